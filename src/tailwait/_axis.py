@@ -1,0 +1,30 @@
+"""What a step means in real time."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """An evenly stepped record. Saved with every result, so its fields are part of the file format."""
+
+    n_steps: int
+    step: float = 1.0
+    """Length of one step, in `unit`."""
+    unit: str = "step"
+    """Singular: "day", "trading day", "hour", "month", "second", "millisecond", "step"."""
+    step_seconds: float | None = None
+    """Mean clock time from one step to the next (a trading day's is about 1.45 days), when known."""
+    start: str | None = None
+    end: str | None = None
+
+    def duration(self, low: float, high: float | None = None) -> str:
+        """A number or a range of steps in words: '1 day', '2-3 days'."""
+        ends = [low] if high is None or high == low else [low, high]
+        text = "-".join(f"{round(end * self.step, 9):,.10g}" for end in ends)
+        return f"{text} {self.unit}{'' if text == '1' else 's'}"
+
+    def describe(self) -> str:
+        """'3,773 steps of 1 trading day, 2000-01-03 to 2014-12-31'."""
+        size = "" if self.unit == "step" and self.step == 1 else f" of {self.duration(1)}"
+        span = f", {self.start} to {self.end}" if self.start is not None else ""
+        return f"{self.n_steps:,} steps{size}{span}"
