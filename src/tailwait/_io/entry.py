@@ -1,0 +1,156 @@
+"""The ways in: `read` for users, `open_input` for the command line, `prepare` for `analyze`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tailwait._errors import InputError, warn
+from tailwait._io import limits, panel
+from tailwait._io.carried import carried_by, to_frame
+from tailwait._io.events import Binned, Events
+from tailwait._io.layout import EventLists
+from tailwait._io.options import ReadOptions, naming, quoted
+from tailwait._io.panel import Panel
+from tailwait._io.sources import load
+from tailwait._io.table import locate
+from tailwait._text import counted
+
+
+def read(
+    source: Any,
+    *,
+    variable: str | None = None,
+    columns: Sequence[str] | None = None,
+    start: Any = None,
+    end: Any = None,
+    resample: Any = None,
+    aggregate: str = "mean",
+    missing: Any = (),
+    calendar: str = "auto",
+    step: Any = None,
+    timezone: str | None = None,
+    date_order: str | None = None,
+    date_format: str | None = None,
+    layout: str = "auto",
+    time_column: str | None = None,
+    series_column: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header_line: int | None = None,
+    sheet: str | None = None,
+    keep_flagged: bool = False,
+) -> pd.DataFrame | Events:
+    """Read time series as they come, and put them on an even time axis.
+
+    What a file leaves ambiguous is refused with an `InputError` that names the option to set.
+
+    Parameters
+    ----------
+    source
+        A local file, a folder, a list of files, or "-" for standard input. A DataFrame, array or
+        DataArray is accepted too, so that these options can be applied to it.
+    variable
+        Which quantity to read, where each series has several: "PRCP", "Close".
+    columns
+        The series to keep, in order.
+    start, end
+        The range to keep, both ends included. ``end="2014"`` includes all of 2014.
+    resample, aggregate
+        A new step such as "1h", "1day" or "1month", and how its values are combined: "mean", "sum",
+        "max", "min", "first" or "last".
+    missing
+        More words or numbers that mean missing. With "none" among them, numbers such as -999 are
+        no longer recognised unless listed.
+    calendar
+        What absent times are. "continuous": missing steps. "trading": not steps. "rows": each row is one
+        step, however the times are spaced. "auto" is "trading" for daily data without weekends and
+        otherwise "continuous".
+    step
+        The resolution for event times, or the length of a row in a table without times: "2ms", "500Hz".
+    timezone
+        The zone of local times, such as "Europe/Berlin".
+    date_order, date_format
+        "dmy", "mdy" or "ymd" for dates such as 01/02/03; or a `strptime` format.
+    layout
+        "wide" (a column per series), "long" (a row per series and time) or "events" (a row per event).
+    time_column, series_column
+        The column of times ("none" if there is none), and the column of names in a long table.
+    decimal, delimiter, encoding
+        For text: "." or ","; the character between cells; a codec such as "cp1251".
+    header_line
+        The line that holds the column names, counted from 1; 0 if there is none.
+    sheet
+        The sheet of a workbook.
+    keep_flagged
+        Keep GHCN-Daily values that failed a quality check.
+
+    Returns
+    -------
+    A DataFrame with a row for every step, oldest first, and a float column per series; or `Events` for
+    a list of event times. Sites found in the file and these choices go with it into `analyze`.
+    """
+    options = ReadOptions(**{name: value for name, value in locals().items() if name != "source"})
+    opened, options = _open(source, options)
+    if isinstance(opened, Events):
+        return opened
+    with naming(opened.origin):
+        return to_frame(opened, options)
+
+
+def open_input(source: Any, **options: Any) -> Panel | Binned:
+    """Like ``prepare(read(source, **options))``, but large files stay on disk."""
+    return prepare(_open(source, ReadOptions(**options))[0])
+
+
+def prepare(data: Any) -> Panel | Binned:
+    """Anything that `analyze` accepts, on an even time axis and fit to analyse. Issues its notes."""
+    if not isinstance(data, Panel | Binned | Events):
+        data = _open(data, ReadOptions())[0]
+    if isinstance(data, Events):
+        data = data._binned()
+        for note in data.notes:
+            warn(note)
+    with naming(data.origin):
+        if len(data.names) < 2:
+            raise InputError(
+                f"there is only one series, {quoted(data.names[0])}, and waits run from one series to "
+                "another. Give at least two: more columns, or several files."
+            )
+        if isinstance(data, Panel) and data.axis.n_steps < limits.FEWEST_STEPS:
+            raise InputError(
+                f"the record is too short: {counted(data.axis.n_steps, 'step')}. The least accepted is "
+                f"{limits.FEWEST_STEPS}, and it takes hundreds to hold enough extremes."
+            )
+    return data
+
+
+def _open(source: Any, options: ReadOptions) -> tuple[Panel | Events, ReadOptions]:
+    carried = carried_by(source)
+    if carried is not None:
+        options = carried.options(options)
+    loaded = load(source, options)
+    with naming(loaded.origin):
+        if isinstance(loaded, EventLists):
+            return _events(loaded, options), options
+        built = panel.build(loaded, options)
+    for note in built.notes:
+        if carried is None or note not in carried.notes:
+            warn(note)
+    return (built if carried is None else carried.restore(built)), options
+
+
+def _events(lists: EventLists, options: ReadOptions) -> Events:
+    if options.resample is not None:
+        options = replace(options, step=options.resample)
+    names = list(lists.times)
+    if options.columns:
+        names = [names[place] for place in locate(options.columns, names, "series", "columns")]
+    events = Events(
+        {name: lists.times[name] for name in names}, step=options.step, start=options.start, stop=options.end
+    )
+    events._origin, events._notes = lists.origin, lists.notes
+    events._sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
+    return events

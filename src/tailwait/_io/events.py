@@ -1,0 +1,241 @@
+"""Input that is already event times: spikes, earthquakes, failures."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._errors import InputError
+from tailwait._io import binning, rows, trading
+from tailwait._io.dates import as_times
+from tailwait._io.layout import event_lists
+from tailwait._io.options import ReadOptions, naming, option, quoted
+from tailwait._io.sheet import Sheet
+from tailwait._io.table import unique_names
+from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, unit_of
+from tailwait._text import counted, listed, printable
+
+
+@dataclass(frozen=True, eq=False)
+class Binned:
+    """Events on an even time axis."""
+
+    names: list[str]
+    axis: TimeAxis
+    steps: list[np.ndarray] = field(repr=False)
+    """Per series: sorted, distinct step numbers."""
+    label: Callable[[np.ndarray], pd.Index] = field(repr=False)
+    notes: list[str] = field(default_factory=list)
+    origin: str = ""
+    sites: pd.DataFrame | None = field(default=None, repr=False)
+
+    @property
+    def account(self) -> str:
+        source = f"{printable(self.origin)}: event" if self.origin else "Event"
+        events = counted(sum(map(len, self.steps)), "event")
+        return f"{source} times. {len(self.names):,} series, {events}, {self.axis.describe()}."
+
+    def times(self, steps: np.ndarray) -> pd.Index:
+        return self.label(np.asarray(steps, np.int64))
+
+
+class Events:
+    """Event times, for data that need no threshold.
+
+    Parameters
+    ----------
+    times
+        A mapping from each series' name to its event times (numbers or datetimes, in any order), a list
+        of such arrays, or a DataFrame with one row per event: a column of times and a column of names.
+    step
+        The resolution of the analysis: a number in the units of the times, or a length such as "5ms" or
+        "1day" (bare numeric times are then taken as seconds). Events of one series within a step count
+        once. By default 1 for whole numbers, a day for dates, and otherwise the longest round step that
+        merges at most 1% of the events.
+    start, stop
+        When observation began and ended; by default at the first and the last event.
+    """
+
+    def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
+        self._origin = ""
+        self._sites: pd.DataFrame | None = None
+        self._notes: list[str] = []
+        with naming(""):
+            self._times = _collect(times)
+            self._on_axis = _bin(
+                self._times, None if step is None else parse_length(step, "step"), start, stop
+            )
+
+    @property
+    def names(self) -> list[str]:
+        """The series, in order."""
+        return list(self._times)
+
+    def __getitem__(self, name: str) -> pd.Index:
+        """One series' event times, sorted."""
+        return self._times[name]
+
+    def __repr__(self) -> str:
+        return f"<{self._binned().account}>"
+
+    def _binned(self) -> Binned:
+        notes = self._notes + self._on_axis.notes
+        return replace(self._on_axis, origin=self._origin, sites=self._sites, notes=notes)
+
+
+def _collect(times: Any) -> dict[str, pd.Index]:
+    if isinstance(times, pd.DataFrame):
+        times = event_lists(Sheet.of_frame(times), ReadOptions()).times
+    elif isinstance(times, pd.Series):
+        times = times.to_dict()
+    elif isinstance(times, list | tuple | np.ndarray):
+        times = dict(enumerate(times))
+    if not isinstance(times, Mapping):
+        raise InputError(
+            "tw.Events takes a mapping from names to event times, a list of arrays or a DataFrame."
+        )
+    series = {name: _one_series(name, v) for name, v in zip(unique_names(times), times.values(), strict=True)}
+    filled = {name: index for name, index in series.items() if len(index)}
+    if not filled:
+        raise InputError("there are no events.")
+    kinds = {
+        (index.dtype.kind == "M", getattr(index, "tz", None) is None): name for name, index in filled.items()
+    }
+    if len(kinds) > 1:
+        raise InputError(
+            f"the times of {listed(list(kinds.values()))} are of different kinds. Use numbers throughout, "
+            "or datetimes that all have a time zone, or that all have none."
+        )
+    return series
+
+
+def _one_series(name: str, values: Any) -> pd.Index:
+    if np.ndim(values) != 1:
+        raise InputError(f"the events of {quoted(name)} must be a flat list of times, one list per series.")
+    index = pd.Index(values)
+    if index.dtype.kind == "b":
+        raise InputError(
+            f"{quoted(name)} holds True and False, not times. Pass numpy.flatnonzero(...) of it."
+        )
+    if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
+        raise InputError(f"an event time of {quoted(name)} is missing or infinite. Remove it.")
+    return as_times(index, ReadOptions()).sort_values() if len(index) else index
+
+
+def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any) -> Binned:
+    sample = next(index for index in series.values() if len(index))
+    ends = [
+        None if end is None else rows.bound(end, sample, word)
+        for end, word in ((start, "start"), (stop, "end"))
+    ]
+    if ends[0] is not None and ends[1] is not None and not ends[0] < ends[1]:
+        raise InputError(f"the start, {stamp(ends[0])}, is not before the end, {stamp(ends[1])}.")
+    inside = {name: _between(index if len(index) else sample[:0], *ends) for name, index in series.items()}
+    if not any(map(len, inside.values())):
+        raise InputError("no event lies between the start and the end.")
+    binned = (_bin_dates if isinstance(sample, pd.DatetimeIndex) else _bin_numbers)(inside, length, ends)
+    n_given, n_inside = sum(map(len, series.values())), sum(map(len, inside.values()))
+    merged, step = n_inside - sum(map(len, binned.steps)), binned.axis.duration(1)
+    notes = []
+    if length is None and binned.axis.duration(1) not in ("1 step", "1 day"):
+        notes.append(f"Event times were put on steps of {step}. Choose another length with {option('step')}.")
+    if n_given > n_inside:
+        notes.append(f"Left out {counted(n_given - n_inside, 'event')} before the start or after the end.")
+    if merged:
+        notes.append(
+            f"Merged {counted(merged, 'event')} ({merged / n_inside:.1%}) with an earlier one of the same "
+            f"series in the same step of {step}."
+        )
+    return replace(binned, notes=notes)
+
+
+def _between(index: pd.Index, start: Any, stop: Any) -> pd.Index:
+    index = index if start is None else index[index >= start]
+    return index if stop is None else index[index <= stop]
+
+
+def _lay_out(
+    series: list[np.ndarray], step: float | None, ends: list[Any], ticks: int | None
+) -> tuple[binning.Ruler, list[np.ndarray], int]:
+    first = min(times[0].item() for times in series if len(times))
+    last = max(times[-1].item() for times in series if len(times))
+    span = (last if ends[1] is None else ends[1]) - (first if ends[0] is None else ends[0])
+    step = step or binning.natural_step(series, span, ticks)
+    binning.check_span(span, step)
+    ruler = binning.ruler(first, step, ends[0])
+    steps = [np.unique(np.maximum(ruler.place(times), 0)) for times in series]
+    n_steps = max(int(places[-1]) + 1 for places in steps if len(places))
+    return ruler, steps, max(n_steps, 0 if ends[1] is None else ruler.count(ends[1]))
+
+
+def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
+    unit = unit_of(next(index.name for index in series.values() if len(index)))
+    if unit == "step" and length is not None and length.unit is not None:
+        unit = "second"
+    arrays = [index.to_numpy(np.int64 if index.dtype.kind in "iu" else None) for index in series.values()]
+    ruler, steps, n_steps = _lay_out(arrays, length.counted_in(unit) if length else None, ends, None)
+
+    def label(places: np.ndarray) -> pd.Index:
+        return pd.Index(ruler.origin + places * ruler.step)
+
+    size = in_words(ruler.step) if unit == "second" and ruler.step < 1 else (float(ruler.step), unit)
+    seconds = ruler.step * SECONDS[unit] if unit in SECONDS else None
+    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label)
+
+
+def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
+    if length is not None and (length.unit is None or length.months):
+        raise InputError(
+            f"the times are dates, so {option('step')} must be a fixed length, as in 1h or 30day."
+        )
+    zone = next(index.tz for index in series.values() if len(index))
+    unit = "ns" if any(index.unit == "ns" and index.nanosecond.any() for index in series.values()) else "us"
+    clocks = [(index.tz_convert(zone) if zone else index).as_unit(unit) for index in series.values()]
+    ticks = per_second(clocks[0])
+    dates_only = length is None and all(index.is_normalized for index in clocks)
+    seconds = DAY if dates_only else length.seconds if length else None
+    # Days follow the local clock; shorter steps follow elapsed time.
+    local = seconds is not None and seconds % DAY == 0
+
+    def count(index: pd.DatetimeIndex) -> np.ndarray:
+        return (index.tz_localize(None) if local else index).as_unit(unit).asi8
+
+    bounds = [None if end is None else int(count(pd.DatetimeIndex([end]))[0]) for end in ends]
+    step = None if seconds is None else max(1, round(seconds * ticks))
+    ruler, steps, n_steps = _lay_out([count(index) for index in clocks], step, bounds, ticks)
+
+    def label(places: np.ndarray) -> pd.Index:
+        times = pd.DatetimeIndex((ruler.origin + places * ruler.step).astype(f"M8[{unit}]"))
+        if zone is None or local:
+            return times.tz_localize(zone, ambiguous=np.ones(len(times), bool), nonexistent="shift_forward")
+        return times.tz_localize("UTC").tz_convert(zone)
+
+    axis = _axis(n_steps, in_words(ruler.step / ticks), ruler.step / ticks, label)
+    binned = Binned(list(series), axis, steps, label)
+    return _without_weekends(binned, int(ruler.origin // ruler.step)) if dates_only else binned
+
+
+def _without_weekends(binned: Binned, first_day: int) -> Binned:
+    """Series that all rest at weekends would look linked if those days were steps."""
+    used = np.unique(np.concatenate(binned.steps))
+    closed = trading.weekend(first_day + used) if len(used) >= 60 else set()
+    if not closed:
+        return binned
+    every = np.arange(binned.axis.n_steps)
+    kept = np.union1d(used, every[~np.isin(trading.weekday(first_day + every), list(closed))])
+
+    def label(places: np.ndarray) -> pd.Index:
+        return binned.label(kept[places])
+
+    axis = _axis(len(kept), (1.0, "trading day"), DAY * len(every) / len(kept), label)
+    return Binned(binned.names, axis, [np.searchsorted(kept, steps) for steps in binned.steps], label)
+
+
+def _axis(
+    n_steps: int, size: tuple[float, str], seconds: float | None, label: Callable[[np.ndarray], pd.Index]
+) -> TimeAxis:
+    first, last = label(np.array([0, n_steps - 1]))
+    return TimeAxis(n_steps, *size, seconds, stamp(first), stamp(last))

@@ -1,0 +1,175 @@
+"""NetCDF files and xarray objects: stations or a grid, with their coordinates as sites."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError, require
+from tailwait._io import limits, vocabulary
+from tailwait._io.dates import as_times
+from tailwait._io.grid import is_model_time
+from tailwait._io.options import ReadOptions, option
+from tailwait._io.table import Fetch, Table, choose_variable, locate, unique_names
+from tailwait._text import listed, printable
+
+_SLAB_BYTES = 256 * 2**20
+"""Files are usually stored time by time, so each read costs a pass over the file. Few, large reads."""
+_VERTICAL = ("level", "lev", "plev", "depth", "height", "pressure_level", "member", "number", "realization")
+
+
+def read_netcdf(path: str, options: ReadOptions) -> Table:
+    xarray = require("xarray", "netcdf", "Reading NetCDF")
+    require("netCDF4", "netcdf", "Reading NetCDF")
+    dataset = xarray.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
+    return of_xarray(dataset, options, "NetCDF")
+
+
+def of_xarray(data: Any, options: ReadOptions, kind: str = "DataArray") -> Table:
+    time = _time_dimension(data, options)
+    array = _variable(data, time, options) if hasattr(data, "data_vars") else data
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"the values are {array.dtype}, not real numbers.")
+    array = array.squeeze([dim for dim in array.dims if dim != time and array.sizes[dim] == 1])
+    space = [dim for dim in array.dims if dim != time]
+    if len(space) > 2 or (len(space) == 2 and any(dim in _VERTICAL for dim in space)):
+        raise InputError(
+            f"the dimensions besides time are {listed(space)}; expected stations or a two-dimensional grid. "
+            "Select one level or member with xarray, and pass that DataArray."
+        )
+    if math.prod(array.sizes[dim] for dim in space) > limits.SERIES:
+        raise InputError(
+            f"the grid has more than {limits.SERIES:,} cells, the limit. Select a region with xarray."
+        )
+    names = _names(array, space)
+    index = array.indexes[time] if time in array.indexes else pd.RangeIndex(array.sizes[time])
+    units = str(array[time].attrs.get("units", ""))
+    if index.dtype.kind in "iuf" and units:
+        index = index.rename(f"time in {units.split()[0]}")
+    variable = None if array.name is None else str(array.name)
+    layout = f"{kind}, {'grid' if len(space) == 2 else 'stations'}" + (
+        f", {printable(variable)}" if variable else ""
+    )
+    if "units" in array.attrs:
+        layout += f" in {printable(array.attrs['units'])}"
+    fetch = _fetch(array, time, space)
+    return Table(
+        names, as_times(index, options), fetch, layout, sites=_sites(array, space, names), variable=variable
+    )
+
+
+def _time_dimension(data: Any, options: ReadOptions) -> Any:
+    dims = list(data.dims)
+    if options.time_column is not None:
+        return dims[locate([options.time_column], list(map(str, dims)), "dimension", "time_column")[0]]
+    indexes = {dim: data.indexes[dim] for dim in dims if dim in data.indexes}
+    dated = [dim for dim, index in indexes.items() if index.dtype.kind == "M" or is_model_time(index)]
+    found = dated or [dim for dim in dims if vocabulary.names_time(dim) or dim in ("t", "step", "sample")]
+    found = [dim for dim in found if data.sizes[dim] > 1] or found
+    if len(found) != 1:
+        raise InputError(
+            f"cannot tell which dimension is time among {listed(dims)}. Name it with {option('time_column')}."
+        )
+    return found[0]
+
+
+def _variable(dataset: Any, time: Any, options: ReadOptions) -> Any:
+    bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
+    names = [
+        name
+        for name, variable in dataset.data_vars.items()
+        if time in variable.dims and variable.dtype.kind in "biuf" and name not in bounds
+    ]
+    if not names:
+        raise InputError("no variable holds numbers along the time dimension.")
+    labels = [
+        name
+        for name, variable in dataset.data_vars.items()
+        if time not in variable.dims and (_field(name, variable) or "cf_role" in variable.attrs)
+    ]
+    return dataset.set_coords(labels)[names[choose_variable(list(map(str, names)), options.variable)]]
+
+
+def _field(name: Any, variable: Any) -> str | None:
+    units = str(variable.attrs.get("units", ""))
+    by_units = {"degrees_north": "lat", "degrees_east": "lon"}.get(units)
+    return by_units or vocabulary.site_field(name) or {"region": "region", "sector": "sector"}.get(name)
+
+
+def _words(values: np.ndarray) -> list[str]:
+    return [(v.decode(errors="replace") if isinstance(v, bytes) else str(v)).strip() for v in values.ravel()]
+
+
+def _names(array: Any, space: list[Any]) -> list[str]:
+    if len(space) == 2:
+        rows, columns = (_words(array[dim].to_numpy()) for dim in space)
+        return unique_names(f"{row}_{column}" for row in rows for column in columns)
+    along = [coordinate for coordinate in array.coords.values() if list(coordinate.dims) == space]
+    for coordinate in sorted(
+        along, key=lambda c: (c.attrs.get("cf_role") != "timeseries_id", c.name not in space)
+    ):
+        if coordinate.name in space or coordinate.dtype.kind in "OSU" or "cf_role" in coordinate.attrs:
+            words = _words(coordinate.to_numpy())
+            if coordinate.name in space or len(set(words)) == len(words):
+                return unique_names(words)
+    return [str(number) for number in range(array.sizes[space[0]])] if space else [str(array.name)]
+
+
+def _sites(array: Any, space: list[Any], names: list[str]) -> pd.DataFrame | None:
+    shape = {dim: array.sizes[dim] for dim in space}
+    columns = {}
+    for name, coordinate in array.coords.items():
+        if (field := _field(name, coordinate)) and set(coordinate.dims) <= set(space):
+            values = coordinate.variable.set_dims(shape).transpose(*space).to_numpy().ravel()
+            columns[field] = values.astype(np.float64) if values.dtype.kind in "iuf" else _words(values)
+    for pair in (("lat", "lon"), ("x", "y")):
+        if not all(field in columns for field in pair):
+            columns = {field: values for field, values in columns.items() if field not in pair}
+    return pd.DataFrame(columns, index=names) if columns else None
+
+
+def _fetch(array: Any, time: Any, space: list[Any]) -> Fetch:
+    variable, n_steps = array.variable, array.sizes[time]
+    width = array.sizes[space[1]] if len(space) == 2 else 1
+    reach = max(1, _SLAB_BYTES // (array.dtype.itemsize * max(1, n_steps) * width))
+    held: dict[int, np.ndarray] = {}
+
+    def slab(number: int) -> np.ndarray:
+        if number not in held:
+            held.clear()
+            part = (
+                variable.isel({space[0]: slice(number * reach, (number + 1) * reach)}) if space else variable
+            )
+            order = [part.dims.index(dim) for dim in (*space, time)]
+            try:
+                held[number] = part.to_numpy().transpose(order).reshape(-1, n_steps)
+            except (OSError, RuntimeError) as error:
+                raise InputError(f"the file is damaged ({printable(error)}). Download it again.") from error
+        return held[number]
+
+    def fetch(series: np.ndarray) -> np.ndarray:
+        block = np.empty((len(series), n_steps))
+        slabs, places = np.divmod(series, reach * width)
+        for number in np.unique(slabs):
+            block[slabs == number] = slab(int(number))[places[slabs == number]]
+        block[_invalid(block, array)] = np.nan
+        return block
+
+    return fetch
+
+
+def _invalid(block: np.ndarray, array: Any) -> np.ndarray:
+    """CF's valid range, which xarray leaves to its callers. It is stated in packed units."""
+    attrs, packing = array.attrs, array.encoding
+    ends = attrs.get("valid_range", (attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)))
+    # Attributes outlive arithmetic, so they bind only values that still come straight from a file.
+    if "dtype" not in packing or np.shape(ends) != (2,) or np.asarray(ends).dtype.kind not in "iuf":
+        return np.zeros(block.shape, bool)
+    stated = [np.asarray(attrs[key]) for key in ("valid_range", "valid_min", "valid_max") if key in attrs]
+    low, high = map(float, ends)
+    if all(value.dtype.kind in "iu" for value in stated):
+        scale, offset = float(packing.get("scale_factor", 1)), float(packing.get("add_offset", 0))
+        margin = 0.5 if "scale_factor" in packing else 0
+        low, high = sorted([(low - margin) * scale + offset, (high + margin) * scale + offset])
+    return (block < low) | (block > high)

@@ -1,0 +1,205 @@
+"""The time axis: which step each row is, and which steps have no row."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._errors import InputError
+from tailwait._io import limits, spacing, trading
+from tailwait._io.options import option
+from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, unit_of
+
+_MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
+
+
+@dataclass(frozen=True)
+class Grid:
+    index: pd.Index
+    """The time of every step."""
+    steps: np.ndarray
+    """The step of each row; -1 for an empty row on a day without trading."""
+    step: float = 1.0
+    unit: str = "step"
+    seconds: float | None = None
+
+    @property
+    def axis(self) -> TimeAxis:
+        if self.unit == "step" and self.index.equals(pd.RangeIndex(len(self.index))):
+            return TimeAxis(len(self.index))
+        step, unit = self.step, self.unit
+        if unit == "second" and step < 1:
+            step, unit = in_words(step)
+        return TimeAxis(
+            len(self.index), step, unit, self.seconds, stamp(self.index[0]), stamp(self.index[-1])
+        )
+
+
+@dataclass(frozen=True)
+class Rules:
+    calendar: str = "auto"
+    step: Length | None = None
+    """Known beforehand, after resampling."""
+
+    @property
+    def lenient(self) -> bool:
+        return self.calendar != "auto" or self.step is not None
+
+
+def is_model_time(index: pd.Index) -> bool:
+    """Whether these are cftime dates, as in climate models' 360-day and no-leap calendars."""
+    return index.dtype == object and len(index) > 0 and hasattr(index[0], "calendar")
+
+
+def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
+    """Lay increasing, distinct times on a grid. `observed` marks the rows that hold a value."""
+    if rules.calendar == "rows":
+        return _row_by_row(index)
+    try:
+        if isinstance(index, pd.DatetimeIndex):
+            grid = _monthly(index, rules) or _daily(index, observed, rules) or _clocked(index, rules)
+        elif is_model_time(index):
+            grid = _monthly(index, rules) or _modelled(index, rules)
+        else:
+            grid = _numbered(index, rules)
+    except spacing.Uneven as fault:
+        raise InputError(_uneven(index, fault.row)) from None
+    except spacing.Sparse as fault:
+        raise InputError(
+            f"the time jumps from {stamp(index[fault.row])} to {stamp(index[fault.row + 1])}, so "
+            f"{len(index):,} rows would need {fault.n_steps:,.0f} steps. The limit is {limits.SPARSITY} "
+            f"steps per row and {limits.STEPS:,} in all. Correct a mistyped time, or keep one stretch with "
+            f"{option('start')} and {option('end')}."
+        ) from None
+    if rules.calendar == "trading" and grid.unit != "trading day":
+        return replace(_row_by_row(index), step=grid.step, unit=grid.unit)
+    return grid
+
+
+def _uneven(index: pd.Index, row: int) -> str:
+    example: Any = (
+        float(f"{(index[-1] - index[0]) / len(index) * 2:.1g}") if index.dtype.kind in "iuf" else "1day"
+    )
+    if isinstance(index, pd.DatetimeIndex):
+        typical = 2 * (index[1:] - index[:-1]).median().total_seconds()
+        ladder = {"10ms": 0.02, "1s": 2, "1min": 120, "1h": 7200, "1day": 2 * DAY, "1week": 14 * DAY}
+        example = next((word for word, reach in ladder.items() if typical <= reach), "1month")
+    near = ", ".join(stamp(time) for time in index[max(0, row - 1) : row + 3])
+    return (
+        f"the times are unevenly spaced (see {near}), so a wait in steps has no fixed length. Put them on an "
+        f"even grid with {option('resample', example)}, or count each row as one step with "
+        f"{option('calendar', 'rows')}."
+    )
+
+
+def _row_by_row(index: pd.Index) -> Grid:
+    dated = isinstance(index, pd.DatetimeIndex) and len(index) > 1
+    seconds = (index[-1] - index[0]).total_seconds() / (len(index) - 1) if dated else None
+    return Grid(index, np.arange(len(index)), seconds=seconds)
+
+
+def _filled(index: pd.Index, steps: np.ndarray, regular: Any) -> pd.Index:
+    """Times for all steps: the rows' own, and `regular(steps)` where there is no row."""
+    if steps[-1] + 1 == len(index):
+        return index
+    absent = np.ones(steps[-1] + 1, bool)
+    absent[steps] = False
+    added = np.flatnonzero(absent)
+    order = np.argsort(np.concatenate([steps, added]), kind="stable")
+    return index.append(pd.Index(regular(added)))[order].rename(index.name)
+
+
+def _numbered(index: pd.Index, rules: Rules) -> Grid:
+    unit, times = unit_of(index.name), index.to_numpy()
+    known = rules.step.counted_in(unit) if rules.step else None
+    steps, step = spacing.fit(times, lenient=rules.lenient, step=known)
+    whole = times.dtype.kind in "iu" and step.is_integer()
+    full = _filled(index, steps, lambda added: times[0] + added * (int(step) if whole else step))
+    return Grid(full, steps, step, unit, step * SECONDS[unit] if unit in SECONDS else None)
+
+
+def _monthly(index: pd.Index, rules: Rules) -> Grid | None:
+    if len(index) < 2 or (rules.step and not rules.step.months):
+        return None
+    if (index[-1] - index[0]).days < 28 * (len(index) - 1):
+        return None
+    dated = isinstance(index, pd.DatetimeIndex)
+    months = np.asarray(
+        index.year * 12 + index.month - 1 if dated else [t.year * 12 + t.month - 1 for t in index]
+    )
+    intervals = np.array([(b - a).days for a, b in zip(index[:-1], index[1:], strict=True)])
+    if not np.diff(months).all() or intervals.min() < 20:
+        return None
+    if dated and len(index) > 12 and np.ptp(intervals) == 0:  # Every 30 days is not every month.
+        return None
+    known = rules.step.months if rules.step else None
+    steps, step = spacing.fit(months.astype(np.int64), lenient=rules.lenient, step=known)
+    if step != round(step):
+        return None
+
+    def regular(added: np.ndarray) -> list[Any]:
+        first = index[0].replace(day=min(index[0].day, 28))
+        return [first.replace(year=int(m) // 12, month=int(m) % 12 + 1) for m in months[0] + added * step]
+
+    count, unit = (step / 12, "year") if step % 12 == 0 else (step, "month")
+    return Grid(_filled(index, steps, regular), steps, float(count), unit, step * YEAR / 12)
+
+
+def _daily(index: pd.DatetimeIndex, observed: np.ndarray, rules: Rules) -> Grid | None:
+    """Whole days by the wall clock, so that a change to summer time is no irregularity."""
+    if rules.step and rules.step.seconds % DAY:
+        return None
+    wall, day = index.tz_localize(None).asi8, per_second(index) * int(DAY)
+    if (int(wall[-1]) - int(wall[0])) < 0.9 * day * (len(index) - 1):
+        return None
+    elapsed = (wall - wall[0]) / day
+    days = np.rint(elapsed).astype(np.int64)
+    if np.ptp(elapsed - days) > 0.25 or not np.diff(days).all():
+        return None
+    first = wall[0] // day
+    known = rules.step.seconds / DAY if rules.step else None
+
+    def dates(offsets: np.ndarray) -> pd.DatetimeIndex:
+        naive = pd.DatetimeIndex((wall[0] + offsets * day).astype(f"M8[{index.unit}]"))
+        return naive.tz_localize(index.tz, ambiguous=np.ones(len(naive), bool), nonexistent="shift_forward")
+
+    closed = trading.weekend(first + days[observed]) if rules.calendar != "continuous" else set()
+    forced = rules.calendar == "trading" and observed.any() and (np.diff(days) == 1).any()
+    if (closed or forced) and known in (None, 1):
+        spacing.check_size(np.diff(days))
+        kept = trading.trading_days(first + days, observed, closed or {5, 6}) - first
+        # Weekday samples taken now and then are not a trading record.
+        if rules.lenient or np.mean(np.diff(days[observed]) == 1) >= 0.5:
+            steps = np.where(np.isin(days, kept), np.searchsorted(kept, days), -1)
+            full = dates(kept).rename(index.name) if not np.array_equal(kept, days) else index
+            return Grid(full, steps, 1.0, "trading day", DAY * float(np.ptp(kept)) / max(1, len(kept) - 1))
+    steps, step = spacing.fit(days, lenient=rules.lenient, step=known)
+    if step != round(step):
+        return None
+    count, unit = (step / 7, "week") if step % 7 == 0 else (step, "day")
+    return Grid(_filled(index, steps, lambda added: dates(added * int(step))), steps, count, unit, step * DAY)
+
+
+def _clocked(index: pd.DatetimeIndex, rules: Rules) -> Grid:
+    ticks = per_second(index)
+    known = rules.step.seconds * ticks if rules.step else None
+    steps, step = spacing.fit(index.asi8, lenient=rules.lenient, step=known)
+
+    def regular(added: np.ndarray) -> pd.DatetimeIndex:
+        return index[0] + pd.TimedeltaIndex(np.rint(added * step).astype(f"m8[{index.unit}]"))
+
+    return Grid(_filled(index, steps, regular), steps, *in_words(step / ticks), step / ticks)
+
+
+def _modelled(index: pd.Index, rules: Rules) -> Grid:
+
+    first = index[0]
+    elapsed = np.array([(time - first).total_seconds() for time in index])
+    steps, step = spacing.fit(elapsed, lenient=rules.lenient, step=rules.step.seconds if rules.step else None)
+    full = _filled(index, steps, lambda added: [first + datetime.timedelta(seconds=k * step) for k in added])
+    # A model's year stands for a real one, so that its seasons are found at the right period.
+    stretch = YEAR / DAY / _MODEL_YEARS.get(first.calendar, YEAR / DAY) if step >= DAY else 1.0
+    return Grid(full, steps, *in_words(step), step * stretch)

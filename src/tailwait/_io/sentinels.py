@@ -1,0 +1,72 @@
+"""Numbers that stand for "no value". Left in, they would be a record's most extreme events."""
+
+import numpy as np
+
+
+def _both_precisions(codes: list[float]) -> np.ndarray:
+    return np.unique(np.concatenate([codes, np.array(codes, np.float32).astype(np.float64)]))
+
+
+_NINES = [whole + part for whole in (999, 9999, 99999, 999999, 9999999) for part in (0, 0.9, 0.99, 0.999)]
+_CERTAIN = _both_precisions([-code for code in _NINES])
+"""Hardly ever measured, so suspect wherever they lie."""
+_LIKELY = _both_precisions(
+    [
+        *_NINES,
+        99.9,
+        99.99,
+        -99,
+        -99.9,
+        -99.99,
+        -888,
+        -8888,
+        -7777,
+        -9998,
+        -32767,
+        -32768,
+        32767,
+        65535,
+        -(2**31),
+    ]
+)
+"""Also plausible measurements (999.9 hPa), so suspect only at the very end of a series' range."""
+_HUGE = np.array([1e20, 1e30, 1e32, 1e33, 9.99e33, 1e34, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38])
+_ANY = frozenset([*_CERTAIN.tolist(), *_LIKELY.tolist()])
+
+
+def spellings(codes: list[float]) -> np.ndarray:
+    """The user's codes, also as a float32 file holds them."""
+    with np.errstate(over="ignore"):
+        return _both_precisions(codes)
+
+
+def worth_a_look(low: float, high: float) -> bool:
+    return low <= -999 or high >= 1e19 or low in _ANY or high in _ANY
+
+
+def find(series: np.ndarray) -> tuple[list[float], list[float]]:
+    """The codes in one series, and values that look like codes but lie among real ones."""
+    values, counts = np.unique(series[np.isfinite(series)], return_counts=True)
+    huge = np.abs(values) >= 1e19
+    huge[huge] = np.isclose(np.abs(values[huge])[:, None], _HUGE, rtol=1e-4).any(axis=1)
+    certain, likely = np.isin(values, _CERTAIN), np.isin(values, _LIKELY)
+    real, repeats = values[~(huge | certain | likely)], counts[~(huge | certain | likely)]
+    codes, doubtful = values[huge].tolist(), []
+    for place in np.flatnonzero(certain | likely):
+        value, count = float(values[place]), int(counts[place])
+        near = repeats[np.abs(real - value) <= 0.1 * abs(value)]
+        piled_up = count >= 5 and count > 10 * near.max(initial=0)
+        if certain[place]:
+            (codes if piled_up or not near.size else doubtful).append(value)
+        elif _stands_apart(value, count, real, piled_up):
+            codes.append(value)
+    return codes, doubtful
+
+
+def _stands_apart(value: float, count: int, real: np.ndarray, piled_up: bool) -> bool:
+    if not real.size:
+        return abs(value) >= 999
+    reach = real[-1] / value if value > 0 else real[0] / value
+    if abs(value) < 999 and count == 1:  # One day with 99.9 mm of rain is a storm.
+        return bool(reach <= 0.1)
+    return bool(reach < 0.5 or (reach < 1 and piled_up and abs(value) >= 999))

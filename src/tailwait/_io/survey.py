@@ -1,0 +1,98 @@
+"""One pass over a table's values, for what must be known before its time axis is laid out."""
+
+import zlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io import sentinels
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.table import Fetch, batches
+from tailwait._io.units import stamp
+from tailwait._text import counted, listed
+
+
+@dataclass
+class Survey:
+    observed: np.ndarray
+    """Per row: whether any series has a value."""
+    n_values: int = 0
+    codes: dict[int, list[float]] = field(default_factory=dict)
+    """Per series that has any: the numbers that mean missing."""
+    notes: list[str] = field(default_factory=list)
+    checksum: int = 0
+
+    def masking(self, fetch: Fetch) -> Fetch:
+        def masked(series: np.ndarray) -> np.ndarray:
+            block = fetch(series)
+            for row, number in zip(block, series.tolist(), strict=True):
+                if number in self.codes:
+                    row[np.isin(row, self.codes[number])] = np.nan
+            return block
+
+        return masked if self.codes else fetch
+
+
+def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions) -> Survey:
+    found = Survey(np.zeros(len(index), bool))
+    stated = sentinels.spellings(options.missing_numbers)
+    masked: Counter[float] = Counter()
+    doubtful: dict[str, float] = {}
+    for series in batches(np.arange(len(names)), len(index)):
+        block = fetch(series)
+        lows, highs = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
+        for row, number, low, high in zip(block, series.tolist(), lows, highs, strict=True):
+            codes = stated[np.isin(stated, row)].tolist() if stated.size else []
+            if options.finds_codes and sentinels.worth_a_look(low, high):
+                guessed, unsure = sentinels.find(row[~np.isin(row, codes)] if codes else row)
+                masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
+                doubtful.update({names[number]: value for value in unsure})
+                codes += guessed
+                if guessed:
+                    found.notes.append(names[number])
+            if codes:
+                found.codes[number] = codes
+                row[np.isin(row, codes)] = np.nan
+            if np.isinf([low, high]).any():
+                _refuse_infinity(row, names[number], lambda place: stamp(index[place]))
+        present = ~np.isnan(block)
+        found.observed |= present.any(axis=0)
+        found.n_values += int(np.count_nonzero(present))
+        found.checksum = checksum(block, found.checksum)
+    found.notes = _notes(masked, found.notes, doubtful)
+    return found
+
+
+def checksum(block: np.ndarray, so_far: int) -> int:
+    """Tells whether a frame was edited. It does not depend on how the series are split into blocks."""
+    return zlib.crc32(block.view(np.uint64).sum(axis=1).tobytes(), so_far)
+
+
+def _refuse_infinity(row: np.ndarray, name: str, time: Callable[[int], str]) -> None:
+    places = np.flatnonzero(np.isinf(row))
+    if places.size:
+        raise InputError(
+            f"series {quoted(name)} is infinite at {time(places[0])} ({counted(places.size, 'value')} in all). "
+            f"Correct it, or treat it as missing with {option('missing', str(row[places[0]]))}."
+        )
+
+
+def _notes(masked: Counter[float], affected: list[str], doubtful: dict[str, float]) -> list[str]:
+    notes = []
+    if masked:
+        codes = listed([f"{code:.10g} ({counted(count, 'value')})" for code, count in masked.items()])
+        notes.append(
+            f"Read {codes} as missing, in {listed(affected)}. "
+            f"If these are measurements, keep them with {option('missing', 'none')}."
+        )
+    if doubtful:
+        code = f"{next(iter(doubtful.values())):.7g}"
+        notes.append(
+            f"Kept {code} as a value in {listed(list(doubtful))}, where similar values occur. "
+            f"If it means missing, say so with {option('missing', code)}."
+        )
+    return notes

@@ -1,0 +1,106 @@
+"""What a reader returns: named series whose rows are still as the source has them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io import limits
+from tailwait._io.options import option, quoted
+from tailwait._text import listed
+
+Fetch = Callable[[np.ndarray], np.ndarray]
+"""Given series numbers, a new float64 array of shape (series, rows) that the caller may overwrite."""
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[str]
+    index: pd.Index
+    """The time of each row, in any order. A RangeIndex where the source has no times."""
+    fetch: Fetch
+    layout: str
+    """For the account: "wide table, comma-separated"."""
+    origin: str = ""
+    sites: pd.DataFrame | None = None
+    notes: list[str] = field(default_factory=list)
+    variable: str | None = None
+    """What the series measure, where the source says."""
+
+
+def from_array(values: np.ndarray) -> Fetch:
+    """Fetch from a (time, series) array of any layout without touching the other series."""
+
+    def fetch(series: np.ndarray) -> np.ndarray:
+        block = np.empty((len(series), len(values)))
+        adjacent = bool(len(series)) and bool((np.diff(series) == 1).all())
+        which = slice(series[0], series[-1] + 1) if adjacent else series
+        # A stretch of rows at a time, so that transposing a row-major array stays in the cache.
+        stretch = max(64, 2**16 // max(1, len(series)))
+        for low in range(0, len(values), stretch):
+            part = values[low : low + stretch, which]
+            if isinstance(part, np.ma.MaskedArray):
+                part = part.astype(np.float64).filled(np.nan)
+            block[:, low : low + stretch] = part.T
+        return block
+
+    return fetch
+
+
+def from_columns(column: Callable[[int], Any], n_rows: int) -> Fetch:
+    """Fetch from a source that holds each series apart."""
+
+    def fetch(series: np.ndarray) -> np.ndarray:
+        block = np.empty((len(series), n_rows))
+        for row, number in zip(block, series, strict=True):
+            row[:] = column(int(number))
+        return block
+
+    return fetch
+
+
+def batches(series: np.ndarray, length: int) -> Iterator[np.ndarray]:
+    """Split series numbers so that each batch's values fit in one block."""
+    size = max(1, limits.BLOCK_BYTES // (8 * max(1, length)))
+    return (series[low : low + size] for low in range(0, len(series), size))
+
+
+def unique_names(labels: Iterable[object]) -> list[str]:
+    names = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels]
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise InputError(f"more than one series is named {listed(repeated)}. Give each its own name.")
+    return names
+
+
+def locate(wanted: Sequence[object], names: Sequence[str], what: str, keyword: str) -> list[int]:
+    """Where each wanted name is: as spelled, or else in another letter case if only one fits."""
+    exact: dict[str, list[int]] = {}
+    loose: dict[str, list[int]] = {}
+    for place, name in enumerate(names):
+        exact.setdefault(name, []).append(place)
+        loose.setdefault(name.strip().casefold(), []).append(place)
+    places = []
+    for word in map(str, wanted):
+        found = exact.get(word) or loose.get(word.strip().casefold(), [])
+        if len(found) != 1:
+            count = "more than one" if found else "no"
+            raise InputError(
+                f"there is {count} {what} {quoted(word)}. Set {option(keyword)} from: {listed(names, 30)}."
+            )
+        places.append(found[0])
+    return list(dict.fromkeys(places))
+
+
+def choose_variable(names: Sequence[str], wanted: str | None) -> int:
+    if wanted is not None:
+        return locate([wanted], names, "variable", "variable")[0]
+    if len(names) > 1:
+        raise InputError(
+            f"there are {len(names)} variables: {listed(names, 30)}. Choose one with {option('variable')}."
+        )
+    return 0
