@@ -75,7 +75,7 @@ def repeated_times(repeats: pd.Index, series: str | None = None) -> str:
     first = repeats[0]
     where = f" for {quoted(series)}" if series is not None else ""
     remedy = f"Remove the repeats, or combine them with {option('resample')}."
-    if isinstance(first, pd.Timestamp) and first.tz is None and first.dayofweek == 6 and 1 <= first.hour <= 3:
+    if isinstance(first, pd.Timestamp) and first.tz is None and first.weekday() == 6 and 1 <= first.hour <= 3:
         remedy = f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
     return (
         f"the time {stamp(first)} occurs more than once{where} ({counted(len(repeats), 'repeat')}). {remedy}"

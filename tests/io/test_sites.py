@@ -1,0 +1,37 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailwait as tw
+from tailwait._io import read_sites
+
+
+def test_sites_follow_the_series_and_mismatches_are_noted(tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("Site,Latitude,LONGITUDE,Region,height\nb,2,20,north,7\na,1,10,south,8\nz,3,30,east,9\n")
+    table, notes = read_sites(path, ["a", "b", "c"])
+    np.testing.assert_array_equal(table[["lat", "lon", "height"]], [[1, 10, 8], [2, 20, 7], [np.nan] * 3])
+    assert table["group"].tolist()[:2] == ["south", "north"]
+    assert notes == ["1 site matches no series: z.", "No site is given for 1 series: c."]
+
+
+def test_a_frame_may_name_its_series_in_the_index_or_a_column():
+    frame = pd.DataFrame({"id": [1, 0], "x": [5.0, 6.0], "y": 0.0, "river": ["Inn", "Isar"]})
+    for form in (frame, frame.set_index("id"), frame.drop(columns="id")[::-1].reset_index(drop=True)):
+        table, notes = read_sites(form, ["0", "1"], group="river")
+        assert (table["x"].tolist(), table["group"].tolist(), notes) == ([6, 5], ["Isar", "Inn"], [])
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"site": ["a", "b"], "lat": [120, 0], "lon": [40, 0]}, "lat of 'a' is 120.*swapped"),
+        ({"site": ["a", "b"], "lat": [1, 0]}, "none for lon"),
+        ({"site": ["a", "b"], "lat": ["north", 0], "lon": 0}, "'north' is not a number"),
+        ({"site": ["a", "a"]}, "more than one row is for a"),
+        ({"site": ["p", "q"]}, "no column holds the names"),
+    ],
+)
+def test_refusals(columns, message):
+    with pytest.raises(tw.InputError, match=message):
+        read_sites(pd.DataFrame(columns), ["a", "b"])
