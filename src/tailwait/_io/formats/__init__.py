@@ -17,3 +17,5 @@ def open_sheet(path: str, options: ReadOptions, *, labels: bool = False) -> Shee
         raise InputError(f"{error.strerror}. Check the path.") from None
     except pd.errors.EmptyDataError:
         raise InputError("the file is empty.") from None
+    except (ValueError, EOFError) as error:
+        raise InputError(f"cannot be read as CSV ({str(error).strip()}). Save it as UTF-8 CSV.") from None
