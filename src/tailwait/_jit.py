@@ -25,14 +25,17 @@ def inlined(function: _F) -> _F:
 
 
 def _compile(function: _F, inline: str) -> _F:
-    settings = {"nogil": True, "error_model": "numpy", "inline": inline, "no_cfunc_wrapper": True}
+    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inline, "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         return cast(_F, numba.njit(**settings)(function))
     with suppress(AttributeError, OSError):
         index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, _folder_digest(Path(function.__code__.co_filename).parent))
+        index._source_stamp = (
+            index._source_stamp,
+            _folder_digest(Path(function.__code__.co_filename).parent),
+        )
     return cast(_F, compiled)
 
 

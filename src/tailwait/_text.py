@@ -6,9 +6,7 @@ from collections.abc import Sequence
 
 def printable(text: object) -> str:
     """Spell out control characters, so that a name cannot drive a terminal or break a line."""
-    return "".join(
-        c.encode("unicode_escape").decode() if _is_control(c) else c for c in str(text)
-    )
+    return "".join(c.encode("unicode_escape").decode() if _is_control(c) else c for c in str(text))
 
 
 def _is_control(character: str) -> bool:

@@ -1,0 +1,32 @@
+"""The command line. Commands import the library when they run, so that --help is instant."""
+
+from typing import Annotated
+
+import typer
+
+from tailwait._cli import analyze, demo
+from tailwait._cli.command import command
+from tailwait._version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _function in (demo.demo, analyze.analyze):
+    app.command()(command(_function))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tailwait {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _tailwait(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Whose extremes follow whose, how soon, and how sure are we?"""
+
+
+def main() -> None:
+    app(prog_name="tailwait")

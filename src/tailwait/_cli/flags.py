@@ -1,0 +1,73 @@
+"""The flags that mirror the keywords of `analyze`."""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+from tailwait._errors import InputError
+from tailwait._options import CHOICES, Options
+
+_DEFAULT = Options()
+
+
+def _choice(name: str, text: str) -> Any:
+    return Option(help=text, metavar="|".join(choice for choice in CHOICES[name] if choice))
+
+
+@dataclass(frozen=True)
+class AnalysisFlags:
+    transform: Annotated[str | None, _choice("transform", "Applied to each series first. Prices need one.")] = None
+    tail: Annotated[str, _choice("tail", "Which extremes.")] = _DEFAULT.tail
+    quantile: Annotated[str, Option(metavar="auto|Q", help="Threshold of an extreme, between 0.5 and 1.")] = "auto"
+    high: Annotated[
+        str | None, Option(metavar="LEVEL", help="Absolute level of an event: 50, or a=50,b=80 by series.")
+    ] = None
+    low: Annotated[
+        str | None, Option(metavar="LEVEL", help="Absolute level that arms a series, in place of its median.")
+    ] = None
+    min_waits: Annotated[int, Option(help="Waits that each pair should have.")] = _DEFAULT.min_waits
+    max_gap: Annotated[int, Option(help="Longest run of missing steps that a wait may cross.")] = _DEFAULT.max_gap
+    same_step: Annotated[str, _choice("same_step", "Whether a wait of 0 counts.")] = _DEFAULT.same_step
+    bandwidth: Annotated[str, Option(metavar="STEPS|median", help="Width of the MMD's kernel.")] = "1"
+    test: Annotated[str, _choice("test", "What decides significance.")] = _DEFAULT.test
+    fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
+    sources: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs from these series.")] = None
+    targets: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs to these series.")] = None
+
+    def keywords(self, names: list[str]) -> dict[str, Any]:
+        """The flags as `analyze` takes them, checked. `names` are the series, which may contain commas."""
+        keywords: dict[str, Any] = asdict(self) | {
+            "quantile": _number_or_word(self.quantile),
+            "bandwidth": _number_or_word(self.bandwidth),
+            "high": _levels(self.high),
+            "low": _levels(self.low),
+            "sources": _split(self.sources, names),
+            "targets": _split(self.targets, names),
+        }
+        return asdict(Options(**keywords))
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _levels(text: str | None) -> Any:
+    if text is None:
+        return None
+    items = [item.rpartition("=") for item in text.split(",")]
+    levels = [_number_or_word(level) for _, _, level in items]
+    if all(name for name, _, _ in items):
+        return {name.strip(): level for (name, _, _), level in zip(items, levels, strict=True)}
+    if any(name for name, _, _ in items):
+        raise InputError(f"In the levels '{text}', name every series or none.")
+    return levels[0] if len(levels) == 1 else levels
+
+
+def _split(given: list[str] | None, names: list[str]) -> list[str] | None:
+    if not given:
+        return None
+    return [name for item in given for name in ([item] if item in names else map(str.strip, item.split(",")))]

@@ -1,0 +1,34 @@
+"""Printing a result and writing its folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from tailwait._cli.command import say
+
+if TYPE_CHECKING:
+    from tailwait._result import Result
+
+
+@dataclass(frozen=True)
+class Output:
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save the result and its tables here.")] = None
+    top: Annotated[int, Option(min=0, help="Rows of the ranked table.")] = 15
+
+    def check(self) -> None:
+        """Refuse a folder that cannot take the result now, not after the analysis."""
+        if self.out is not None:
+            from tailwait._result.folder import check_writable
+
+            check_writable(self.out, ["pairs.csv", "series.csv"])
+
+    def deliver(self, result: "Result") -> None:
+        from tailwait._cli.table import print_result
+
+        if self.out is not None:
+            result.save(self.out)
+        print_result(result, self.top)
+        if self.out is not None:
+            say(f"Saved in {self.out}")

@@ -1,0 +1,1 @@
+"""Runs the inference over all pairs, a tile at a time."""

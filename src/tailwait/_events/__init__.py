@@ -1,0 +1,1 @@
+"""From values to events: transforms, thresholds, upcrossings."""

@@ -1,0 +1,56 @@
+"""The events of all series, in flat arrays that kernels read and that are cheap to ship."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Train(NamedTuple):
+    """The events of one series."""
+
+    steps: np.ndarray
+    """The step of each event, ascending."""
+    baseline: np.ndarray
+    """The wait that ended in each event (the paper's V); -1 where none did."""
+    gaps: np.ndarray
+    """Long runs of missing steps as start, stop, start, stop, ...; a stop is the first step observed again."""
+
+    @property
+    def baseline_waits(self) -> np.ndarray:
+        return self.baseline[self.baseline >= 0]
+
+
+class Record(NamedTuple):
+    """Trains laid end to end. Series i owns `steps[offsets[i]:offsets[i + 1]]`, and likewise for gaps."""
+
+    n_steps: int
+    steps: np.ndarray
+    baseline: np.ndarray
+    offsets: np.ndarray
+    gaps: np.ndarray
+    gap_offsets: np.ndarray
+
+    @classmethod
+    def of(cls, n_steps: int, trains: Sequence[Train]) -> "Record":
+        def joined(parts: list[np.ndarray]) -> np.ndarray:
+            return np.concatenate([np.empty(0, np.int32), *parts]).astype(np.int32, copy=False)
+
+        def offsets(parts: list[np.ndarray]) -> np.ndarray:
+            return np.cumsum([0, *map(len, parts)], dtype=np.int64)
+
+        steps, gaps = [train.steps for train in trains], [train.gaps for train in trains]
+        baseline = joined([train.baseline for train in trains])
+        return cls(int(n_steps), joined(steps), baseline, offsets(steps), joined(gaps), offsets(gaps))
+
+    @property
+    def n_events(self) -> np.ndarray:
+        return np.diff(self.offsets)
+
+    def train(self, series: int) -> Train:
+        events = slice(self.offsets[series], self.offsets[series + 1])
+        gaps = slice(self.gap_offsets[series], self.gap_offsets[series + 1])
+        return Train(self.steps[events], self.baseline[events], self.gaps[gaps])
+
+    def take(self, series: Iterable[int]) -> "Record":
+        return Record.of(self.n_steps, [self.train(one) for one in series])

@@ -1,0 +1,56 @@
+"""The two levels of one series: where it arms and where it fires."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._errors import InputError
+from tailwait._options import Levels, option, position
+from tailwait._text import listed
+
+CROSSED = "its event level (high) is not beyond its arming level (low)"
+TIED = "tied values: the threshold is the first observed value beyond the arming level"
+
+
+class Thresholds(NamedTuple):
+    """On the scale where extremes are large. A `high` of NaN means that the series can have no event."""
+
+    low: float
+    high: float
+    note: str = ""
+
+
+def thresholds(observed: np.ndarray, quantile: float, low: float, high: float) -> Thresholds:
+    """Fill in whichever of `low` and `high` is NaN from the observed values, which get reordered."""
+    if observed.size == 0:
+        return Thresholds(low, np.nan, "all values are missing")
+    absolute = not np.isnan(high)
+    median, upper = np.quantile(observed, [0.5, quantile], overwrite_input=True)
+    low = float(median) if np.isnan(low) else low
+    high = high if absolute else float(upper)
+    if high > low:
+        return Thresholds(low, high)
+    if observed.min() == observed.max():
+        return Thresholds(low, np.nan, "it is constant")
+    if absolute or high < low:
+        return Thresholds(low, np.nan, CROSSED)
+    beyond = observed[observed > low]
+    if beyond.size == 0:
+        return Thresholds(low, np.nan, "no value lies beyond its arming level")
+    return Thresholds(low, float(beyond.min()), TIED)
+
+
+def per_series(name: str, levels: Levels, names: list[str]) -> np.ndarray:
+    """An absolute level for every series; NaN throughout if none was given."""
+    if levels is None or isinstance(levels, float):
+        return np.full(len(names), np.nan if levels is None else levels)
+    if isinstance(levels, Mapping):
+        for stranger in levels.keys() - set(names):
+            position(stranger, names)
+        if absent := [series for series in names if series not in levels]:
+            raise InputError(f"{option(name)} has no level for {listed(absent)}. Give one for every series.")
+        return np.array([levels[series] for series in names])
+    if len(levels) != len(names):
+        raise InputError(f"{option(name)} has {len(levels)} levels for {len(names)} series.")
+    return np.array(levels)

@@ -1,0 +1,49 @@
+"""The walk that turns one series into events."""
+
+import numpy as np
+
+from tailwait._events.record import Train
+from tailwait._jit import kernel
+
+
+def upcrossings(values: np.ndarray, low: float, high: float, max_gap: int) -> Train:
+    """A value at or below `low` arms; the next at or above `high` is an event, and disarms."""
+    # One array type, whatever the caller holds, so that the kernel is compiled once.
+    frozen = np.ascontiguousarray(values, dtype=np.float64).view()
+    frozen.flags.writeable = False
+    steps, baseline, gaps = np.empty((3, len(values) + 2), np.int32)
+    n_events, n_edges = _walk(frozen, float(low), float(high), int(max_gap), steps, baseline, gaps)
+    return Train(steps[:n_events].copy(), baseline[:n_events].copy(), gaps[:n_edges].copy())
+
+
+@kernel
+def _walk(
+    values: np.ndarray,
+    low: float,
+    high: float,
+    max_gap: int,
+    steps: np.ndarray,
+    baseline: np.ndarray,
+    gaps: np.ndarray,
+) -> tuple[int, int]:
+    n_events = n_edges = missing = 0
+    armed_at = -1
+    for step in range(len(values) + 1):
+        if step < len(values) and np.isnan(values[step]):
+            missing += 1
+            continue
+        if missing > max_gap:
+            gaps[n_edges], gaps[n_edges + 1] = step - missing, step
+            n_edges += 2
+            armed_at = -1
+        missing = 0
+        if step == len(values):
+            break
+        if armed_at < 0:
+            if values[step] <= low:
+                armed_at = step
+        elif values[step] >= high:
+            steps[n_events], baseline[n_events] = step, step - armed_at
+            n_events += 1
+            armed_at = -1
+    return n_events, n_edges

@@ -1,0 +1,1 @@
+"""Statistics on events. Nothing here knows about files, pandas or plots."""

@@ -1,0 +1,76 @@
+"""The paper's statistics: a pair's waits against the target's baseline waits."""
+
+import numpy as np
+from scipy import special
+
+from tailwait._events.record import Record
+from tailwait._inference.distances import MEDIAN, ks_and_ad, mmd, moments, tally
+from tailwait._inference.waits import fill_waits, gaps_of, steps_of
+from tailwait._jit import kernel
+
+
+def paper_statistics(
+    record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, bandwidth: float | str
+) -> dict[str, np.ndarray]:
+    """Columns for the pairs (sources[k], targets[k]). Fastest when equal targets are adjacent."""
+    out = np.empty((9, len(sources)))
+    _compare(record, sources, targets, first_lag, MEDIAN if bandwidth == "median" else float(bandwidth), out)
+    n, mean_wait, var_wait, m, mean_baseline, var_baseline, ks, ad, discrepancy = out
+    return {
+        "n_waits": n.astype(np.int64),
+        "n_baseline": m.astype(np.int64),
+        "mean_wait": mean_wait,
+        "mean_baseline": mean_baseline,
+        "ad": ad,
+        "ks": ks,
+        "mmd": discrepancy,
+        **_welch(mean_wait - mean_baseline, var_wait, n, var_baseline, m),
+    }
+
+
+def _welch(
+    difference: np.ndarray, var_a: np.ndarray, n: np.ndarray, var_b: np.ndarray, m: np.ndarray
+) -> dict[str, np.ndarray]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        a, b = var_a / n, var_b / m
+        # Two samples without any spread (clockwork series) give no basis for a test.
+        error = np.where(a + b > 0, np.sqrt(a + b), np.nan)
+        df = (a + b) ** 2 / (a**2 / (n - 1) + b**2 / (m - 1))
+        t = difference / error
+    margin = special.stdtrit(df, 0.975) * error
+    return {
+        "t": t,
+        "diff_low": difference - margin,
+        "diff_high": difference + margin,
+        "welch_p": 2 * special.stdtr(df, -np.abs(t)),
+    }
+
+
+@kernel
+def _compare(
+    record: Record,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    first_lag: int,
+    bandwidth: float,
+    out: np.ndarray,
+) -> None:
+    k = 0
+    while k < len(targets):
+        target = targets[k]
+        steps, gaps = steps_of(record, target), gaps_of(record, target)
+        waits = np.empty(len(steps), np.int64)
+        m = 0
+        for wait in record.baseline[record.offsets[target] : record.offsets[target + 1]]:
+            if wait >= 0:
+                waits[m] = wait
+                m += 1
+        baseline = tally(waits[:m])
+        m, mean_baseline, var_baseline = moments(baseline)
+        while k < len(targets) and targets[k] == target:
+            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits)])
+            n, out[1, k], out[2, k] = moments(sample)
+            out[0, k], out[3, k], out[4, k], out[5, k] = n, m, mean_baseline, var_baseline
+            out[6, k], out[7, k] = ks_and_ad(sample, n, baseline, m)
+            out[8, k] = mmd(sample, n, baseline, m, bandwidth)
+            k += 1

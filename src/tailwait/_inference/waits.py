@@ -1,0 +1,58 @@
+"""Waits from a source's events to a target's (the paper's Z)."""
+
+import numpy as np
+
+from tailwait._events.record import Record, Train
+from tailwait._jit import inlined, kernel
+
+NEVER = 2**40
+
+
+def pair_waits(source: Train, target: Train, first_lag: int) -> np.ndarray:
+    """The waits in time order. `first_lag` is 0 when an event at the same step counts, else 1."""
+    waits = np.empty(len(source.steps), np.int64)
+    return waits[: fill_waits(source.steps, target.steps, target.gaps, first_lag, waits)]
+
+
+@inlined
+def steps_of(record: Record, series: int) -> np.ndarray:
+    return record.steps[record.offsets[series] : record.offsets[series + 1]]
+
+
+@inlined
+def gaps_of(record: Record, series: int) -> np.ndarray:
+    return record.gaps[record.gap_offsets[series] : record.gap_offsets[series + 1]]
+
+
+@kernel
+def fill_waits(source: np.ndarray, target: np.ndarray, gaps: np.ndarray, first_lag: int, out: np.ndarray) -> int:
+    """Write waits into `out` until it is full, and return how many."""
+    n = i = j = edge = 0
+    resume = 0
+    gap_start = gap_stop = -1
+    while i < len(source) and j < len(target) and n < len(out):
+        start, end = source[i], target[j]
+        while gap_stop <= start:
+            gap_start, gap_stop = (gaps[edge], gaps[edge + 1]) if edge < len(gaps) else (NEVER, NEVER)
+            edge += 2
+        # Arithmetic in place of branches: which train comes next is a coin toss that no predictor wins.
+        reached = end >= start + first_lag
+        kept = reached & (start >= resume) & (end < gap_start)
+        out[n] = end - start
+        n += kept
+        resume = end + 1 if kept else resume
+        i += reached
+        j += not reached
+    return n
+
+
+@kernel
+def all_pairs_have(record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, least: int) -> bool:
+    """Whether every ordered pair has at least `least` waits."""
+    waits = np.empty(least, np.int64)
+    for target in targets:
+        steps, gaps = steps_of(record, target), gaps_of(record, target)
+        for source in sources:
+            if source != target and fill_waits(steps_of(record, source), steps, gaps, first_lag, waits) < least:
+                return False
+    return True

@@ -1,0 +1,151 @@
+"""The options of an analysis, checked once and then passed around whole."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+from tailwait._errors import InputError
+from tailwait._text import printable
+
+Levels: TypeAlias = float | Mapping[str, float] | tuple[float, ...] | None
+
+CHOICES: dict[str, tuple[str | None, ...]] = {
+    "transform": (None, "log-returns", "returns", "diff"),
+    "tail": ("upper", "lower"),
+    "same_step": ("count", "skip"),
+    "test": ("welch",),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Everything but the data and the seed that decides a result. `analyze` documents each field."""
+
+    transform: str | None = None
+    tail: str = "upper"
+    quantile: float | str = "auto"
+    high: Levels = None
+    low: Levels = None
+    min_waits: int = 75
+    max_gap: int = 3
+    same_step: str = "count"
+    bandwidth: float | str = 1.0
+    test: str = "welch"
+    fdr: float = 0.05
+    sources: tuple[str, ...] | None = None
+    targets: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            check_choice(name, getattr(self, name), choices)
+        plain = {
+            "quantile": "auto" if _is(self.quantile, "auto") else check_quantile(self.quantile),
+            "high": _levels("high", self.high),
+            "low": _levels("low", self.low),
+            "min_waits": check_whole("min_waits", self.min_waits, 1),
+            "max_gap": check_whole("max_gap", self.max_gap, 0),
+            "bandwidth": _bandwidth(self.bandwidth),
+            "fdr": check_share("fdr", self.fdr),
+            "sources": _names("sources", self.sources),
+            "targets": _names("targets", self.targets),
+        }
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
+        if self.high is not None and self.quantile != "auto":
+            raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
+
+    @property
+    def first_lag(self) -> int:
+        """The shortest wait that counts."""
+        return 0 if self.same_step == "count" else 1
+
+
+def option(name: str) -> str:
+    """An option's name for Python users and for command-line users at once."""
+    return f"{name} (--{name.replace('_', '-')})"
+
+
+def position(name: object, names: list[str], what: str = "series") -> int:
+    """Where a user's name stands among `names`."""
+    try:
+        return names.index(str(name))
+    except ValueError:
+        close = [n for n in names if n.lower() == str(name).lower()] or get_close_matches(str(name), names, 1)
+        hint = f" Did you mean '{printable(close[0])}'?" if close else ""
+        raise InputError(f"There is no {what} named '{printable(name)}'.{hint}") from None
+
+
+def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
+    if not isinstance(value, str | None) or value not in choices:
+        allowed = ", ".join(repr(choice) for choice in choices if choice is not None)
+        raise InputError(f"{option(name)} must be one of {allowed}, not {value!r}.")
+
+
+def check_whole(name: str, value: Any, least: int, most: int = 2**31 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def check_share(name: str, value: Any) -> float:
+    if not _is_number(value) or not 0 < value < 1:
+        raise InputError(f"{option(name)} must be a number between 0 and 1, not {value!r}.")
+    return float(value)
+
+
+def check_quantile(value: Any) -> float:
+    if _is_number(value) and 0.5 < value < 1:
+        return float(value)
+    hint = ""
+    if _is_number(value) and 0 < value < 0.5:
+        hint = (
+            f" For the lowest {value * 100:g}% use --tail lower --quantile {1 - value:g}"
+            f' (in Python: tail="lower", quantile={1 - value:g}).'
+        )
+    elif _is_number(value) and 50 < value < 100:
+        hint = f" It is a share, not a percentage: use {value / 100:g}."
+    raise InputError(f"{option('quantile')} must be 'auto' or lie between 0.5 and 1, not {value!r}.{hint}")
+
+
+def _is(value: Any, word: str) -> bool:
+    return isinstance(value, str) and value == word
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _bandwidth(value: Any) -> float | str:
+    if _is(value, "median"):
+        return "median"
+    if not _is_number(value) or value <= 0:
+        raise InputError(f"{option('bandwidth')} must be 'median' or a positive number of steps, not {value!r}.")
+    return float(value)
+
+
+def _levels(name: str, value: Any) -> Levels:
+    def level(item: Any) -> float:
+        if not _is_number(item):
+            raise InputError(f"{option(name)} takes finite numbers, one for all series or one each, not {item!r}.")
+        return float(item)
+
+    if value is None:
+        return None
+    if hasattr(value, "items"):
+        return {str(series): level(item) for series, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
+        return tuple(level(item) for item in value)
+    return level(value.item() if hasattr(value, "item") else value)
+
+
+def _names(name: str, value: Any) -> tuple[str, ...] | None:
+    if value is None:
+        return None
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    names = tuple(dict.fromkeys(str(item) for item in items))
+    if not names:
+        raise InputError(f"{option(name)} is empty. Name at least one series, or leave it out.")
+    return names

@@ -1,0 +1,105 @@
+"""`Result`: what `analyze` returns and `load` reopens."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._errors import InputError
+from tailwait._events.record import Record
+from tailwait._options import Options, position
+from tailwait._result import storage, summary
+from tailwait._result.pair import Pair
+from tailwait._result.tables import strongest
+from tailwait._version import __version__
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """The outcome of `analyze`. Waits and lags are in steps."""
+
+    pairs: pd.DataFrame
+    """One row per ordered pair."""
+    series: pd.DataFrame
+    """One row per series: thresholds, events, missing share and a note."""
+    sites: pd.DataFrame | None
+    """Coordinates and groups, if any were given."""
+    notes: tuple[str, ...]
+    """Every warning about the data."""
+    quantile: float | None
+    """The quantile used; None for absolute levels and for event times."""
+    seed: int
+    """Pass it as `rng` to repeat the run."""
+    version: str = __version__
+    """The version of tailwait that computed the result."""
+    _options: Options
+    _axis: TimeAxis
+    _record: Record
+    _event_times: pd.Series
+    _account: str = ""
+    _command: str | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `analyze` that produced this result."""
+        return asdict(self._options)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """One row per event: its series, step, time, and the baseline wait that it ended."""
+        record = self._record
+        return pd.DataFrame(
+            {
+                "series": self.series.index.repeat(record.n_events),
+                "step": record.steps.astype(np.int64),
+                "time": self._event_times.loc[record.steps].array,
+                "baseline_wait": np.where(record.baseline < 0, np.nan, record.baseline),
+            }
+        )
+
+    def matrix(self, statistic: str = "ad") -> pd.DataFrame:
+        """One column of `pairs` as a table with sources in rows and targets in columns."""
+        position(statistic, list(self.pairs.columns[2:]), "statistic")
+        table = self.pairs.pivot(index="source", columns="target", values=statistic)
+        rows, columns = (
+            pd.Index([name for name in self._names if chosen is None or name in chosen], name=role)
+            for role, chosen in (("source", self._options.sources), ("target", self._options.targets))
+        )
+        table = table.reindex(index=rows, columns=columns)
+        return table.eq(True) if self.pairs[statistic].dtype == bool else table
+
+    def pair(self, source: str, target: str) -> Pair:
+        """One ordered pair in detail."""
+        first, second = position(source, self._names), position(target, self._names)
+        if first == second:
+            raise InputError("A pair needs two different series.")
+        return Pair(self, first, second)
+
+    def top(self, n: int = 10) -> pd.DataFrame:
+        """The `n` strongest rows of `pairs`."""
+        return strongest(self.pairs, n)
+
+    def summary(self, top: int = 5) -> str:
+        """The findings in plain words, with the `top` strongest links."""
+        return summary.text(self, top)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the result to `folder`, for `load` and for spreadsheets. Other files there are left alone."""
+        storage.save(self, folder)
+
+    @property
+    def _names(self) -> list[str]:
+        return list(self.series.index)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Reopen a result written by `Result.save` or `tailwait analyze --out`."""
+    return Result(**storage.read(folder))

@@ -1,0 +1,108 @@
+"""What a saved result holds. docs/saved-results.md describes the format; every released one must keep loading."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._errors import InputError
+from tailwait._events.record import Record
+from tailwait._options import Options
+from tailwait._result.export import write_csv
+from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest, replace
+
+if TYPE_CHECKING:
+    from tailwait._result.result import Result
+
+
+def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
+    """`extra` files, such as the report, are replaced together with the result."""
+    record = result._record
+    tables = {
+        "pairs": result.pairs,
+        "series": result.series,
+        "events": pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline}),
+        "gaps": pd.DataFrame(record.gaps.reshape(-1, 2), columns=["start", "stop"]),
+        "times": result._event_times.to_frame(),
+    }
+    if result.sites is not None:
+        tables["sites"] = result.sites
+    manifest = {
+        "version": result.version,
+        "command": result._command,
+        "options": result.options,
+        "seed": result.seed,
+        "quantile": result.quantile,
+        "axis": asdict(result._axis),
+        "account": result._account,
+        "notes": result.notes,
+        "tables": list(tables),
+    }
+    exports: dict[str, Writer] = {
+        "pairs.csv": partial(write_csv, result.pairs),
+        "series.csv": partial(write_csv, result.series.reset_index()),
+        **(extra or {}),
+    }
+    data = {f"{name}.parquet": table.to_parquet for name, table in tables.items()}
+    replace(Path(folder).expanduser(), manifest, data, exports)
+
+
+def read(folder: str | os.PathLike[str]) -> dict[str, Any]:
+    """The fields of the `Result` saved in `folder`."""
+    path = Path(folder).expanduser()
+    path = path.parent if path.name == MANIFEST and path.is_file() else path
+    manifest = read_manifest(path)
+    try:
+        return _fields(manifest, data_folder(path, manifest))
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"The result in {path} is damaged or incomplete ({type(error).__name__}: {error})."
+            " Copy the whole folder again, or repeat the analysis."
+        ) from error
+
+
+def _fields(manifest: dict[str, Any], data: Path) -> dict[str, Any]:
+    def table(name: str) -> pd.DataFrame:
+        return pd.read_parquet(data / f"{name}.parquet")
+
+    axis, series = TimeAxis(**manifest["axis"]), table("series")
+    return {
+        "pairs": table("pairs"),
+        "series": series,
+        "sites": table("sites") if "sites" in manifest["tables"] else None,
+        "notes": tuple(manifest["notes"]),
+        "quantile": manifest["quantile"],
+        "seed": manifest["seed"],
+        "version": manifest["version"],
+        "_options": Options(**manifest["options"]),
+        "_axis": axis,
+        "_record": _record(axis.n_steps, series, table("events"), table("gaps")),
+        "_event_times": table("times")["time"],
+        "_account": manifest["account"],
+        "_command": manifest["command"],
+    }
+
+
+def _record(n_steps: int, series: pd.DataFrame, events: pd.DataFrame, gaps: pd.DataFrame) -> Record:
+    record = Record(
+        n_steps,
+        np.array(events["step"], np.int32),
+        np.array(events["baseline_wait"], np.int32),
+        np.cumsum([0, *series["n_events"]], dtype=np.int64),
+        np.array(gaps[["start", "stop"]], np.int32).ravel(),
+        np.cumsum([0, *series["n_gaps"] * 2], dtype=np.int64),
+    )
+    # Kernels do not check their indices, so a file that does not add up must stop here.
+    counted = record.offsets[-1] == len(record.steps) and record.gap_offsets[-1] == len(record.gaps)
+    inside = events["step"].between(0, n_steps - 1).all() and gaps.stack().between(0, n_steps).all()
+    if not (counted and inside and (series[["n_events", "n_gaps"]] >= 0).all(axis=None)):
+        raise ValueError("the events do not match the series table")
+    return record

@@ -1,0 +1,66 @@
+"""The tables of a result, built from plain arrays."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tailwait._events.detect import Detected
+from tailwait._events.record import Record
+
+if TYPE_CHECKING:
+    from tailwait._io import Binned, Panel
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def pairs_table(columns: dict[str, np.ndarray], names: list[str], sites: pd.DataFrame | None) -> pd.DataFrame:
+    """`columns` holds the source and the target as series numbers."""
+    labels = pd.Index(names)
+    table = {**columns, "source": labels.take(columns["source"]), "target": labels.take(columns["target"])}
+    if sites is not None and (apart := distances(sites, columns["source"], columns["target"])) is not None:
+        table["distance"] = apart
+    return pd.DataFrame(table, copy=False)
+
+
+def distances(sites: pd.DataFrame, a: np.ndarray, b: np.ndarray) -> np.ndarray | None:
+    """Great-circle kilometres for lat and lon, else straight lines in x, y and z, else None."""
+    if {"lat", "lon"} <= set(sites):
+        lat, lon = np.radians(sites[["lat", "lon"]].to_numpy(float)).T
+        haversine = np.sin((lat[a] - lat[b]) / 2) ** 2
+        haversine += np.cos(lat[a]) * np.cos(lat[b]) * np.sin((lon[a] - lon[b]) / 2) ** 2
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    if "x" in sites:
+        points = sites[[axis for axis in "xyz" if axis in sites]].to_numpy(float)
+        return np.linalg.norm(points[a] - points[b], axis=1)
+    return None
+
+
+def series_table(names: list[str], found: Detected) -> pd.DataFrame:
+    baselines = (one.train.baseline_waits for one in found.series)
+    return pd.DataFrame(
+        {
+            "low": [one.low for one in found.series],
+            "high": [one.high for one in found.series],
+            "n_events": found.record.n_events,
+            "mean_baseline": [waits.mean() if len(waits) else np.nan for waits in baselines],
+            "missing_share": [one.missing_share for one in found.series],
+            "n_gaps": np.diff(found.record.gap_offsets) // 2,
+            "note": [one.note for one in found.series],
+        },
+        index=pd.Index(names, name="series"),
+    )
+
+
+def event_times(source: Panel | Binned, record: Record) -> pd.Series:
+    """The time of every step that has an event, indexed by step."""
+    steps = np.unique(record.steps).astype(np.int64)
+    return pd.Series(source.times(steps), index=pd.Index(steps, name="step"), name="time")
+
+
+def strongest(pairs: pd.DataFrame, n: int) -> pd.DataFrame:
+    """The top rows: significant ones first and by `score`, or by `ad` where no surrogates were drawn."""
+    keys = ["significant", "score"] if "score" in pairs else ["ad"]
+    return pairs.loc[pairs[keys].sort_values(keys, ascending=False, kind="stable").index[:n]]

@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import samples
+import tailwait as tw
+
+
+def test_matrix_is_source_by_target_in_input_order():
+    result = tw.analyze(samples.linked(names=["z", "m", "a"]), test="welch")
+    matrix = result.matrix("ad")
+    assert list(matrix.index) == list(matrix.columns) == ["z", "m", "a"]
+    assert matrix.loc["z", "m"] == result.pair("z", "m").statistics["ad"] == result.pairs["ad"].max()
+    assert np.isnan(np.diag(matrix)).all()
+    assert result.matrix("significant").to_numpy().dtype == bool
+    with pytest.raises(tw.InputError, match=r"no statistic named 'AD'\. Did you mean 'ad'"):
+        result.matrix("AD")
+
+
+def test_sources_and_targets_restrict_the_pairs():
+    result = tw.analyze(samples.linked(), sources="a", targets=["c", "b", "a"], test="welch")
+    assert list(result.pairs["source"] + result.pairs["target"]) == ["ab", "ac"]
+    assert result.matrix("t").shape == (1, 3)
+
+
+def test_distance_is_euclidean_for_x_and_y():
+    sites = pd.DataFrame({"x": [3, 0, 0], "y": [4, 0, 1]}, index=["b", "a", "c"])
+    assert tw.analyze(samples.linked(), sites=sites, test="welch").matrix("distance").loc["a", "b"] == 5
+
+
+def test_welch_always_comes_with_its_caution():
+    text = " ".join(repr(tw.analyze(samples.linked(), test="welch")).split())
+    assert "After an extreme at a, the next at b takes" in text
+    assert "can be far off when extremes cluster" in text
+
+
+def test_events_carry_their_dates():
+    data = samples.linked()
+    events = tw.analyze(data, test="welch").events
+    assert list(events["time"]) == list(data.index[events["step"]])

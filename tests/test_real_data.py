@@ -1,0 +1,65 @@
+"""The published numbers, on the real data sets."""
+
+import pytest
+
+import tailwait as tw
+
+CRASHES = {"transform": "log-returns", "tail": "lower", "test": "welch"}
+COLUMNS = ["n_waits", "n_baseline", "mean_wait", "mean_baseline", "ad", "ks", "mmd", "t", "welch_p"]
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "same_step", "expected"),
+    [
+        (
+            "cvx",
+            "xom",
+            "count",
+            [224, 305, 4.19196, 10.5115, 98.3069, 0.593750, 0.348024, -5.90629, 6.31476e-09],
+        ),
+        (
+            "xom",
+            "cvx",
+            "count",
+            [218, 299, 4.85780, 10.6589, 89.0326, 0.587156, 0.331911, -4.52949, 7.36535e-06],
+        ),
+        (
+            "mcd",
+            "ba",
+            "count",
+            [175, 290, 8.99429, 11.0414, 8.92179, 0.217143, 0.0402163, -1.44703, 0.148707],
+        ),
+        (
+            "cvx",
+            "xom",
+            "skip",
+            [163, 305, 11.6626, 10.5115, 3.62702, 0.131027, 0.0130494, 0.798240, 0.425307],
+        ),
+    ],
+)
+def test_dow_table(shared_data, source, target, same_step, expected):
+    result = tw.analyze(shared_data / "djia30_2000_2014.csv", quantile=0.9, same_step=same_step, **CRASHES)
+    assert [float(f"{value:.6g}") for value in result.pair(source, target).statistics[COLUMNS]] == expected
+
+
+def test_dow_strongest_pairs(shared_data):
+    result = tw.analyze(tw.read(shared_data / "djia30_2000_2014.csv"), **CRASHES)
+    assert result.quantile == 0.9
+    top = [{row.source, row.target} for row in result.pairs.nlargest(8, "ad").itertuples()]
+    assert [top.count(pair) for pair in ({"cvx", "xom"}, {"vz", "t"}, {"jpm", "gs"})] == [2, 2, 2]
+
+
+def test_currencies(shared_data):
+    result = tw.analyze(shared_data / "fx12_paper_currencies_1988_1997.csv", **CRASHES)
+    found = result.pairs[result.pairs["significant"]]
+    european = found[["source", "target"]].isin(["BEF", "FRF", "DEM", "NLG", "ESP", "SEK", "CHF", "GBP"])
+    assert (result.quantile, len(found), european.all(axis=1).sum()) == (0.9, 54, 49)
+
+
+def test_us_rain_runs_through_its_gaps(shared_data):
+    sites = shared_data / "precip_us22_sites.csv"
+    result = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", sites=sites, test="welch")
+    assert result.quantile == 0.975
+    assert result.series["n_gaps"].sum() > 0
+    new_york_to_boston = result.pair("USW00094728", "USW00014739").statistics
+    assert new_york_to_boston["distance"] == pytest.approx(302, abs=2)
