@@ -1,5 +1,7 @@
 """The command line. Commands import the library when they run, so that --help is instant."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -29,4 +31,7 @@ def _tailwait(
 
 
 def main() -> None:
+    # Importing pandas and Numba makes many long-lived objects; sweeping them would cost a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="tailwait")
