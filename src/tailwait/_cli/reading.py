@@ -1,15 +1,60 @@
-"""The flags that say how to read the input."""
+"""The flags that say how to read the input. They mirror the keywords of `read`."""
 
-from dataclasses import dataclass
-from typing import Any
+import csv
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+
+def _flag(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, show_default=False)
 
 
 @dataclass(frozen=True)
 class ReadFlags:
-    """Each field is one flag: `Annotated[type, typer.Option(...)] = default`."""
+    variable: Annotated[str | None, _flag("NAME", "Which quantity, where there are several: PRCP, Close.")] = None
+    columns: Annotated[
+        list[str] | None, _flag("A,B", 'The series to keep. Put "quotes" round a name with a comma.')
+    ] = None
+    start: Annotated[str | None, _flag("TIME", "First time to keep: 2000, 2000-01-31, or a number.")] = None
+    end: Annotated[str | None, _flag("TIME", "Last time to keep; 2014 includes all of 2014.")] = None
+    resample: Annotated[str | None, _flag("LENGTH", "A new step: 10ms, 1h, 1day, 1month.")] = None
+    aggregate: Annotated[str, _flag("mean|sum|max|min|first|last", "How --resample combines values.")] = "mean"
+    missing: Annotated[
+        list[str] | None, _flag("A,B", "More words or numbers that mean missing; 'none' keeps -999 and its like.")
+    ] = None
+    calendar: Annotated[
+        str, _flag("auto|trading|continuous|rows", "Absent times are not steps (trading) or missing (continuous).")
+    ] = "auto"
+    step: Annotated[str | None, _flag("LENGTH", "Resolution of event times, or of rows without times: 2ms, 500Hz.")] = (
+        None
+    )
+    timezone: Annotated[str | None, _flag("ZONE", "Zone of local times: Europe/Berlin.")] = None
+    date_order: Annotated[str | None, _flag("dmy|mdy|ymd", "How to read dates such as 01/02/03.")] = None
+    date_format: Annotated[str | None, _flag("PATTERN", "A strptime pattern for unusual dates.")] = None
+    layout: Annotated[
+        str, _flag("auto|wide|long|events", "A column per series, a row per series and time, or a row per event.")
+    ] = "auto"
+    time_column: Annotated[str | None, _flag("NAME", "The column of times, or 'none'.")] = None
+    series_column: Annotated[str | None, _flag("NAME", "The column that names the series in a long table.")] = None
+    decimal: Annotated[str | None, _flag(".|,", "The decimal mark.")] = None
+    delimiter: Annotated[str | None, _flag("CHARACTER", "What separates cells; also 'tab' or 'space'.")] = None
+    encoding: Annotated[str | None, _flag("NAME", "Encoding of a text file: cp1250, shift_jis.")] = None
+    header_line: Annotated[int | None, _flag("N", "The line with the column names; 0 if there is none.")] = None
+    sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None
+    keep_flagged: Annotated[bool, Option("--keep-flagged", help="Keep values that failed NOAA's quality checks.")] = (
+        False
+    )
 
     def open(self, files: list[str]) -> Any:
         """The input, ready for `analyze`."""
         from tailwait._io import open_input
 
-        return open_input(files[0] if len(files) == 1 else files)
+        lists = {"columns": _items(self.columns), "missing": _items(self.missing)}
+        return open_input(files, **(asdict(self) | lists))
+
+
+def _items(given: list[str] | None) -> list[str]:
+    rows = csv.reader((text.replace("\n", " ").replace("\r", " ") for text in given or []), skipinitialspace=True)
+    return [item for row in rows for item in row]

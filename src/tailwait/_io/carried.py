@@ -34,9 +34,7 @@ class Carried:
     def options(self, given: ReadOptions) -> ReadOptions:
         """The earlier choices stand unless new ones are made."""
         calendar = self.calendar if given.calendar == "auto" else given.calendar
-        return replace(
-            given, calendar=calendar, missing=given.missing or (() if self.finds_codes else "none")
-        )
+        return replace(given, calendar=calendar, missing=given.missing or (() if self.finds_codes else "none"))
 
     def restore(self, panel: Panel) -> Panel:
         sites = None
@@ -66,9 +64,7 @@ def to_frame(panel: Panel, options: ReadOptions) -> pd.DataFrame:
     frame = pd.DataFrame(values.T, index=panel.index, columns=panel.names, copy=False)
     sites = None if panel.sites is None else panel.sites.to_dict("split")
     mark = _fingerprint(panel, checksum(values, 0))
-    carried = Carried(
-        panel.origin, panel.layout, panel.notes, options.calendar, options.finds_codes, mark, sites
-    )
+    carried = Carried(panel.origin, panel.layout, panel.notes, options.calendar, options.finds_codes, mark, sites)
     frame.attrs[_KEY] = json.dumps(asdict(carried), default=str)
     return frame
 

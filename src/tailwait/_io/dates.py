@@ -1,26 +1,194 @@
 """Turn whatever labels the rows into datetimes or numbers."""
 
+import contextlib
+import datetime
+import re
+import zoneinfo
+from typing import Any
+
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailwait._errors import InputError
+from tailwait._io import cells, spelling, vocabulary
+from tailwait._io.cells import BadCell
 from tailwait._io.grid import is_model_time
-from tailwait._io.options import ReadOptions
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.units import stamp, unit_of
+
+_NO_TIME = "is not a time. Fill it in or remove the row"
 
 
-def looks_like_dates(index: pd.Index) -> bool:
-    return bool(pd.to_datetime(index[:5].astype(str), format="ISO8601", errors="coerce").notna().any())
+def as_times(index: pd.Index, options: ReadOptions, notes: list[str]) -> pd.Index:
+    """The times of an index that is already in memory."""
+    try:
+        return localize(convert(index, options, notes), options)
+    except BadCell as fault:
+        raise InputError(f"row {fault.row + 1:,}: {quoted(index[fault.row])} {fault.problem}.") from None
 
 
-def as_times(index: pd.Index, options: ReadOptions) -> pd.Index:
+def convert(index: pd.Index, options: ReadOptions, notes: list[str], decimal: str = ".") -> pd.Index:
+    """A DatetimeIndex, numbers or cftime dates. Raises `BadCell`."""
+    if isinstance(index, pd.RangeIndex) and index.name is None:
+        return index
+    if index.hasnans:
+        raise BadCell(int(np.argmax(index.isna())), _NO_TIME)
+    if isinstance(index, pd.CategoricalIndex):
+        index = index.astype(index.categories.dtype)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    if isinstance(index, pd.TimedeltaIndex):
-        index = pd.Index(index.total_seconds(), name="time_s")
-    if index.hasnans:
-        raise InputError("a row has no time. Fill it in or remove the row.")
-    if index.dtype.kind in "iufM" or is_model_time(index):
+    if index.dtype.kind == "m":
+        return pd.Index(pd.TimedeltaIndex(index).total_seconds(), name="time_s")
+    if is_model_time(index):
         return index
+    if index.dtype.kind in "iuf":
+        times = _of_numbers(index.to_numpy(getattr(index.dtype, "numpy_dtype", None)), index.name, options, notes)
+    elif index.dtype.kind == "M":
+        times = pd.DatetimeIndex(index)
+    else:
+        times = _of_text(as_text(index), index.name, options, notes, decimal)
+    if (
+        isinstance(times, pd.DatetimeIndex)
+        and times.unit != "us"
+        and (times.unit != "ns" or not (times.asi8 % 1000).any())
+    ):
+        times = times.as_unit("us")
+    return times if times.name else times.rename(index.name)
+
+
+def as_text(values: pd.Index | pd.Series) -> pa.Array:
+    """Any column as trimmed strings, with "" for missing."""
+    if isinstance(values.dtype, pd.StringDtype) or values.dtype == pd.ArrowDtype(pa.large_string()):
+        text = pa.array(values.array)
+        text = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    else:
+        codes, distinct = pd.factorize(values.astype(str) if _unhashable(values) else values)
+        text = pa.array([*map(word, distinct), ""]).take(np.where(codes < 0, len(distinct), codes))
+    return cells.trimmed(text.cast(pa.large_string()))
+
+
+def _unhashable(values: pd.Index | pd.Series) -> bool:
+    return values.dtype == object and any(isinstance(value, list | dict | set | np.ndarray) for value in values)
+
+
+def word(value: Any) -> str:
+    """One cell as text. Spreadsheets hold the name 101 as 101.0."""
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], decimal: str) -> pd.Index:
+    blank = cells.flags(pc.equal(text, ""))
+    if blank.any():
+        raise BadCell(int(np.argmax(blank)), _NO_TIME)
+    if options.date_format is not None:
+        return _of_format(text, options.date_format)
+    sample = text[:: max(1, len(text) // 25)].to_pylist()
+    if 2 * sum(map(spelling.is_date, sample)) > len(sample):
+        with contextlib.suppress(pa.ArrowInvalid):
+            if (times := np.asarray(text.cast(pa.timestamp("us")))).min() >= np.datetime64("0001-01-01"):
+                return pd.DatetimeIndex(times)
+    elif 2 * sum(map(cells.is_number, sample)) > len(sample):
+        try:
+            numbers = np.asarray(text.cast(pa.int64()))
+        except pa.ArrowInvalid:
+            numbers = cells.parse(text, decimal)
+        return _of_numbers(numbers, name, options, notes)
+    elif spelling.CLOCK_ALONE.fullmatch(sample[0]):
+        return pd.Index(spelling.elapsed(text), name="time_s")
+    elif re.match(r"[0-9]+ days? ", sample[0]):
+        return convert(pd.to_timedelta(text.to_pylist(), errors="coerce"), options, notes)
+    return _of_spelled(spelling.parse(text, options.date_order), notes)
+
+
+def _of_format(text: pa.Array, pattern: str) -> pd.Index:
     try:
-        return pd.to_datetime(index, format="ISO8601")
-    except ValueError:
-        raise InputError("the times are not dates such as 2014-12-31.") from None
+        times = pd.to_datetime(text.to_pylist(), format=pattern, errors="coerce", utc="%z" in pattern)
+    except (ValueError, re.error) as error:
+        raise InputError(f"{option('date_format', pattern)} cannot be used: {error}") from None
+    if times.hasnans:
+        raise BadCell(int(np.argmax(times.isna())), f"does not fit {option('date_format', pattern)}")
+    return times
+
+
+def _of_spelled(spelled: spelling.Spelled, notes: list[str]) -> pd.DatetimeIndex:
+    if spelled.note:
+        notes.append(spelled.note)
+    wall = pd.DatetimeIndex(spelled.wall)
+    # Local midnights with their offsets are dates; in UTC some would fall on the day before.
+    if spelled.offsets is None or wall.is_normalized:
+        return wall
+    times = pd.DatetimeIndex(spelled.wall - spelled.offsets.astype("m8[m]"), tz="UTC")
+    if np.ptp(spelled.offsets) or not spelled.offsets[0]:
+        return times
+    return times.tz_convert(datetime.timezone(datetime.timedelta(minutes=int(spelled.offsets[0]))))
+
+
+def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: list[str]) -> pd.Index:
+    """Numbers stay numbers unless they can only be dates."""
+    finite = np.abs(numbers.astype(np.float64)) < 4e18
+    if not finite.all():
+        raise BadCell(int(np.argmin(finite)), _NO_TIME)
+    if options.date_format is not None:
+        return _of_format(as_text(pd.Index(numbers)), options.date_format)
+    whole = numbers.dtype.kind in "iu" or bool((numbers == np.floor(numbers)).all())
+    if whole:
+        numbers = numbers.astype(np.int64)
+        if unit_of(name) not in ("second", "millisecond") and (dates := compact_dates(numbers)) is not None:
+            return dates
+    words, low, high = set(vocabulary.plain(name).split("_")), numbers.min(), numbers.max()
+    if words & {"date", "datum", "datetime"} and low > 3000 and high < 80_000:
+        seconds = np.rint(numbers * 86_400.0).astype("m8[s]")
+        times = pd.DatetimeIndex(np.datetime64("1899-12-30") + seconds)
+        notes.append(f"Read the numbers in {quoted(name)} as spreadsheet dates, from {stamp(times.min())}.")
+        return times
+    if whole and (words & {"date", "datetime", "timestamp", "epoch", "unix", "time"}):
+        for unit, size in (("s", 1), ("ms", 10**3), ("us", 10**6), ("ns", 10**9)):
+            if 3e8 * size < low <= high < 4e9 * size and unit_of(name) in ("step", unit_of(f"t {unit}")):
+                times = pd.DatetimeIndex(numbers.astype(f"M8[{unit}]"), tz="UTC")
+                notes.append(f"Read the numbers in {quoted(name)} as Unix times, from {stamp(times.min())}.")
+                return times
+    return pd.Index(numbers)
+
+
+def compact_dates(numbers: np.ndarray) -> pd.DatetimeIndex | None:
+    """201412, 20141231, and so on to the second; None if these numbers are something else."""
+    digits = len(str(int(np.median(numbers[:: max(1, len(numbers) // 100)]))))
+    if digits not in (6, 8, 10, 12, 14):
+        return None
+    full = np.clip(numbers, 0, 10**digits) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
+    month, day, hour, minute, second = (full // 10**power % 100 for power in (8, 6, 4, 2, 0))
+    days, valid = spelling.assemble(full // 10**10, month, day)
+    valid &= (full >= 1600e10) & (full < 2400e10) & (hour <= 24) & (minute < 60) & (second < 60)
+    if valid.mean() < 0.9:
+        return None
+    if not valid.all():
+        raise BadCell(int(np.argmin(valid)), "is not a date like the others. Correct it")
+    return pd.DatetimeIndex(days + (hour * 3600 + minute * 60 + second).astype("m8[s]"))
+
+
+def localize(times: pd.Index, options: ReadOptions, series: np.ndarray | None = None) -> pd.Index:
+    """Apply `timezone`. Of an hour that occurs twice, a series' earlier row is the summer one."""
+    if options.timezone is None or not isinstance(times, pd.DatetimeIndex):
+        return times
+    try:
+        zone = zoneinfo.ZoneInfo(options.timezone)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{quoted(options.timezone)} is not a time zone. Write it as in {option('timezone', 'Europe/Berlin')}."
+        ) from None
+    if times.tz is not None:
+        return times.tz_convert(zone)
+    rows = pd.DataFrame({"time": times, "series": 0 if series is None else series})
+    summer = ~rows.duplicated(keep="last" if times[0] > times[-1] else "first").to_numpy()
+    local = times.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward" if times.is_normalized else "NaT")
+    if local.hasnans:
+        raise BadCell(
+            int(np.argmax(local.isna())),
+            f"never occurred in {options.timezone}, where the clocks went forward. "
+            "If the record ignores summer time, leave the time zone out",
+        )
+    return local

@@ -10,11 +10,10 @@ from tailwait._errors import InputError, warn
 from tailwait._io import limits, panel
 from tailwait._io.carried import carried_by, to_frame
 from tailwait._io.events import Binned, Events
-from tailwait._io.layout import EventLists
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.panel import Panel
 from tailwait._io.sources import load
-from tailwait._io.table import locate
+from tailwait._io.table import EventLists, locate
 from tailwait._text import counted
 
 

@@ -11,10 +11,9 @@ from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io import binning, rows, trading
 from tailwait._io.dates import as_times
-from tailwait._io.layout import event_lists
+from tailwait._io.memory import of_frame
 from tailwait._io.options import ReadOptions, naming, option, quoted
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import unique_names
+from tailwait._io.table import EventLists, unique_names
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, unit_of
 from tailwait._text import counted, listed, printable
 
@@ -65,9 +64,7 @@ class Events:
         self._notes: list[str] = []
         with naming(""):
             self._times = _collect(times)
-            self._on_axis = _bin(
-                self._times, None if step is None else parse_length(step, "step"), start, stop
-            )
+            self._on_axis = _bin(self._times, None if step is None else parse_length(step, "step"), start, stop)
 
     @property
     def names(self) -> list[str]:
@@ -88,22 +85,20 @@ class Events:
 
 def _collect(times: Any) -> dict[str, pd.Index]:
     if isinstance(times, pd.DataFrame):
-        times = event_lists(Sheet.of_frame(times), ReadOptions()).times
+        lists = of_frame(times, ReadOptions(layout="events"))
+        assert isinstance(lists, EventLists)
+        times = lists.times
     elif isinstance(times, pd.Series):
         times = times.to_dict()
     elif isinstance(times, list | tuple | np.ndarray):
         times = dict(enumerate(times))
     if not isinstance(times, Mapping):
-        raise InputError(
-            "tw.Events takes a mapping from names to event times, a list of arrays or a DataFrame."
-        )
+        raise InputError("tw.Events takes a mapping from names to event times, a list of arrays or a DataFrame.")
     series = {name: _one_series(name, v) for name, v in zip(unique_names(times), times.values(), strict=True)}
     filled = {name: index for name, index in series.items() if len(index)}
     if not filled:
         raise InputError("there are no events.")
-    kinds = {
-        (index.dtype.kind == "M", getattr(index, "tz", None) is None): name for name, index in filled.items()
-    }
+    kinds = {(index.dtype.kind == "M", getattr(index, "tz", None) is None): name for name, index in filled.items()}
     if len(kinds) > 1:
         raise InputError(
             f"the times of {listed(list(kinds.values()))} are of different kinds. Use numbers throughout, "
@@ -117,20 +112,19 @@ def _one_series(name: str, values: Any) -> pd.Index:
         raise InputError(f"the events of {quoted(name)} must be a flat list of times, one list per series.")
     index = pd.Index(values)
     if index.dtype.kind == "b":
-        raise InputError(
-            f"{quoted(name)} holds True and False, not times. Pass numpy.flatnonzero(...) of it."
-        )
+        raise InputError(f"{quoted(name)} holds True and False, not times. Pass numpy.flatnonzero(...) of it.")
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         raise InputError(f"an event time of {quoted(name)} is missing or infinite. Remove it.")
-    return as_times(index, ReadOptions()).sort_values() if len(index) else index
+    if len(index) and index.dtype.kind not in "iuf":
+        index = as_times(index, ReadOptions(), [])
+    if len(index) and (index.dtype == object or (index.dtype.kind in "iuf" and np.abs(index).max() > 4e18)):
+        raise InputError(f"the times of {quoted(name)} must be ordinary dates, or numbers below 4e18.")
+    return index.sort_values()
 
 
 def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any) -> Binned:
     sample = next(index for index in series.values() if len(index))
-    ends = [
-        None if end is None else rows.bound(end, sample, word)
-        for end, word in ((start, "start"), (stop, "end"))
-    ]
+    ends = [None if end is None else rows.bound(end, sample, word) for end, word in ((start, "start"), (stop, "end"))]
     if ends[0] is not None and ends[1] is not None and not ends[0] < ends[1]:
         raise InputError(f"the start, {stamp(ends[0])}, is not before the end, {stamp(ends[1])}.")
     inside = {name: _between(index if len(index) else sample[:0], *ends) for name, index in series.items()}
@@ -188,9 +182,7 @@ def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[
 
 def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
     if length is not None and (length.unit is None or length.months):
-        raise InputError(
-            f"the times are dates, so {option('step')} must be a fixed length, as in 1h or 30day."
-        )
+        raise InputError(f"the times are dates, so {option('step')} must be a fixed length, as in 1h or 30day.")
     zone = next(index.tz for index in series.values() if len(index))
     unit = "ns" if any(index.unit == "ns" and index.nanosecond.any() for index in series.values()) else "us"
     clocks = [(index.tz_convert(zone) if zone else index).as_unit(unit) for index in series.values()]

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,7 @@ class Grid:
         step, unit = self.step, self.unit
         if unit == "second" and step < 1:
             step, unit = in_words(step)
-        return TimeAxis(
-            len(self.index), step, unit, self.seconds, stamp(self.index[0]), stamp(self.index[-1])
-        )
+        return TimeAxis(len(self.index), step, unit, self.seconds, stamp(self.index[0]), stamp(self.index[-1]))
 
 
 @dataclass(frozen=True)
@@ -80,9 +79,7 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
 
 
 def _uneven(index: pd.Index, row: int) -> str:
-    example: Any = (
-        float(f"{(index[-1] - index[0]) / len(index) * 2:.1g}") if index.dtype.kind in "iuf" else "1day"
-    )
+    example: Any = float(f"{(index[-1] - index[0]) / len(index) * 2:.1g}") if index.dtype.kind in "iuf" else "1day"
     if isinstance(index, pd.DatetimeIndex):
         typical = 2 * (index[1:] - index[:-1]).median().total_seconds()
         ladder = {"10ms": 0.02, "1s": 2, "1min": 120, "1h": 7200, "1day": 2 * DAY, "1week": 14 * DAY}
@@ -91,7 +88,7 @@ def _uneven(index: pd.Index, row: int) -> str:
     return (
         f"the times are unevenly spaced (see {near}), so a wait in steps has no fixed length. Put them on an "
         f"even grid with {option('resample', example)}, or count each row as one step with "
-        f"{option('calendar', 'rows')}."
+        f"{option('calendar', 'rows')}. If each row is an event, say {option('layout', 'events')}."
     )
 
 
@@ -127,10 +124,8 @@ def _monthly(index: pd.Index, rules: Rules) -> Grid | None:
     if (index[-1] - index[0]).days < 28 * (len(index) - 1):
         return None
     dated = isinstance(index, pd.DatetimeIndex)
-    months = np.asarray(
-        index.year * 12 + index.month - 1 if dated else [t.year * 12 + t.month - 1 for t in index]
-    )
-    intervals = np.array([(b - a).days for a, b in zip(index[:-1], index[1:], strict=True)])
+    months = np.asarray(index.year * 12 + index.month - 1 if dated else [t.year * 12 + t.month - 1 for t in index])
+    intervals = np.array([(b - a).days for a, b in pairwise(index)])
     if not np.diff(months).all() or intervals.min() < 20:
         return None
     if dated and len(index) > 12 and np.ptp(intervals) == 0:  # Every 30 days is not every month.

@@ -91,14 +91,10 @@ def _select(table: Table, options: ReadOptions) -> Table:
     def fetch(series: np.ndarray) -> np.ndarray:
         if order is None:
             return table.fetch(chosen[series])
-        return np.concatenate(
-            [table.fetch(part).take(order, axis=1) for part in batches(chosen[series], len(index))]
-        )
+        return np.concatenate([table.fetch(part).take(order, axis=1) for part in batches(chosen[series], len(index))])
 
     sites = None if table.sites is None else table.sites[table.sites.index.isin(names)]
-    return replace(
-        table, names=names, index=index if order is None else index[order], fetch=fetch, sites=sites
-    )
+    return replace(table, names=names, index=index if order is None else index[order], fetch=fetch, sites=sites)
 
 
 def _timed(index: pd.Index, options: ReadOptions) -> pd.Index:
@@ -111,9 +107,7 @@ def _timed(index: pd.Index, options: ReadOptions) -> pd.Index:
             f"To change this table's step, use {option('resample')}."
         )
     length = parse_length(options.step, "step")
-    return pd.Index(
-        index.to_numpy() * length.count, name=f"time in {length.unit}s" if length.unit else "time"
-    )
+    return pd.Index(index.to_numpy() * length.count, name=f"time in {length.unit}s" if length.unit else "time")
 
 
 def _resample(table: Table, rules: grids.Rules, how: str) -> Table:
@@ -127,12 +121,8 @@ def _resample(table: Table, rules: grids.Rules, how: str) -> Table:
 
     notes = list(table.notes)
     if how == "sum":
-        notes.append(
-            "Resampled sums add the values that are present, so a step with some missing is too low."
-        )
-    return replace(
-        table, index=labels[starts], fetch=fetch, notes=notes, layout=f"{table.layout}, resampled ({how})"
-    )
+        notes.append("Resampled sums add the values that are present, so a step with some missing is too low.")
+    return replace(table, index=labels[starts], fetch=fetch, notes=notes, layout=f"{table.layout}, resampled ({how})")
 
 
 def _spread(fetch: Fetch, grid: grids.Grid) -> Fetch:

@@ -47,9 +47,7 @@ def bound(value: Any, index: pd.Index, keyword: str) -> Any:
             raise ValueError(text)
         return time if time.tz else time.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
     except (ValueError, TypeError, AttributeError, OverflowError):
-        kind = (
-            "a number, as the times are" if numeric else "a date such as 2014, 2014-12-31 or 2014-12-31 18:00"
-        )
+        kind = "a number, as the times are" if numeric else "a date such as 2014, 2014-12-31 or 2014-12-31 18:00"
         raise InputError(f"{option(keyword)} must be {kind}, not {quoted(value)}.") from None
 
 
@@ -60,9 +58,7 @@ def ordered(index: pd.Index, options: ReadOptions) -> np.ndarray | None:
         rows = np.flatnonzero(in_range(index, options))
         index = index[rows]
     if not index.is_monotonic_increasing:
-        order = np.argsort(
-            index.asi8 if isinstance(index, pd.DatetimeIndex) else index.to_numpy(), kind="stable"
-        )
+        order = np.argsort(index.asi8 if isinstance(index, pd.DatetimeIndex) else index.to_numpy(), kind="stable")
         rows, index = order if rows is None else rows[order], index[order]
     if options.resample is None and not isinstance(index, pd.RangeIndex):
         repeats = index[1:][index[1:] == index[:-1]]
@@ -71,15 +67,32 @@ def ordered(index: pd.Index, options: ReadOptions) -> np.ndarray | None:
     return rows
 
 
+def align(times: pd.Index, owners: np.ndarray, names: list[str], options: ReadOptions) -> tuple[pd.Index, np.ndarray]:
+    """Shared rows for the times of several owners: the rows' times, and the row of each given time."""
+    codes, distinct = times.factorize(sort=True)
+    distinct = distinct.rename(times.name)
+    pairs = pd.Series(codes.astype(np.int64) * len(names) + owners)
+    repeated = pairs.duplicated().to_numpy()
+    if not repeated.any():
+        return distinct, codes
+    if options.resample is None:
+        wanted = repeated & in_range(times, options)
+        if wanted.any():
+            raise InputError(repeated_times(times[wanted], names[owners[np.argmax(wanted)]]))
+    # Each repeat gets a row of its own, for resampling to combine.
+    turn = pairs.groupby(pairs).cumcount().to_numpy()
+    turns = int(turn.max()) + 1
+    keys, rows = np.unique(codes.astype(np.int64) * turns + turn, return_inverse=True)
+    return distinct[keys // turns], rows
+
+
 def repeated_times(repeats: pd.Index, series: str | None = None) -> str:
     first = repeats[0]
     where = f" for {quoted(series)}" if series is not None else ""
     remedy = f"Remove the repeats, or combine them with {option('resample')}."
     if isinstance(first, pd.Timestamp) and first.tz is None and first.weekday() == 6 and 1 <= first.hour <= 3:
         remedy = f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
-    return (
-        f"the time {stamp(first)} occurs more than once{where} ({counted(len(repeats), 'repeat')}). {remedy}"
-    )
+    return f"the time {stamp(first)} occurs more than once{where} ({counted(len(repeats), 'repeat')}). {remedy}"
 
 
 def bins(index: pd.Index, length: Length) -> pd.Index:

@@ -51,7 +51,8 @@ def find(series: np.ndarray) -> tuple[list[float], list[float]]:
     huge[huge] = np.isclose(np.abs(values[huge])[:, None], _HUGE, rtol=1e-4).any(axis=1)
     certain, likely = np.isin(values, _CERTAIN), np.isin(values, _LIKELY)
     real, repeats = values[~(huge | certain | likely)], counts[~(huge | certain | likely)]
-    codes, doubtful = values[huge].tolist(), []
+    codes: list[float] = values[huge].tolist()
+    doubtful: list[float] = []
     for place in np.flatnonzero(certain | likely):
         value, count = float(values[place]), int(counts[place])
         near = repeats[np.abs(real - value) <= 0.1 * abs(value)]

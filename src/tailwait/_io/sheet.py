@@ -1,43 +1,180 @@
 """Named columns of cells, before it is known which are times, names and values."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailwait._errors import InputError
-from tailwait._io.options import ReadOptions, quoted
+from tailwait._io import cells, spelling
+from tailwait._io.cells import BadCell
+from tailwait._io.dates import as_text
+from tailwait._io.options import ReadOptions, option, quoted
+
+_SAMPLE = 60
+
+
+def _row(row: int) -> str:
+    return f"row {row + 1:,}"
+
+
+def text_column(strings: Any) -> pd.Series:
+    return pd.Series(pd.arrays.ArrowExtensionArray(strings.cast(pa.large_string())), copy=False)
 
 
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
     columns: list[pd.Series]
+    form: str = "DataFrame"
+    """For the account: "comma-separated text"."""
+    place: Callable[[int], str] = _row
+    """Where a row is in its source: "line 12"."""
+    decimal: str | None = None
+    """The decimal mark, if already known."""
+    dot_is_decimal: bool = True
+    """Whether 1.234 needs no other evidence. Where semicolons separate the cells, it does."""
     time: int | None = None
+    """The column of times, if already known."""
     notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Sheet":
-        return cls([str(title) for title in frame.columns], [column for _, column in frame.items()])
+        header = [" ".join(map(str, title)).strip() if isinstance(title, tuple) else str(title) for title in frame]
+        return cls(header, [column for _, column in frame.items()])
 
     @property
     def n_rows(self) -> int:
-        return len(self.columns[0])
+        return len(self.columns[0]) if self.columns else 0
 
-    def words(self, column: int) -> np.ndarray:
-        return self.columns[column].astype(object).fillna("").astype(str).to_numpy()
+    def keep_columns(self, kept: list[int]) -> "Sheet":
+        time = kept.index(self.time) if self.time in kept else None
+        return replace(self, header=[self.header[c] for c in kept], columns=[self.columns[c] for c in kept], time=time)
 
-    def natural(self, column: int) -> Any:
-        return self.columns[column].to_numpy()
+    def keep_rows(self, kept: np.ndarray) -> "Sheet":
+        if kept.all():
+            return self
+        rows = np.flatnonzero(kept)
+        columns = [column.iloc[rows] for column in self.columns]
+        return replace(self, columns=columns, place=lambda row: self.place(int(rows[row])))
+
+    def is_numeric(self, column: int) -> bool:
+        return self.columns[column].dtype.kind in "biuf"
+
+    def text(self, column: int) -> pa.Array:
+        return as_text(self.columns[column])
+
+    def words(self, column: int) -> list[str]:
+        return self.text(column).to_pylist()
+
+    def blank(self, column: int) -> np.ndarray:
+        if self.columns[column].dtype.kind in "biufMm":
+            return self.columns[column].isna().to_numpy()
+        return cells.flags(pc.equal(self.text(column), ""))
+
+    def kind(self, column: int) -> str:
+        """What most of the cells are: "number", "date", "clock", "text" or "empty"."""
+        if column not in self._kinds:
+            self._kinds[column] = self._find_kind(column)
+        return self._kinds[column]
+
+    @cached_property
+    def _kinds(self) -> dict[int, str]:
+        return {}
+
+    def _find_kind(self, column: int) -> str:
+        values = self.columns[column]
+        if values.dtype.kind in "biufm":
+            return "number"
+        if values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype):
+            return "date"
+        sample = as_text(values.iloc[:: max(1, len(values) // _SAMPLE)]).to_pylist()
+        if all(map(cells.is_missing, sample)):
+            sample = pc.unique(self.text(column))[:_SAMPLE].to_pylist()
+        kinds = [kind_of(cell) for cell in sample if not cells.is_missing(cell)]
+        return max(("number", "date", "clock", "text"), key=kinds.count) if kinds else "empty"
+
+    @cached_property
+    def mark(self) -> str | None:
+        """The decimal mark, from every column if need be."""
+        if self.decimal is not None:
+            return self.decimal
+        texts = (c for c in range(len(self.header)) if not self.is_numeric(c) and self.kind(c) == "number")
+        return cells.decimal_mark(cell for column in texts for cell in cells.telling(self.text(column)))
 
     def numbers(self, column: int, options: ReadOptions) -> np.ndarray:
-        cells = self.columns[column]
-        values = pd.to_numeric(cells, errors="coerce")
-        wrong = np.flatnonzero(values.isna() & cells.notna())
-        if wrong.size:
-            raise InputError(
-                f"row {wrong[0] + 1}, column {quoted(self.header[column])}: "
-                f"{quoted(cells.iloc[wrong[0]])} is not a number. Correct it or leave the cell empty."
+        values = self.columns[column]
+        if self.is_numeric(column):
+            return values.to_numpy(np.float64, na_value=np.nan)
+        known = np.zeros(len(values), bool)
+        if values.dtype == object:  # Real numbers among text owe nothing to the decimal mark.
+            known = np.array([isinstance(value, Real) for value in values], bool)
+        text = as_text(values.where(~known, None)) if known.any() else self.text(column)
+        with self.blaming(column):
+            try:
+                numbers = cells.parse(text, self.decimal_for(text, options), options.missing_words)
+            except BadCell as fault:
+                raise BadCell(fault.row, self._advice(fault, column, text[fault.row].as_py())) from None
+        return np.where(known, values.where(known, 0).to_numpy(np.float64), numbers) if known.any() else numbers
+
+    def decimal_for(self, text: pa.Array, options: ReadOptions) -> str:
+        if mark := options.decimal or self.mark:
+            return mark
+        doubtful = cells.flags(pc.match_substring_regex(text, cells.EITHER_WAY))
+        if self.dot_is_decimal:
+            doubtful &= cells.flags(pc.match_substring(text, ","))
+        if doubtful.any():
+            raise BadCell(
+                int(np.argmax(doubtful)),
+                "could have a decimal mark or a thousands separator, and no other cell settles it. "
+                f"Choose {option('decimal', '.')} or ','",
             )
-        return values.to_numpy(np.float64, na_value=np.nan)
+        return "."
+
+    def _advice(self, fault: BadCell, column: int, cell: str) -> str:
+        if fault.problem != "is not a number":
+            return fault.problem
+        if self.kind(column) != "number":
+            return f"is not a number. Remove the column, or list the series to keep with {option('columns')}"
+        if cells.is_number(cell):
+            return f"is not a number written like the others. Correct it, or set {option('decimal')}"
+        return f"is not a number. Correct it, or if it means missing, add {option('missing', cell[:30])}"
+
+    def natural(self, column: int) -> Any:
+        """Numbers if every cell is one, and otherwise text."""
+        if self.columns[column].dtype.kind in "biufM":
+            return self.columns[column].to_numpy()
+        words = self.words(column)
+        if self.kind(column) == "number" and not any(w[:1] == "0" and w[1:2].isdigit() for w in words):
+            try:
+                return self.numbers(column, ReadOptions())
+            except InputError:
+                pass
+        return [word or None for word in words]
+
+    @contextmanager
+    def blaming(self, column: int) -> Iterator[None]:
+        """Turn a `BadCell` into a message that says where it is."""
+        try:
+            yield
+        except BadCell as fault:
+            cell = as_text(self.columns[column].iloc[[fault.row]])[0].as_py()
+            title = quoted(self.header[column]) if self.header[column] else column + 1
+            raise InputError(
+                f"{self.place(fault.row)}, column {title}: {quoted(cell) if cell else 'an empty cell'} {fault.problem}."
+            ) from None
+
+
+def kind_of(cell: str) -> str:
+    if cells.is_number(cell):
+        return "number"
+    if spelling.is_date(cell):
+        return "date"
+    return "clock" if spelling.CLOCK_ALONE.fullmatch(cell) else "text"

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import vocabulary
-from tailwait._io.formats import open_sheet
+from tailwait._io import files, formats, vocabulary
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.sheet import Sheet
 from tailwait._text import counted, listed
@@ -18,16 +17,14 @@ _RANGES = {"lat": (-90, 90), "lon": (-180, 360)}
 _COORDINATES = ("lat", "lon", "x", "y", "z")
 
 
-def read_sites(
-    sites: Any, names: Sequence[str], *, group: str | None = None
-) -> tuple[pd.DataFrame, list[str]]:
+def read_sites(sites: Any, names: Sequence[str], *, group: str | None = None) -> tuple[pd.DataFrame, list[str]]:
     """A table indexed by `names`, and notes on what did not match. The caller issues the notes."""
     origin = os.fspath(sites) if isinstance(sites, str | os.PathLike) else ""
     with naming(origin or "sites"):
         if isinstance(sites, pd.DataFrame):
             sheet = Sheet.of_frame(sites.reset_index(allow_duplicates=True))
         elif origin:
-            sheet = open_sheet(origin, ReadOptions(), labels=True)
+            sheet = _open(origin)
         else:
             raise InputError("expected a DataFrame or the path of a file, with one row per series.")
         key, labels = _key(sheet, names, unnamed_index=not origin and sites.index.names == [None])
@@ -36,9 +33,7 @@ def read_sites(
         table = table[table.index != ""]
         repeated = table.index[table.index.duplicated() & table.index.isin(names)]
         if len(repeated):
-            raise InputError(
-                f"more than one row is for {listed(repeated.unique())}. Keep one row per series."
-            )
+            raise InputError(f"more than one row is for {listed(repeated.unique())}. Keep one row per series.")
         unused = table.index[~table.index.isin(names)].unique()
         absent = [name for name in names if name not in table.index]
         table = table[table.index.isin(names)].reindex(pd.Index(names, name="series"))
@@ -52,6 +47,14 @@ def read_sites(
     return table, notes
 
 
+def _open(path: str) -> Sheet:
+    if os.path.isdir(path):
+        raise InputError("this is a folder. Name the file of sites.")
+    file, *_ = files.expand(os.path.expanduser(path), [])
+    with files.reading(file.name):
+        return formats.read_labels(file)
+
+
 def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, list[str]]:
     """The column that names the series is the one that matches most of them."""
     exact, loose = set(names), {name.strip().casefold(): name for name in names}
@@ -61,7 +64,7 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
     for column, title in enumerate(sheet.header):
         if vocabulary.site_field(title) in _COORDINATES:
             continue
-        labels = [w if w in exact else loose.get(w.casefold(), w) for w in sheet.words(column).tolist()]
+        labels = [w if w in exact else loose.get(w.casefold(), w) for w in sheet.words(column)]
         score = (len(exact.intersection(labels)), not (unnamed_index and column == 0))
         if score > best[0]:
             best = (score, column, labels)
@@ -79,17 +82,13 @@ def _columns(sheet: Sheet, key: int, group: str | None, skip_first: bool) -> pd.
             continue
         field = vocabulary.site_field(title)
         name = field if field is not None and field not in columns else title
-        columns[name] = (
-            sheet.numbers(column, ReadOptions()) if name in _COORDINATES else sheet.natural(column)
-        )
+        columns[name] = sheet.numbers(column, ReadOptions()) if name in _COORDINATES else sheet.natural(column)
     titles = {vocabulary.plain(title): column for column, title in reversed(list(enumerate(sheet.header)))}
     if group is not None and vocabulary.plain(group) not in titles:
-        raise InputError(
-            f"there is no column {quoted(group)} to group by. There are: {listed(sheet.header, 20)}."
-        )
+        raise InputError(f"there is no column {quoted(group)} to group by. There are: {listed(sheet.header, 20)}.")
     for title in [vocabulary.plain(group)] if group is not None else ["group", "region", "sector"]:
         if title in titles:
-            columns["group"] = [word or None for word in sheet.words(titles[title]).tolist()]
+            columns["group"] = [word or None for word in sheet.words(titles[title])]
             break
     return pd.DataFrame(columns, index=pd.RangeIndex(sheet.n_rows))
 
@@ -102,11 +101,5 @@ def _check_coordinates(table: pd.DataFrame) -> None:
         low, high = _RANGES.get(name, (-1e300, 1e300))
         wrong = table[name][(table[name] < low) | (table[name] > high) | np.isinf(table[name])]
         if len(wrong):
-            advice = (
-                "Use degrees, and check that lat and lon are not swapped."
-                if name in _RANGES
-                else "Correct it."
-            )
-            raise InputError(
-                f"{name} of {quoted(wrong.index[0])} is {wrong.iloc[0]:g}, out of range. {advice}"
-            )
+            advice = "Use degrees, and check that lat and lon are not swapped." if name in _RANGES else "Correct it."
+            raise InputError(f"{name} of {quoted(wrong.index[0])} is {wrong.iloc[0]:g}, out of range. {advice}")

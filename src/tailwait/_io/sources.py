@@ -6,20 +6,45 @@ from typing import Any
 
 import pandas as pd
 
-from tailwait._io import formats, layout, memory
+from tailwait._errors import InputError
+from tailwait._io import files, formats, memory
 from tailwait._io.formats.grids import of_xarray
+from tailwait._io.join import join
 from tailwait._io.options import ReadOptions, naming
-from tailwait._io.table import Table
+from tailwait._io.table import EventLists, NoSuchVariable, Table
+from tailwait._text import listed
 
 
-def load(source: Any, options: ReadOptions) -> Table | layout.EventLists:
-    if isinstance(source, list | tuple) and len(source) == 1 and isinstance(source[0], str | os.PathLike):
-        source = source[0]
-    if isinstance(source, str | os.PathLike):
-        path = os.fspath(source)
-        with naming(path):
-            return replace(layout.interpret(formats.open_sheet(path, options), options), origin=path)
+def load(source: Any, options: ReadOptions) -> Table | EventLists:
+    paths = source if isinstance(source, list | tuple) else [source]
+    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+        return _of_files([os.path.expanduser(path) for path in paths], options)
     with naming(""):
         if isinstance(source, pd.Series | pd.DataFrame):
             return memory.of_frame(pd.DataFrame(source), options)
-        return of_xarray(source, options) if hasattr(source, "dims") else memory.of_array(source)
+        if hasattr(source, "dims"):
+            return of_xarray(source, options)
+        return memory.of_array(source, "Array", checked=options.layout != "wide")
+
+
+def _of_files(paths: list[str], options: ReadOptions) -> Table | EventLists:
+    parts: list[Table | EventLists] = []
+    notes: list[str] = []
+    lacking: dict[str, InputError] = {}
+    for path in dict.fromkeys(paths):
+        for file in files.expand(path, notes):
+            try:
+                with files.reading(file.name):
+                    parts += [replace(part, origin=file.name) for part in formats.read(file, options)]
+            except NoSuchVariable as error:
+                lacking[file.name] = error
+    if not parts:
+        raise next(iter(lacking.values()))
+    if lacking:
+        notes.append(f"Left out {listed(list(lacking))}, where there is no {options.variable}.")
+    loaded = parts[0]
+    if len(parts) > 1:
+        origin = paths[0] if len(paths) == 1 and paths[0] != "-" else listed(paths, 3)
+        with naming(origin):
+            loaded = join(parts, origin, options)
+    return replace(loaded, notes=notes + loaded.notes)

@@ -50,7 +50,7 @@ def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions
             if options.finds_codes and sentinels.worth_a_look(low, high):
                 guessed, unsure = sentinels.find(row[~np.isin(row, codes)] if codes else row)
                 masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
-                doubtful.update({names[number]: value for value in unsure})
+                doubtful.update([(names[number], value) for value in unsure])
                 codes += guessed
                 if guessed:
                     found.notes.append(names[number])

@@ -30,6 +30,21 @@ class Table:
     notes: list[str] = field(default_factory=list)
     variable: str | None = None
     """What the series measure, where the source says."""
+    named: bool = False
+    """Whether the names are sure to be those of series. A column's title may be a variable's."""
+
+
+@dataclass(frozen=True)
+class EventLists:
+    times: dict[str, pd.Index]
+    origin: str = ""
+    sites: pd.DataFrame | None = None
+    notes: list[str] = field(default_factory=list)
+    named: bool = True
+
+
+class NoSuchVariable(InputError):
+    """Among many files, one that lacks the variable is left out with a note."""
 
 
 def from_array(values: np.ndarray) -> Fetch:
@@ -44,7 +59,7 @@ def from_array(values: np.ndarray) -> Fetch:
         for low in range(0, len(values), stretch):
             part = values[low : low + stretch, which]
             if isinstance(part, np.ma.MaskedArray):
-                part = part.astype(np.float64).filled(np.nan)
+                part = np.ma.filled(part.astype(np.float64), np.nan)
             block[:, low : low + stretch] = part.T
         return block
 
@@ -98,6 +113,10 @@ def locate(wanted: Sequence[object], names: Sequence[str], what: str, keyword: s
 
 def choose_variable(names: Sequence[str], wanted: str | None) -> int:
     if wanted is not None:
+        if str(wanted).strip().casefold() not in [name.strip().casefold() for name in names]:
+            raise NoSuchVariable(
+                f"there is no variable {quoted(wanted)}. Set {option('variable')} from: {listed(names, 30)}."
+            )
         return locate([wanted], names, "variable", "variable")[0]
     if len(names) > 1:
         raise InputError(

@@ -1,21 +1,48 @@
-"""One reader per kind of file."""
+"""One reader per kind of file. A file is known by its first bytes, not by its name."""
 
-import pandas as pd
+import re
 
 from tailwait._errors import InputError
+from tailwait._io import layout
+from tailwait._io.files import File
+from tailwait._io.formats import binary, delimited, excel, ghcn, grids, rdb
+from tailwait._io.formats.decoding import decode
 from tailwait._io.options import ReadOptions
 from tailwait._io.sheet import Sheet
+from tailwait._io.table import EventLists, Table
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_EDF = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}[ \d]\d\D\d\d\D(\d\d|yy)")
 
 
-def open_sheet(path: str, options: ReadOptions, *, labels: bool = False) -> Sheet:
-    try:
-        with open(path, "rb") as file:
-            packing = "gzip" if file.read(2) == b"\x1f\x8b" else None
-        header = pd.read_csv(path, header=None, nrows=1, dtype=str, compression=packing).iloc[0].tolist()
-        return Sheet(header, Sheet.of_frame(pd.read_csv(path, compression=packing)).columns)
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Check the path.") from None
-    except pd.errors.EmptyDataError:
-        raise InputError("the file is empty.") from None
-    except (ValueError, EOFError) as error:
-        raise InputError(f"cannot be read as CSV ({str(error).strip()}). Save it as UTF-8 CSV.") from None
+def read(file: File, options: ReadOptions) -> list[Table | EventLists]:
+    """The tables in a file: one, but for a USGS file with several sites."""
+    if file.head.startswith(_NETCDF):
+        return [grids.read_netcdf(file, options)]
+    if file.head.startswith(b"\x93NUMPY"):
+        return [binary.read_npy(file, options)]
+    if file.head.startswith(b"PAR1") and b"\0" in file.head:
+        return [binary.read_parquet(file, options)]
+    if _EDF.match(file.head):
+        return [binary.read_edf(file, options)]
+    if file.head.startswith(_WORKBOOK):
+        return [layout.interpret(*excel.read(file, options))]
+    text, notes = decode(file.read(), options)
+    if ghcn.recognises(text):
+        return [ghcn.read(text, options)]
+    if rdb.recognises(text):
+        return list(rdb.read(text, options))
+    return [layout.interpret(*delimited.read(text, options, notes))]
+
+
+def read_labels(file: File) -> Sheet:
+    """A small table whose first row is its header and whose cells may all be text, such as the sites."""
+    if file.head.startswith(b"PAR1") and b"\0" in file.head:
+        return Sheet.of_frame(binary.parquet_frame(file).reset_index())
+    if file.head.startswith(_WORKBOOK):
+        return excel.read(file, ReadOptions(), labels=True)[0]
+    if file.head.startswith(_NETCDF):
+        raise InputError("expected CSV, Excel or Parquet. A NetCDF file's own coordinates are used unasked.")
+    text, notes = decode(file.read(), ReadOptions())
+    return delimited.read(text, ReadOptions(), notes, labels=True)[0]

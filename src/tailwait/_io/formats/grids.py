@@ -1,6 +1,9 @@
 """NetCDF files and xarray objects: stations or a grid, with their coordinates as sites."""
 
 import math
+import os
+import re
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,8 @@ import pandas as pd
 from tailwait._errors import InputError, require
 from tailwait._io import limits, vocabulary
 from tailwait._io.dates import as_times
+from tailwait._io.files import File
+from tailwait._io.formats.damage import parsing
 from tailwait._io.grid import is_model_time
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.table import Fetch, Table, choose_variable, locate, unique_names
@@ -19,11 +24,32 @@ _SLAB_BYTES = 256 * 2**20
 _VERTICAL = ("level", "lev", "plev", "depth", "height", "pressure_level", "member", "number", "realization")
 
 
-def read_netcdf(path: str, options: ReadOptions) -> Table:
+def read_netcdf(file: File, options: ReadOptions) -> Table:
     xarray = require("xarray", "netcdf", "Reading NetCDF")
-    require("netCDF4", "netcdf", "Reading NetCDF")
-    dataset = xarray.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
-    return of_xarray(dataset, options, "NetCDF")
+    netcdf = require("netCDF4", "netcdf", "Reading NetCDF")
+    with parsing("NetCDF"), warnings.catch_warnings(action="ignore", category=xarray.SerializationWarning):
+        source = netcdf.Dataset(file.handle) if file.content is None else netcdf.Dataset("memory", memory=file.content)
+        _check_complete(file, source)
+        raw = xarray.open_dataset(xarray.backends.NetCDF4DataStore(source), cache=False, decode_cf=False)
+        _decode_months(raw)
+        return of_xarray(xarray.decode_cf(raw, decode_timedelta=False), options, "NetCDF")
+
+
+def _check_complete(file: File, source: Any) -> None:
+    """The library reads the lost end of a classic file as zeros."""
+    if file.head.startswith(b"CDF"):
+        size = os.path.getsize(file.name) if file.content is None else len(file.content)
+        if size < sum(int(variable.size) * variable.dtype.itemsize for variable in source.variables.values()):
+            raise InputError("the file is cut short. Download it again.")
+
+
+def _decode_months(dataset: Any) -> None:
+    """ "Months since" is common in monthly products, and xarray refuses it in real calendars."""
+    for name in list(dataset.indexes):
+        since = re.match(r"months? since (\d{1,4})-(\d\d?)", str(dataset[name].attrs.get("units", "")))
+        if since:
+            months = (int(since[1]) - 1970) * 12 + int(since[2]) - 1 + np.floor(dataset[name].to_numpy())
+            dataset.coords[name] = months.astype(np.int64).astype("M8[M]").astype("M8[ns]")
 
 
 def of_xarray(data: Any, options: ReadOptions, kind: str = "DataArray") -> Table:
@@ -39,23 +65,19 @@ def of_xarray(data: Any, options: ReadOptions, kind: str = "DataArray") -> Table
             "Select one level or member with xarray, and pass that DataArray."
         )
     if math.prod(array.sizes[dim] for dim in space) > limits.SERIES:
-        raise InputError(
-            f"the grid has more than {limits.SERIES:,} cells, the limit. Select a region with xarray."
-        )
+        raise InputError(f"the grid has more than {limits.SERIES:,} cells, the limit. Select a region with xarray.")
     names = _names(array, space)
     index = array.indexes[time] if time in array.indexes else pd.RangeIndex(array.sizes[time])
     units = str(array[time].attrs.get("units", ""))
     if index.dtype.kind in "iuf" and units:
         index = index.rename(f"time in {units.split()[0]}")
     variable = None if array.name is None else str(array.name)
-    layout = f"{kind}, {'grid' if len(space) == 2 else 'stations'}" + (
-        f", {printable(variable)}" if variable else ""
-    )
+    layout = f"{kind}, {'grid' if len(space) == 2 else 'stations'}" + (f", {printable(variable)}" if variable else "")
     if "units" in array.attrs:
         layout += f" in {printable(array.attrs['units'])}"
     fetch = _fetch(array, time, space)
     return Table(
-        names, as_times(index, options), fetch, layout, sites=_sites(array, space, names), variable=variable
+        names, as_times(index, options, []), fetch, layout, sites=_sites(array, space, names), variable=variable
     )
 
 
@@ -94,7 +116,7 @@ def _variable(dataset: Any, time: Any, options: ReadOptions) -> Any:
 def _field(name: Any, variable: Any) -> str | None:
     units = str(variable.attrs.get("units", ""))
     by_units = {"degrees_north": "lat", "degrees_east": "lon"}.get(units)
-    return by_units or vocabulary.site_field(name) or {"region": "region", "sector": "sector"}.get(name)
+    return by_units or vocabulary.site_field(name)
 
 
 def _words(values: np.ndarray) -> list[str]:
@@ -106,9 +128,7 @@ def _names(array: Any, space: list[Any]) -> list[str]:
         rows, columns = (_words(array[dim].to_numpy()) for dim in space)
         return unique_names(f"{row}_{column}" for row in rows for column in columns)
     along = [coordinate for coordinate in array.coords.values() if list(coordinate.dims) == space]
-    for coordinate in sorted(
-        along, key=lambda c: (c.attrs.get("cf_role") != "timeseries_id", c.name not in space)
-    ):
+    for coordinate in sorted(along, key=lambda c: (c.attrs.get("cf_role") != "timeseries_id", c.name not in space)):
         if coordinate.name in space or coordinate.dtype.kind in "OSU" or "cf_role" in coordinate.attrs:
             words = _words(coordinate.to_numpy())
             if coordinate.name in space or len(set(words)) == len(words):
@@ -138,14 +158,10 @@ def _fetch(array: Any, time: Any, space: list[Any]) -> Fetch:
     def slab(number: int) -> np.ndarray:
         if number not in held:
             held.clear()
-            part = (
-                variable.isel({space[0]: slice(number * reach, (number + 1) * reach)}) if space else variable
-            )
+            part = variable.isel({space[0]: slice(number * reach, (number + 1) * reach)}) if space else variable
             order = [part.dims.index(dim) for dim in (*space, time)]
-            try:
+            with parsing("NetCDF"):
                 held[number] = part.to_numpy().transpose(order).reshape(-1, n_steps)
-            except (OSError, RuntimeError) as error:
-                raise InputError(f"the file is damaged ({printable(error)}). Download it again.") from error
         return held[number]
 
     def fetch(series: np.ndarray) -> np.ndarray:

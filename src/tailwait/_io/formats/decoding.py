@@ -1,0 +1,80 @@
+"""Text in any encoding and with any line ends, as UTF-8 with newlines."""
+
+import codecs
+import re
+
+import pyarrow as pa
+
+from tailwait._errors import InputError
+from tailwait._io.options import ReadOptions, option, quoted
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def decode(raw: bytes, options: ReadOptions) -> tuple[bytes, list[str]]:
+    notes: list[str] = []
+    encoding = options.encoding or _declared(raw)
+    text = raw if encoding is None else _recode(raw, encoding)
+    text = text.removeprefix(codecs.BOM_UTF8)
+    if text.endswith((b"\x1a", b"\0")):
+        text = text.rstrip(b"\x1a\0")
+    if b"\0" in text:
+        raise InputError(
+            "this is not text, nor Excel, Parquet, .npy, NetCDF or EDF. Export the data in one of these forms."
+        )
+    if encoding is None and not text.isascii() and not _is_utf8(text):
+        text = text.decode("cp1252", errors="replace").encode()
+        example = re.search(rb"[^\s,;\"]{0,20}[\x80-\xff]+[^\s,;\"]{0,20}", text[max(0, _first_accent(text) - 20) :])
+        assert example is not None
+        notes.append(
+            f"The text is not UTF-8, and was read as Windows-1252. If {quoted(example[0].decode(errors='ignore'))} "
+            f"is misspelled, name the code page, as in {option('encoding', 'cp1250')}."
+        )
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text or text.isspace():
+        raise InputError("the file is empty.")
+    if re.match(rb"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\[{\"])", text[:200], re.IGNORECASE):
+        raise InputError("this is a web page, XML or JSON rather than a table. Download or export it as CSV.")
+    return text, notes
+
+
+def _first_accent(text: bytes) -> int:
+    match = re.search(rb"[\x80-\xff]", text)
+    return match.start() if match else 0
+
+
+def _declared(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside every digit.
+    even, odd = raw[0:2000:2], raw[1:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros) and others.count(0) < 0.05 * len(others):
+            return encoding
+    return None
+
+
+def _is_utf8(raw: bytes) -> bool:
+    try:
+        pa.array([raw], pa.large_binary()).cast(pa.large_string())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _recode(raw: bytes, encoding: str) -> bytes:
+    try:
+        return raw if encoding == "utf-8" and _is_utf8(raw) else raw.decode(encoding).encode()
+    except LookupError:
+        raise InputError(f"{quoted(encoding)} is not an encoding. Try {option('encoding', 'cp1252')}.") from None
+    except UnicodeError as error:
+        place = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(f"the text is not valid {encoding}{place}. Set {option('encoding')}.") from None

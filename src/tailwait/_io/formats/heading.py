@@ -1,0 +1,238 @@
+"""Where a table begins and ends among title lines, comments, units and footnotes."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from tailwait._errors import InputError
+from tailwait._io import cells, limits, vocabulary
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.sheet import Sheet, kind_of
+from tailwait._io.table import choose_variable
+from tailwait._text import counted, printable
+
+COMMENT = r"[ \t]*\"?#(?!N/A|NV|DIV/|VALUE!|NUM!|REF!|NULL!|[0-9]{1,3}[,;\t ])"
+"""A line that starts so is a comment, unless it starts with a spreadsheet error or a name such as #7."""
+LOOKED_AT = 40
+"""Columns that are enough to tell a header from data."""
+_PRICE_FIELDS = {"close", "adj_close"}
+
+Row = tuple[int, list[str]]
+"""A line number and its trimmed cells."""
+
+
+@lru_cache(maxsize=2**14)
+def kind(cell: str) -> str:
+    return "missing" if cells.is_missing(cell) else kind_of(cell)
+
+
+def is_comment(row: list[str]) -> bool:
+    return re.match(COMMENT, row[0] + " ") is not None
+
+
+def filled(row: list[str]) -> int:
+    """The width of a row without its trailing empty cells."""
+    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
+
+
+@dataclass(frozen=True)
+class Heading:
+    titles: list[str]
+    line: int
+    """Of the header's last row; data follow it. 0 if the data come first."""
+    kinds: list[str]
+    """Of the first few columns."""
+    header_line: int = 0
+    fields: list[str] | None = None
+    """The variable in each column, where a second header row gives it."""
+    notes: list[str] = field(default_factory=list)
+
+    def is_footnote(self, row: list[str]) -> bool:
+        """Whether a row at the very end is "Source: ..." or "Total" rather than data."""
+        key = _key(self.kinds)
+        if not any(row) or is_comment(row):
+            return True
+        first = next(cell for cell in row if cell)
+        if key is None or kind(first) != "text" or first[0].isdigit():
+            return False
+        timed = self.kinds[key] == "date" or any(map(vocabulary.names_time, self.titles[key : key + 1]))
+        untimed = key >= len(row) or not any(map(str.isdigit, row[key][:3]))
+        return filled(row) == 1 < len(self.titles) or (
+            timed and untimed and kind("".join(row[key : key + 1])) != "date"
+        )
+
+    def finish(self, sheet: Sheet, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
+        """Keep one variable of a table that has a column per variable and series."""
+        sheet = replace(sheet, notes=sheet.notes + self.notes)
+        if self.header_line > 1 and self.fields is None:
+            sheet = replace(sheet, form=f"{sheet.form} with its header on line {self.header_line:,}")
+        if self.fields is None:
+            return sheet, options
+        names = list(dict.fromkeys(name for name in self.fields[1:] if name))
+        chosen = names[choose_variable(names, options.variable)]
+        sheet = sheet.keep_columns([0, *(c for c, name in enumerate(self.fields) if c and name == chosen)])
+        return replace(sheet, form=f"{sheet.form}, {printable(chosen)}", time=0), replace(options, variable=None)
+
+
+def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Heading:
+    """`rows` are the first non-blank rows. With `labels`, the data may be all text."""
+    body = [(line, row) for line, row in rows if any(row) and not is_comment(row)]
+    if not body:
+        raise InputError("there are no rows of data.")
+    later = [row for _, row in body[len(body) // 2 :]]
+    width = Counter(map(len, later)).most_common(1)[0][0]
+    used = max(map(filled, later))
+    if width > limits.TEXT_COLUMNS:
+        raise InputError(
+            f"{width:,} columns is past the limit of {limits.TEXT_COLUMNS:,}. Time must run down the rows."
+        )
+    kinds = [_usual_kind(later, column) for column in range(min(width, LOOKED_AT))]
+    if options.header_line is not None:
+        return _stated(rows, options.header_line, width, kinds)
+    if labels or _key(kinds) is None:
+        line, row = next((one for one in body if _spans(one[1], used)), body[0])
+        return Heading(_fitted(row, later, width, kinds), line, kinds, line)
+    start = _first_data(body, kinds, used)
+    above = [(line, row) for line, row in body[:start] if _spans(row, used)]
+    if not above:
+        return _headless(rows, body[start:], width, kinds)
+    if priced := _price_heading(body[:start], kinds):
+        return priced
+    line, row = _best(above)
+    between = [one for one in body[:start] if one[0] > line]
+    units = [one for one in between if not any(kind(cell) in ("number", "date") for cell in one[1][:LOOKED_AT])]
+    if units != between:
+        units = []  # Damaged data rather than units: reading them gives the right message.
+    notes = [f"Skipped line {n:,}, under the header: {quoted(' '.join(filter(None, r)))}." for n, r in units[:3]]
+    return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
+
+
+def _usual_kind(rows: list[list[str]], column: int) -> str:
+    kinds = Counter(kind(row[column]) for row in rows if column < len(row))
+    del kinds["missing"]
+    return kinds.most_common(1)[0][0] if kinds else "missing"
+
+
+def _key(kinds: list[str]) -> int | None:
+    """The column that best tells data from other rows."""
+    return next((kinds.index(wanted) for wanted in ("date", "clock", "number") if wanted in kinds), None)
+
+
+def _spans(row: list[str], width: int) -> bool:
+    """Whether a row could be the header. Its first title may be empty or absent."""
+    titles = sum(map(bool, row))
+    return titles >= max(1, 0.6 * (width - 1)) and (titles > 1 or width == 1 or (width == 2 and not row[0]))
+
+
+def _is_data(row: list[str], kinds: list[str]) -> bool:
+    key = _key(kinds)
+    assert key is not None
+    if key >= len(row) or kind(row[key]) not in (kinds[key], "missing"):
+        return False
+    typed = [
+        kind(cell) == usual
+        for cell, usual in zip(row, kinds, strict=False)
+        if usual != "text" and kind(cell) != "missing"
+    ]
+    if kind(row[key]) == "missing":  # An unnamed index column, or a first value that is absent.
+        return kinds[key] == "number" and all(typed)
+    return kinds[key] != "number" or 2 * sum(typed) >= len(typed)
+
+
+def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
+    seen_header = False
+    for place, (_, row) in enumerate(body):
+        if not _is_data(row, kinds) or (not seen_header and _numbers_columns(row, body[place + 1 :])):
+            seen_header = seen_header or _spans(row, width)
+        # A title can be a lone date or number, but more data do not follow it.
+        elif seen_header or all(_is_data(after, kinds) for _, after in body[place + 1 : place + 2]) or (_spans(row, width) and not any(vocabulary.names_time(c) for c in body[place + 1][1][:LOOKED_AT])):
+            return place
+    return len(body)
+
+
+def _numbers_columns(row: list[str], below: list[Row]) -> bool:
+    """Whether a row of numbers is a header: 0, 1, 2, ..., or whole numbers above fractions."""
+    titles = row[not row[0] : filled(row)]
+    if len(titles) < 2 or len(set(titles)) < len(titles) or not all(t.isascii() and t.isdigit() for t in titles):
+        return False
+    if titles == [str(number) for number in range(len(titles))] or (not row[0] and all(r[0] for _, r in below)):
+        return True
+    values = [cell for _, other in below for cell in other[:LOOKED_AT] if cell]
+    return len(below) >= 10 and min(map(len, titles)) > 2 and not any(cell.lstrip("-").isdigit() for cell in values)
+
+
+def _best(above: list[Row]) -> Row:
+    """The last row that names a time; failing that, the first of the widest."""
+    for line, row in reversed(above):
+        if any(vocabulary.names_time(cell) for cell in row[:LOOKED_AT]):
+            return line, row
+    return max(above, key=lambda one: (filled(one[1]), -one[0]))
+
+
+def _price_heading(rows: list[Row], kinds: list[str]) -> Heading | None:
+    """yfinance writes a row of fields and a row of tickers, in either order, and then "Date" alone."""
+    if len(rows) not in (2, 3) or (len(rows) == 3 and filled(rows[2][1]) != 1):
+        return None
+    for fields, tickers in ((rows[0][1], rows[1][1]), (rows[1][1], rows[0][1])):
+        named = vocabulary.plain(fields[0]) == "price" or _PRICE_FIELDS & set(map(vocabulary.plain, fields[1:]))
+        if named and len(fields) == len(tickers) and vocabulary.plain(tickers[0]) in ("ticker", "symbols", ""):
+            return Heading(["Date", *tickers[1:]], rows[-1][0], kinds, rows[0][0], fields)
+    return None
+
+
+def _fitted(titles: list[str], data: list[list[str]], width: int, kinds: list[str]) -> list[str]:
+    """Supply the one title that some writers leave out."""
+    if len(titles) == width - 1 and any(len(row) == width and row[-1] for row in data):
+        if kinds[:2] == ["date", "clock"]:
+            return [titles[0], "time of day", *titles[1:]]
+        # R writes no title over its row names.
+        names = [row[0] for row in data]
+        if not vocabulary.names_time(titles[0]) or kinds[:2] == ["number", "date"]:
+            if kinds[0] == "date" or (len(set(names)) == len(names) and all(map(str.isdigit, names))):
+                return ["", *titles]
+    return titles
+
+
+def _headless(rows: list[Row], data: list[Row], width: int, kinds: list[str]) -> Heading:
+    if not data:
+        raise InputError(
+            f"cannot find the table's header and rows. Set {option('header_line')} or {option('delimiter')}."
+        )
+    comments = [(line, row) for line, row in rows if line < data[0][0] and any(row) and is_comment(row)]
+    if comments:  # numpy.savetxt puts the header in a comment.
+        line, row = comments[-1]
+        first = cells.trim(row[0].lstrip("#"))
+        titles = ([first] if first or len(row) == width else []) + row[1:]
+        if len(titles) == width > 1:
+            return Heading(titles, line, kinds, line)
+    skipped = sum(line < data[0][0] and any(row) and not is_comment(row) for line, row in rows)
+    note = "There is no header, so the columns are numbered."
+    if skipped:
+        note += (
+            f" Skipped {counted(skipped, 'line')} above the data; if one is the header, set {option('header_line')}."
+        )
+    return Heading(_numbered(width), data[0][0] - 1, kinds, notes=[note])
+
+
+def _numbered(width: int) -> list[str]:
+    return [f"column {number}" for number in range(1, width + 1)]
+
+
+def _stated(rows: list[Row], line: int, width: int, kinds: list[str]) -> Heading:
+    if line == 0:
+        return Heading(_numbered(width), 0, kinds)
+    titles = dict(rows).get(line)
+    if titles is None:
+        raise InputError(
+            f"line {line:,} is empty or past the end, so it is not the header. Check {option('header_line')}."
+        )
+    return Heading([cells.trim(titles[0].lstrip("#")), *titles[1:]], line, kinds, line)
+
+
+def footnote_note(rows: list[list[str]]) -> list[str]:
+    """Say which rows were dropped from the end."""
+    said = [row for row in rows if any(row) and not is_comment(row)]
+    if not said:
+        return []
+    return [f"Skipped {counted(len(said), 'line')} after the data, from {quoted(' '.join(filter(None, said[0])))}."]

@@ -1,0 +1,87 @@
+"""USGS RDB: comments, a row of titles, a row of widths, then data; and all that again for each site."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io import layout
+from tailwait._io.options import ReadOptions
+from tailwait._io.sheet import Sheet
+from tailwait._io.table import EventLists, Table, choose_variable
+from tailwait._text import counted, listed
+
+_WIDTHS = r"[0-9]*[sdnSDN](\t[0-9]*[sdnSDN])+\t?"
+_PARAMETER = re.compile(r"[0-9]+_(([0-9]{5})(?:_[0-9]{5})?)")
+"""A time series' own number, the parameter (00060 is discharge) and the statistic (00003 is the mean)."""
+_NO_VALUE = {"ice", "eqp", "ssn", "bkw", "dis", "dry", "fld", "mnt", "pr", "rat", "zfl", "tst", "pmp", "***"}
+
+_Block = tuple[list[str], list[tuple[int, list[str]]]]
+
+
+def recognises(text: bytes) -> bool:
+    lines = (line for line in text[: 2**20].split(b"\n") if line.strip() and not line.startswith(b"#"))
+    return b"\t" in next(lines, b"") and re.fullmatch(_WIDTHS.encode(), next(lines, b"")) is not None
+
+
+def read(text: bytes, options: ReadOptions) -> Iterator[Table | EventLists]:
+    blocks = [block for block in _blocks(text.decode()) if block[1]]
+    if not blocks:
+        raise InputError("there are no rows of data.")
+    found = [_variables(titles) for titles, _ in blocks]
+    names = list(dict.fromkeys(name for variables in found for name in variables))
+    if not names:
+        yield from (layout.interpret(_sheet(block, None), options) for block in blocks)
+        return
+    fuller = [name for name in names if name.startswith(f"{options.variable}_")]
+    wanted = fuller[0] if len(fuller) == 1 and options.variable not in names else options.variable
+    chosen = names[choose_variable(names, wanted)]
+    lacking = [rows[0][1][1] for (_, rows), variables in zip(blocks, found, strict=True) if chosen not in variables]
+    notes = [f"Left out {listed(lacking)}, where there is no {chosen}."] if lacking else []
+    for block, variables in zip(blocks, found, strict=True):
+        if chosen in variables:
+            part = layout.interpret(_sheet(block, (chosen, variables[chosen])), replace(options, variable=chosen))
+            yield replace(part, notes=part.notes + notes)
+
+
+def _variables(titles: list[str]) -> dict[str, int]:
+    """Named without the site's own series number, unless the site has two sensors for one parameter."""
+    matches = {c: match for c, title in enumerate(titles) if (match := _PARAMETER.fullmatch(title))}
+    counts = Counter(match[1] for match in matches.values())
+    return {match[1] if counts[match[1]] == 1 else match[0]: column for column, match in matches.items()}
+
+
+def _blocks(text: str) -> list[_Block]:
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip() and not line.startswith("#")]
+    widths = {place for place, (_, line) in enumerate(lines) if re.fullmatch(_WIDTHS, line)}
+    blocks: list[_Block] = []
+    for place, (number, line) in enumerate(lines):
+        row = [cell.strip() for cell in line.split("\t")]
+        if place + 1 in widths or not blocks:
+            blocks.append((row, []))
+        elif place not in widths:
+            titles, rows = blocks[-1]
+            if any(row[len(titles) :]):
+                raise InputError(f"line {number:,} has {len(row)} cells but the header has {len(titles)}. Correct it.")
+            rows.append((number, row + [""] * (len(titles) - len(row))))
+    return blocks
+
+
+def _sheet(block: _Block, variable: tuple[str, int] | None) -> Sheet:
+    titles, rows = block
+    columns = {title: [row[c] for _, row in rows] for c, title in enumerate(titles)}
+    if "tz_cd" in columns and "datetime" in columns:
+        columns["datetime"] = [f"{t} {zone}" for t, zone in zip(columns["datetime"], columns["tz_cd"], strict=True)]
+    columns = {title: cells for title, cells in columns.items() if not title.endswith("_cd")}
+    notes = []
+    if variable is not None:
+        values = [row[variable[1]] for _, row in rows]
+        columns = {title: cells for title, cells in columns.items() if not _PARAMETER.fullmatch(title)}
+        columns[variable[0]] = ["" if value.lower() in _NO_VALUE else value for value in values]
+        if marked := [value for value in values if value.lower() in _NO_VALUE]:
+            notes.append(f"Read {counted(len(marked), 'value')} marked {listed(sorted(set(marked)))} as missing.")
+    series = [pd.Series(cells, dtype="string") for cells in columns.values()]
+    return Sheet(list(columns), series, "USGS RDB", lambda row: f"line {rows[row][0]:,}", ".", notes=notes)

@@ -1,0 +1,153 @@
+"""Several files as one table, joined on time."""
+
+import os
+from collections import Counter
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io.options import ReadOptions, naming, option, quoted
+from tailwait._io.rows import align
+from tailwait._io.table import EventLists, Table, from_columns
+from tailwait._io.units import stamp, unit_of
+from tailwait._text import counted, listed, printable
+
+_PACKED = (".gz", ".bz2", ".xz", ".zip")
+
+
+def join(parts: list[Table | EventLists], origin: str, options: ReadOptions) -> Table | EventLists:
+    tables = [part for part in parts if isinstance(part, Table)]
+    lists = [part for part in parts if isinstance(part, EventLists)]
+    if tables and lists:
+        raise InputError(
+            f"{printable(lists[0].origin)} holds event times and {printable(tables[0].origin)} holds series. "
+            "Give files of one kind."
+        )
+    sites = [part.sites for part in parts if part.sites is not None]
+    known = pd.concat(sites).groupby(level=0, sort=False).first() if sites else None
+    joined = _join_tables(tables, options) if tables else _join_lists(lists)
+    return replace(joined, origin=origin, sites=known, notes=_notes(parts))
+
+
+def _notes(parts: list[Table | EventLists]) -> list[str]:
+    """Each note once, with the files that it is about."""
+    files: dict[str, list[str]] = {}
+    for part in parts:
+        for note in part.notes:
+            files.setdefault(note, []).append(os.path.basename(part.origin))
+    notes = [f"{listed(list(dict.fromkeys(names)), 3)}: {note}" for note, names in files.items()]
+    return notes if len(notes) <= 10 else [*notes[:9], f"There are {len(notes) - 9:,} more notes on single files."]
+
+
+def _stems(origins: list[str]) -> list[str]:
+    """File names without their endings, or with their folders where that is all that differs."""
+    paths = [PurePath(origin) for origin in origins]
+    paths = [path.with_suffix("") if path.suffix.lower() in _PACKED else path for path in paths]
+    for stems in ([path.stem for path in paths], [f"{path.parent.name}/{path.stem}" for path in paths]):
+        if len(set(stems)) == len(set(origins)):
+            return stems
+    return origins
+
+
+def _join_lists(parts: list[EventLists]) -> EventLists:
+    times: dict[str, pd.Index] = {}
+    for part, stem in zip(parts, _stems([part.origin for part in parts]), strict=True):
+        for name, index in part.times.items():
+            name = name if part.named else stem
+            times[name] = times[name].append(index) if name in times else index
+    return EventLists(times)
+
+
+def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
+    variables = list(dict.fromkeys(t.variable for t in tables if t.variable is not None and t.named))
+    if len({variable.casefold() for variable in variables}) > 1 and options.variable is None:
+        raise InputError(f"the files hold different variables: {listed(variables)}. Choose with {option('variable')}.")
+    tables = _renamed(_on_one_clock(tables))
+    sizes = [len(table.index) for table in tables]
+    files = np.repeat(np.arange(len(tables)), sizes)
+    times = tables[0].index.append([table.index for table in tables[1:]]).rename(tables[0].index.name)
+    index, rows = align(times, files, [table.origin for table in tables], options)
+    places = np.split(rows, np.cumsum(sizes)[:-1])
+    pieces: dict[str, list[tuple[int, int]]] = {}
+    for file, table in enumerate(tables):
+        for series, name in enumerate(table.names):
+            pieces.setdefault(name, []).append((file, series))
+    names = list(pieces)
+
+    def column(number: int) -> np.ndarray:
+        merged = np.full(len(index), np.nan)
+        for file, series in pieces[names[number]]:
+            with naming(tables[file].origin):
+                values = tables[file].fetch(np.array([series]))[0]
+            before = merged[places[file]]
+            clash = (before < values) | (before > values)
+            if clash.any():
+                raise InputError(
+                    f"{printable(tables[file].origin)} and an earlier file give {quoted(names[number])} different "
+                    f"values at {stamp(index[places[file][np.argmax(clash)]])}. Remove the overlap."
+                )
+            merged[places[file]] = np.where(np.isnan(values), before, values)
+        return merged
+
+    layout = listed(list(dict.fromkeys(table.layout for table in tables)), 1)
+    if (n_files := len({table.origin for table in tables})) > 1:
+        layout = f"{counted(n_files, 'file')} joined on time ({layout})"
+    return Table(names, index, from_columns(column, len(index)), layout, variable=tables[0].variable, named=True)
+
+
+def _on_one_clock(tables: list[Table]) -> list[Table]:
+    if all(getattr(table.index, "is_normalized", False) for table in tables):
+        if len({str(table.index.tz) for table in tables}) > 1:  # Dates are dates, in whichever zone.
+            return [replace(table, index=table.index.tz_localize(None)) for table in tables]
+    kinds = {_kind(table.index): table.origin for table in tables}
+    if len(kinds) > 1:
+        (one, first), (other, second), *_ = kinds.items()
+        advice = (
+            f"Name the zone with {option('timezone')}." if "dates" in one and "dates" in other else "Make them alike."
+        )
+        raise InputError(f"{printable(first)} has {one} but {printable(second)} has {other}. {advice}")
+    if "no times" in kinds and len({len(table.index) for table in tables}) > 1:
+        raise InputError("the files have no times and differ in length, so their rows cannot be matched.")
+    if len({str(getattr(table.index, "tz", None)) for table in tables}) > 1:
+        return [replace(table, index=table.index.tz_convert("UTC")) for table in tables]
+    return tables
+
+
+def _kind(index: pd.Index) -> str:
+    if isinstance(index, pd.DatetimeIndex):
+        return "dates without a time zone" if index.tz is None else "dates with a time zone"
+    if isinstance(index, pd.RangeIndex) and index.name is None:
+        return "no times"
+    return f"a {index[0].calendar} calendar" if index.dtype == object else f"times in {unit_of(index.name)}s"
+
+
+def _renamed(tables: list[Table]) -> list[Table]:
+    """A title that recurs is either one series continued, or a variable of one station per file."""
+    counts = Counter(name for table in tables if not table.named for name in table.names)
+    sharing = [t for t in tables if not t.named and any(counts[name] > 1 for name in t.names)]
+    if sharing and _consecutive(sharing):
+        return tables
+    for table in sharing:
+        if len(table.names) > 1:
+            raise InputError(
+                f"several files have the columns {listed([n for n in table.names if counts[n] > 1], 30)} for the "
+                f"same times. If each file is one series, choose its column with {option('variable')}."
+            )
+    by_file = {id(table) for table in tables if not table.named and table.variable is not None}
+    by_file.update(map(id, sharing))
+    stems = _stems([table.origin for table in tables])
+    return [replace(t, names=[stem]) if id(t) in by_file else t for t, stem in zip(tables, stems, strict=True)]
+
+
+def _consecutive(tables: list[Table]) -> bool:
+    """Whether each title's files follow one another in time, but for a small overlap."""
+    last: dict[str, Table] = {}
+    for table in sorted(tables, key=lambda table: table.index.min()):
+        for before in {id(last[name]): last[name] for name in table.names if name in last}.values():
+            if (table.index <= before.index.max()).sum() > 0.1 * min(len(table.index), len(before.index)):
+                return False
+        last.update(dict.fromkeys(table.names, table))
+    return True

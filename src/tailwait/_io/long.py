@@ -1,0 +1,150 @@
+"""Tables with a row per series and time, or a row per event."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io import vocabulary
+from tailwait._io.cells import BadCell
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.rows import align
+from tailwait._io.sheet import Sheet
+from tailwait._io.table import EventLists, Table, choose_variable
+from tailwait._io.timing import Timing
+from tailwait._text import counted, listed, printable
+
+
+def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> Table | EventLists:
+    if not when.used:
+        raise InputError(f"no column holds times. Say which does with {option('time_column')}.")
+    when, variable = _one_element(when, rest, options)
+    sheet = when.sheet
+    codes, names = _labels(sheet, key)
+    times = when.local(options, codes)
+    sites, described = _sites(sheet, rest, codes, names)
+    values = [c for c in rest if c not in described and _holds_values(sheet, c, options)]
+    if options.layout == "events" or (options.layout == "auto" and not values):
+        return _events(sheet, key, rest, times, codes, names, sites)
+    if not values:
+        raise InputError(f"no column holds values. If each row is an event, say {option('layout', 'events')}.")
+    titles = [sheet.header[c] for c in values]
+    column = values[choose_variable(titles, options.variable if variable is None else None)]
+    numbers, notes = sheet.numbers(column, options), list(sheet.notes)
+    numbers = without_flagged(numbers, _failed_checks(sheet, column), options, notes)
+    variable = variable or sheet.header[column]
+    layout = f"{sheet.form}, long, {printable(variable)} by {printable(sheet.header[key])}"
+    return replace(pivot(names, codes, times, numbers, layout, options), sites=sites, notes=notes, variable=variable)
+
+
+def pivot(
+    names: list[str], codes: np.ndarray, times: pd.Index, values: np.ndarray, layout: str, options: ReadOptions
+) -> Table:
+    """A table from one (series, time, value) per record. It is only ever dense a block at a time."""
+    index, rows = align(times, codes, names, options)
+    members = _members(codes, len(names))
+
+    def fetch(series: np.ndarray) -> np.ndarray:
+        block = np.full((len(series), len(index)), np.nan)
+        for row, number in zip(block, series, strict=True):
+            row[rows[members[number]]] = values[members[number]]
+        return block
+
+    return Table(names, index, fetch, layout, named=True)
+
+
+def _members(codes: np.ndarray, n_series: int) -> list[np.ndarray]:
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=n_series))[:-1])
+
+
+def _labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
+    coded = sheet.text(column).dictionary_encode()
+    codes, names = np.asarray(coded.indices), coded.dictionary.to_pylist()
+    if "" in names:
+        with sheet.blaming(column):
+            raise BadCell(int(np.argmax(codes == names.index(""))), "names no series. Fill it in")
+    return codes, names
+
+
+def _one_element(when: Timing, rest: list[int], options: ReadOptions) -> tuple[Timing, str | None]:
+    """Where a column says which variable each row holds, keep the chosen one's rows."""
+    sheet = when.sheet
+    for column in rest:
+        if vocabulary.names_variable(sheet.header[column]) and sheet.kind(column) == "text":
+            codes, names = _labels(sheet, column)
+            chosen = choose_variable(names, options.variable)
+            return Timing(sheet.keep_rows(codes == chosen), when.index[codes == chosen], when.used), names[chosen]
+    return when, None
+
+
+def _holds_values(sheet: Sheet, column: int, options: ReadOptions) -> bool:
+    title = sheet.header[column]
+    if vocabulary.plain(title) in ("value", vocabulary.plain(options.variable)):
+        return True
+    other = vocabulary.is_bookkeeping(title) or vocabulary.series_rank(title) is not None
+    return sheet.kind(column) in ("number", "empty") and not other and not title.upper().startswith("MESS_DATUM")
+
+
+def _sites(sheet: Sheet, rest: list[int], codes: np.ndarray, names: list[str]) -> tuple[pd.DataFrame | None, list[int]]:
+    """Coordinates and names that are the same on all of a series' rows."""
+    first = np.unique(codes, return_index=True)[1]
+    is_first = np.isin(np.arange(len(codes)), first)
+    fields, used = {}, []
+    for column in rest:
+        if (name := vocabulary.site_field(sheet.header[column])) is None:
+            continue
+        cells = pd.factorize(sheet.columns[column])[0]
+        if (cells == cells[first][codes]).all():
+            fields[name] = replace(sheet.keep_columns([column]), decimal=sheet.mark).keep_rows(is_first).natural(0)
+            used.append(column)
+    for pair in (("lat", "lon"), ("x", "y")):
+        if not all(isinstance(fields.get(name), np.ndarray) for name in pair):
+            fields = {name: values for name, values in fields.items() if name not in pair}
+    return (pd.DataFrame(fields, index=names) if fields else None), used
+
+
+def _events(
+    sheet: Sheet,
+    key: int,
+    rest: list[int],
+    times: pd.Index,
+    codes: np.ndarray,
+    names: list[str],
+    sites: pd.DataFrame | None,
+) -> EventLists:
+    lists = {name: times[rows] for name, rows in zip(names, _members(codes, len(names)), strict=True)}
+    notes = list(sheet.notes)
+    if others := [sheet.header[c] for c in rest if vocabulary.site_field(sheet.header[c]) is None]:
+        notes.append(
+            f"Each row is an event of the series in {quoted(sheet.header[key])}; {listed(others)} went unused. "
+            f"Choose another column with {option('series_column')}."
+        )
+    # The order of first appearance is an accident of which series fired first.
+    ordered = sorted(names, key=lambda name: (len(name), name) if name.isdigit() else (np.inf, name))
+    return EventLists({name: lists[name] for name in ordered}, sites=sites, notes=notes)
+
+
+def _failed_checks(sheet: Sheet, column: int) -> np.ndarray:
+    """NOAA's quality flags: the second of X_ATTRIBUTES, or an older file's own column after the value."""
+    titles = [vocabulary.plain(title) for title in sheet.header]
+    if (attributes := f"{titles[column]}_attributes") in titles:
+        words = sheet.words(titles.index(attributes))
+        # Monthly summaries put a count of days first, and have no daily quality flag.
+        return np.array(
+            [len(flags := w.split(",")) > 2 and not flags[0].isdigit() and flags[1].strip().isalpha() for w in words]
+        )
+    if titles[column + 1 : column + 3] == ["measurement_flag", "quality_flag"]:
+        return np.array([word.isalpha() for word in sheet.words(column + 2)])
+    return np.zeros(sheet.n_rows, bool)
+
+
+def without_flagged(values: np.ndarray, failed: np.ndarray, options: ReadOptions, notes: list[str]) -> np.ndarray:
+    count = int((failed & ~np.isnan(values)).sum())
+    if options.keep_flagged or not count:
+        return values
+    notes.append(
+        f"Left out {counted(count, 'value')} that failed NOAA's quality checks. "
+        f"Keep such values with {option('keep_flagged', True)}."
+    )
+    return np.where(failed, np.nan, values)

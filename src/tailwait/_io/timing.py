@@ -1,0 +1,189 @@
+"""Find a sheet's times: in one column, in a date and a clock column, or in year, month and day."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailwait._errors import InputError
+from tailwait._io import dates, spelling, vocabulary
+from tailwait._io.cells import BadCell
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.sheet import Sheet, text_column
+from tailwait._io.table import locate
+
+_SECONDS = {"hour": 3600, "minute": 60, "second": 1}
+
+
+@dataclass(frozen=True)
+class Timing:
+    sheet: Sheet
+    """Without its empty rows."""
+    index: pd.Index
+    used: list[int]
+    """The columns that the times came from; empty if there are none."""
+
+    def local(self, options: ReadOptions, series: np.ndarray | None = None) -> pd.Index:
+        with self.sheet.blaming(self.used[0] if self.used else 0):
+            return dates.localize(self.index, options, series)
+
+
+def find(sheet: Sheet, options: ReadOptions) -> Timing:
+    if options.time_column == "none":
+        return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
+    column = sheet.time
+    if options.time_column is not None:
+        column = locate([options.time_column], sheet.header, "column", "time_column")[0]
+    parts = _parts(sheet)
+    if column is None:
+        column = _dated(sheet)
+    if "year" in parts and parts.keys() & {"month", "doy"} and column in (None, parts["year"]):
+        return _from_parts(_without_empty_rows(sheet, parts["year"]), parts, options)
+    if column is None:
+        column = _numbered(sheet, options)
+    if column is None:
+        return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
+    return _from_column(_without_empty_rows(sheet, column), column, parts, options)
+
+
+def _parts(sheet: Sheet) -> dict[str, int]:
+    found = [(vocabulary.date_part(title), column) for column, title in enumerate(sheet.header)]
+    return {part: column for part, column in reversed(found) if part is not None}
+
+
+def _dated(sheet: Sheet) -> int | None:
+    """The best column of dates: one that varies, and then one that is named as such."""
+    columns = [c for c in range(len(sheet.header)) if sheet.kind(c) == "date"]
+    if len(columns) < 2:
+        return columns[0] if columns else None
+    return min(columns, key=lambda c: (sheet.columns[c].nunique() < 2, not vocabulary.names_time(sheet.header[c])))
+
+
+def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
+    titles = list(enumerate(sheet.header))
+    if named := [c for c, title in titles if vocabulary.names_time(title)]:
+        return min(named, key=lambda c: sheet.kind(c) == "clock")
+    labelled = options.series_column is not None or any(
+        sheet.kind(c) == "text" or vocabulary.series_rank(title) is not None for c, title in titles
+    )
+    # An unnamed first column is often a row counter, so any other candidate goes before it.
+    for column, title in sorted(titles, key=lambda item: vocabulary.may_count_rows(item[1])):
+        hinted = vocabulary.may_name_time(title)
+        if not (hinted or column == 0):
+            continue
+        if sheet.kind(column) == "clock" or (column == 0 and options.date_format):
+            return column
+        if sheet.kind(column) != "number":
+            continue
+        if hinted and labelled:
+            return column
+        if options.layout != "events" and _runs_like_time(sheet, column, hinted, options):
+            if not hinted:
+                sheet.notes.append(
+                    f"Took the first column, {quoted(title)}, as the time. "
+                    f"If it is a series, say {option('time_column', 'none')}."
+                )
+            return column
+    return None
+
+
+def _runs_like_time(sheet: Sheet, column: int, hinted: bool, options: ReadOptions) -> bool:
+    try:
+        values = sheet.numbers(column, options)
+        values = values[np.isfinite(values)]
+        if len(values) < max(3, sheet.n_rows // 2) or np.abs(values).max() > 4e18:
+            return False
+        if (values % 1 == 0).all() and dates.compact_dates(values.astype(np.int64)) is not None:
+            return len(np.unique(values)) > len(values) / 2 or hinted
+    except (InputError, BadCell):
+        return False
+    jumps = np.diff(values) * np.sign(values[-1] - values[0])
+    usual = np.median(jumps)
+    even = bool(usual > 0 and np.mean(np.abs(jumps - usual) < 0.3 * usual) > 0.9)
+    return even or (hinted and bool((jumps > 0).all()))
+
+
+def _without_empty_rows(sheet: Sheet, column: int) -> Sheet:
+    empty = sheet.blank(column)
+    for other in range(len(sheet.header)):
+        if not empty.any():
+            return sheet
+        empty = empty & sheet.blank(other)
+    if empty.all():
+        raise InputError("there are no rows of data.")
+    return sheet.keep_rows(~empty)
+
+
+def _from_column(sheet: Sheet, column: int, parts: dict[str, int], options: ReadOptions) -> Timing:
+    used, values = [column], sheet.columns[column]
+    clocks = [c for c in range(len(sheet.header)) if c != column and sheet.kind(c) == "clock"]
+    if clocks and ":" not in (day := pc.replace_substring_regex(sheet.text(column), " 00:00:00$", ""))[0].as_py():
+        used.append(clocks[0])
+        values = text_column(pc.binary_join_element_wise(day, sheet.text(clocks[0]), pa.scalar(" ", day.type)))
+    shown = replace(sheet, columns=[values if c == column else cells for c, cells in enumerate(sheet.columns)])
+    with shown.blaming(column):
+        decimal = "."
+        if sheet.kind(column) == "number" and not sheet.is_numeric(column):
+            decimal = sheet.decimal_for(sheet.text(column), options)
+        index = dates.convert(pd.Index(values, name=sheet.header[column] or None), options, sheet.notes, decimal)
+    if isinstance(index, pd.DatetimeIndex):
+        if "hour" in parts and index.is_normalized and not index.is_unique:
+            index = _with_clock(index, sheet, parts, used, options)
+        used += [c for part, c in parts.items() if c not in used and _repeats(sheet, c, index, part, options)]
+    return Timing(sheet, index, used)
+
+
+def _repeats(sheet: Sheet, column: int, index: pd.DatetimeIndex, part: str, options: ReadOptions) -> bool:
+    """Whether a column such as "year" only says again what the dates say."""
+    expected = getattr(index, "day_of_year" if part == "doy" else part)
+    return sheet.kind(column) == "number" and np.array_equal(sheet.numbers(column, options), expected)
+
+
+def _whole(sheet: Sheet, column: int, low: int, high: int, options: ReadOptions) -> np.ndarray:
+    with sheet.blaming(column):
+        if sheet.kind(column) == "text" and high == 12:
+            values = np.array([spelling.MONTHS.get(word.lower(), np.nan) for word in sheet.words(column)])
+        else:
+            values = sheet.numbers(column, options)
+        wrong = ~((values >= low) & (values <= high) & (values == np.floor(values)))
+        if wrong.any():
+            raise BadCell(int(np.argmax(wrong)), f"is not a whole number from {low} to {high}. Correct it")
+    return values.astype(np.int64)
+
+
+def _from_parts(sheet: Sheet, parts: dict[str, int], options: ReadOptions) -> Timing:
+    year, ones = _whole(sheet, parts["year"], 100, 9999, options), np.ones(sheet.n_rows, np.int64)
+    if "doy" in parts and "day" not in parts:
+        days = spelling.assemble(year, ones, ones)[0] + (_whole(sheet, parts["doy"], 1, 366, options) - 1)
+        valid, last = days.astype("M8[Y]").astype(np.int64) + 1970 == year, parts["doy"]
+    elif "month" in parts:
+        day = _whole(sheet, parts["day"], 1, 31, options) if "day" in parts else ones
+        days, valid = spelling.assemble(year, _whole(sheet, parts["month"], 1, 12, options), day)
+        last = parts.get("day", parts["month"])
+    else:
+        raise InputError("there are columns for the year and the day, but none for the month.")
+    with sheet.blaming(last):
+        if not valid.all():
+            raise BadCell(int(np.argmin(valid)), "is not a day of that month and year. Remove the row")
+    used = [parts[part] for part in ("year", "month", "day", "doy") if part in parts]
+    index = pd.DatetimeIndex(days.astype("M8[us]"), name="time")
+    return Timing(sheet, _with_clock(index, sheet, parts, used, options), used)
+
+
+def _with_clock(
+    index: pd.DatetimeIndex, sheet: Sheet, parts: dict[str, int], used: list[int], options: ReadOptions
+) -> pd.DatetimeIndex:
+    """Add the time of day, and append its columns to `used`. "min" is minutes only beside an hour."""
+    seconds = np.zeros(len(index))
+    if clocks := [c for c in range(len(sheet.header)) if sheet.kind(c) == "clock"]:
+        with sheet.blaming(clocks[0]):
+            seconds = spelling.elapsed(sheet.text(clocks[0]), unwrap=False)
+        used.append(clocks[0])
+    for part, size in _SECONDS.items():
+        if clocks or part not in parts:
+            break
+        seconds += size * _whole(sheet, parts[part], 0, 24 if part == "hour" else 59, options)
+        used.append(parts[part])
+    return (index + pd.TimedeltaIndex(np.rint(seconds * 1e6).astype("m8[us]"))).rename(index.name)
