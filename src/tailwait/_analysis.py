@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-import secrets
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from tailwait._engine.run import measure_pairs
+from tailwait._engine.jobs import group_job, series_job
+from tailwait._engine.run import Run
+from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
-from tailwait._engine.workers import n_threads
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import Detected, detect, from_event_times
+from tailwait._execution import Execution, FilePath
+from tailwait._inference.nulls import Chooser
 from tailwait._inference.quantile import RUNGS, detect_at_highest_rung
 from tailwait._io import Binned, Panel, prepare, read_sites
 from tailwait._options import Options
 from tailwait._result import Result
+from tailwait._result.collect import collect
 from tailwait._result.notes import notes_on_events
-from tailwait._result.tables import event_times, pairs_table, series_table
+from tailwait._result.tables import event_times, group_members, series_table
 
 
 def analyze(
@@ -34,14 +37,25 @@ def analyze(
     max_gap: int = 3,
     same_step: str = "count",
     bandwidth: float | str = 1.0,
-    test: str = "welch",
+    test: str = "scan",
+    null: str = "auto",
+    period: Any = None,
+    block: int | None = None,
+    max_lag: int | None = None,
+    alternative: str = "sooner",
+    surrogates: int | None = None,
     fdr: float = 0.05,
     sources: Iterable[str] | None = None,
     targets: Iterable[str] | None = None,
     sites: Any = None,
+    group: str | None = None,
+    keep: str = "all",
     rng: int | np.random.Generator | None = None,
     jobs: int | None = None,
+    client: Any = None,
     progress: bool = False,
+    stream: FilePath | None = None,
+    checkpoint: FilePath | None = None,
 ) -> Result:
     """Find whose extremes follow whose, for every ordered pair of series.
 
@@ -69,38 +83,72 @@ def analyze(
     bandwidth
         Width of the MMD's kernel in steps, or "median" for the median distance between the waits.
     test
-        What decides `significant`.
+        What decides `significant`: "scan", which also finds the lag; the paper's metrics "ad", "ks", "mmd" and
+        "mean", calibrated by surrogates; or "welch", the paper's own test, which is not calibrated.
+    null
+        How surrogates realign a pair: "blocks", "years", "local", or "auto" to choose for each pair.
+    period
+        A cycle for the null to keep: a number of steps, or a span such as "year", "day" or "12 hours".
+    block
+        Steps in a block of the local null; 30 or so by default.
+    max_lag
+        The longest lag to scan, in steps; by default the target's mean gap between events.
+    alternative
+        For the scan: "sooner", "later" (suppression) or "two-sided".
+    surrogates
+        Draw at least this many for a pair that keeps beating them, for a finer p-value.
     fdr
         The false discovery rate to hold over all pairs.
     sources, targets
         Names of series, to restrict the pairs.
     sites
         A table (or its path) indexed by series, with lat and lon or x and y, and a group column.
+    group
+        The column of `sites` that holds the groups, if it is not called group, region or sector.
+    keep
+        "all" pairs, or only the "significant" ones, which bounds the memory of a large run.
     rng
         A seed or a Generator. Without one a seed is drawn, and kept as `Result.seed`.
     jobs
         Threads to use; all cores by default.
+    client
+        A `dask.distributed.Client` to run the pairs on.
     progress
-        Show a progress bar on standard error.
+        Show progress and time left on standard error.
+    stream
+        A Parquet file that receives every pair, whatever `keep` says.
+    checkpoint
+        A folder for finished work. The same call resumes from it after an interruption.
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
-    seed, threads = _seed(rng), n_threads(jobs)
+    how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
     source = prepare(data)
-    pairs = PairSet.chosen(source.names, options)
-    places, site_notes = _sites(source, sites)
+    names, chooser = source.names, Chooser.of(options, source.axis)
+    pairs = PairSet.chosen(names, options)
+    places, site_notes = _sites(source, sites, options)
+
     found, notes = _events(source, options, pairs)
-    notes = [*site_notes, *notes, *notes_on_events(source.names, found, options)]
+    notes = [*site_notes, *notes, *notes_on_events(names, found, options)]
     for note in notes:
         warn(note)
-    columns = measure_pairs(found.record, pairs, options, threads, progress)
+
+    job = series_job(found.record, names, options, chooser, how.seed, how.workers)
+    members = group_members(places, found.record)
+    with how.running(job, names, source.axis, members) as run:
+        verdicts = run.test(job, pairs)
+        table = collect(verdicts, names, places, options.keep, how.stream)
+        groups = _groups(run, job, members, pairs, how.seed)
+
     return Result(
-        pairs=pairs_table(columns, source.names, places),
-        series=series_table(source.names, found),
+        pairs=table,
+        series=series_table(names, found),
         sites=places,
+        groups=groups,
         notes=(*source.notes, *notes),
         quantile=found.quantile,
-        seed=seed,
+        seed=how.seed,
         _options=options,
+        _totals=verdicts.totals,
         _axis=source.axis,
         _record=found.record,
         _event_times=event_times(source, found.record),
@@ -120,16 +168,15 @@ def _events(source: Panel | Binned, options: Options, pairs: PairSet) -> tuple[D
     return found, [] if enough else [note]
 
 
-def _sites(source: Panel | Binned, sites: Any) -> tuple[Any, list[str]]:
+def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.DataFrame | None, list[str]]:
     given = source.sites if sites is None else sites
-    return (None, []) if given is None else read_sites(given, source.names)
+    if given is None and options.group is not None:
+        raise InputError("group (--group) names a column of the sites table, so it needs sites (--sites).")
+    return (None, []) if given is None else read_sites(given, source.names, group=options.group)
 
 
-def _seed(rng: Any) -> int:
-    if rng is None:
-        return secrets.randbits(32)
-    if isinstance(rng, np.random.Generator):
-        return int(rng.integers(2**53))
-    if isinstance(rng, bool) or not isinstance(rng, Integral) or int(rng) < 0:
-        raise InputError(f"rng (--seed) must be a whole number from 0 up, or a NumPy Generator, not {rng!r}.")
-    return int(rng)
+def _groups(run: Run, job: Job, members: dict[str, np.ndarray], pairs: PairSet, seed: int) -> pd.DataFrame | None:
+    if job.tester is None or len(members) < 2:
+        return None
+    pooled, between = group_job(job.tester, members, pairs, seed)
+    return collect(run.named("Groups").test(pooled, between), list(members), None, "all") if len(between) else None

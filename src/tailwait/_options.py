@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -16,8 +17,13 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
     "transform": (None, "log-returns", "returns", "diff"),
     "tail": ("upper", "lower"),
     "same_step": ("count", "skip"),
-    "test": ("welch",),
+    "test": ("scan", "ad", "ks", "mmd", "mean", "welch"),
+    "null": ("auto", "blocks", "years", "local"),
+    "alternative": ("sooner", "later", "two-sided"),
+    "keep": ("all", "significant"),
 }
+LONGEST_LAG = 2**16 - 1
+"""As far as a wait's lag bin still fits in a byte."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,10 +39,18 @@ class Options:
     max_gap: int = 3
     same_step: str = "count"
     bandwidth: float | str = 1.0
-    test: str = "welch"
+    test: str = "scan"
+    null: str = "auto"
+    period: float | str | None = None
+    block: int | None = None
+    max_lag: int | None = None
+    alternative: str = "sooner"
+    surrogates: int | None = None
     fdr: float = 0.05
     sources: tuple[str, ...] | None = None
     targets: tuple[str, ...] | None = None
+    group: str | None = None
+    keep: str = "all"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -48,14 +62,43 @@ class Options:
             "min_waits": check_whole("min_waits", self.min_waits, 1),
             "max_gap": check_whole("max_gap", self.max_gap, 0),
             "bandwidth": _bandwidth(self.bandwidth),
+            "period": _period(self.period),
+            "block": None if self.block is None else check_whole("block", self.block, 4),
+            "max_lag": None
+            if self.max_lag is None
+            else check_whole("max_lag", self.max_lag, self.first_lag, LONGEST_LAG),
+            "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
             "fdr": check_share("fdr", self.fdr),
             "sources": _names("sources", self.sources),
             "targets": _names("targets", self.targets),
         }
         for name, value in plain.items():
             object.__setattr__(self, name, value)
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """An option that would have no effect is refused, so that nobody reports a setting that was not used."""
+        if self.test == "welch":
+            for name in ("null", "period", "block", "max_lag", "surrogates"):
+                if getattr(self, name) != getattr(Options, name):
+                    raise InputError(f"{option(name)} is for the calibrated tests; 'welch' draws no surrogates.")
+        if self.test != "scan" and self.alternative == "later":
+            raise InputError(f"The '{self.test}' test is two-sided. For {option('alternative')} 'later' use 'scan'.")
+        if self.null == "blocks" and self.period is not None:
+            raise InputError(
+                f"The 'blocks' null keeps no cycle. With {option('period')}, use 'auto', 'years' or 'local'."
+            )
+        if self.null in ("blocks", "years") and self.block is not None:
+            raise InputError(
+                f"{option('block')} is the length of the 'local' null's blocks; '{self.null}' has no use for it."
+            )
         if self.high is not None and self.quantile != "auto":
             raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
+
+    @property
+    def side(self) -> str:
+        """The alternative in force: the paper's metrics have no direction."""
+        return self.alternative if self.test == "scan" else "two-sided"
 
     @property
     def first_lag(self) -> int:
@@ -123,6 +166,16 @@ def _bandwidth(value: Any) -> float | str:
         return "median"
     if not _is_number(value) or value <= 0:
         raise InputError(f"{option('bandwidth')} must be 'median' or a positive number of steps, not {value!r}.")
+    return float(value)
+
+
+def _period(value: Any) -> float | str | None:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f} seconds"
+    if not _is_number(value):
+        raise InputError(f"{option('period')} must be a number of steps or a span such as 'day', not {value!r}.")
     return float(value)
 
 

@@ -9,14 +9,14 @@ import samples
 import tailwait as tw
 from tailwait._events.record import Record
 from tailwait._inference.distances import tally, tally_of
-from tailwait._inference.fdr import adjust
+from tailwait._inference.fdr import Adjustment
 from tailwait._inference.paper import paper_statistics
 from tailwait._inference.waits import pair_waits
 
 
 @given(samples.trains(80), samples.trains(80), st.integers(0, 1))
 def test_waits_match_the_naive_twin(source, target, first_lag):
-    assert list(pair_waits(source, target, first_lag)) == naive.pair_waits(source, target, first_lag)
+    assert list(pair_waits(source, target, first_lag)[0]) == naive.pair_waits(source, target, first_lag)
 
 
 @given(st.lists(st.integers(0, 12) | st.integers(0, 10**6)))
@@ -65,4 +65,5 @@ def _ad_deviation(n, m):
 
 
 def test_fdr_leaves_untested_pairs_out():
-    np.testing.assert_allclose(adjust(np.array([0.04, np.nan, 0.01])), [0.04, np.nan, 0.02])
+    p = np.array([0.04, np.nan, 0.01])
+    np.testing.assert_allclose(Adjustment([p[:1], p[1:]])(p), [0.04, np.nan, 0.02])

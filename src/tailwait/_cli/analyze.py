@@ -1,28 +1,33 @@
 """`tailwait analyze`."""
 
-import shlex
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from tailwait._cli.command import say
-from tailwait._cli.flags import AnalysisFlags
+from tailwait._cli.flags import AnalysisFlags, Files
 from tailwait._cli.output import Output
 from tailwait._cli.reading import ReadFlags
+from tailwait._cli.running import RunFlags
 
 
 def analyze(
-    files: Annotated[list[str], Argument(metavar="FILE...", help="Time series: files, a folder, or - for stdin.")],
+    files: Files,
     output: Output,
     flags: AnalysisFlags,
     reading: ReadFlags,
-    sites: Annotated[Path | None, Option(metavar="FILE", help="Coordinates and groups of the series.")] = None,
-    seed: Annotated[int | None, Option(help="Seed, to repeat a run exactly.")] = None,
-    jobs: Annotated[int | None, Option(help="Threads; all cores by default.")] = None,
-    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    running: RunFlags,
+    stream: Annotated[
+        Path | None, Option(metavar="FILE.parquet", help="Write every pair here, whatever --keep says.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep finished work here, and resume from it.")
+    ] = None,
+    compare: Annotated[
+        int | None, Option(metavar="LAG", help="Add chi and the extremal coefficient at this lag to the tables.")
+    ] = None,
 ) -> None:
     """Rank every ordered pair of series by how its extremes follow each other."""
     flags.keywords([])  # a mistyped flag should not wait for a large file
@@ -32,6 +37,8 @@ def analyze(
 
     import tailwait
 
-    result = tailwait.analyze(data, **flags.keywords(data.names), sites=sites, rng=seed, jobs=jobs, progress=progress)
-    seeded = [] if seed is not None else ["--seed", str(result.seed)]
-    output.deliver(replace(result, _command=shlex.join(["tailwait", *sys.argv[1:], *seeded])))
+    with running.keywords() as how:
+        result = tailwait.analyze(data, **flags.keywords(data.names), **how, stream=stream, checkpoint=checkpoint)
+    if compare is not None:
+        result = replace(result, pairs=result.compare(data, lag=compare))
+    output.deliver(replace(result, _command=running.command(result.seed)))

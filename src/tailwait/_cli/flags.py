@@ -1,14 +1,17 @@
 """The flags that mirror the keywords of `analyze`."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from tailwait._errors import InputError
 from tailwait._options import CHOICES, Options
 
 _DEFAULT = Options()
+
+Files = Annotated[list[str], Argument(metavar="FILE...", help="Time series: files, a folder, or - for standard input.")]
 
 
 def _choice(name: str, text: str) -> Any:
@@ -31,24 +34,39 @@ class AnalysisFlags:
     same_step: Annotated[str, _choice("same_step", "Whether a wait of 0 counts.")] = _DEFAULT.same_step
     bandwidth: Annotated[str, Option(metavar="STEPS|median", help="Width of the MMD's kernel.")] = "1"
     test: Annotated[str, _choice("test", "What decides significance.")] = _DEFAULT.test
+    null: Annotated[str, _choice("null", "How surrogates realign a pair.")] = _DEFAULT.null
+    period: Annotated[str | None, Option(metavar="STEPS|SPAN", help="A cycle for the null to keep: 24, day, year.")] = (
+        None
+    )
+    block: Annotated[int | None, Option(metavar="STEPS", help="Length of the local null's blocks.")] = None
+    max_lag: Annotated[int | None, Option(metavar="STEPS", help="Longest lag; by default the target's mean gap.")] = (
+        None
+    )
+    alternative: Annotated[str, _choice("alternative", "'later' looks for suppression.")] = _DEFAULT.alternative
+    surrogates: Annotated[int | None, Option(help="Draw at least this many for a strong pair.")] = None
     fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
     sources: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs from these series.")] = None
     targets: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs to these series.")] = None
+    sites: Annotated[Path | None, Option(metavar="FILE", help="Coordinates and groups of the series.")] = None
+    group: Annotated[str | None, Option(metavar="COLUMN", help="The column of --sites that holds the groups.")] = None
+    keep: Annotated[str, _choice("keep", "Which pairs the result holds.")] = _DEFAULT.keep
 
     def keywords(self, names: list[str]) -> dict[str, Any]:
         """The flags as `analyze` takes them, checked. `names` are the series, which may contain commas."""
         keywords: dict[str, Any] = asdict(self) | {
-            "quantile": _number_or_word(self.quantile),
-            "bandwidth": _number_or_word(self.bandwidth),
+            "quantile": number_or_word(self.quantile),
+            "bandwidth": number_or_word(self.bandwidth),
+            "period": None if self.period is None else number_or_word(self.period),
             "high": _levels(self.high),
             "low": _levels(self.low),
             "sources": _split(self.sources, names),
             "targets": _split(self.targets, names),
         }
-        return asdict(Options(**keywords))
+        sites = keywords.pop("sites")
+        return asdict(Options(**keywords)) | {"sites": sites}
 
 
-def _number_or_word(text: str) -> float | str:
+def number_or_word(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:
@@ -59,7 +77,7 @@ def _levels(text: str | None) -> Any:
     if text is None:
         return None
     items = [item.rpartition("=") for item in text.split(",")]
-    levels = [_number_or_word(level) for _, _, level in items]
+    levels = [number_or_word(level) for _, _, level in items]
     if all(name for name, _, _ in items):
         return {name.strip(): level for (name, _, _), level in zip(items, levels, strict=True)}
     if any(name for name, _, _ in items):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from tailwait._cli.command import say
+from tailwait._files import check_file
 
 if TYPE_CHECKING:
     from tailwait._result import Result
@@ -15,10 +16,13 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Output:
     out: Annotated[Path | None, Option(metavar="DIR", help="Save the result and its tables here.")] = None
+    graphml: Annotated[Path | None, Option(metavar="FILE", help="Write the significant links as GraphML.")] = None
     top: Annotated[int, Option(min=0, help="Rows of the ranked table.")] = 15
 
     def check(self) -> None:
         """Refuse a folder that cannot take the result now, not after the analysis."""
+        if self.graphml is not None:
+            check_file(self.graphml)
         if self.out is not None:
             from tailwait._result.folder import check_writable
 
@@ -29,6 +33,10 @@ class Output:
 
         if self.out is not None:
             result.save(self.out)
+        if self.graphml is not None:
+            from tailwait._result.network import write_graphml
+
+            write_graphml(result.network(), self.graphml)
         print_result(result, self.top)
         if self.out is not None:
             say(f"Saved in {self.out}")

@@ -1,31 +1,112 @@
-"""The statistics of all pairs."""
+"""A run: every tile once, then rounds of surrogates for the pairs that are still undecided.
+
+How the work is cut depends on the data and the options alone, never on the workers. That is why any of them
+give the same result, and why a checkpoint made with some can be resumed with others.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
+from tailwait._engine.store import Columns, Store
+from tailwait._engine.tasks import DrawMore, Job, Measure
 from tailwait._engine.tiles import PairSet
-from tailwait._engine.workers import on_threads
-from tailwait._events.record import Record
-from tailwait._inference.fdr import adjust
-from tailwait._inference.paper import paper_statistics
-from tailwait._options import Options
+from tailwait._engine.verdicts import Verdicts
+from tailwait._engine.workers import Workers
+from tailwait._inference import sequential
+from tailwait._inference.testing import Tester
 from tailwait._progress import progress_bar
+from tailwait._text import counted
+
+_LARGEST_TILE = 8192
+_FEWEST_TASKS = 16
+_PAPER_COST = 20  # of the paper's statistics per event, in table look-ups
+_STATE = ("source", "target", "hits", "n_surrogates")
 
 
-def measure_pairs(
-    record: Record, pairs: PairSet, options: Options, threads: int, progress: bool
-) -> dict[str, np.ndarray]:
-    def measure(tile: PairSet) -> dict[str, np.ndarray]:
-        sources, targets = tile.listed()
-        columns = paper_statistics(record, sources, targets, options.first_lag, options.bandwidth)
-        return {"source": sources, "target": targets, **columns}
+@dataclass(frozen=True)
+class Run:
+    workers: Workers
+    store: Store
+    progress: bool
+    label: str = "Pairs"
 
-    parts = []
-    with progress_bar("Pairs", len(pairs), progress) as advance:
-        for part in on_threads(measure, pairs.tiles(32), threads):
-            parts.append(part)
-            advance(len(part["source"]))
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    order = np.lexsort((columns["target"], columns["source"]))
-    columns = {name: values[order] for name, values in columns.items()}
-    q = adjust(columns["welch_p"])
-    return {**columns, "welch_q": q, "p": columns["welch_p"], "q": q, "significant": q <= options.fdr}
+    def named(self, label: str) -> "Run":
+        """The same workers and store, for a second job."""
+        return replace(self, label=label)
+
+    def test(self, job: Job, pairs: PairSet) -> Verdicts:
+        until, size = _first_round(job, pairs)
+        tiles = list(pairs.tiles(size))
+        keys = [f"{self.label.lower()}-{number}" for number in range(len(tiles))]
+        self._do(self.label, keys, [len(tile) for tile in tiles], lambda i: Measure(job, tiles[i], until))
+        refined = None if job.tester is None else self._refine(job.tester, keys)
+        return Verdicts(job, self.store, keys, refined)
+
+    def _do(
+        self, label: str, keys: Sequence[str], sizes: Sequence[int], task: Callable[[int], Callable[[], Columns]]
+    ) -> None:
+        """Run the tasks whose results the store does not have yet."""
+        missing = [i for i, key in enumerate(keys) if key not in self.store]
+        with progress_bar(label, sum(sizes[i] for i in missing), self.progress and bool(missing)) as advance:
+            for place, columns in self.workers.run(map(task, missing)):
+                self.store.put(keys[missing[place]], columns)
+                advance(sizes[missing[place]])
+
+    def _refine(self, tester: Tester, keys: list[str]) -> Columns:
+        """The final hits and surrogates of every pair that could be significant after the first round."""
+        state, n_tests = self._candidates(keys, tester.options.fdr)
+        hits, drawn = state["hits"], state["n_surrogates"]
+        costs = tester.costs(state["source"])
+        for number in count(2):
+            chosen, until = sequential.next_round(hits, drawn, costs, n_tests, tester.options)
+            if not len(chosen):
+                break
+            work = costs[chosen] * (until - drawn[chosen])
+            # Tasks of equal work, at most a second's each.
+            share = min(sequential.A_SECOND, max(work.sum() / _FEWEST_TASKS, sequential.A_SECOND / 50))
+            batches = np.split(chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
+            self._round(tester, state, batches, until, number)
+        return state
+
+    def _round(self, tester: Tester, state: Columns, batches: list[np.ndarray], until: int, number: int) -> None:
+        def task(i: int) -> DrawMore:
+            return DrawMore(tester, {name: values[batches[i]] for name, values in state.items()}, until)
+
+        keys = [f"{self.label.lower()}-round{number}-{i}" for i in range(len(batches))]
+        sizes = [len(batch) for batch in batches]
+        self._do(f"{counted(sum(sizes), 'close call')}, to {until:,} surrogates", keys, sizes, task)
+        for key, batch in zip(keys, batches, strict=True):
+            for name, values in self.store.take(key).items():
+                state[name][batch] = values
+
+    def _candidates(self, keys: list[str], fdr: float) -> tuple[Columns, int]:
+        parts, n_tests = [], 0
+        for key in keys:
+            tile = self.store.get(key, _STATE)
+            p = sequential.p_values(tile["hits"], tile["n_surrogates"])
+            n_tests += np.count_nonzero(~np.isnan(p))
+            hopeful = (p <= fdr) | (~np.isnan(p) & (tile["hits"] < sequential.ENOUGH_HITS))
+            parts.append({name: values[hopeful] for name, values in tile.items()})
+        return joined(iter(parts), by=("source", "target")), int(n_tests)
+
+
+def _first_round(job: Job, pairs: PairSet) -> tuple[int, int]:
+    """Surrogates per pair, and a tile size at which even a tile of linked pairs takes only a second or so."""
+    n_events = job.record.n_events
+    until, dearest = 0, _PAPER_COST * float(n_events.max() + 1)
+    if job.tester is not None:
+        costs = job.tester.costs(pairs.sources)
+        until = sequential.first_round(costs.sum() * len(pairs.targets), job.options.surrogates)
+        dearest += until * costs.max()
+    size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, max(len(pairs) / _FEWEST_TASKS, 1e7 / dearest))
+    return until, max(1, int(size))
+
+
+def joined(tiles: Iterator[Columns], by: tuple[str, str]) -> Columns:
+    """Tiles end to end, sorted by the last of `by` first. A column at a time, to keep the peak of memory low."""
+    parts = list(tiles)
+    order = np.lexsort([np.concatenate([part[name] for part in parts]) for name in by])
+    return {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}

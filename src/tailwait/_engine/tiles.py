@@ -29,7 +29,8 @@ class PairSet:
         return pairs
 
     def __len__(self) -> int:
-        return len(self.sources) * len(self.targets) - len(np.intersect1d(self.sources, self.targets))
+        shared = np.intersect1d(self.sources, self.targets, assume_unique=True)
+        return len(self.sources) * len(self.targets) - len(shared)
 
     def listed(self) -> tuple[np.ndarray, np.ndarray]:
         """The source and the target of each pair, target by target."""
@@ -37,9 +38,12 @@ class PairSet:
         distinct = sources != targets
         return sources[distinct], targets[distinct]
 
-    def tiles(self, side: int) -> Iterator["PairSet"]:
-        for row in range(0, len(self.sources), side):
-            for column in range(0, len(self.targets), side):
-                tile = PairSet(self.sources[row : row + side], self.targets[column : column + side])
+    def tiles(self, size: int) -> Iterator["PairSet"]:
+        """Tiles of at most `size` pairs. They are tall, since a target's table serves all its sources."""
+        n_rows = -(-len(self.sources) // min(size, 256))
+        for sources in np.array_split(self.sources, n_rows):
+            width = max(1, size // len(sources))
+            for column in range(0, len(self.targets), width):
+                tile = PairSet(sources, self.targets[column : column + width])
                 if len(tile):
                     yield tile

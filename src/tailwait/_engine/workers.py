@@ -1,30 +1,79 @@
-"""Where tasks run: on threads, with a bounded number under way."""
+"""Where tasks run: on threads, or on a Dask cluster. Only a few are under way at once, to bound memory."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent import futures
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+from tailwait._errors import InputError, require
 from tailwait._options import check_whole
 
 _T = TypeVar("_T")
 
 
-def n_threads(jobs: int | None) -> int:
-    if jobs is None or jobs == -1:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return check_whole("jobs", jobs, 1, 4096)
+@dataclass(frozen=True)
+class Workers:
+    threads: int
+    client: Any = None
+
+    @classmethod
+    def of(cls, jobs: int | None, client: Any) -> "Workers":
+        if client is not None and not isinstance(client, require("distributed", "dask", "client=").Client):
+            raise InputError(f"client must be a dask.distributed.Client, not {client!r}.")
+        if jobs is None or jobs == -1:
+            jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return cls(check_whole("jobs", jobs, 1, 4096), client)
+
+    def run(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
+        """Yield each task's place in `tasks` and its result, in the order in which they finish."""
+        return self._on_threads(tasks) if self.client is None else self._on_dask(tasks)
+
+    def map_here(self, function: Callable[[Any], _T], items: Iterable[Any]) -> Iterator[_T]:
+        """`map` on this machine's threads, in order."""
+        waiting = iter(items)
+        with futures.ThreadPoolExecutor(self.threads) as pool:
+            while batch := list(islice(waiting, 2 * self.threads)):
+                yield from pool.map(function, batch)
+
+    def _on_threads(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
+        pool, waiting = futures.ThreadPoolExecutor(self.threads), enumerate(tasks)
+        running: dict[futures.Future[_T], int] = {}
+        try:
+            while True:
+                running |= {
+                    pool.submit(task): place for place, task in islice(waiting, 2 * self.threads - len(running))
+                }
+                if not running:
+                    return
+                # The timeout lets Ctrl-C through on Windows, where a plain wait cannot be interrupted.
+                for future in futures.wait(running, 0.5, futures.FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _on_dask(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
+        from distributed import as_completed
+
+        waiting, finishing = enumerate(tasks), as_completed(loop=self.client.loop)
+        running: dict[Any, int] = {}
+        try:
+            while True:
+                # Each task carries its own events, so the scheduler can repeat it anywhere if a worker dies.
+                room = 3 * max(1, sum(self.client.nthreads().values())) - len(running)
+                for place, task in islice(waiting, max(room, 0)):
+                    future = self.client.submit(_call, task, pure=False)
+                    running[future] = place
+                    finishing.add(future)
+                if not running:
+                    return
+                for future in finishing.next_batch():
+                    yield running.pop(future), future.result()
+        finally:
+            if running:
+                self.client.cancel(list(running))
 
 
-def on_threads(work: Callable[[Any], _T], tasks: Iterable[Any], threads: int) -> Iterator[_T]:
-    """Yield `work(task)` for every task, in the order in which they finish."""
-    pool, waiting = ThreadPoolExecutor(threads), iter(tasks)
-    running: set[Future[_T]] = set()
-    try:
-        while running := running | {pool.submit(work, task) for task in islice(waiting, 2 * threads - len(running))}:
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            for future in done:
-                yield future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _call(task: Callable[[], _T]) -> _T:
+    return task()

@@ -45,13 +45,19 @@ class Detected:
         return cls(quantile, [one._replace(train=record.train(i)) for i, one in enumerate(series)], record)
 
 
+def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each series as given, and transformed and turned so that its extremes are large."""
+    for i, raw in enumerate(row for block in panel.blocks() for row in block):
+        values = transformed(raw, options.transform, partial(_place, panel, i))
+        yield raw, values if options.tail == "upper" else -values
+
+
 def each_series(panel: Panel, options: Options, quantile: float | None) -> Iterator[Series]:
     """The events of each series in turn; `quantile` is None when `options.high` sets the threshold."""
     sign = 1.0 if options.tail == "upper" else -1.0
     lows = sign * per_series("low", options.low, panel.names)
     highs = sign * per_series("high", options.high, panel.names)
-    for i, raw in enumerate(row for block in panel.blocks() for row in block):
-        values = sign * transformed(raw, options.transform, partial(_place, panel, i))
+    for i, (raw, values) in enumerate(each_values(panel, options)):
         levels = thresholds(values[~np.isnan(values)], quantile or 0.5, lows[i], highs[i])
         train = upcrossings(values, levels.low, levels.high, options.max_gap)
         yield Series(
@@ -84,7 +90,7 @@ def from_event_times(binned: Binned, options: Options) -> Detected:
     series = []
     for steps in binned.steps:
         baseline = np.diff(steps, prepend=steps[:1] + 1)
-        series.append(Series(Train(steps, baseline, steps[:0]), note="" if len(steps) else "no events"))
+        series.append(Series(Train(steps, baseline, steps, steps[:0]), note="" if len(steps) else "no events"))
     return Detected.of(None, series, binned.axis.n_steps)
 
 

@@ -13,6 +13,8 @@ class Train(NamedTuple):
     """The step of each event, ascending."""
     baseline: np.ndarray
     """The wait that ended in each event (the paper's V); -1 where none did."""
+    ends: np.ndarray
+    """The last extreme step of each event's episode."""
     gaps: np.ndarray
     """Long runs of missing steps as start, stop, start, stop, ...; a stop is the first step observed again."""
 
@@ -27,6 +29,7 @@ class Record(NamedTuple):
     n_steps: int
     steps: np.ndarray
     baseline: np.ndarray
+    ends: np.ndarray
     offsets: np.ndarray
     gaps: np.ndarray
     gap_offsets: np.ndarray
@@ -40,8 +43,8 @@ class Record(NamedTuple):
             return np.cumsum([0, *map(len, parts)], dtype=np.int64)
 
         steps, gaps = [train.steps for train in trains], [train.gaps for train in trains]
-        baseline = joined([train.baseline for train in trains])
-        return cls(int(n_steps), joined(steps), baseline, offsets(steps), joined(gaps), offsets(gaps))
+        baseline, ends = joined([train.baseline for train in trains]), joined([train.ends for train in trains])
+        return cls(int(n_steps), joined(steps), baseline, ends, offsets(steps), joined(gaps), offsets(gaps))
 
     @property
     def n_events(self) -> np.ndarray:
@@ -50,7 +53,17 @@ class Record(NamedTuple):
     def train(self, series: int) -> Train:
         events = slice(self.offsets[series], self.offsets[series + 1])
         gaps = slice(self.gap_offsets[series], self.gap_offsets[series + 1])
-        return Train(self.steps[events], self.baseline[events], self.gaps[gaps])
+        return Train(self.steps[events], self.baseline[events], self.ends[events], self.gaps[gaps])
+
+    def trains(self) -> list[Train]:
+        return [self.train(series) for series in range(len(self.offsets) - 1)]
+
+    def merged(self) -> Train:
+        """All events as one train, in which a step may recur. It is missing only where every series is."""
+        edges, which = np.unique(self.gaps, return_inverse=True)
+        n_missing = np.cumsum(np.bincount(which, np.resize([1, -1], len(which)), len(edges)))
+        gaps = edges[np.diff(n_missing == len(self.n_events), prepend=False)]
+        return Train(np.sort(self.steps), np.full_like(self.steps, -1), np.sort(self.ends), gaps)
 
     def take(self, series: Iterable[int]) -> "Record":
         return Record.of(self.n_steps, [self.train(one) for one in series])

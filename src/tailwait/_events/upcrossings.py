@@ -11,9 +11,9 @@ def upcrossings(values: np.ndarray, low: float, high: float, max_gap: int) -> Tr
     # One array type, whatever the caller holds, so that the kernel is compiled once.
     frozen = np.ascontiguousarray(values, dtype=np.float64).view()
     frozen.flags.writeable = False
-    steps, baseline, gaps = np.empty((3, len(values) + 2), np.int32)
-    n_events, n_edges = _walk(frozen, float(low), float(high), int(max_gap), steps, baseline, gaps)
-    return Train(steps[:n_events].copy(), baseline[:n_events].copy(), gaps[:n_edges].copy())
+    steps, baseline, ends, gaps = np.empty((4, len(values) + 2), np.int32)
+    n_events, n_edges = _walk(frozen, float(low), float(high), int(max_gap), steps, baseline, ends, gaps)
+    return Train(steps[:n_events].copy(), baseline[:n_events].copy(), ends[:n_events].copy(), gaps[:n_edges].copy())
 
 
 @kernel
@@ -24,10 +24,11 @@ def _walk(
     max_gap: int,
     steps: np.ndarray,
     baseline: np.ndarray,
+    ends: np.ndarray,
     gaps: np.ndarray,
 ) -> tuple[int, int]:
     n_events = n_edges = missing = 0
-    armed_at = -1
+    armed_at, in_episode = -1, False
     for step in range(len(values) + 1):
         if step < len(values) and np.isnan(values[step]):
             missing += 1
@@ -35,15 +36,17 @@ def _walk(
         if missing > max_gap:
             gaps[n_edges], gaps[n_edges + 1] = step - missing, step
             n_edges += 2
-            armed_at = -1
+            armed_at, in_episode = -1, False
         missing = 0
         if step == len(values):
             break
         if armed_at < 0:
             if values[step] <= low:
                 armed_at = step
+            elif in_episode and values[step] >= high:
+                ends[n_events - 1] = step
         elif values[step] >= high:
-            steps[n_events], baseline[n_events] = step, step - armed_at
+            steps[n_events], baseline[n_events], ends[n_events] = step, step - armed_at, step
             n_events += 1
-            armed_at = -1
+            armed_at, in_episode = -1, True
     return n_events, n_edges

@@ -14,6 +14,10 @@ MEDIAN = 0.0
 _REACH = 6.1  # bandwidths beyond which the Gaussian kernel is below float64's resolution
 
 
+def kernel_width(bandwidth: float | str) -> float:
+    return MEDIAN if bandwidth == "median" else float(bandwidth)
+
+
 def tally_of(waits: np.ndarray) -> np.ndarray:
     return np.array(np.unique(waits, return_counts=True), dtype=np.int64)
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.record import Record
-from tailwait._inference.distances import MEDIAN, ks_and_ad, mmd, moments, tally
+from tailwait._inference.distances import kernel_width, ks_and_ad, mmd, moments, tally
 from tailwait._inference.waits import fill_waits, gaps_of, steps_of
 from tailwait._jit import kernel
 
@@ -14,7 +14,7 @@ def paper_statistics(
 ) -> dict[str, np.ndarray]:
     """Columns for the pairs (sources[k], targets[k]). Fastest when equal targets are adjacent."""
     out = np.empty((9, len(sources)))
-    _compare(record, sources, targets, first_lag, MEDIAN if bandwidth == "median" else float(bandwidth), out)
+    _compare(record, sources, targets, first_lag, kernel_width(bandwidth), out)
     n, mean_wait, var_wait, m, mean_baseline, var_baseline, ks, ad, discrepancy = out
     return {
         "n_waits": n.astype(np.int64),
@@ -68,7 +68,7 @@ def _compare(
         baseline = tally(waits[:m])
         m, mean_baseline, var_baseline = moments(baseline)
         while k < len(targets) and targets[k] == target:
-            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits)])
+            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits, waits)])
             n, out[1, k], out[2, k] = moments(sample)
             out[0, k], out[3, k], out[4, k], out[5, k] = n, m, mean_baseline, var_baseline
             out[6, k], out[7, k] = ks_and_ad(sample, n, baseline, m)

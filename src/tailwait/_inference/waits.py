@@ -8,10 +8,11 @@ from tailwait._jit import inlined, kernel
 NEVER = 2**40
 
 
-def pair_waits(source: Train, target: Train, first_lag: int) -> np.ndarray:
-    """The waits in time order. `first_lag` is 0 when an event at the same step counts, else 1."""
-    waits = np.empty(len(source.steps), np.int64)
-    return waits[: fill_waits(source.steps, target.steps, target.gaps, first_lag, waits)]
+def pair_waits(source: Train, target: Train, first_lag: int) -> tuple[np.ndarray, np.ndarray]:
+    """The waits in time order, and the step where each ends. `first_lag` is 0 when an event at the same step counts, else 1."""
+    waits, ends = np.empty((2, len(source.steps)), np.int64)
+    n = fill_waits(source.steps, target.steps, target.gaps, first_lag, waits, ends)
+    return waits[:n], ends[:n]
 
 
 @inlined
@@ -25,8 +26,10 @@ def gaps_of(record: Record, series: int) -> np.ndarray:
 
 
 @kernel
-def fill_waits(source: np.ndarray, target: np.ndarray, gaps: np.ndarray, first_lag: int, out: np.ndarray) -> int:
-    """Write waits into `out` until it is full, and return how many."""
+def fill_waits(
+    source: np.ndarray, target: np.ndarray, gaps: np.ndarray, first_lag: int, out: np.ndarray, ends: np.ndarray
+) -> int:
+    """Write waits into `out` until it is full, and return how many. `ends` may be `out` itself, to skip the ends."""
     n = i = j = edge = 0
     resume = 0
     gap_start = gap_stop = -1
@@ -38,6 +41,7 @@ def fill_waits(source: np.ndarray, target: np.ndarray, gaps: np.ndarray, first_l
         # Arithmetic in place of branches: which train comes next is a coin toss that no predictor wins.
         reached = end >= start + first_lag
         kept = reached & (start >= resume) & (end < gap_start)
+        ends[n] = end
         out[n] = end - start
         n += kept
         resume = end + 1 if kept else resume
@@ -53,6 +57,6 @@ def all_pairs_have(record: Record, sources: np.ndarray, targets: np.ndarray, fir
     for target in targets:
         steps, gaps = steps_of(record, target), gaps_of(record, target)
         for source in sources:
-            if source != target and fill_waits(steps_of(record, source), steps, gaps, first_lag, waits) < least:
+            if source != target and fill_waits(steps_of(record, source), steps, gaps, first_lag, waits, waits) < least:
                 return False
     return True

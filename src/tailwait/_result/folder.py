@@ -14,8 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from tailwait._errors import InputError, warn
+from tailwait._files import check_folder
 
 MANIFEST = "result.json"
+REPORT = "report.html"
 KIND = "tailwait result"
 FORMAT = 1
 _DATA_PREFIX = "tailwait-data-"
@@ -50,17 +52,14 @@ def data_folder(folder: Path, manifest: Mapping[str, Any]) -> Path:
 
 def check_writable(folder: Path, exports: Iterable[str]) -> dict[str, Any] | None:
     """Refuse a folder where a save would fail or overwrite a stranger's file. Returns the manifest there."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not nearest.is_dir():
-        raise InputError(f"Cannot save to {folder}: {nearest} is a file. Choose a folder.")
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"Cannot save to {folder}: no permission to write in {nearest}. Choose another folder.")
-    if (folder / MANIFEST).exists():
-        return read_manifest(folder)
+    check_folder(folder)
+    earlier = read_manifest(folder) if (folder / MANIFEST).exists() else None
+    # Next to a saved result, a report is that result's, even if `Result.report` wrote it after the save.
+    ours = [] if earlier is None else [*earlier.get("exports", []), REPORT]
     for name in exports:
-        if (folder / name).exists():
+        if name not in ours and (folder / name).exists():
             raise InputError(f"{folder / name} is not part of a saved result. Move it, or choose another folder.")
-    return None
+    return earlier
 
 
 def replace(
@@ -69,7 +68,8 @@ def replace(
     """Write `data` files in a new data folder and `exports` (copies for people) beside the manifest."""
     earlier = check_writable(folder, exports)
     fresh = folder / f"{_DATA_PREFIX}{secrets.token_hex(6)}"
-    text = json.dumps({"kind": KIND, "format": FORMAT, "data": fresh.name, **manifest}, indent=1, allow_nan=False)
+    header = {"kind": KIND, "format": FORMAT, "data": fresh.name, "exports": list(exports)}
+    text = json.dumps({**header, **manifest}, indent=1, allow_nan=False)
     staged = {**exports, MANIFEST: lambda path: path.write_text(text + "\n", encoding="utf-8")}
     try:
         fresh.mkdir(parents=True)
@@ -87,8 +87,9 @@ def replace(
     if earlier is not None:
         with suppress(InputError, KeyError):
             shutil.rmtree(data_folder(folder, earlier), ignore_errors=True)
-        if "report.html" not in exports and (folder / "report.html").exists():
-            warn(f"{folder / 'report.html'} still shows the earlier result. Write the report again.")
+        for name in sorted({*earlier.get("exports", []), REPORT} - set(exports)):
+            if (folder / name).exists():
+                warn(f"{folder / name} still shows the earlier result. Delete it, or write it again.")
 
 
 def _swap_in(fresh: Path, folder: Path, names: list[str]) -> None:

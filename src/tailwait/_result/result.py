@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from dataclasses import asdict, dataclass
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from tailwait._axis import TimeAxis
+from tailwait._engine.verdicts import Totals
 from tailwait._errors import InputError
 from tailwait._events.record import Record
 from tailwait._options import Options, position
@@ -17,6 +19,9 @@ from tailwait._result import storage, summary
 from tailwait._result.pair import Pair
 from tailwait._result.tables import strongest
 from tailwait._version import __version__
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -29,6 +34,8 @@ class Result:
     """One row per series: thresholds, events, missing share and a note."""
     sites: pd.DataFrame | None
     """Coordinates and groups, if any were given."""
+    groups: pd.DataFrame | None
+    """Like `pairs`, for ordered pairs of groups, if the sites name two or more and the test draws surrogates."""
     notes: tuple[str, ...]
     """Every warning about the data."""
     quantile: float | None
@@ -38,6 +45,7 @@ class Result:
     version: str = __version__
     """The version of tailwait that computed the result."""
     _options: Options
+    _totals: Totals
     _axis: TimeAxis
     _record: Record
     _event_times: pd.Series
@@ -88,6 +96,27 @@ class Result:
         """The findings in plain words, with the `top` strongest links."""
         return summary.text(self, top)
 
+    def compare(self, data: Any, *, lag: int = 0, block: int = 1) -> pd.DataFrame:
+        """`pairs` with two classical measures beside ours: `chi` and `extremal_coefficient` at `lag` steps.
+
+        `data` is the analysis' input; its transform, tail and quantile (0.95 for absolute levels) apply again.
+        """
+        from tailwait._classical import beside
+
+        return beside(self.pairs, data, self._options, self.quantile or 0.95, lag, block)
+
+    def network(self) -> nx.DiGraph:
+        """Every series as a node, and every significant pair as an edge that carries its row of `pairs`."""
+        from tailwait._result.network import network
+
+        return network(self)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write an interactive report: one HTML file that works offline."""
+        from tailwait._viz.report import write_report
+
+        return write_report(self, Path(path).expanduser())
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result to `folder`, for `load` and for spreadsheets. Other files there are left alone."""
         storage.save(self, folder)
@@ -98,6 +127,11 @@ class Result:
 
     def __repr__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        from tailwait._viz.notebook import result_html
+
+        return result_html(self)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._axis import TimeAxis
+from tailwait._engine.verdicts import Totals
 from tailwait._errors import InputError
 from tailwait._events.record import Record
 from tailwait._options import Options
@@ -22,6 +23,8 @@ from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest
 if TYPE_CHECKING:
     from tailwait._result.result import Result
 
+_OPTIONAL = ("sites", "groups")
+
 
 def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
     """`extra` files, such as the report, are replaced together with the result."""
@@ -29,12 +32,11 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
     tables = {
         "pairs": result.pairs,
         "series": result.series,
-        "events": pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline}),
+        "events": pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline, "end": record.ends}),
         "gaps": pd.DataFrame(record.gaps.reshape(-1, 2), columns=["start", "stop"]),
         "times": result._event_times.to_frame(),
     }
-    if result.sites is not None:
-        tables["sites"] = result.sites
+    tables |= {name: table for name in _OPTIONAL if (table := getattr(result, name)) is not None}
     manifest = {
         "version": result.version,
         "command": result._command,
@@ -44,11 +46,13 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
         "axis": asdict(result._axis),
         "account": result._account,
         "notes": result.notes,
+        "totals": asdict(result._totals),
         "tables": list(tables),
     }
     exports: dict[str, Writer] = {
         "pairs.csv": partial(write_csv, result.pairs),
         "series.csv": partial(write_csv, result.series.reset_index()),
+        **({} if result.groups is None else {"groups.csv": partial(write_csv, result.groups)}),
         **(extra or {}),
     }
     data = {f"{name}.parquet": table.to_parquet for name, table in tables.items()}
@@ -77,12 +81,13 @@ def _fields(manifest: dict[str, Any], data: Path) -> dict[str, Any]:
     return {
         "pairs": table("pairs"),
         "series": series,
-        "sites": table("sites") if "sites" in manifest["tables"] else None,
+        **{name: table(name) if name in manifest["tables"] else None for name in _OPTIONAL},
         "notes": tuple(manifest["notes"]),
         "quantile": manifest["quantile"],
         "seed": manifest["seed"],
         "version": manifest["version"],
         "_options": Options(**manifest["options"]),
+        "_totals": Totals(**manifest["totals"]),
         "_axis": axis,
         "_record": _record(axis.n_steps, series, table("events"), table("gaps")),
         "_event_times": table("times")["time"],
@@ -96,13 +101,14 @@ def _record(n_steps: int, series: pd.DataFrame, events: pd.DataFrame, gaps: pd.D
         n_steps,
         np.array(events["step"], np.int32),
         np.array(events["baseline_wait"], np.int32),
+        np.array(events["end"], np.int32),
         np.cumsum([0, *series["n_events"]], dtype=np.int64),
         np.array(gaps[["start", "stop"]], np.int32).ravel(),
         np.cumsum([0, *series["n_gaps"] * 2], dtype=np.int64),
     )
     # Kernels do not check their indices, so a file that does not add up must stop here.
     counted = record.offsets[-1] == len(record.steps) and record.gap_offsets[-1] == len(record.gaps)
-    inside = events["step"].between(0, n_steps - 1).all() and gaps.stack().between(0, n_steps).all()
+    inside = events[["step", "end"]].stack().between(0, n_steps - 1).all() and gaps.stack().between(0, n_steps).all()
     if not (counted and inside and (series[["n_events", "n_gaps"]] >= 0).all(axis=None)):
         raise ValueError("the events do not match the series table")
     return record

@@ -15,16 +15,30 @@ if TYPE_CHECKING:
 
 WELCH_CAUTION = (
     "Welch's test can be far off when extremes cluster in time, as they do in markets and weather:"
-    " it may call independent series linked, and miss real links."
+    " it may call independent series linked, and miss real links. The default test is calibrated."
 )
+TEST_NAMES = {
+    "scan": "the scan test",
+    "ad": "the calibrated Anderson-Darling test",
+    "ks": "the calibrated Kolmogorov-Smirnov test",
+    "mmd": "the calibrated MMD test",
+    "mean": "the calibrated test of mean waits",
+    "welch": "Welch's test",
+}
+NULL_WORDS = {
+    "blocks": "long blocks shuffled",
+    "years": "whole periods swapped, which keeps a cycle",
+    "local": "shifts within short blocks, which keep season and trend",
+}
 
 
 def text(result: Result, top: int) -> str:
-    parts = [setting(result), verdict(result)]
+    parts = [setting(result), verdict(result), null_used(result)]
     parts += [f"- {line}" for line in findings(result, top)]
+    parts += [group_verdict(result), *(f"- {line}" for line in group_findings(result, top))]
     parts += [f"Caution: {line}" for line in cautions(result)]
     parts += [f"Note: {line}" for line in result.notes]
-    return "\n".join(textwrap.fill(part, 100, subsequent_indent="  ", break_on_hyphens=False) for part in parts)
+    return "\n".join(textwrap.fill(part, 100, subsequent_indent="  ", break_on_hyphens=False) for part in parts if part)
 
 
 def setting(result: Result) -> str:
@@ -32,7 +46,7 @@ def setting(result: Result) -> str:
     options, events = result._options, result.series["n_events"]
     data = f"{len(events):,} series, {result._axis.describe()}."
     per_series = f"{events.min():,} to {events.max():,} per series"
-    if result.quantile is None and options.high is None:
+    if _is_event_times(result):
         return f"{data} The input is event times: {per_series}."
     values = {None: "values", "diff": "changes"}.get(options.transform, options.transform)
     upper = options.tail == "upper"
@@ -47,34 +61,97 @@ def setting(result: Result) -> str:
 
 def verdict(result: Result) -> str:
     """How many links there are, and by which test."""
-    pairs = result.pairs
-    found, tested = int(pairs["significant"].sum()), int(pairs["p"].notna().sum())
-    untested = f" {counted(len(pairs) - tested, 'pair')} had too few waits to test." if tested < len(pairs) else ""
-    return (
-        f"{found:,} of {counted(tested, 'ordered pair')} {'is' if found == 1 else 'are'} significant by Welch's test,"
-        f" at a false discovery rate of {result._options.fdr:g}.{untested}"
+    totals, options = result._totals, result._options
+    line = (
+        f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {'is' if totals.significant == 1 else 'are'}"
+        f" significant by {TEST_NAMES[options.test]}, at a false discovery rate of {options.fdr:g}."
     )
+    if totals.significant and options.test != "welch":
+        line += f" The source clearly leads in {totals.leading:,}." if totals.leading else " None has a clear leader."
+    if totals.tested < totals.pairs:
+        line += f" {counted(totals.pairs - totals.tested, 'pair')} had too few waits to test."
+    return line + (" Only the significant pairs are kept." if options.keep == "significant" else "")
+
+
+def null_used(result: Result) -> str:
+    """What "chance" means in this result; empty for Welch's test."""
+    used = {name: n for name, n in result._totals.nulls.items() if n}
+    parts = [
+        f"'{name}' ({NULL_WORDS[name]})" + (f" for {counted(n, 'pair')}" if len(used) > 1 else "")
+        for name, n in sorted(used.items(), key=lambda item: -item[1])
+    ]
+    return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""
 
 
 def findings(result: Result, top: int) -> list[str]:
-    links = result.pairs[result.pairs["significant"]]
-    return [sentence(result, row) for _, row in strongest(links, top).iterrows()]
+    return _sentences(result, result.pairs, top)
+
+
+def group_verdict(result: Result) -> str:
+    if result.groups is None:
+        return ""
+    found, tested = int(result.groups["significant"].sum()), int(result.groups["p"].notna().sum())
+    return f"Between groups, pooling their pairs: {found:,} of {tested:,} significant."
+
+
+def group_findings(result: Result, top: int) -> list[str]:
+    return [] if result.groups is None else _sentences(result, result.groups, top)
+
+
+def _sentences(result: Result, pairs: pd.DataFrame, top: int) -> list[str]:
+    """A link that holds both ways at lag 0 would say the same thing twice, so it is told once."""
+    lines: dict[object, str] = {}
+    for _, row in strongest(pairs[pairs["significant"]], 2 * top).iterrows():
+        ends = row["source"], row["target"]
+        lines.setdefault(frozenset(ends) if row.get("lag_high") == 0 else ends, sentence(result, row))
+    return list(lines.values())[:top]
 
 
 def sentence(result: Result, row: pd.Series) -> str:
     """One pair's row in words."""
     source, target = printable(row["source"]), printable(row["target"])
+    opening = f"After an {'event' if _is_event_times(result) else 'extreme'} at {source},"
     if pd.isna(row["p"]):
         return f"There are too few waits from {source} to {target} for a test."
-    wait, usual = (result._axis.duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
-    evidence = f"{'' if row['significant'] else 'not significant, '}q = {row['q']:.2g}"
-    return f"After an extreme at {source}, the next at {target} takes {wait} on average, against {usual} ({evidence})."
+    q = f"q {'<' if row.get('p_bound', False) else '='} {row['q']:.2g}"
+    if "ratio" not in row:
+        wait, usual = (result._axis.duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
+        evidence = q if row["significant"] else f"not significant, {q}"
+        return f"{opening} the next at {target} takes {wait} on average, against {usual} ({evidence})."
+    if not row["significant"] or pd.isna(row["ratio"]):
+        outcome = "differs from chance" if row["significant"] else "cannot be told from chance"
+        return f"{opening} the wait for one at {target} {outcome} ({q})."
+    ratio = row["ratio"]
+    if ratio >= 1:
+        change = f"{ratio:,.{0 if ratio >= 9.95 else 1 if ratio >= 1.5 else 2}f} times likelier than chance"
+    else:
+        change = f"{1 - ratio:.0%} less likely than chance"
+    leader = f"; {source} leads" if row["leads"] else ""
+    return f"{opening} one at {target} is {change} {lag_words(result, row)} ({q}){leader}."
+
+
+def lag_words(result: Result, row: pd.Series) -> str:
+    axis, low, high = result._axis, row["lag_low"], row["lag_high"]
+    if high == 0:
+        return f"in the same {axis.unit if axis.step == 1 else axis.duration(1)}"
+    return f"{axis.duration(low, high)} later"
 
 
 def cautions(result: Result) -> list[str]:
     """What a reader must know before quoting the result."""
-    lines = [WELCH_CAUTION] if result._options.test == "welch" else []
-    least = result._options.min_waits
-    if thin := int((result.pairs["n_waits"].lt(least) & result.pairs["p"].notna()).sum()):
-        lines.append(f"Too few events: {counted(thin, 'pair')} had under {least} waits, so weak links there go unseen.")
+    totals, options = result._totals, result._options
+    lines = [WELCH_CAUTION] if options.test == "welch" else []
+    if totals.thin:
+        lines.append(
+            f"Too few events: {counted(totals.thin, 'pair')} had under {options.min_waits} waits,"
+            " so weak links there go unseen."
+        )
+    if options.null == "blocks" and totals.significant:
+        lines.append("The 'blocks' null takes a shared season or trend for a link. The default, 'auto', does not.")
+    if totals.leading:
+        lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
     return lines
+
+
+def _is_event_times(result: Result) -> bool:
+    return result.quantile is None and result._options.high is None

@@ -9,20 +9,40 @@ import pandas as pd
 
 from tailwait._events.detect import Detected
 from tailwait._events.record import Record
+from tailwait._inference.surrogates import NULL_NAMES
 
 if TYPE_CHECKING:
     from tailwait._io import Binned, Panel
 
 EARTH_RADIUS_KM = 6371.0088
 
+_ORDER = """
+    source target n_waits n_baseline mean_wait mean_baseline ad ks mmd t welch_p welch_q diff_low diff_high
+    p q significant p_bound n_surrogates null null_period null_block score ratio lag_low lag_high
+    lead lead_p lead_q leads lead_lag_low lead_lag_high distance
+""".split()  # noqa: SIM905
 
-def pairs_table(columns: dict[str, np.ndarray], names: list[str], sites: pd.DataFrame | None) -> pd.DataFrame:
-    """`columns` holds the source and the target as series numbers."""
+
+def pairs_table(
+    columns: dict[str, np.ndarray], names: list[str] | pd.Index, sites: pd.DataFrame | None
+) -> pd.DataFrame:
+    """`columns` holds the source and the target as series numbers, and the null as its code."""
     labels = pd.Index(names)
     table = {**columns, "source": labels.take(columns["source"]), "target": labels.take(columns["target"])}
+    if "null" in columns:
+        table["null"] = pd.Index(NULL_NAMES).take(columns["null"])
+        table |= {name: np.where(columns[name] > 0, columns[name], np.nan) for name in ("null_period", "null_block")}
     if sites is not None and (apart := distances(sites, columns["source"], columns["target"])) is not None:
         table["distance"] = apart
-    return pd.DataFrame(table, copy=False)
+    return pd.DataFrame({name: table[name] for name in _ORDER if name in table}, copy=False)
+
+
+def group_members(sites: pd.DataFrame | None, record: Record) -> dict[str, np.ndarray]:
+    """The numbers of each group's series that have events, by group name."""
+    if sites is None or "group" not in sites:
+        return {}
+    labels = sites["group"].reset_index(drop=True)[record.n_events > 0].dropna().astype(str)
+    return {str(name): members.index.to_numpy() for name, members in labels.groupby(labels)}
 
 
 def distances(sites: pd.DataFrame, a: np.ndarray, b: np.ndarray) -> np.ndarray | None:

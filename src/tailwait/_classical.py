@@ -1,0 +1,85 @@
+"""Chi, the extremal coefficient and the Pickands function, to set beside the waiting-time results.
+
+They compare values at one fixed lag, and come with no test.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._events.detect import each_values
+from tailwait._inference import classical
+from tailwait._io import Panel, prepare
+from tailwait._options import Options, check_quantile, check_whole, position
+
+
+def chi(
+    data: Any, *, lag: int = 0, quantile: float = 0.95, transform: str | None = None, tail: str = "upper"
+) -> pd.DataFrame:
+    """Source by target: given the source above its quantile, the chance that the target is too, `lag` steps later.
+
+    It is 1 - quantile for independent series, and 1 for identical ones.
+    """
+    names, values = _values(data, transform, tail, lag)
+    return _matrix(classical.chi_matrix(values, check_quantile(quantile), lag), names)
+
+
+def extremal_coefficient(
+    data: Any, *, lag: int = 0, block: int = 1, transform: str | None = None, tail: str = "upper"
+) -> pd.DataFrame:
+    """Source by target: 2 A(1/2), from 1 (identical extremes) to 2 (independent ones). See `pickands`."""
+    names, values = _values(data, transform, tail, lag)
+    sources, targets = _maxima(values, lag, block)
+    half = np.array([0.5])
+    return _matrix(2 * np.array([[classical.pickands(x, y, half)[0] for y in targets] for x in sources]), names)
+
+
+def pickands(
+    data: Any,
+    source: str,
+    target: str,
+    *,
+    lag: int = 0,
+    block: int = 1,
+    transform: str | None = None,
+    tail: str = "upper",
+) -> pd.Series:
+    """The Pickands function A(w) of the source and the target `lag` steps later, at 51 weights w of the target.
+
+    It is 1 throughout for independent extremes, and max(w, 1 - w) for identical ones. The estimate is for
+    max-stable data: for anything else give a `block` of steps, such as 30, to take maxima over first.
+    """
+    names, values = _values(data, transform, tail, lag)
+    sources, targets = _maxima(values[[position(source, names), position(target, names)]], lag, block)
+    w = np.linspace(0, 1, 51)
+    return pd.Series(classical.pickands(sources[0], targets[1], w), pd.Index(w.round(2), name="w"), name="A")
+
+
+def beside(pairs: pd.DataFrame, data: Any, options: Options, quantile: float, lag: int, block: int) -> pd.DataFrame:
+    panel = prepare(data)
+    how: dict[str, Any] = {"lag": lag, "transform": options.transform, "tail": options.tail}
+    numbers = {name: position(name, panel.names) for name in {*pairs["source"], *pairs["target"]}}
+    cells = tuple(pairs[role].map(numbers).to_numpy(int) for role in ("source", "target"))
+    return pairs.assign(
+        chi=chi(panel, quantile=quantile, **how).to_numpy()[cells],
+        extremal_coefficient=extremal_coefficient(panel, block=block, **how).to_numpy()[cells],
+    )
+
+
+def _values(data: Any, transform: str | None, tail: str, lag: int) -> tuple[list[str], np.ndarray]:
+    panel = prepare(data)
+    if not isinstance(panel, Panel):
+        raise InputError("The classical measures need series of values, but the input is event times.")
+    check_whole("lag", lag, 1 - panel.axis.n_steps, panel.axis.n_steps - 1)
+    return panel.names, np.array([values for _, values in each_values(panel, Options(transform=transform, tail=tail))])
+
+
+def _maxima(values: np.ndarray, lag: int, block: int) -> list[np.ndarray]:
+    check_whole("block", block, 1, max(1, (values.shape[1] - abs(lag)) // 10))
+    return [classical.block_maxima(side, block) for side in classical.aligned(values, values, lag)]
+
+
+def _matrix(cells: np.ndarray, names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(cells, pd.Index(names, name="source"), pd.Index(names, name="target"))

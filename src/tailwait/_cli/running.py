@@ -1,0 +1,39 @@
+"""The flags that say how to run, as against what to compute."""
+
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+from tailwait._errors import InputError, require
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    seed: Annotated[int | None, Option(help="Seed, to repeat a run exactly.")] = None
+    jobs: Annotated[int | None, Option(help="Threads; all cores by default.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the pairs on this Dask scheduler.")] = None
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True
+
+    @contextmanager
+    def keywords(self) -> Iterator[dict[str, Any]]:
+        """The flags as `analyze` takes them, for as long as any connection to Dask is open."""
+        keywords = {"rng": self.seed, "jobs": self.jobs, "progress": self.progress}
+        if self.scheduler is None:
+            yield keywords
+            return
+        distributed = require("distributed", "dask", "--scheduler")
+        try:
+            client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {self.scheduler}: {error}") from error
+        with client:
+            yield keywords | {"client": client}
+
+    def command(self, seed: int) -> str:
+        """The command line that repeats this run."""
+        return shlex.join(["tailwait", *sys.argv[1:], *([] if self.seed is not None else ["--seed", str(seed)])])

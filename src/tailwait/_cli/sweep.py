@@ -1,0 +1,44 @@
+"""`tailwait sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tailwait._cli.command import say
+from tailwait._cli.flags import AnalysisFlags, Files, number_or_word
+from tailwait._cli.reading import ReadFlags
+from tailwait._cli.running import RunFlags
+from tailwait._errors import InputError
+from tailwait._files import check_file, replacing
+
+
+def sweep(
+    files: Files,
+    flags: AnalysisFlags,
+    reading: ReadFlags,
+    running: RunFlags,
+    quantiles: Annotated[str | None, Option(metavar="Q,Q", help="By default, all that the record can bear.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write every pair at every quantile here.")] = None,
+    top: Annotated[int, Option(min=0, help="Rows of the table.")] = 15,
+) -> None:
+    """Repeat the analysis at several quantiles, and show which links hold up."""
+    flags.keywords([])
+    if out is not None:
+        check_file(out)
+        if any(out.resolve() == Path(file).resolve() for file in files):
+            raise InputError(f"--out would overwrite the input, {out}. Choose another name.")
+    data = reading.open(files)
+    say(data.account)
+
+    import tailwait
+    from tailwait._cli.table import print_sweep
+    from tailwait._result.export import write_csv
+
+    rungs: list | None = None if quantiles is None else [number_or_word(item) for item in quantiles.split(",")]
+    with running.keywords() as how:
+        table = tailwait.sweep(data, quantiles=rungs, **flags.keywords(data.names), **how)
+    if out is not None:
+        with replacing(out) as path:
+            write_csv(table, path)
+    print_sweep(table, top)

@@ -1,0 +1,80 @@
+"""The arguments of `analyze` that say how to run, as against what to compute."""
+
+import hashlib
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from numbers import Integral
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from tailwait._axis import TimeAxis
+from tailwait._engine.run import Run
+from tailwait._engine.store import FolderStore, MemoryStore, checkpoint_identity, open_checkpoint
+from tailwait._engine.tasks import Job
+from tailwait._engine.workers import Workers
+from tailwait._errors import InputError
+from tailwait._files import check_file, check_folder
+from tailwait._version import __version__
+
+FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Execution:
+    seed: int
+    workers: Workers
+    progress: bool
+    stream: Path | None
+    checkpoint: Path | None
+
+    @classmethod
+    def of(
+        cls,
+        rng: Any,
+        jobs: int | None,
+        client: Any,
+        progress: bool,
+        stream: FilePath | None,
+        checkpoint: FilePath | None,
+    ) -> "Execution":
+        file, folder = (None if path is None else Path(path).expanduser() for path in (stream, checkpoint))
+        if file is not None:
+            check_file(file)
+            if file.suffix.lower() not in (".parquet", ".pq"):
+                raise InputError(f"stream (--stream) writes Parquet, so its name must end in .parquet, unlike {file}.")
+        if folder is not None:
+            check_folder(folder)
+            earlier = checkpoint_identity(folder)
+            rng = earlier.get("seed") if rng is None and earlier else rng
+        return cls(seed_from(rng), Workers.of(jobs, client), progress, file, folder)
+
+    @contextmanager
+    def running(self, job: Job, names: list[str], axis: TimeAxis, groups: dict[str, np.ndarray]) -> Iterator[Run]:
+        if self.checkpoint is not None:
+            data = hashlib.sha256(repr((names, axis, {name: list(group) for name, group in groups.items()})).encode())
+            for array in job.record[1:]:
+                data.update(np.ascontiguousarray(array).data)
+            identity = {"tailwait version": __version__, "events": data.hexdigest(), "seed": self.seed}
+            options = {name: value for name, value in asdict(job.options).items() if name != "keep"}
+            yield Run(self.workers, open_checkpoint(self.checkpoint, identity | options), self.progress)
+        elif job.options.keep == "all":
+            yield Run(self.workers, MemoryStore(), self.progress)
+        else:
+            with TemporaryDirectory(prefix="tailwait-") as folder:
+                yield Run(self.workers, FolderStore(Path(folder)), self.progress)
+
+
+def seed_from(rng: Any) -> int:
+    if rng is None:
+        return secrets.randbits(32)
+    if isinstance(rng, np.random.Generator):
+        return int(rng.integers(2**53))
+    if isinstance(rng, bool) or not isinstance(rng, Integral) or int(rng) < 0:
+        raise InputError(f"rng (--seed) must be a whole number from 0 up, or a NumPy Generator, not {rng!r}.")
+    return int(rng)

@@ -1,0 +1,94 @@
+"""Intervals for one pair's statistics, from resampling long stretches of the record.
+
+Every wait, and every coincidence, belongs to the stretch in which it falls. Drawing stretches with replacement
+keeps clusters whole, and keeps each pair wait with the baseline wait that ends in the same event.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from tailwait._events.record import Train
+from tailwait._inference.distances import kernel_width, ks_and_ad, mmd, moments
+from tailwait._inference.lead import count_sides
+from tailwait._inference.profile import PairScan
+from tailwait._inference.waits import pair_waits
+from tailwait._options import Options
+
+Interval = tuple[float, float]
+_NONE = (np.nan, np.nan)
+
+
+class Bootstrap:
+    def __init__(
+        self, source: Train, target: Train, n_steps: int, level: float, n: int, rng: np.random.Generator
+    ) -> None:
+        self._source, self._target = source, target
+        n_events = min(len(source.steps), len(target.steps))
+        self._n_stretches = int(np.clip(2 * np.sqrt(n_events), 8, 100))
+        self._length = n_steps // self._n_stretches + 1
+        # Row 0 is the record as it is; the others say how often a resample holds each stretch.
+        draws = rng.multinomial(self._n_stretches, np.full(self._n_stretches, 1 / self._n_stretches), n)
+        self._weights = np.vstack([np.ones(self._n_stretches), draws])
+        shared = np.intersect1d(source.steps // self._length, target.steps // self._length)
+        df = len(shared) - 1
+        self._reach = special.stdtrit(df, (1 + level) / 2) * np.sqrt(1 + 1 / df) if df >= 4 else np.nan
+
+    def distances(self, options: Options) -> dict[str, Interval]:
+        waits, ends = pair_waits(self._source, self._target, options.first_lag)
+        armed = self._target.baseline >= 0
+        samples = self._tallies(waits, ends), self._tallies(self._target.baseline[armed], self._target.steps[armed])
+        values = np.empty((len(self._weights), 4))
+        for row, z, v in zip(values, *samples, strict=True):
+            (n, mean_z, _), (m, mean_v, _) = moments(z), moments(v)
+            row[:] = mean_z - mean_v, *ks_and_ad(z, n, v, m), mmd(z, n, v, m, kernel_width(options.bandwidth))
+        difference, ks, ad, discrepancy = values.T
+        # A distance is a square of errors; its root is nearer to normal. The MMD's floor is about -2/n.
+        floor = 2 / max(len(waits), 1)
+        return {
+            "mean_difference": self._around(difference),
+            "ks": tuple(np.clip(self._around(ks, debias=True), 0, 1)),
+            "ad": self._around(np.sqrt(ad), lambda root: np.maximum(root, 0) ** 2, debias=True),
+            "mmd": self._around(np.sqrt(np.maximum(discrepancy + floor, 0)), lambda r: np.maximum(r, 0) ** 2 - floor),
+        }
+
+    def ratio(self, scan: PairScan, low: int, high: int) -> Interval:
+        ended, at_risk = scan.tally(scan.steps, scan.steps // self._length, self._n_stretches)
+        bins = np.flatnonzero((scan.edges[:-1] >= low) & (scan.edges[:-1] <= high))
+        observed, expected = self._weights @ ended[:, bins].sum(axis=1), scan.expected(self._weights @ at_risk, bins)
+        if observed[0] == 0:  # no resample has an event either, so fall back on the Poisson bound
+            return 0.0, float(-np.log(special.ndtr(-self._reach)) / expected[0])
+        with np.errstate(divide="ignore"):
+            return self._around(np.log(np.maximum(observed, 0.5) / expected), np.exp)
+
+    def lead(self, low: int, high: int) -> Interval:
+        counts = np.zeros((2, self._n_stretches), np.int64)
+        count_sides(self._source.steps, self._target.steps, low, high, self._length, counts)
+        after, before = counts @ self._weights.T
+        lower, upper = self._around(np.log((after + 0.5) / (before + 0.5)) / 2, np.tanh)
+        if after[0] and before[0]:
+            return lower, upper
+        # With one side empty the resamples cannot show its spread; the Poisson bound on zero can.
+        most = -np.log(special.ndtr(-self._reach))
+        return (
+            min(lower, (after[0] - most) / (after[0] + most)) if after[0] else -1.0,
+            max(upper, (most - before[0]) / (most + before[0])) if before[0] else 1.0,
+        )
+
+    def _tallies(self, waits: np.ndarray, steps: np.ndarray) -> list[np.ndarray]:
+        values, which = np.unique(waits, return_inverse=True)
+        counts = np.zeros((self._n_stretches, len(values)))
+        np.add.at(counts, (steps // self._length, which), 1)
+        return [np.array([values[row > 0], row[row > 0]], np.int64) for row in self._weights @ counts]
+
+    def _around(
+        self, values: np.ndarray, back: Callable[[np.ndarray], np.ndarray] = np.asarray, debias: bool = False
+    ) -> Interval:
+        """values[0], give or take the spread of the resampled values, mapped `back` to the statistic's scale."""
+        resampled = values[1:][np.isfinite(values[1:])]
+        if len(resampled) < 0.9 * len(values):
+            return _NONE
+        centre = 2 * values[0] - resampled.mean() if debias else values[0]
+        low, high = back(centre + np.array([-1, 1]) * self._reach * resampled.std(ddof=1))
+        return float(low), float(high)

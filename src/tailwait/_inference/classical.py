@@ -1,0 +1,45 @@
+"""The classical measures of extremal dependence, for two aligned series with NaN for missing."""
+
+import numpy as np
+from scipy import stats
+
+
+def aligned(source: np.ndarray, target: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
+    """Along the last axis, the source at each step beside the target `lag` steps later."""
+    n = source.shape[-1] - abs(lag)
+    return (source[..., :n], target[..., lag:]) if lag >= 0 else (source[..., -lag:], target[..., :n])
+
+
+def chi_matrix(values: np.ndarray, quantile: float, lag: int) -> np.ndarray:
+    """[i, j]: the share of series i's values above its quantile that find series j above its own."""
+    observed = ~np.isnan(values)
+    levels = [
+        np.quantile(row[seen], quantile) if seen.any() else np.inf for row, seen in zip(values, observed, strict=True)
+    ]
+    above = (values > np.array(levels)[:, None]).astype(float)
+    source, target = aligned(above, above, lag)
+    with np.errstate(invalid="ignore"):
+        chi = (source @ target.T) / (source @ aligned(above, observed.astype(float), lag)[1].T)
+    return np.where(above.any(axis=1), chi, np.nan)
+
+
+def block_maxima(values: np.ndarray, block: int) -> np.ndarray:
+    """Along the last axis. A block with over a fifth of its values missing has no maximum."""
+    blocks = values[..., : values.shape[-1] // block * block].reshape(*values.shape[:-1], -1, block)
+    return np.where(np.isnan(blocks).mean(axis=-1) > 0.2, np.nan, np.fmax.reduce(blocks, axis=-1))
+
+
+def pickands(x: np.ndarray, y: np.ndarray, w: np.ndarray) -> np.ndarray:
+    """The madogram estimate of A(w), kept within the bounds that every Pickands function obeys.
+
+    For uniform U and V with an extreme-value copula, max(U^(1/(1-w)), V^(1/w)) has mean A/(1 + A).
+    """
+    both = ~(np.isnan(x) | np.isnan(y))
+    if both.sum() < 10 or np.ptp(x[both]) == 0 or np.ptp(y[both]) == 0:
+        return np.full(len(w), np.nan)
+    u, v = stats.rankdata([x[both], y[both]], axis=1) / (both.sum() + 1)
+    with np.errstate(divide="ignore"):
+        # The maximum is the mean of the two, which is known exactly, plus half their distance.
+        spread = np.array([np.abs(u ** (1 / (1 - one)) - v ** (1 / one)).mean() / 2 for one in w])
+    mean = spread + ((1 - w) / (2 - w) + w / (1 + w)) / 2
+    return np.clip(mean / (1 - mean), np.maximum(w, 1 - w), 1)

@@ -1,0 +1,81 @@
+"""How often a wait ends in each lag bin under a null: an exact average over all the places an event can land.
+
+The average is the same whichever realignment is the real one, so the observation and its surrogates are scored
+on equal terms.
+"""
+
+import numpy as np
+
+from tailwait._inference.lookout import N_CODES, Lookout
+from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, Plan
+from tailwait._jit import kernel
+
+
+@kernel
+def null_counts(plan: Plan, lookout: Lookout, source_has_gaps: bool) -> np.ndarray:
+    """The expected number of waits with each code, up to a common factor."""
+    if plan.kind == BLOCKS and not source_has_gaps:
+        return lookout.overall
+    counts = np.zeros(N_CODES)
+    segments, events = plan.segments, plan.events
+    for member in range(len(lookout.codes)):
+        codes = lookout.codes[member]
+        if plan.kind == BLOCKS:
+            for r in range(0, len(plan.runs), 2):
+                _add(counts, codes, plan.runs[r], plan.runs[r + 1], plan.unit, 1.0)
+        elif plan.kind == YEARS:
+            for year in range(segments.shape[1]):
+                for e in range(events.shape[1]):
+                    counts[codes[min(segments[0, year] + events[1, e], plan.n_steps)]] += 1 / segments.shape[1]
+        else:
+            alike = 0
+            for e in range(events.shape[1]):
+                alike += 1
+                # With shifts of one step, all events of a segment can land on the same places.
+                if plan.unit > 1 or e + 1 == events.shape[1] or events[0, e + 1] != events[0, e]:
+                    start, units = segments[0, events[0, e]], segments[1, events[0, e]]
+                    _add(
+                        counts, codes, start + events[1, e] % plan.unit, start + events[2, e], plan.unit, alike / units
+                    )
+                    alike = 0
+    return counts
+
+
+@kernel
+def _add(counts: np.ndarray, codes: np.ndarray, start: int, stop: int, stride: int, weight: float) -> None:
+    for step in range(start, stop, stride):
+        counts[codes[np.uint64(step)]] += weight
+
+
+@kernel
+def without_real_alignment(counts: np.ndarray, plan: Plan, lookout: Lookout, width: int) -> np.ndarray:
+    """`counts` less the shifts under `width` steps.
+
+    Those shifts carry a real link into the null. The test needs them, but as a measure of chance they would cap
+    the ratio at the number of shifts.
+    """
+    if plan.kind == BLOCKS:
+        return counts
+    rest, events = np.empty(N_CODES), plan.events
+    for code in range(N_CODES):
+        rest[code] = counts[code]
+    for e in range(events.shape[1]):
+        places = plan.segments[1, events[0, e]] if plan.kind == LOCAL else plan.segments.shape[1]
+        reach = min((width - 1) // plan.unit, places // 4) if plan.kind == LOCAL else 0
+        size = np.int64(events[2, e])
+        for shift in range(-reach, reach + 1):
+            step = events[3, e] + (events[1, e] + shift * plan.unit) % size if shift else events[4, e]
+            for member in range(len(lookout.codes)):
+                rest[lookout.codes[member, step]] -= 1 / places
+    return rest
+
+
+@kernel
+def hazards(counts: np.ndarray, n_bins: int) -> np.ndarray:
+    """For each bin, the share of the waits that reach it which end in it."""
+    hazard, at_risk = np.zeros(n_bins), 0.0
+    for b in range(n_bins - 1, -1, -1):
+        at_risk += counts[2 * b] + counts[2 * b + 1]
+        if counts[2 * b] > 1e-9:
+            hazard[b] = counts[2 * b] / at_risk
+    return hazard

@@ -1,0 +1,73 @@
+"""A target as the scan sees it: for every step, how a wait that starts there would end."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._events.record import Train
+from tailwait._inference.windows import Windows, windows_up_to
+from tailwait._jit import kernel
+from tailwait._options import LONGEST_LAG, Options
+
+# A wait that ends in bin b has code 2b. One that is cut off in bin b, by a gap, by the end of the record or by
+# the longest lag, has code 2b + 1. A byte per step keeps a long record's table in the processor's cache.
+ABSENT = 255
+N_CODES = 256
+
+
+class Lookout(NamedTuple):
+    codes: np.ndarray
+    """(members, steps + 1). A series has one member, a group several. The extra step is ABSENT."""
+    gaps: np.ndarray
+    """Where no member is observed."""
+    windows: Windows
+    overall: np.ndarray
+    """How many steps have each code."""
+
+
+def mean_gap(train: Train, n_steps: int) -> float:
+    """Observed steps per event."""
+    missing = int(train.gaps[1::2].sum() - train.gaps[::2].sum())
+    return (n_steps - missing) / max(len(train.steps), 1)
+
+
+def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
+    if options.max_lag is not None:
+        return options.max_lag
+    gaps = [mean_gap(train, n_steps) for train in members if len(train.steps)] or [0.0]
+    return min(max(4, round(sum(gaps) / len(gaps))), LONGEST_LAG)
+
+
+def lookout_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> Lookout:
+    windows = windows_up_to(longest_lag(members, n_steps, options) - options.first_lag)
+    ending = np.repeat(np.arange(0, 2 * len(windows.edges) - 2, 2, dtype=np.uint8), np.diff(windows.edges))
+    codes = np.empty((len(members), n_steps + 1), np.uint8)
+    overall = np.zeros(N_CODES)
+    for row, train in zip(codes, members, strict=True):
+        _fill(row, overall, train.steps, train.gaps, options.first_lag, ending)
+    return Lookout(codes, gaps, windows, overall)
+
+
+@kernel
+def _fill(
+    codes: np.ndarray, overall: np.ndarray, steps: np.ndarray, gaps: np.ndarray, first_lag: int, ending: np.ndarray
+) -> None:
+    n_steps, j, step = len(codes) - 1, 0, 0
+    for edge in range(0, len(gaps) + 1, 2):
+        stop = gaps[edge] if edge < len(gaps) else n_steps
+        while step < stop - first_lag:
+            while j < len(steps) and steps[j] < step + first_lag:
+                j += 1
+            cut = j == len(steps) or steps[j] >= stop
+            last = (stop - 1 if cut else steps[j]) - first_lag
+            near = max(step, last + 1 - len(ending))
+            codes[step:near] = ending[-1] + 1
+            overall[ending[-1] + 1] += near - step
+            for start in range(near, last + 1):
+                codes[start] = ending[last - start] + cut
+                overall[codes[start]] += 1
+            step = last + 1
+        resume = gaps[edge + 1] if edge < len(gaps) else n_steps + 1
+        codes[step:resume] = ABSENT
+        step = resume

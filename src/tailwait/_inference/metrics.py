@@ -1,0 +1,98 @@
+"""The paper's four metrics, calibrated: a pair's waits against the waits of its own surrogates."""
+
+import numpy as np
+
+from tailwait._events.record import Record
+from tailwait._inference.distances import ks_and_ad, mmd, moments, shell_sort, tally
+from tailwait._inference.nulls import Nulls
+from tailwait._inference.sequential import ENOUGH_HITS, TIE
+from tailwait._inference.surrogates import Plan, draw, make_plan, shared_runs
+from tailwait._inference.waits import fill_waits, gaps_of, steps_of
+from tailwait._jit import kernel
+
+METRICS = ("mean", "ks", "ad", "mmd")
+COST = 25
+"""Of one surrogate, relative to the scan's."""
+
+# The reference sample has surrogates of its own. Those that are ranked would lie too close to a pool they were in.
+_POOLED = 40
+
+
+@kernel
+def calibrate(
+    record: Record,
+    sources: np.ndarray,
+    target: int,
+    nulls: Nulls,
+    keys: np.ndarray,
+    metric: int,
+    bandwidth: float,
+    first_lag: int,
+    until: int,
+    hits: np.ndarray,
+    drawn: np.ndarray,
+    scores: np.ndarray,
+) -> None:
+    """Like `scan`, with the distance from the pooled surrogate waits as the score."""
+    events, gaps = steps_of(record, target), gaps_of(record, target)
+    waits = np.empty(len(events) * (_POOLED + 1), np.int64)
+    for k in range(len(sources)):
+        runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
+        steps = steps_of(record, sources[k])
+        plan = make_plan(steps, runs, record.n_steps, nulls.kind[k], nulls.period[k], nulls.block[k])
+        observed = tally(waits[: fill_waits(_sorted(plan.events[4], plan), events, gaps, first_lag, waits, waits)])
+        if moments(observed)[0] < 2:
+            continue
+        m = 0
+        for number in range(_POOLED):
+            m += fill_waits(_surrogate(plan, ~keys[k], number), events, gaps, first_lag, waits[m:], waits[m:])
+        if m < 2:
+            continue
+        pooled = tally(waits[:m])
+        scores[k] = _distance(observed, pooled, metric, bandwidth)
+        while drawn[k] < until and hits[k] < ENOUGH_HITS:
+            sample = tally(
+                waits[: fill_waits(_surrogate(plan, keys[k], drawn[k]), events, gaps, first_lag, waits, waits)]
+            )
+            hits[k] += not _distance(sample, pooled, metric, bandwidth) < scores[k] - TIE
+            drawn[k] += 1
+
+
+@kernel
+def _distance(sample: np.ndarray, pooled: np.ndarray, metric: int, bandwidth: float) -> float:
+    """Scaled so that its law under the null hardly depends on the number of waits."""
+    (n, mean, _), (m, pooled_mean, _) = moments(sample), moments(pooled)
+    if metric == 0:
+        return abs(mean - pooled_mean) * np.sqrt(n)
+    if metric == 3:
+        return mmd(sample, n, pooled, m, bandwidth) * n
+    ks, ad = ks_and_ad(sample, n, pooled, m)
+    return ks * np.sqrt(n) if metric == 1 else ad
+
+
+@kernel
+def _surrogate(plan: Plan, key: np.uint64, number: int) -> np.ndarray:
+    moved = np.empty(plan.events.shape[1], np.uint32)
+    draw(plan, key, number, np.zeros(2 * plan.segments.shape[1], np.uint32), moved)
+    return _sorted(moved, plan)
+
+
+@kernel
+def _sorted(steps: np.ndarray, plan: Plan) -> np.ndarray:
+    """A bucket sort: events are spread over the record, so few share a bucket."""
+    scale = len(steps) / (plan.n_steps + 1)
+    ends = np.zeros(len(steps) + 1, np.int64)
+    for step in steps:
+        ends[int(step * scale) + 1] += 1
+    for bucket in range(len(steps)):
+        ends[bucket + 1] += ends[bucket]
+    ordered = np.empty(len(steps), np.int32)
+    for step in steps:
+        ordered[ends[int(step * scale)]] = step
+        ends[int(step * scale)] += 1
+    start = 0
+    for bucket in range(len(steps)):
+        if ends[bucket] - start > 1:
+            shell_sort(ordered[start : ends[bucket]])
+        start = ends[bucket]
+    return ordered

@@ -1,0 +1,124 @@
+"""The calibrated test of a list of pairs: the one door from the engine into the surrogate kernels."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from tailwait._events.record import Record, Train
+from tailwait._inference import metrics
+from tailwait._inference.distances import kernel_width
+from tailwait._inference.lead import lead_statistics
+from tailwait._inference.lookout import Lookout, longest_lag, lookout_for
+from tailwait._inference.nulls import Chooser, Nulls
+from tailwait._inference.rhythm import Rhythm
+from tailwait._inference.scan import SIDES, scan
+from tailwait._options import Options
+
+
+def stream_keys(seed: int, names: Sequence[str]) -> np.ndarray:
+    """Two random keys per series, as a source and as a target, that do not depend on the column order."""
+    digests = (hashlib.sha256(f"{seed}:{name}".encode(errors="backslashreplace")).digest()[:16] for name in names)
+    return np.frombuffer(b"".join(digests), "<u8").astype(np.uint64).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Tester:
+    """Everything that is needed to test pairs among some series, or among groups of series."""
+
+    record: Record
+    options: Options
+    chooser: Chooser
+    rhythms: Sequence[Rhythm]
+    keys: np.ndarray
+    members: Sequence[Record] | None = None
+    """For groups, each one's series; `record` then holds each group's events merged."""
+
+    def take(self, series: np.ndarray) -> Tester:
+        members = None if self.members is None else [self.members[one] for one in series]
+        rhythms = [self.rhythms[one] for one in series]
+        return Tester(self.record.take(series), self.options, self.chooser, rhythms, self.keys[series], members)
+
+    def costs(self, sources: np.ndarray) -> np.ndarray:
+        """At most the work in one surrogate of each source, in table look-ups."""
+        per_event = 1 if self.options.test == "scan" else metrics.COST
+        if self.members is not None:
+            per_event *= max(len(group.n_events) for group in self.members)
+        return self.record.n_events[sources] * per_event + 200.0
+
+    def lookout(self, target: int) -> Lookout:
+        return lookout_for(self._trains(target), self.record.train(target).gaps, self.record.n_steps, self.options)
+
+    def start(self, sources: np.ndarray, targets: np.ndarray, until: int) -> dict[str, np.ndarray]:
+        """Every column of the test, after up to `until` surrogates."""
+        hits, drawn = np.zeros((2, len(sources)), np.int64)
+        nulls = self.chooser.choose(self.rhythms, sources, targets)
+        if self.options.test == "scan":
+            found = self._scan(sources, targets, nulls, until, hits, drawn)
+        else:
+            found = self._scan(sources, targets, nulls, 0, hits.copy(), drawn.copy())
+            found[:, 0] = self._calibrate(sources, targets, nulls, until, hits, drawn)
+        n_steps = self.record.n_steps
+        reach = np.array([longest_lag(self._trains(one), n_steps, self.options) for one in range(len(self.keys))])
+        return {
+            "hits": hits,
+            "n_surrogates": drawn,
+            "null": nulls.kind.astype(np.int8),
+            "null_period": nulls.period,
+            "null_block": nulls.block,
+            "score": np.where(np.isinf(found[:, 0]), np.nan, found[:, 0]),
+            "ratio": found[:, 1].copy(),
+            "lag_low": found[:, 2] + self.options.first_lag,
+            "lag_high": found[:, 3] + self.options.first_lag,
+            **lead_statistics(self.record, sources, targets, nulls, np.maximum(reach, 1)),
+        }
+
+    def resume(self, sources: np.ndarray, targets: np.ndarray, until: int, hits: np.ndarray, drawn: np.ndarray) -> None:
+        """Draw further surrogates, updating `hits` and `drawn`."""
+        nulls = self.chooser.choose(self.rhythms, sources, targets)
+        (self._scan if self.options.test == "scan" else self._calibrate)(sources, targets, nulls, until, hits, drawn)
+
+    def _trains(self, series: int) -> list[Train]:
+        return [self.record.train(series)] if self.members is None else self.members[series].trains()
+
+    def _by_target(self, sources: np.ndarray, targets: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:
+        """Each stretch of pairs with one target that has events, and the keys of those pairs."""
+        edges = [0, *np.flatnonzero(np.diff(targets)) + 1, len(targets)]
+        n_events, keys = self.record.n_events, self.keys[sources, 0] ^ self.keys[targets, 1]
+        for start, stop in pairwise(edges):
+            if n_events[targets[start]]:
+                yield int(targets[start]), slice(start, stop), keys[start:stop]
+
+    def _scan(
+        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, until: int, hits: np.ndarray, drawn: np.ndarray
+    ) -> np.ndarray:
+        out, side = np.full((len(sources), 4), np.nan), SIDES[self.options.side]
+        for target, k, keys in self._by_target(sources, targets):
+            scan(
+                self.record,
+                sources[k],
+                self.lookout(target),
+                nulls.take(k),
+                keys,
+                side,
+                until,
+                hits[k],
+                drawn[k],
+                out[k],
+            )
+        return out
+
+    def _calibrate(
+        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, until: int, hits: np.ndarray, drawn: np.ndarray
+    ) -> np.ndarray:
+        scores, options = np.full(len(sources), np.nan), self.options
+        how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
+        for target, k, keys in self._by_target(sources, targets):
+            metrics.calibrate(
+                self.record, sources[k], target, nulls.take(k), keys, *how, until, hits[k], drawn[k], scores[k]
+            )
+        return scores

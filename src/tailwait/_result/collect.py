@@ -1,0 +1,33 @@
+"""From finished tiles to the tables that a result keeps, and to a Parquet file on the way."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tailwait._engine.run import joined
+from tailwait._engine.store import Columns
+from tailwait._files import replacing
+from tailwait._result.tables import pairs_table
+
+
+def collect(
+    tiles: Iterable[Columns], names: list[str], sites: pd.DataFrame | None, keep: str, stream: Path | None = None
+) -> pd.DataFrame:
+    passing = iter(tiles) if stream is None else _written(tiles, names, sites, stream)
+    if keep == "significant":
+        passing = ({name: values[tile["significant"]] for name, values in tile.items()} for tile in passing)
+    return pairs_table(joined(passing, by=("target", "source")), names, sites)
+
+
+def _written(tiles: Iterable[Columns], names: list[str], sites: pd.DataFrame | None, path: Path) -> Iterator[Columns]:
+    labels, writer = pd.Index(names), None
+    with replacing(path) as draft, ExitStack() as stack:
+        for tile in tiles:
+            table = pa.Table.from_pandas(pairs_table(tile, labels, sites), preserve_index=False)
+            writer = writer or stack.enter_context(pq.ParquetWriter(draft, table.schema))
+            writer.write_table(table)
+            yield tile

@@ -1,0 +1,51 @@
+"""The significant links as a graph."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import pandas as pd
+
+from tailwait._files import replacing
+from tailwait._text import printable
+
+if TYPE_CHECKING:
+    from tailwait._result.result import Result
+
+
+def network(result: Result) -> nx.DiGraph:
+    graph = nx.DiGraph()
+    nodes = result.series[["n_events"]]
+    if result.sites is not None:
+        nodes = nodes.join(result.sites.drop(columns="n_events", errors="ignore"))
+    graph.add_nodes_from((name, _known(row)) for name, row in nodes.to_dict("index").items())
+    for row in result.pairs[result.pairs["significant"]].to_dict("records"):
+        graph.add_edge(row.pop("source"), row.pop("target"), **_known(row))
+    return graph
+
+
+def write_graphml(graph: nx.DiGraph, path: Path) -> None:
+    plain = nx.DiGraph()
+    plain.add_nodes_from(
+        (_xml_safe(name), {_xml_safe(key): _xml_safe(value) for key, value in data.items()})
+        for name, data in graph.nodes(data=True)
+    )
+    plain.add_edges_from(
+        (_xml_safe(source), _xml_safe(target), data) for source, target, data in graph.edges(data=True)
+    )
+    with replacing(path) as draft:
+        nx.write_graphml(plain, draft)
+
+
+def _known(row: dict[Any, Any]) -> dict[str, Any]:
+    """GraphML has no missing value, and only plain types."""
+    present = {str(key): value for key, value in row.items() if pd.notna(value)}
+    return {key: value if isinstance(value, int | float) else str(value) for key, value in present.items()}
+
+
+def _xml_safe(value: Any) -> Any:
+    """XML cannot hold control characters, even escaped."""
+    return re.sub("[\x00-\x1f]", lambda match: printable(match[0]), value) if isinstance(value, str) else value

@@ -1,0 +1,36 @@
+"""`sweep`: the same analysis at several thresholds."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from tailwait._analysis import analyze
+from tailwait._errors import InputError
+from tailwait._execution import seed_from
+from tailwait._inference.quantile import RUNGS
+from tailwait._io import prepare
+from tailwait._options import check_quantile, option
+
+_LEAST_EXCEEDANCES = 30
+
+
+def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any) -> pd.DataFrame:
+    """Analyse `data` at each quantile, to see which links hold up as the extremes get rarer.
+
+    Returns the `pairs` tables one after another, with a `quantile` column in front; the false discovery rate is
+    held within each. The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
+    Other keywords are those of `analyze`.
+    """
+    for name in ("quantile", "high", "stream", "checkpoint"):
+        if options.pop(name, None) not in (None, "auto"):
+            raise InputError(f"A sweep runs at several quantiles, so it takes no {option(name)}.")
+    source = prepare(data)
+    if quantiles is None:
+        quantiles = [q for q in RUNGS if (1 - q) * source.axis.n_steps >= _LEAST_EXCEEDANCES] or RUNGS[:1]
+    rungs = sorted({check_quantile(q) for q in (quantiles if isinstance(quantiles, Iterable) else [quantiles])})
+    if not rungs:
+        raise InputError(f"{option('quantiles')} is empty.")
+    options["rng"] = seed_from(options.get("rng"))
+    tables = {q: analyze(source, quantile=q, **options).pairs for q in rungs}
+    return pd.concat(tables, names=["quantile"]).reset_index("quantile").reset_index(drop=True)
