@@ -1,0 +1,78 @@
+"""`tailwait fit`."""
+
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tailwait._cli.command import say
+from tailwait._cli.new_files import check_free, write_all
+from tailwait._cli.reading import ReadFlags
+from tailwait._cli.simulate import number_list
+from tailwait._errors import InputError, warn
+
+
+@dataclass(frozen=True)
+class FitFlags:
+    dt: Annotated[float | None, Option(help="Length of a step; by default, from the file's times.")] = None
+    margins: Annotated[
+        str, Option(metavar="auto|ranks|frechet", help="auto ranks each series unless all look Fréchet.")
+    ] = "auto"
+    quantile: Annotated[float, Option(help="Censor the values below it; 0 uses them all.")] = 0.9
+    lags: Annotated[str | None, Option(metavar="0,1,2", help="In steps; by default chosen from the data.")] = None
+    max_distance: Annotated[float | None, Option(help="Pair sites this close; by default the six nearest.")] = None
+    replicates: Annotated[int, Option(help="Simulated refits for the standard errors; 0 for none.")] = 30
+
+    def keywords(self) -> dict[str, Any]:
+        from tailwait.msv._fit import FitOptions
+
+        keywords = asdict(self) | {"lags": None if self.lags is None else number_list("--lags", self.lags, int)}
+        FitOptions(**keywords)
+        return keywords
+
+
+def fit(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Time series: files, a folder, or - for stdin.")],
+    flags: FitFlags,
+    reading: ReadFlags,
+    sites: Annotated[Path | None, Option(metavar="FILE", help="Coordinates: x, y, z or lat, lon.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write parameters.csv and check.csv here.")] = None,
+    force: Annotated[bool, Option("--force", help="Replace existing files.")] = False,
+    seed: Annotated[int, Option(help="Seed of the search and the refits.")] = 0,
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+) -> None:
+    """Fit the storm model: how fast storms move, how large they are and how long they last."""
+    keywords = flags.keywords()
+    paths = [] if out is None else [out / "parameters.csv", out / "check.csv"]
+    check_free(paths, force)
+
+    import numpy as np
+    import pandas as pd
+
+    from tailwait import msv
+    from tailwait._io import Panel, read_sites
+    from tailwait._io.limits import check_cells
+    from tailwait._result.export import write_csv
+
+    panel = reading.open(files)
+    if not isinstance(panel, Panel):
+        raise InputError(f"{files[0]} holds event times. A fit needs a value at every step and site.")
+    say(panel.account)
+    if sites is None and panel.sites is None:
+        raise InputError("A fit needs to know where the series are. Add --sites FILE, with x and y or lat and lon.")
+    places, notes = read_sites(panel.sites if sites is None else sites, panel.names)
+    for note in notes:
+        warn(note)
+    check_cells(len(panel.names), panel.axis.n_steps)
+    data = pd.DataFrame(np.concatenate(list(panel.blocks())).T, columns=panel.names, copy=False)
+    step = {"dt": panel.axis.step} if flags.dt is None else {}
+    fitted = msv.fit(data, places, **keywords | step, rng=seed, progress=progress)
+    if flags.dt is None and panel.axis.unit != "step":
+        fitted = replace(fitted, _time_unit=panel.axis.unit)
+    print(replace(fitted, notes=()))  # the notes have gone to standard error
+    if out is not None:
+        tables = (fitted.parameters.reset_index(), fitted.check)
+        write_all({path: partial(write_csv, table) for path, table in zip(paths, tables, strict=True)}, force)
+        say(f"Saved in {out}")

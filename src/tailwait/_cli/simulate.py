@@ -1,0 +1,155 @@
+"""`tailwait simulate`."""
+
+import secrets
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tailwait._cli.command import say
+from tailwait._cli.new_files import check_free, write_all
+from tailwait._errors import InputError
+from tailwait._text import counted, printable, spreadsheet_safe
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tailwait import msv
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    """Changes to the preset's model."""
+
+    beta: Annotated[float | None, Option(help="Birth rate of storms.")] = None
+    delta: Annotated[float | None, Option(help="Death rate of storms.")] = None
+    velocity: Annotated[str | None, Option(metavar="VX,VY", help="One velocity for all storms.")] = None
+    shape: Annotated[
+        str | None, Option(metavar="XX,XY,YX,YY", help="Their inverse covariance, row by row, or one number.")
+    ] = None
+    angle_rate: Annotated[
+        float | None, Option(help="For the paper's law: 0.5 sends 62% of storms east, 2 sends 96%.")
+    ] = None
+    df: Annotated[float | None, Option(help="Student-t storms with these degrees of freedom, not Gaussian.")] = None
+
+    def applied_to(self, model: "msv.Model") -> "msv.Model":
+        from tailwait import msv
+
+        changes: dict[str, Any] = {"beta": self.beta, "delta": self.delta, "attributes": self._law(model.attributes)}
+        changes["kernel"] = None if self.df is None else msv.StudentT(df=self.df)
+        return replace(model, **{name: value for name, value in changes.items() if value is not None})
+
+    def _law(self, law: "msv.Attributes") -> "msv.Attributes":
+        from tailwait import msv
+
+        if self.velocity is not None or self.shape is not None:
+            if not isinstance(law, msv.Fixed) and (self.velocity is None or self.shape is None):
+                raise InputError("This preset's storms are random. To fix them, give both --velocity and --shape.")
+            old: Any = law
+            velocity = old.velocity if self.velocity is None else number_list("--velocity", self.velocity, float)
+            shape = old.shape if self.shape is None else _matrix(self.shape, len(velocity))
+            law = msv.Fixed(velocity=velocity, shape=shape)
+        if self.angle_rate is None:
+            return law
+        if not isinstance(law, msv.PaperLaw):
+            raise InputError("--angle-rate is for the random storms of --preset paper, without --velocity.")
+        return replace(law, angle_rate=self.angle_rate)
+
+
+def simulate(
+    out: Annotated[Path, Option(metavar="FILE", help="A .csv or .parquet file. The sites go in NAME_sites.csv.")],
+    flags: ModelFlags,
+    preset: Annotated[str, Option(metavar="paper|east", help="The study that the other flags change.")] = "paper",
+    steps: Annotated[int | None, Option(help="1,000,000 for paper, 20,000 for east.")] = None,
+    dt: Annotated[float | None, Option(help="Time from one step to the next.")] = None,
+    sites: Annotated[Path | None, Option(metavar="FILE", help="Your sites: names, then x, y, z or lat, lon.")] = None,
+    method: Annotated[str, Option(metavar="exact|truncated", help="truncated is the paper's recipe.")] = "exact",
+    floor: Annotated[float | None, Option(help="Censor values below this level, which is faster.")] = None,
+    box: Annotated[str | None, Option(metavar="LOW,HIGH", help="Where truncated storms are born.")] = None,
+    min_size: Annotated[float | None, Option(help="The smallest truncated storm; 1 by default.")] = None,
+    seed: Annotated[int | None, Option(help="Seed, to repeat a run exactly.")] = None,
+    force: Annotated[bool, Option("--force", help="Replace existing files.")] = False,
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+) -> None:
+    """Simulate moving storms, and write data and sites files for analyze and fit."""
+    if out.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"--out must name a .csv or .parquet file, not {out}.")
+    sites_out = out.with_name(f"{out.stem}_sites.csv")
+    check_free([out, sites_out], force)
+
+    from tailwait import msv
+    from tailwait._result.export import write_csv
+
+    study = msv.preset(preset)
+    places = study.sites if sites is None else _read_sites(sites)
+    usual_box = study.box if method == "truncated" and sites is None else None
+    seed = secrets.randbits(32) if seed is None else seed
+    data = flags.applied_to(study.model).simulate(
+        places,
+        steps=study.steps if steps is None else steps,
+        dt=study.dt if dt is None else dt,
+        method=method,
+        floor=floor,
+        box=usual_box if box is None else number_list("--box", box, float),
+        min_size=min_size,
+        rng=seed,
+        progress=progress,
+    )
+    write_all(
+        {
+            sites_out: lambda path: write_csv(places.rename_axis("site").reset_index(), path),
+            out: lambda path: _write_data(data, path, out.suffix.lower()),
+        },
+        force,
+    )
+    print(printable(f"Wrote {out} ({counted(len(places), 'site')}, {counted(len(data), 'step')}) and {sites_out}."))
+    if method == "truncated":
+        say("The truncated recipe is not the max-stable process: its tail is thinner, and varies by site.", "Note: ")
+    say(f"The seed was {seed}. Next: {shlex.join(['tailwait', 'analyze', str(out), '--sites', str(sites_out)])}")
+
+
+def number_list(flag: str, text: str, kind: type) -> list[Any]:
+    try:
+        return [kind(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes {'whole ' * (kind is int)}numbers with commas between, not '{text}'.") from None
+
+
+def _matrix(text: str, d: int) -> Any:
+    entries = number_list("--shape", text, float)
+    if len(entries) not in (1, d * d):
+        raise InputError(f"--shape needs 1 or {d * d} numbers for storms in {counted(d, 'dimension')}, row by row.")
+    return entries[0] if len(entries) == 1 else [entries[row * d : (row + 1) * d] for row in range(d)]
+
+
+def _read_sites(path: Path) -> "pd.DataFrame":
+    from tailwait._io import read_sites, vocabulary
+    from tailwait._io.formats import open_sheet
+    from tailwait._io.options import ReadOptions, naming
+
+    with naming(str(path)):
+        sheet = open_sheet(str(path), ReadOptions(), labels=True)
+        names = sheet.words(0).tolist()
+        if vocabulary.site_field(sheet.header[0]) in ("lat", "lon", "x", "y", "z") or not names or not all(names):
+            raise InputError("the first column must give each site a name, and the next ones its coordinates.")
+        # The data's header has to match these names, so they cannot be escaped as other exported text is.
+        for name in names:
+            if name.lower() == "time" or spreadsheet_safe(name) != name:
+                raise InputError(f"'{printable(name)}' cannot head a column of data. Rename that site.")
+    table, notes = read_sites(path, list(dict.fromkeys(names)))
+    for note in notes:
+        say(note, "Note: ")
+    return table.drop(columns="site", errors="ignore")
+
+
+def _write_data(data: "pd.DataFrame", path: Path, suffix: str) -> None:
+    import pyarrow as pa
+    from pyarrow import csv, parquet
+
+    table = pa.table({"time": data.index.to_numpy(), **{name: data[name].to_numpy() for name in data}})
+    if suffix == ".csv":
+        csv.write_csv(table, path)
+    else:
+        parquet.write_table(table, path, use_dictionary=False)

@@ -1,0 +1,46 @@
+"""Ready-made models with their sites."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailwait._options import check_choice
+from tailwait.msv._attributes import Fixed, PaperLaw
+from tailwait.msv._model import Model
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Preset:
+    """A model and the arguments to simulate it with. `box` is for the truncated method."""
+
+    model: Model
+    sites: pd.DataFrame
+    steps: int
+    dt: float
+    box: tuple[float, float] | None = None
+
+
+def preset(name: str) -> Preset:
+    """A ready-made study.
+
+    "paper" is the paper's simulation: 25 sites and a million steps, in hours and units of 500 km.
+    "east" has like storms crossing six sites from west to east at 20 km an hour, in hours and kilometres.
+    """
+    check_choice("preset", name, ("paper", "east"))
+    return _paper() if name == "paper" else _east()
+
+
+def _paper() -> Preset:
+    # The paper names five sites and does not give its draw of the other twenty.
+    places = [(5, 5), (5, 5.5), (1, 1), (8, 8), (3, 5), *np.random.default_rng(0).uniform(0, 10, (20, 2)).round(3)]
+    sites = pd.DataFrame(places, pd.Index([f"s{n}" for n in range(1, 26)], name="site"), ["x", "y"])
+    model = Model(beta=1 / 600, delta=1 / 120, attributes=PaperLaw())
+    return Preset(model=model, sites=sites, steps=1_000_000, dt=0.99864, box=(0, 10))
+
+
+def _east() -> Preset:
+    places = {"km0": (0, 0), "km40": (40, 12), "km80": (80, -10), "km140": (140, 6), "km200": (200, -4)}
+    sites = pd.DataFrame.from_dict(places | {"far_north": (100, 250)}, "index", float, ["x", "y"])
+    model = Model(beta=0.1, delta=0.1, attributes=Fixed(velocity=[20, 0], shape=[[1 / 20**2, 0], [0, 1 / 30**2]]))
+    return Preset(model=model, sites=sites.rename_axis("site"), steps=20_000, dt=1.0)
