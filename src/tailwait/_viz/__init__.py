@@ -1,0 +1,1 @@
+"""Pictures of a result: Matplotlib figures, the HTML report and the notebook summary."""

@@ -1,0 +1,1 @@
+"""The Matplotlib figures that `tailwait.plot` offers."""

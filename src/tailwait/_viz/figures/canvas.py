@@ -1,0 +1,96 @@
+"""What every figure needs: axes, literal text, and a legend that covers no data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+
+from tailwait._errors import InputError
+from tailwait._text import printable
+from tailwait._viz.palette import GREY
+from tailwait._viz.scales import WARPS, Scale
+
+
+def axes(ax: Axes | None, width: float = 6.0, height: float = 4.0) -> Axes:
+    """The user's axes, or those of a new figure of this size in inches."""
+    if ax is None:
+        from matplotlib import pyplot as plt
+
+        ax = plt.subplots(figsize=(width, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def expect(value: Any, kind: type, how: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"This plot takes {how}, not a {type(value).__name__}.")
+
+
+def literal(text: object) -> str:
+    """Keep Matplotlib from reading a name as a formula."""
+    return printable(text).replace("$", r"\$") if mpl.rcParams["text.parse_math"] else printable(text)
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = False) -> None:
+    """Above the axes, or to their right if the entries are many or are users' names."""
+    if not entries:
+        return
+    where: dict[str, Any] = (
+        {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+        if beside
+        else {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": _columns(ax, [text for _, text in entries])}
+    )
+    handles = [handle for handle, _ in entries]
+    # Matplotlib drops a label that starts with an underscore, so the texts go in afterwards.
+    box = ax.legend(
+        handles, [" "] * len(handles), frameon=False, fontsize="small", borderaxespad=0, columnspacing=1.2, **where
+    )
+    for shown, (_, text) in zip(box.get_texts(), entries, strict=True):
+        shown.set_text(literal(text))
+
+
+def _columns(ax: Axes, texts: list[str]) -> int:
+    room = 0.9 * points(ax)[0]
+    widths = [4.4 * len(text) + 35 for text in texts]
+    return len(texts) if sum(widths) < room else max(1, int(room // max(widths)))
+
+
+def points(ax: Axes) -> tuple[float, float]:
+    """The present width and height of the axes."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def remark(ax: Axes, text: str) -> None:
+    """Say why the axes are empty."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, fontsize="small")
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def plain_ticks(axis: Axis, ticks: Sequence[float]) -> None:
+    axis.set_major_locator(FixedLocator(ticks))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+
+
+def warp_axis(ax: Axes, which: str, scale: Scale) -> None:
+    """Put a statistic's own scale on the "x" or the "y" axis."""
+    if scale.warp == "linear":
+        return
+    forward, back = WARPS[scale.warp]
+    if scale.warp == "log":
+        getattr(ax, f"set_{which}scale")("log")
+    else:  # mirrored about zero, since a score can be negative
+        functions = (lambda x: _odd(forward, x), lambda x: _odd(back, x))
+        getattr(ax, f"set_{which}scale")("function", functions=functions)
+    plain_ticks(getattr(ax, f"{which}axis"), scale.ticks)
+
+
+def _odd(function: Any, x: Any) -> Any:
+    return function(abs(x)) * (1 - 2 * (x < 0))

@@ -1,0 +1,66 @@
+"""Figures of what `sweep` and `pickands` return."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from tailwait._errors import InputError
+from tailwait._options import check_whole
+from tailwait._viz.figures.canvas import axes, legend, remark, warp_axis
+from tailwait._viz.palette import CATEGORIES, GREY, INK
+from tailwait._viz.scales import STATISTICS, Scale, Statistic, chosen_column, values_of
+
+
+def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax: Axes | None = None) -> Axes:
+    """How the `top` most persistent links change with the threshold. `table` comes from `tailwait.sweep`.
+
+    The statistic is "ratio" by default, or "t" after Welch's test. Filled markers are significant.
+    To follow pairs of your own choice, pass only their rows.
+    """
+    if not isinstance(table, pd.DataFrame) or not {"quantile", "source", "target", "significant"} <= set(table):
+        raise InputError("This plot takes the table that tailwait.sweep returns.")
+    name = chosen_column(table, statistic or ("ratio" if "ratio" in table else "t"))
+    about, rungs = STATISTICS.get(name, Statistic(name)), np.unique(table["quantile"])
+    by_pair = table.groupby(["source", "target"], sort=False)
+    ranked = by_pair.agg(held=("significant", "sum"), strength=(chosen_column(table, None), "mean"))
+    best = ranked.sort_values(["held", "strength"], ascending=False).index[: check_whole("top", top, 1)]
+    chosen = [by_pair.get_group(ends).sort_values("quantile") for ends in best]
+    ax = axes(ax, 7, 4)
+    entries: list[tuple[Artist, str]] = []
+    for ends, rows, colour, marker in zip(best, chosen, cycle(CATEGORIES), cycle("os^Dv")):
+        x, y, linked = np.searchsorted(rungs, rows["quantile"]), values_of(rows, name), rows["significant"].to_numpy()
+        ax.plot(x, y, color=colour, marker=marker, mfc="white", lw=1.2)
+        entries.append((ax.plot(x[linked], y[linked], marker, color=colour)[0], " → ".join(ends)))
+    if chosen:
+        warp_axis(ax, "y", Scale.of(about, values_of(pd.concat(chosen), name)))
+        entries.append((ax.plot([], [], "o", color=GREY, mfc="white")[0], "open: not significant"))
+    else:
+        remark(ax, "No pair to show")
+    if about.centre is not None:
+        ax.axhline(about.centre, color=INK, lw=0.8, ls="--")
+    links = table.groupby("quantile")["significant"].sum()
+    ax.set_xticks(range(len(rungs)), [f"{quantile:g}\n({n:,})" for quantile, n in links.items()], fontsize="small")
+    ax.set(xlabel="Quantile (significant pairs)", ylabel=about.title + (" (steps)" if about.in_steps else ""))
+    legend(ax, entries, beside=True)
+    return ax
+
+
+def pickands(curves: pd.Series | Mapping[str, pd.Series], *, ax: Axes | None = None) -> Axes:
+    """Pickands functions between their two bounds: one from `tailwait.pickands`, or several by label."""
+    named = dict(curves) if isinstance(curves, Mapping) else {"estimate": curves}
+    if not named or not all(isinstance(curve, pd.Series) for curve in named.values()):
+        raise InputError("This plot takes what tailwait.pickands returns, or a dict of those by label.")
+    ax = axes(ax, 6.5, 3.6)
+    entries: list[tuple[Artist, str]] = [
+        (ax.plot(curve.index, curve, color=colour, marker=marker, ms=4, markevery=5)[0], label)
+        for (label, curve), colour, marker in zip(named.items(), cycle(CATEGORIES), cycle("os^Dv"))
+    ]
+    entries.append((ax.plot([0, 1], [1, 1], color=GREY, ls="--", lw=1)[0], "independent"))
+    entries.append((ax.plot([0, 0.5, 1], [1, 0.5, 1], color=GREY, ls=":", lw=1)[0], "identical"))
+    ax.set(xlabel="Weight of the target, w", ylabel="Pickands function A(w)", xlim=(0, 1), ylim=(0.48, 1.02))
+    legend(ax, entries, beside=True)
+    return ax

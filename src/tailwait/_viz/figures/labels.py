@@ -1,0 +1,83 @@
+"""Names beside points, kept from overlapping."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox, IdentityTransform
+
+from tailwait._viz.palette import GREY, INK
+
+_REACHES = (5, 12, 21, 32, 45, 60)
+_DIRECTIONS = [np.array([np.cos(turn), np.sin(turn)]) for turn in np.radians([0, 180, 90, 270, 45, 135, 315, 225])]
+_FONT, _MARKER = 7, 3.5
+
+
+class PointLabels(Artist):
+    """Places its labels each time that it is drawn, since only then is the size of the axes known.
+
+    Each takes the nearest free spot, with a line back to its point if that is far. A corner note counts
+    those that found none.
+    """
+
+    zorder = 5
+
+    def __init__(self, ax: Axes, xy: np.ndarray, labels: Sequence[str]) -> None:
+        super().__init__()
+        self._ax, self._xy = ax, xy
+        self._texts = [self._text(label, INK) for label in labels]
+        self._note = self._text("", GREY)
+        self.set_in_layout(False)
+        ax.add_artist(self)
+
+    def _text(self, label: str, colour: str) -> Text:
+        backing = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.4}
+        text = Text(0, 0, label, fontsize=_FONT, color=colour, ha="center", va="center", bbox=backing)
+        text.set(transform=IdentityTransform(), figure=self._ax.figure)
+        return text
+
+    def get_children(self) -> list[Artist]:
+        return [*self._texts, self._note]
+
+    def draw(self, renderer: RendererBase) -> None:
+        point, frame = renderer.points_to_pixels(1.0), self._ax.bbox
+        spots = self._ax.transData.transform(self._xy)
+        taken = np.hstack([spots - _MARKER * point, spots + _MARKER * point])
+        taken = np.vstack([taken, [frame.x0, frame.y0, frame.x0 + 110 * point, frame.y0 + 12 * point]])
+        left_out = 0
+        for text, spot in zip(self._texts, spots, strict=True):
+            text.set_visible(True)
+            half = text.get_window_extent(renderer).size / 2 + point
+            inside = frame.contains(*spot)
+            found = next(_free(spot, half, point, frame, taken), None) if inside else None
+            if found is None:
+                text.set_visible(False)
+                left_out += inside
+                continue
+            centre, tip = found
+            taken = np.vstack([taken, [*(centre - half), *(centre + half)]])
+            if np.hypot(*(tip - spot)) > (_REACHES[0] + 1) * point:
+                Line2D(*np.array([spot, tip]).T, lw=0.4, color=GREY, ls=":").draw(renderer)
+            text.set_position(centre)
+        self._note.set(text=f"No room for {left_out:,} of the names", visible=bool(left_out), ha="left")
+        self._note.set_position(frame.p0 + np.array([3, 6]) * point)
+        for child in self.get_children():
+            child.draw(renderer)
+
+
+def _free(
+    spot: np.ndarray, half: np.ndarray, point: float, frame: Bbox, taken: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Centres for a label that touch nothing, nearest first, each with the end of its line."""
+    for reach in _REACHES:
+        for direction in _DIRECTIONS:
+            tip = spot + direction * reach * point
+            centre = tip + np.sign(direction.round(6)) * half
+            low, high = centre - half, centre + half
+            hits = ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1)
+            if frame.contains(*low) and frame.contains(*high) and not hits.any():
+                yield centre, tip

@@ -1,0 +1,110 @@
+"""One pair in detail: its waits, and its lag profile."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from tailwait._options import check_choice
+from tailwait._result import Pair
+from tailwait._viz import names
+from tailwait._viz.figures.canvas import axes, expect, legend, literal, plain_ticks, remark
+from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED
+from tailwait._viz.scales import step_unit
+
+_A_PAIR = "a pair, as result.pair(source, target) gives it"
+# Beyond this lag the bins widen, and on an even axis the first ones would be too thin to see.
+_LONGEST_LINEAR = 48
+
+
+def waits(pair: Pair, *, against: str = "null", level: float = 0.95, ax: Axes | None = None) -> Axes:
+    """The share of the pair's waits that have ended by each lag.
+
+    Parameters
+    ----------
+    against
+        "null" draws the waits from every source event beside the band of the surrogates. "baseline" draws the
+        paper's comparison: the pair waits (Z) beside the target's baseline waits (V).
+    level
+        The share of the surrogates that the band holds at each lag.
+    """
+    expect(pair, Pair, _A_PAIR)
+    check_choice("against", against, ("null", "baseline"))
+    profile = pair.profile(level=level) if against == "null" else None
+    ax = axes(ax)
+    entries: list[tuple[Artist, str]] = []
+    if profile is None:
+        last = int(np.quantile(np.concatenate([pair.waits, pair.baseline_waits, [4]]), 0.95))
+        for sample, colour, style, text in (
+            (pair.waits, BLUE, "-", "pair waits"),
+            (pair.baseline_waits, GREY, "--", "target's baseline waits"),
+        ):
+            if len(sample):
+                shares = np.searchsorted(np.sort(sample), np.arange(last + 1), "right") / len(sample)
+                line = ax.stairs(shares, np.arange(last + 2) - 0.5, baseline=None, color=colour, ls=style, lw=1.8)
+                entries.append((line, f"{text} ({len(sample):,})"))
+        _lag_axis(ax, pair, 0, last, "Wait")
+    else:
+        if profile["expected"].sum() > 0:
+            edges = _edges(profile)
+            band = _band(ax, profile, "share", level)
+            ax.stairs(profile["share_null"], edges, baseline=None, color=GREY, ls="--")
+            entries = [(ax.stairs(profile["share"], edges, baseline=None, color=BLUE, lw=1.8), "observed"), band]
+        _lag_axis(ax, pair, profile["lag_low"].iloc[0], profile["lag_high"].iloc[-1], "Wait")
+    ax.set(ylim=(0, 1.02), ylabel="Waits ended so far")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return _finished(ax, entries)
+
+
+def lag_profile(pair: Pair, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
+    """At each lag, how many times likelier than chance the wait is to end there.
+
+    The band holds `level` of the surrogates at each lag. A significant pair's lag window is set apart.
+    """
+    expect(pair, Pair, _A_PAIR)
+    profile, row = pair.profile(level=level), pair.statistics
+    ax = axes(ax)
+    entries: list[tuple[Artist, str]] = []
+    if profile["expected"].sum() > 0:
+        band = _band(ax, profile, "ratio", level)
+        ax.axhline(1, color=INK, lw=0.8, ls="--")
+        x, y = (profile["lag_low"] + profile["lag_high"]) / 2, profile["ratio"]
+        entries = [(ax.plot(x, y, "o-", color=BLUE, ms=3.5, lw=1)[0], "observed"), band]
+        if row["significant"] and pd.notna(row.get("lag_low")):
+            inside = x.between(row["lag_low"], row["lag_high"])
+            entries.append((ax.plot(x[inside], y[inside], "D", color=RED, ms=6)[0], "lag window"))
+    _lag_axis(ax, pair, profile["lag_low"].iloc[0], profile["lag_high"].iloc[-1], "Lag")
+    ax.set(ylim=(0, None), ylabel="Ratio to chance")
+    return _finished(ax, entries)
+
+
+def _edges(profile: pd.DataFrame) -> np.ndarray:
+    return np.append(profile["lag_low"], profile["lag_high"].iloc[-1] + 1) - 0.5
+
+
+def _band(ax: Axes, profile: pd.DataFrame, column: str, level: float) -> tuple[Artist, str]:
+    low, high = (profile[f"{column}_null_{end}"].fillna(0).to_numpy() for end in ("low", "high"))
+    band = ax.stairs(high, _edges(profile), baseline=low, fill=True, color=PALE, lw=0)
+    return band, f"chance ({level * 100:g}% band)"
+
+
+def _lag_axis(ax: Axes, pair: Pair, first: int, last: int, what: str) -> None:
+    if last > _LONGEST_LINEAR:
+        ax.set_xscale("asinh", linear_width=2)
+        ticks = [0, 1, 3, 10, 30, 100, 300, 1000] if last < 3000 else [0, *10 ** np.arange(1, 10)]
+        plain_ticks(ax.xaxis, ticks)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    labels = names.shortened(names.labels(pair._result))
+    source, target = literal(labels[pair.source]), literal(labels[pair.target])
+    between = "\n" if len(source + target) > 30 else " "
+    ax.set_xlim(first - 0.5, last + 0.5)
+    ax.set_xlabel(f"{what} ({step_unit(pair._result)})\nfrom {source}{between}to {target}")
+
+
+def _finished(ax: Axes, entries: list[tuple[Artist, str]]) -> Axes:
+    if not entries:
+        remark(ax, "This pair has no waits")
+    legend(ax, entries)
+    return ax

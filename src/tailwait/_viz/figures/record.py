@@ -1,0 +1,74 @@
+"""One series over time."""
+
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from tailwait._errors import InputError
+from tailwait._events.detect import each_values
+from tailwait._io import Panel, prepare
+from tailwait._options import position
+from tailwait._result import Result
+from tailwait._viz import names
+from tailwait._viz.figures.canvas import axes, expect, legend, literal, number, remark
+from tailwait._viz.palette import BLUE, GREY, INK, RED
+
+_VALUES = {None: "Value", "log-returns": "Log return", "returns": "Return", "diff": "Change"}
+
+
+def series(result: Result, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
+    """One series after its transform, with its two levels and its events.
+
+    A result does not keep the values, so `data` is the analysis' input again. Without it, and for event times,
+    the plot is the running count of the events.
+    """
+    expect(result, Result, "a result")
+    index = position(name, result._names)
+    name, steps = result._names[index], result._record.train(index).steps
+    label = literal(names.shortened(names.labels(result))[name])
+    panel = None if data is None else prepare(data)
+    if isinstance(panel, Panel):
+        values = _values(result, panel, name, steps)
+        ax = axes(ax, 8, 3)
+        times = _time_axis(ax, panel.times(np.arange(len(values))), np.arange(len(values)))
+        ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
+        marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
+        entries: list[tuple[Artist, str]] = [(marks, f"events ({len(steps):,})")]
+        for level, colour, style in (("high", INK, "--"), ("low", BLUE, ":")):
+            if np.isfinite(at := result.series[level].iloc[index]):
+                entries.append((ax.axhline(at, color=colour, ls=style, lw=1.2), f"{level} = {number(at)}"))
+        ax.set_ylabel(f"{label}\n{_VALUES[result._options.transform]}")
+        legend(ax, entries)
+    else:
+        ax = axes(ax, 8, 3)
+        times = _time_axis(ax, pd.Index(result._event_times.loc[steps]), steps)
+        ax.step(times, np.arange(1, len(steps) + 1), where="post", color=BLUE)
+        ax.set(ylabel=f"{label}\nEvents so far", ylim=(0, None))
+        if not len(steps):
+            remark(ax, "No events")
+    ax.margins(x=0.01)
+    return ax
+
+
+def _values(result: Result, panel: Panel, name: str, events: np.ndarray) -> np.ndarray:
+    """On the user's own scale. Other data than the result's would put its events on the wrong peaks."""
+    sign = 1 if result._options.tail == "upper" else -1
+    turned = next(islice(each_values(panel, result._options), position(name, panel.names), None))[1]
+    if len(turned) != result._axis.n_steps or not (turned[events] >= sign * result.series.loc[name, "high"]).all():
+        raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
+    return sign * turned
+
+
+def _time_axis(ax: Axes, times: pd.Index, steps: np.ndarray) -> np.ndarray:
+    if isinstance(times, pd.DatetimeIndex):
+        dates = AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))
+        return times.tz_localize(None).to_numpy()
+    numeric = pd.api.types.is_numeric_dtype(times)
+    ax.set_xlabel("Time" if numeric else "Step")
+    return times.to_numpy() if numeric else steps

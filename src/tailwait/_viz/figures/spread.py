@@ -1,0 +1,75 @@
+"""One statistic over all pairs: its histogram, and its decay with distance."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from tailwait._errors import InputError
+from tailwait._options import check_whole
+from tailwait._result import Result
+from tailwait._viz.figures.canvas import axes, expect, legend, remark, warp_axis
+from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED
+from tailwait._viz.scales import Scale, chosen_column, describe, values_of
+
+_P_VALUES = ("p", "welch_p", "lead_p")
+_Q_VALUES = ("q", "welch_q", "lead_q")
+
+
+def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes | None = None) -> Axes:
+    """A histogram of one column of `result.pairs`, with the significant pairs set apart.
+
+    For p-values, a dashed line shows the even spread that unrelated series would give.
+    """
+    expect(result, Result, "a result")
+    name, bins = chosen_column(result.pairs, statistic), check_whole("bins", bins, 1, 10_000)
+    values = values_of(result.pairs, name)
+    known = np.isfinite(values)
+    values, linked = values[known], result.pairs["significant"].to_numpy(bool)[known]
+    edges = np.histogram_bin_edges(values, bins, (0, 1) if name in _P_VALUES + _Q_VALUES else None)
+    ax = axes(ax)
+    ax.hist([values[linked], values[~linked]], list(edges), stacked=True, color=[BLUE, PALE], edgecolor="white", lw=0.5)
+    kinds = ((BLUE, "significant", linked), (PALE, "not significant", ~linked))
+    entries: list[tuple[Artist, str]] = [(Patch(color=colour), text) for colour, text, which in kinds if which.any()]
+    if not len(values):
+        remark(ax, "No pair to show")
+    elif name in _P_VALUES and result._options.keep == "all":
+        entries.append((ax.axhline(len(values) / bins, color=INK, ls="--", lw=1), "if unrelated"))
+    ax.set(xlabel=describe(result, name).title, ylabel="Ordered pairs")
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    legend(ax, entries)
+    return ax
+
+
+def distance(result: Result, statistic: str | None = None, *, log: bool | None = None, ax: Axes | None = None) -> Axes:
+    """One column of `result.pairs` against the distance between the two sites, with a running median.
+
+    `log` overrides the statistic's usual scale.
+    """
+    expect(result, Result, "a result")
+    pairs = result.pairs
+    if "distance" not in pairs or result.sites is None:
+        raise InputError("This result has no distances. Give analyze sites with lat and lon, or x and y.")
+    name = chosen_column(pairs, statistic)
+    about, x, y = describe(result, name), pairs["distance"].to_numpy(float), values_of(pairs, name)
+    scale = Scale.of(about, y, log)
+    known = np.isfinite(x) & np.isfinite(y)
+    x, y, linked = x[known], y[known], pairs["significant"].to_numpy(bool)[known]
+    ax = axes(ax)
+    warp_axis(ax, "y", scale)
+    entries: list[tuple[Artist, str]] = []
+    for which, face, edge, text in ((~linked, "none", GREY, "not significant"), (linked, BLUE, BLUE, "significant")):
+        if which.any():
+            size, many = (14, False) if len(x) < 5000 else (3, True)
+            dots = ax.scatter(x[which], y[which], size, fc=face, ec=edge, lw=0.5, alpha=0.7, rasterized=many)
+            entries.append((dots, text))
+    if len(x) >= 40 and len(np.unique(x)) >= 8:
+        parts = np.array_split(np.argsort(x, kind="stable"), min(20, len(x) // 10))
+        medians = np.array([(np.median(x[part]), np.median(y[part])) for part in parts])
+        entries.append((ax.plot(*medians.T, color=RED)[0], "median"))
+    if not len(x):
+        remark(ax, "No pair to show")
+    ax.set(xlabel="Distance (km)" if "lat" in result.sites else "Distance", ylabel=about.title)
+    legend(ax, entries)
+    return ax

@@ -1,0 +1,143 @@
+"""What each statistic is called, and how its values become colours. Figures and the report share both."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._options import position
+from tailwait._viz.palette import DIVERGING, SEQUENTIAL
+
+if TYPE_CHECKING:
+    from tailwait._result import Result
+
+# Each scale's function and its inverse. "log1p" is the paper's log(1 + x), which has a place for zero.
+WARPS = {"linear": (np.positive, np.positive), "log": (np.log, np.exp), "log1p": (np.log1p, np.expm1)}
+
+
+@dataclass(frozen=True)
+class Statistic:
+    title: str
+    meaning: str = ""
+    warp: str = "linear"
+    centre: float | None = None
+    """The value that means no effect, if there are effects on both sides of it."""
+    small_is_strong: bool = False
+    in_steps: bool = False
+    links_only: bool = False
+    """An unrelated pair has a best lag too, but it is noise."""
+
+
+STATISTICS = {
+    "score": Statistic("Score", "The weight of evidence for a link, by which pairs are ranked.", "log1p"),
+    "ratio": Statistic("Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1),
+    "lag_low": Statistic("First lag", "Where a link's lag window starts.", "log1p", in_steps=True, links_only=True),
+    "lag_high": Statistic("Last lag", "Where a link's lag window ends.", "log1p", in_steps=True, links_only=True),
+    "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0),
+    "q": Statistic("q-value", "The p-value, adjusted for the number of pairs.", "log", small_is_strong=True),
+    "p": Statistic("p-value", "The chosen test's p-value, not adjusted.", "log", small_is_strong=True),
+    "ad": Statistic("Anderson-Darling distance", "Between the pair's waits and the target's baseline.", "log1p"),
+    "ks": Statistic("Kolmogorov-Smirnov distance", "Between the pair's waits and the target's baseline."),
+    "mmd": Statistic("Squared MMD", "A kernel distance between the pair's waits and the target's baseline."),
+    "t": Statistic("Welch's t", "Negative when the pair's waits are shorter than the target's baseline.", centre=0),
+    "chi": Statistic("Chi", "The chance of a target extreme, given one of the source, at one fixed lag."),
+    "extremal_coefficient": Statistic(
+        "Extremal coefficient", "From 1, identical extremes, to 2, independent ones.", small_is_strong=True
+    ),
+    "welch_p": Statistic("Welch's p-value", warp="log", small_is_strong=True),
+    "welch_q": Statistic("Welch's q-value", warp="log", small_is_strong=True),
+    "lead_p": Statistic("p-value of the lead", warp="log", small_is_strong=True),
+    "lead_q": Statistic("q-value of the lead", warp="log", small_is_strong=True),
+    "mean_wait": Statistic("Mean wait", small_is_strong=True, in_steps=True),
+    "mean_baseline": Statistic("Mean baseline wait", in_steps=True),
+    "n_waits": Statistic("Number of waits"),
+}
+
+
+def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
+    """Check a user's choice of statistic; by default it is the one that ranks the pairs."""
+    if name is None:
+        return "score" if "score" in pairs else "ad"
+    if name in STATISTICS and name not in pairs:
+        known = ", ".join(column for column in STATISTICS if column in pairs)
+        raise InputError(f"This result has no '{name}'. It has: {known}.")
+    position(name, [column for column in pairs if pd.api.types.is_numeric_dtype(pairs[column])], "numeric statistic")
+    return name
+
+
+def describe(result: Result, name: str) -> Statistic:
+    statistic = STATISTICS.get(name, Statistic(name))
+    return replace(statistic, title=f"{statistic.title} ({step_unit(result)})") if statistic.in_steps else statistic
+
+
+def step_unit(result: Result) -> str:
+    """'days', 'steps of 5 milliseconds'."""
+    axis = result._axis
+    return f"{axis.unit}s" if axis.step == 1 else f"steps of {axis.duration(1)}"
+
+
+def values_of(pairs: pd.DataFrame, name: str) -> np.ndarray:
+    """A column as floats, NaN where it has no meaning."""
+    values = pairs[name].to_numpy(float)
+    hidden = name in STATISTICS and STATISTICS[name].links_only
+    return np.where(pairs["significant"].to_numpy(bool), values, np.nan) if hidden else values
+
+
+@dataclass(frozen=True)
+class Scale:
+    warp: str
+    low: float
+    high: float
+    colours: tuple[str, ...]
+    ticks: tuple[float, ...]
+
+    @classmethod
+    def of(cls, statistic: Statistic, values: np.ndarray, log: bool | None = None) -> Scale:
+        warp = _warp(statistic, log)
+        forward, back = WARPS[warp]
+        values = values[np.isfinite(values)]
+        values = values[values > 0] if warp == "log" else np.maximum(values, 0) if warp == "log1p" else values
+        low, high = (float(forward(values.min())), float(forward(values.max()))) if len(values) else (0.0, 0.0)
+        centre = None if statistic.centre is None else float(forward(statistic.centre))
+        colours: tuple[str, ...] = SEQUENTIAL[::-1] if statistic.small_is_strong else SEQUENTIAL
+        if centre is not None and (statistic.warp == "linear" or low < centre):
+            reach = max(high - centre, centre - low) or 1.0
+            low, high, colours = centre - reach, centre + reach, DIVERGING
+        elif statistic.small_is_strong and warp == "log":
+            # Anchored, so that the least of many unremarkable p-values does not look like a finding.
+            low, high = min(low, float(np.log(0.01))), 0.0
+        else:
+            low = low if statistic.small_is_strong else min(low, 0.0)
+            high = high if high > low else low + 1
+        low, high = float(back(low)), float(back(high))
+        return cls(warp, low, high, colours, _ticks(warp, low, high))
+
+
+def _warp(statistic: Statistic, log: bool | None) -> str:
+    if log is None or (log and statistic.warp != "linear"):
+        return statistic.warp
+    if log and statistic.centre is not None:
+        raise InputError(f"{statistic.title} takes both signs, so it has no log scale. Leave log out.")
+    return "log1p" if log else "linear"
+
+
+def _ticks(warp: str, low: float, high: float) -> tuple[float, ...]:
+    """The finest set of round numbers that is still short and well spaced."""
+    forward = WARPS[warp][0]
+    size = 10.0 ** np.floor(np.log10(high - low))
+    even = [np.arange(np.ceil(low / step), high / step + 1) * step for step in size * np.array([0.2, 0.5, 1, 2, 5])]
+    candidates = even
+    if warp != "linear":
+        powers = np.arange(0 if warp == "log1p" else -300, 20)
+        candidates = [np.outer(10.0**powers, digits).ravel() for digits in ([1, 2, 5], [1, 3])]
+        candidates += [10.0 ** powers[powers % stride == 0] for stride in (1, 2, 5, 10, 25, 50, 100)]
+        candidates = [np.append(0, ticks) for ticks in candidates] + even
+    for ticks in candidates:
+        ticks = ticks[(ticks >= low - 1e-9 * abs(low)) & (ticks <= high + 1e-9 * abs(high))]
+        if 3 <= len(ticks) <= 7 and np.diff(forward(ticks)).min() > (forward(high) - forward(low)) / 12:
+            return tuple(float(f"{tick:.6g}") + 0.0 for tick in ticks)
+    return low, high
