@@ -29,7 +29,7 @@ def shortened(names: pd.Series) -> pd.Series:
     """Very long labels lose their middle, unless that would make two alike."""
     half = _LONGEST // 2
     short = names.map(lambda name: name if len(name) <= _LONGEST else f"{name[:half]}…{name[1 - half :]}")
-    return short.where(~short.duplicated(keep=False), names)
+    return short.where(names.groupby(short).transform("nunique") == 1, names)
 
 
 def groups(result: Result) -> pd.Series | None:

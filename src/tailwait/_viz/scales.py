@@ -26,6 +26,8 @@ class Statistic:
     warp: str = "linear"
     centre: float | None = None
     """The value that means no effect, if there are effects on both sides of it."""
+    notable: float | None = None
+    """The colours reach at least this far, so that the largest of many unremarkable values stays pale."""
     small_is_strong: bool = False
     in_steps: bool = False
     links_only: bool = False
@@ -33,17 +35,23 @@ class Statistic:
 
 
 STATISTICS = {
-    "score": Statistic("Score", "The weight of evidence for a link, by which pairs are ranked.", "log1p"),
-    "ratio": Statistic("Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1),
+    "score": Statistic("Score", "The weight of evidence for a link, by which pairs are ranked.", "log1p", notable=30),
+    "ratio": Statistic(
+        "Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1, 4
+    ),
     "lag_low": Statistic("First lag", "Where a link's lag window starts.", "log1p", in_steps=True, links_only=True),
     "lag_high": Statistic("Last lag", "Where a link's lag window ends.", "log1p", in_steps=True, links_only=True),
-    "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0),
+    "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0, notable=1),
     "q": Statistic("q-value", "The p-value, adjusted for the number of pairs.", "log", small_is_strong=True),
     "p": Statistic("p-value", "The chosen test's p-value, not adjusted.", "log", small_is_strong=True),
-    "ad": Statistic("Anderson-Darling distance", "Between the pair's waits and the target's baseline.", "log1p"),
+    "ad": Statistic(
+        "Anderson-Darling distance", "Between the pair's waits and the target's baseline.", "log1p", notable=10
+    ),
     "ks": Statistic("Kolmogorov-Smirnov distance", "Between the pair's waits and the target's baseline."),
     "mmd": Statistic("Squared MMD", "A kernel distance between the pair's waits and the target's baseline."),
-    "t": Statistic("Welch's t", "Negative when the pair's waits are shorter than the target's baseline.", centre=0),
+    "t": Statistic(
+        "Welch's t", "Negative when the pair's waits are shorter than the target's baseline.", centre=0, notable=4
+    ),
     "chi": Statistic("Chi", "The chance of a target extreme, given one of the source, at one fixed lag."),
     "extremal_coefficient": Statistic(
         "Extremal coefficient", "From 1, identical extremes, to 2, independent ones.", small_is_strong=True
@@ -102,16 +110,16 @@ class Scale:
         values = values[np.isfinite(values)]
         values = values[values > 0] if warp == "log" else np.maximum(values, 0) if warp == "log1p" else values
         low, high = (float(forward(values.min())), float(forward(values.max()))) if len(values) else (0.0, 0.0)
+        high = high if statistic.notable is None else max(high, float(forward(statistic.notable)))
         centre = None if statistic.centre is None else float(forward(statistic.centre))
         colours: tuple[str, ...] = SEQUENTIAL[::-1] if statistic.small_is_strong else SEQUENTIAL
         if centre is not None and (statistic.warp == "linear" or low < centre):
             reach = max(high - centre, centre - low) or 1.0
             low, high, colours = centre - reach, centre + reach, DIVERGING
         elif statistic.small_is_strong and warp == "log":
-            # Anchored, so that the least of many unremarkable p-values does not look like a finding.
-            low, high = min(low, float(np.log(0.01))), 0.0
+            low, high = min(low, float(np.log(0.001))), 0.0
         else:
-            low = low if statistic.small_is_strong else min(low, 0.0)
+            low = low if statistic.small_is_strong else min(low, high / 3 if warp == "log1p" else 0.0)
             high = high if high > low else low + 1
         low, high = float(back(low)), float(back(high))
         return cls(warp, low, high, colours, _ticks(warp, low, high))

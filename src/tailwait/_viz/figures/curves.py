@@ -19,7 +19,7 @@ def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax
     """How the `top` most persistent links change with the threshold. `table` comes from `tailwait.sweep`.
 
     The statistic is "ratio" by default, or "t" after Welch's test. Filled markers are significant.
-    To follow pairs of your own choice, pass only their rows.
+    A link is drawn in its stronger direction. To follow pairs of your own choice, pass only their rows.
     """
     if not isinstance(table, pd.DataFrame) or not {"quantile", "source", "target", "significant"} <= set(table):
         raise InputError("This plot takes the table that tailwait.sweep returns.")
@@ -27,7 +27,9 @@ def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax
     about, rungs = STATISTICS.get(name, Statistic(name)), np.unique(table["quantile"])
     by_pair = table.groupby(["source", "target"], sort=False)
     ranked = by_pair.agg(held=("significant", "sum"), strength=(chosen_column(table, None), "mean"))
-    best = ranked.sort_values(["held", "strength"], ascending=False).index[: check_whole("top", top, 1)]
+    best = ranked.sort_values(["held", "strength"], ascending=False).index
+    if len(best) > check_whole("top", top, 1):  # a same-step link has the same curve both ways
+        best = best[~best.map(frozenset).duplicated()][:top]
     chosen = [by_pair.get_group(ends).sort_values("quantile") for ends in best]
     ax = axes(ax, 7, 4)
     entries: list[tuple[Artist, str]] = []

@@ -55,8 +55,9 @@ def matrix(
     scale = Scale.of(about, values, log)
 
     cell = float(np.clip(6.5 / max(len(sources), len(targets)), 0.004, 0.4)) if len(labels) > 4 else 0.6
-    margin = 0.065 * labels.map(len).max() + (0 if groups is None else 0.3)
-    ax = axes(ax, max(1.8, cell * len(targets)) + margin + 1.6, max(1.8, cell * len(sources)) + margin + 0.8)
+    margin = 0.065 * labels.map(len).max()
+    beside = 1.6 + (0 if groups is None else 0.065 * names.shortened(groups).map(len).max())
+    ax = axes(ax, max(2.2, cell * len(targets)) + margin + beside, max(2.2, cell * len(sources)) + margin + 0.8)
     cells = np.clip(arrange.spread(pairs, values, sources, targets), scale.low, scale.high)
     colours = LinearSegmentedColormap.from_list("tailwait", scale.colours).with_extremes(bad=PALE)
     norm = FuncNorm(WARPS[scale.warp], scale.low, scale.high)
@@ -78,7 +79,7 @@ def matrix(
         dark = image.to_rgba(cells[rows, columns]).reshape(-1, 4)[:, :3] @ [0.3, 0.59, 0.11] < 0.5
         size = np.clip(room.min() / 4, 0.6, 4) ** 2
         ax.scatter(columns, rows, size, np.where(dark, "white", INK), lw=0, rasterized=len(rows) > 5000)
-        text = f"{'source leads' if name == 'lead' else 'significant'} (FDR {result._options.fdr:g})"
+        text = "source leads" if name == "lead" else f"significant ({result._options.test} test)"
         legend(ax, [(Line2D([], [], ls="", marker="o", ms=3, color=INK), text + ("" if len(rows) else ": none"))])
     return ax
 

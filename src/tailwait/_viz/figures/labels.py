@@ -1,6 +1,7 @@
 """Names beside points, kept from overlapping."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -9,6 +10,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, IdentityTransform
+from scipy.spatial import distance_matrix
 
 from tailwait._viz.palette import GREY, INK
 
@@ -26,9 +28,10 @@ class PointLabels(Artist):
 
     zorder = 5
 
-    def __init__(self, ax: Axes, xy: np.ndarray, labels: Sequence[str]) -> None:
+    def __init__(self, ax: Axes, xy: np.ndarray, labels: Sequence[str], busy: np.ndarray) -> None:
+        """`busy` holds points, such as those along links, that labels avoid where they can."""
         super().__init__()
-        self._ax, self._xy = ax, xy
+        self._ax, self._xy, self._busy = ax, xy, busy
         self._texts = [self._text(label, INK) for label in labels]
         self._note = self._text("", GREY)
         self.set_in_layout(False)
@@ -48,12 +51,14 @@ class PointLabels(Artist):
         spots = self._ax.transData.transform(self._xy)
         taken = np.hstack([spots - _MARKER * point, spots + _MARKER * point])
         taken = np.vstack([taken, [frame.x0, frame.y0, frame.x0 + 110 * point, frame.y0 + 12 * point]])
-        left_out = 0
-        for text, spot in zip(self._texts, spots, strict=True):
+        busy, left_out = np.tile(self._ax.transData.transform(self._busy), 2), 0
+        for crowded in np.argsort(np.sort(distance_matrix(spots, spots))[:, :4].sum(axis=1)):
+            text, spot = self._texts[crowded], spots[crowded]
             text.set_visible(True)
             half = text.get_window_extent(renderer).size / 2 + point
             inside = frame.contains(*spot)
-            found = next(_free(spot, half, point, frame, taken), None) if inside else None
+            clear = _free(spot, half, point, frame, np.vstack([taken, busy]), _REACHES[:3])
+            found = next(chain(clear, _free(spot, half, point, frame, taken, _REACHES)), None) if inside else None
             if found is None:
                 text.set_visible(False)
                 left_out += inside
@@ -61,7 +66,7 @@ class PointLabels(Artist):
             centre, tip = found
             taken = np.vstack([taken, [*(centre - half), *(centre + half)]])
             if np.hypot(*(tip - spot)) > (_REACHES[0] + 1) * point:
-                Line2D(*np.array([spot, tip]).T, lw=0.4, color=GREY, ls=":").draw(renderer)
+                Line2D(*np.array([spot, tip]).T, lw=0.6, color=INK, ls=":").draw(renderer)
             text.set_position(centre)
         self._note.set(text=f"No room for {left_out:,} of the names", visible=bool(left_out), ha="left")
         self._note.set_position(frame.p0 + np.array([3, 6]) * point)
@@ -70,10 +75,10 @@ class PointLabels(Artist):
 
 
 def _free(
-    spot: np.ndarray, half: np.ndarray, point: float, frame: Bbox, taken: np.ndarray
+    spot: np.ndarray, half: np.ndarray, point: float, frame: Bbox, taken: np.ndarray, reaches: Sequence[int]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Centres for a label that touch nothing, nearest first, each with the end of its line."""
-    for reach in _REACHES:
+    for reach in reaches:
         for direction in _DIRECTIONS:
             tip = spot + direction * reach * point
             centre = tip + np.sign(direction.round(6)) * half

@@ -26,7 +26,10 @@ _MOST_LABELS, _MOST_ON_A_RING, _MOST_GROUPS = 150, 80, 20
 def sites(result: Result, *, labels: bool = True, ax: Axes | None = None) -> Axes:
     """A map of the sites, marked by group. Up to 150 places are named, if `labels` is true."""
     expect(result, Result, "a result")
-    ax, entries = _map(result, _places(result), labels, ax)
+    places = _places(result)
+    ax, entries = _map(result, places, ax)
+    if labels:
+        _name_places(ax, result, places.xy, np.empty((0, 2)))
     legend(ax, entries, beside=True)
     return ax
 
@@ -54,9 +57,12 @@ def network(
         places = _places(result)
         xy, ring = places.xy, False
         shown = links[links["source"].isin(xy.index) & links["target"].isin(xy.index)].head(top)
-        ax, entries = _map(result, places, labels, ax)
+        ax, entries = _map(result, places, ax)
+        if labels:
+            along = np.linspace(xy.loc[shown["source"]].to_numpy(), xy.loc[shown["target"]].to_numpy(), 20)
+            _name_places(ax, result, xy, along.reshape(-1, 2))
     else:
-        ax, ring = axes(ax, 7.5, 6), True
+        ax, ring = axes(ax, 6 if names.groups(result) is None else 7.5, 6), True
         xy, shown = _ring(ax, result, links.head(top), labels)
         entries = _nodes(ax, result, xy)
     for rank, link in reversed(list(enumerate(shown.itertuples()))):
@@ -64,13 +70,13 @@ def network(
         _link(ax, ends, link.leads, 2.0 - 1.5 * (rank / len(shown)) ** 0.5, ring)
     kinds = [(True, RED, ">", "leads"), (False, GREY, "", "no clear leader")]
     lines = [(Line2D([], [], color=c, marker=m), text) for leads, c, m, text in kinds if leads in set(shown["leads"])]
-    legend(ax, [*lines, *entries], beside=True)
+    legend(ax, [*lines, *entries], beside=bool(entries))
     if len(shown) < len(links):
-        ax.set_title(f"{len(shown):,} of {len(links):,} links, strongest first", fontsize="small", loc="left")
+        ax.set_title(f"Strongest {len(shown):,} of {len(links):,} links", fontsize="small", loc="right")
     elif links.empty and ring:
         remark(ax, "No significant link")
     elif links.empty:
-        ax.set_title("No significant link", fontsize="small", loc="left")
+        ax.set_title("No significant link", fontsize="small", loc="right")
     return ax
 
 
@@ -118,7 +124,7 @@ def _nodes(ax: Axes, result: Result, xy: pd.DataFrame) -> list[tuple[Artist, str
     ]
 
 
-def _map(result: Result, places: Places, labels: bool, ax: Axes | None) -> tuple[Axes, list[tuple[Artist, str]]]:
+def _map(result: Result, places: Places, ax: Axes | None) -> tuple[Axes, list[tuple[Artist, str]]]:
     xy = places.xy
     width, height = np.ptp(xy.to_numpy(), axis=0) * [1, places.aspect]
     ax = axes(ax, 8.5, float(np.clip(7 * height / width, 3, 6.5)) + 0.8 if width else 5)
@@ -136,11 +142,14 @@ def _map(result: Result, places: Places, labels: bool, ax: Axes | None) -> tuple
     lacking = f" ({absent:,} series without coordinates not shown)" if absent else ""
     across, up = ("Longitude", "Latitude") if places.geographic else ("x", "y")
     ax.set(xlabel=across + lacking, ylabel=up)
-    spots = names.shortened(names.labels(result))[xy.index].groupby([xy["x"], xy["y"]], sort=False).agg(list)
-    if labels and len(spots) <= _MOST_LABELS:
-        texts = [", ".join(here) if len(here) < 3 else f"{here[0]} and {len(here) - 1:,} more" for here in spots]
-        PointLabels(ax, np.array(list(spots.index)), [literal(text) for text in texts])
     return ax, entries
+
+
+def _name_places(ax: Axes, result: Result, xy: pd.DataFrame, busy: np.ndarray) -> None:
+    spots = names.shortened(names.labels(result))[xy.index].groupby([xy["x"], xy["y"]], sort=False).agg(list)
+    if len(spots) <= _MOST_LABELS:
+        texts = [", ".join(here) if len(here) < 3 else f"{here[0]} and {len(here) - 1:,} more" for here in spots]
+        PointLabels(ax, np.array(list(spots.index)), [literal(text) for text in texts], busy)
 
 
 def _degrees(value: float, sides: str) -> str:
@@ -157,7 +166,7 @@ def _ring(ax: Axes, result: Result, links: pd.DataFrame, labels: bool) -> tuple[
     turns = np.pi - 2 * np.pi * np.arange(len(members)) / max(len(members), 1)
     xy = pd.DataFrame({"x": np.cos(turns), "y": np.sin(turns)}, members)
     texts = names.shortened(names.labels(result))[members] if labels else pd.Series([], dtype=object)
-    radius, longest = 0.45 * min(points(ax)), max(map(len, texts), default=0)
+    radius, longest = 0.5 * min(points(ax)), max(map(len, texts), default=0)
     # The names need room both around the rim and beyond it.
     font = min(9, radius / (0.23 * len(members) + 0.65 * longest + 1), 0.55 * radius / (0.65 * longest + 1))
     reach = radius / (radius - font * (0.65 * longest + 1))
@@ -173,7 +182,10 @@ def _ring(ax: Axes, result: Result, links: pd.DataFrame, labels: bool) -> tuple[
             ha="right" if left else "left",
             va="center",
             fontsize=font,
+            in_layout=False,
         )
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.update_datalim([(-reach, -reach), (reach, reach)])
+    ax.margins(0)
+    ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     return xy, links[links["source"].isin(members) & links["target"].isin(members)]

@@ -1,0 +1,120 @@
+// The panel on one pair: its sentence, its two plots and its values.
+
+const PAIR_VALUES = `significant q p lag_low ratio score lead lead_q null n_waits mean_wait mean_baseline
+  ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
+const LONGEST_LINEAR = 48;
+
+class PairPanel {
+  constructor(pairs, choose) {
+    this.pairs = pairs;
+    byId("reverse").onclick = () => choose(this.reverse);
+  }
+
+  draw(pair) {
+    const { pairs } = this;
+    const profile = pairs.facts.profiles[pair];
+    this.reverse = pairs.find(...pairs.ends(pair).reverse());
+    byId("reverse").hidden = this.reverse === undefined;
+    byId("pair-title").textContent = pairs.title(pair);
+    byId("pair-sentence").textContent = profile?.sentence ?? "";
+    byId("pair-values").replaceChildren(
+      ...pairs.values(PAIR_VALUES, pair).map(([heading, text]) => {
+        const entry = element("div");
+        entry.append(element("dt", heading), element("dd", text));
+        return entry;
+      }),
+    );
+    byId("pair-plots").hidden = !profile?.edges;
+    byId("pair-hint").textContent = this.hint(pair, profile);
+    if (profile?.edges) this.plot(pair, profile);
+  }
+
+  hint(pair, profile) {
+    const { names, profiles, nSurrogates } = this.pairs.facts;
+    if (!profile) {
+      const ends = this.pairs.ends(pair).map((series) => JSON.stringify(names[series]));
+      return `To stay small, this page has plots for the strongest ${count(profiles.length)} pairs only.
+        In Python: result.pair(${ends.join(", ")}).plot()`;
+    }
+    if (!profile.edges) return "";
+    return `Blue is observed. Grey is where chance puts 95% of curves at each lag, from ${nSurrogates} surrogates;
+      a stray point outside it is to be expected. ${this.window(pair) ? "Diamonds mark the link's lag window." : ""}`;
+  }
+
+  window(pair) {
+    const { pairs } = this;
+    const known = pairs.get("significant", pair) && pairs.get("lag_low", pair) !== null;
+    return known ? [pairs.get("lag_low", pair), pairs.get("lag_high", pair)] : null;
+  }
+
+  plot(pair, { edges, share, ratio }) {
+    const { categories, pale, ink } = this.pairs.facts.colours;
+    const [place, xaxis] = lagAxis(edges);
+    const borders = edges.map((edge) => place(edge - 0.5));
+    const bins = edges.slice(1).map((stop, bin) => [edges[bin], stop - 1]);
+    const middles = bins.map(([low, high]) => (low + high) / 2);
+    const scaled = (curve, by) => curve.map((value) => (value < 0 ? null : value / by));
+    const stairs = (y) => ({ x: borders, y: [...y, y.at(-1)], mode: "lines", hoverinfo: "skip" });
+    const band = (curves, by) =>
+      [1, 2].map((side) => ({
+        ...stairs(curves[side].map((value) => Math.max(value, 0) / by)),
+        line: { shape: "hv", width: 0 },
+        fill: side === 2 ? "tonexty" : "none",
+        fillcolor: pale,
+      }));
+    const points = (y, suffix) => ({
+      x: middles.map(place),
+      y,
+      text: bins.map((ends, bin) => `${[...new Set(ends)].join("–")}: ${y[bin]}${suffix}`),
+      hoverinfo: "text",
+    });
+
+    const shares = scaled(share[0], 10);
+    this.chart("waits", "Wait", xaxis, { range: [0, 102], ticksuffix: "%", dtick: 25 }, [
+      ...band(share, 10),
+      { ...stairs(shares), line: { shape: "hv", color: categories[0], width: 2 } },
+      { ...points(shares, "%"), mode: "markers", marker: { color: categories[0], opacity: 0 } },
+    ]);
+
+    const window = this.window(pair);
+    const inside = middles.map((lag) => window && lag >= window[0] && lag <= window[1]);
+    const marker = {
+      color: inside.map((yes) => categories[yes ? 1 : 0]),
+      symbol: inside.map((yes) => (yes ? "diamond" : "circle")),
+      size: inside.map((yes) => (yes ? 9 : 4)),
+      opacity: 1,
+      line: { width: 0 },
+    };
+    this.chart("profile", "Lag", xaxis, { rangemode: "tozero", ticksuffix: "×" }, [
+      ...band(ratio, 100),
+      { ...stairs(middles.map(() => 1)), line: { color: ink, width: 1, dash: "dot" } },
+      { ...points(scaled(ratio[0], 100), "×"), mode: "lines+markers", marker, line: { color: categories[0], width: 1 } },
+    ]);
+  }
+
+  chart(id, what, xaxis, yaxis, traces) {
+    const plain = { fixedrange: true, zeroline: false, automargin: true, gridcolor: "#f0f0f0" };
+    const layout = {
+      width: byId("pair").clientWidth,
+      height: 185,
+      margin: { l: 46, r: 14, t: 8, b: 40 },
+      font: { family: FONT, size: 11 },
+      showlegend: false,
+      hovermode: "closest",
+      xaxis: { ...plain, ...xaxis, title: { text: inert(`${what} (${this.pairs.facts.unit})`), standoff: 6 } },
+      yaxis: { ...plain, ...yaxis },
+    };
+    Plotly.react(id, traces, layout, PLOT_CONFIG);
+  }
+}
+
+/** Where each lag goes, and the axis. Long axes are squeezed, or their first bins would be too thin to see. */
+function lagAxis(edges) {
+  const last = edges.at(-1) - 1;
+  const place = last > LONGEST_LINEAR ? (lag) => Math.asinh(lag / 2) : (lag) => lag;
+  const stride = [1, 2, 5, 10].find((size) => last / size <= 8);
+  let ticks = last < 3000 ? [0, 1, 3, 10, 30, 100, 300, 1000] : [0, 10, 100, 1000, 10000];
+  if (last <= LONGEST_LINEAR) ticks = Array.from({ length: 9 }, (_, n) => n * stride);
+  const range = [place(edges[0] - 0.5), place(last + 0.5)];
+  return [place, { range, tickvals: ticks.map(place), ticktext: ticks.map(count), tickangle: 0 }];
+}

@@ -1,0 +1,162 @@
+"""The methods paragraph, and how to repeat the run."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from tailwait._inference.sequential import ENOUGH_HITS
+from tailwait._inference.surrogates import N_BLOCKS
+from tailwait._result import summary
+from tailwait._text import counted, printable
+
+if TYPE_CHECKING:
+    from tailwait._result import Result
+
+_TRANSFORMS = {
+    None: "",
+    "log-returns": "Each series was converted to log returns. ",
+    "returns": "Each series was converted to simple returns. ",
+    "diff": "Each series was converted to first differences. ",
+}
+_DEPARTURES = {"sooner": "an excess", "later": "a shortfall", "two-sided": "an excess or a shortfall"}
+_DISTANCES = {
+    "ad": "Anderson-Darling distance",
+    "ks": "Kolmogorov-Smirnov distance",
+    "mmd": "maximum mean discrepancy",
+    "mean": "difference in means",
+}
+
+
+def paragraph(result: Result) -> str:
+    options = result._options
+    parts = [
+        f"We analysed {len(result.series):,} series ({result._axis.describe()}) with tailwait {result.version},"
+        " which builds on the waiting-time method of Johndrow and Wolpert (arXiv:1512.07848).",
+        _events(result),
+        "For each ordered pair, a wait ran from an event of the source to the target's next event"
+        + (", at the same step or later." if options.same_step == "count" else " at a later step."),
+        *([_welch()] if options.test == "welch" else [_test(result), _nulls(result), _p_values(result)]),
+        f"The Benjamini-Hochberg procedure was applied to the {counted(result._totals.tested, 'tested pair')},"
+        f" at a false discovery rate of {options.fdr:g}.",
+    ]
+    if options.test != "welch":
+        parts.append(
+            "Direction was tested separately, for significant pairs: target events shortly after source events were"
+            " counted against those as shortly before them, stretch by stretch of the record. Both the starts and"
+            " the ends of episodes had to show the imbalance, and these p-values were adjusted in the same way."
+        )
+    if result.groups is not None:
+        parts.append(
+            "Tests between groups pooled the waits of their pairs and realigned each group's series together;"
+            " they were adjusted as a family of their own."
+        )
+    return " ".join(filter(None, parts))
+
+
+def _events(result: Result) -> str:
+    options = result._options
+    if summary._is_event_times(result):
+        return "The input was event times; events of one series within one step counted once."
+    upper = options.tail == "upper"
+    if result.quantile is None:
+        high = _level(options.high)
+    else:
+        high = f"its {result.quantile if upper else 1 - result.quantile:.6g} quantile"
+    low = "its median" if options.low is None else _level(options.low)
+    beyond, back = ("above", "below") if upper else ("below", "above")
+    text = f"{_TRANSFORMS[options.transform]}An event was the first value at or {beyond} {high} after a series had"
+    text += f" been at or {back} {low}."
+    if options.quantile == "auto" and result.quantile is not None:
+        text += f" The quantile was chosen automatically, aiming at {options.min_waits} waits or more for each pair."
+    if result.series["missing_share"].any():
+        text += (
+            f" Runs of up to {counted(options.max_gap, 'missing step')} counted as steps without an event;"
+            " no wait was measured across a longer gap in its target."
+        )
+    return text
+
+
+def _level(level: object) -> str:
+    return f"{level:.15g}" if isinstance(level, float) else "a level given for that series"
+
+
+def _welch() -> str:
+    return (
+        "Waits that did not overlap were compared with the target's baseline waits by Welch's two-sided t test."
+        " That test is not calibrated for series whose extremes cluster."
+    )
+
+
+def _test(result: Result) -> str:
+    options = result._options
+    reach = (
+        "the target's mean gap between events" if options.max_lag is None else result._axis.duration(options.max_lag)
+    )
+    scan = (
+        f"scanned windows of lags up to {reach} for {_DEPARTURES[options.side]} of waits ending there, over the number"
+        " expected under the null. A window's score was its Poisson log-likelihood ratio, less a penalty for lying far"
+        " out for its width; the best window gave the lag, and observed over expected the ratio."
+    )
+    if options.test == "scan":
+        return f"Using the waits from every source event, we {scan} Its score was the test statistic."
+    return (
+        f"The test statistic was the {_DISTANCES[options.test]} between the waits that did not overlap and those pooled"
+        f" over surrogates. To describe each link, we also {scan}"
+    )
+
+
+def _nulls(result: Result) -> str:
+    ways = [
+        f"{_null(result, name)} ({counted(n, 'pair')})"
+        for name, n in sorted(result._totals.nulls.items(), key=lambda item: -item[1])
+        if n
+    ]
+    if not ways:
+        return ""
+    text = f"Surrogates realigned the source's events against the target's, by {'; or by '.join(ways)}."
+    if result._options.null == "auto":
+        text += " This null was chosen for each pair from the cycles and drift in each series' own events."
+    return text
+
+
+def _null(result: Result, name: str) -> str:
+    pairs = result.pairs[(result.pairs["null"] == name) & result.pairs["p"].notna()]
+    if name == "blocks":
+        return f"shuffling {N_BLOCKS} long blocks and rotating the record"
+    periods = _range(pairs["null_period"])
+    if name == "years":
+        return f"permuting whole periods{periods}"
+    cyclic = f", in whole periods{periods} where there was a cycle" if periods else ""
+    return f"rotating each short block{_range(pairs['null_block'])} within itself{cyclic}"
+
+
+def _range(steps: pd.Series) -> str:
+    ends = dict.fromkeys(f"{end:,.6g}" for end in (steps.min(), steps.max()))
+    return f" of {' to '.join(ends)} steps" if steps.notna().any() else ""
+
+
+def _p_values(result: Result) -> str:
+    drawn = result.pairs["n_surrogates"]
+    most = f" (at most {drawn.max():,} for a reported pair)" if len(drawn) else ""
+    return (
+        f"Surrogates were drawn until {ENOUGH_HITS} had matched the observed statistic (Besag and Clifford's sequential"
+        f" p-value) or the pair's verdict was settled{most}, with seed {result.seed}."
+    )
+
+
+def settings(result: Result) -> dict[str, str]:
+    return {name: printable(repr(value)) for name, value in {**result.options, "rng": result.seed}.items()}
+
+
+def command(result: Result) -> str:
+    """The command line of the run, or else the Python call."""
+    if result._command is not None:
+        return printable(result._command)
+    options = result._options
+    changed = [one.name for one in fields(options) if getattr(options, one.name) != one.default]
+    arguments = ["data", *(f"{name}={getattr(options, name)!r}" for name in changed)]
+    arguments += [*([] if result.sites is None else ["sites=sites"]), f"rng={result.seed}"]
+    return printable(f"tailwait.analyze({', '.join(arguments)})")

@@ -1,0 +1,132 @@
+"""The data that the report's scripts read, packed small. assets/data.js unpacks it."""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._inference.profile import lag_profile
+from tailwait._result import Pair, Result, summary
+from tailwait._viz import arrange, names, palette
+from tailwait._viz.report.selection import Selection
+from tailwait._viz.scales import Scale, describe, step_unit, values_of
+
+_IN_MATRIX = (
+    "score",
+    "ratio",
+    "lag_low",
+    "lead",
+    "q",
+    "ad",
+    "ks",
+    "mmd",
+    "t",
+    "chi",
+    "extremal_coefficient",
+    "n_waits",
+)
+_ROUNDED = (*_IN_MATRIX, "p", "lead_q", "mean_wait", "mean_baseline", "distance")
+_EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits")
+
+
+def packed(result: Result, selection: Selection) -> tuple[str, str]:
+    """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
+    pairs, series = selection.pairs, result.series.index
+    columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
+    columns |= {name: pairs[name].to_numpy() for name in _EXACT if name in pairs}
+    columns |= {role: series.get_indexer(pairs[role]) for role in ("source", "target")}
+    coded = {name: _coded(column) for name, column in columns.items()}
+    facts = {
+        "nPairs": len(pairs),
+        "columns": [{"name": name, "values": values, "bytes": len(planes)} for name, (values, planes) in coded.items()],
+        "statistics": {name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs},
+        "profiles": _profiles(result, selection),
+        "nSurrogates": selection.n_surrogates,
+        "unit": step_unit(result),
+        "test": summary.TEST_NAMES[result._options.test],
+        "colours": {"categories": palette.CATEGORIES, "ink": palette.INK, "grey": palette.GREY, "pale": palette.PALE},
+        **_series(result, selection),
+    }
+    codes = b"".join(planes.tobytes() for _, planes in coded.values())
+    return _deflated(json.dumps(facts, separators=(",", ":"), allow_nan=False).encode()), _deflated(codes)
+
+
+def _deflated(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, 5)).decode()
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """To three significant digits, which leaves few distinct values."""
+    with np.errstate(divide="ignore"):
+        place = 10.0 ** np.clip(np.floor(np.log10(np.abs(values))) - 2, -300, 300)
+    return np.round(values / place) * place
+
+
+def _coded(column: np.ndarray) -> tuple[list[Any], np.ndarray]:
+    """The distinct values, and each entry's place among them: all lowest bytes first, as that deflates best."""
+    codes, values = pd.factorize(column, sort=True, use_na_sentinel=False)
+    n_bytes = max(1, -(-(len(values) - 1).bit_length() // 8))
+    planes = codes.astype("<u4").view(np.uint8).reshape(-1, 4).T[:n_bytes]
+    return [_plain(value) for value in values.tolist()], planes
+
+
+def _plain(value: Any) -> Any:
+    return (float(f"{value:.12g}") if np.isfinite(value) else None) if isinstance(value, float) else value
+
+
+def _statistic(result: Result, pairs: pd.DataFrame, name: str) -> dict[str, Any]:
+    about = describe(result, name)
+    scale = Scale.of(about, values_of(pairs, name))
+    return {"title": about.title, "meaning": about.meaning, "linksOnly": about.links_only, **asdict(scale)}
+
+
+def _series(result: Result, selection: Selection) -> dict[str, Any]:
+    series, labels, groups = result.series.index, names.labels(result), names.groups(result)
+    shown = series[series.isin(selection.sources) | series.isin(selection.targets)]
+    clustered = arrange.by_cluster(selection.pairs, shown)
+    orders = {"cluster": clustered, "input": shown}
+    if groups is not None:
+        orders = {"group": arrange.by_group(clustered, groups), **orders}
+    places = arrange.Places.of(result)
+    return {
+        "names": list(series),
+        "labels": list(labels),
+        "shortLabels": list(names.shortened(labels)),
+        "groups": None if groups is None else list(groups),
+        "sources": series.get_indexer(selection.sources).tolist(),
+        "targets": series.get_indexer(selection.targets).tolist(),
+        "orders": {name: series.get_indexer(order).tolist() for name, order in orders.items()},
+        "places": places
+        and {
+            "series": series.get_indexer(places.xy.index).tolist(),
+            "xy": places.xy.to_numpy().tolist(),
+            "aspect": places.aspect,
+            "geographic": places.geographic,
+            "distinct": places.distinct,
+        },
+    }
+
+
+def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
+    labels, rows = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles).to_dict("records")
+    numbers = {name: number for number, name in enumerate(result.series.index)}
+    profiles = []
+    for row in rows:
+        named = row | {role: labels[row[role]] for role in ("source", "target")}
+        profile: dict[str, Any] = {"sentence": summary.sentence(result, named)}
+        if pd.notna(row["p"]):
+            pair = Pair(result, numbers[row["source"]], numbers[row["target"]], row)
+            bins = lag_profile(pair._scan, pair._key, selection.n_surrogates, selection.level)
+            profile["edges"] = pair._scan.edges.tolist()
+            for name, per_unit in (("share", 1000), ("ratio", 100)):
+                curves = np.array([bins[name], bins[f"{name}_null_low"], bins[f"{name}_null_high"]])
+                # Whole numbers pack best; -1 stands for a lag that no wait reaches.
+                profile[name] = np.where(np.isfinite(curves), np.round(curves * per_unit), -1).astype(int).tolist()
+        profiles.append(profile)
+    return profiles

@@ -1,0 +1,101 @@
+"""How much of a result goes into its report, and the words for what does not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tailwait._text import counted
+from tailwait._viz import arrange
+
+if TYPE_CHECKING:
+    from tailwait._result import Result
+
+MOST_ROWS = 500
+"""Of the matrix, and of the table of series."""
+MOST_PAIRS = MOST_ROWS**2
+MOST_PROFILES = 2000
+_MOST_GROUP_ROWS = 20
+
+# The range of 39 surrogates is a 95% band too, only a rougher one, at a fifth of the work.
+_FINE, _ROUGH = 199, 39
+# Estimated from sizes, not measured, so that a result gives the same report on every machine.
+_SECONDS_FOR_FINE, _MOST_SECONDS = 0.6, 10.0
+
+
+@dataclass(frozen=True)
+class Selection:
+    pairs: pd.DataFrame
+    """Strongest first."""
+    sources: pd.Index
+    targets: pd.Index
+    n_profiles: int
+    """The first so many pairs get their plots."""
+    n_surrogates: int
+    n_group_rows: int = _MOST_GROUP_ROWS
+
+    @classmethod
+    def of(cls, result: Result) -> Selection:
+        pairs = result.top(len(result.pairs))
+        sources, targets = _axes(pairs, *arrange.roles(result))
+        if len(pairs) > MOST_PAIRS:
+            pairs = pairs[pairs["source"].isin(sources) & pairs["target"].isin(targets)]
+        first = pairs.head(MOST_PROFILES)
+        n_surrogates = _FINE if _seconds(result, first, _FINE).sum() <= _SECONDS_FOR_FINE else _ROUGH
+        affordable = int(np.searchsorted(np.cumsum(_seconds(result, first, n_surrogates)), _MOST_SECONDS))
+        return cls(pairs, sources, targets, min(len(first), max(affordable, 10)), n_surrogates)
+
+    @property
+    def level(self) -> float:
+        """The share of the surrogates that makes a 95% band."""
+        return 0.95 if self.n_surrogates == _FINE else 1.0
+
+    def omissions(self, result: Result) -> list[str]:
+        lines, (sources, targets) = [], arrange.roles(result)
+        if result._options.keep == "significant" and len(result.pairs) < result._totals.pairs:
+            dropped = counted(result._totals.pairs - len(result.pairs), "pair")
+            lines.append(f"The run kept only its significant pairs, so there is nothing on the other {dropped}.")
+        if len(self.pairs) and (len(self.sources) < len(sources) or len(self.targets) < len(targets)):
+            lines.append(
+                f"The matrix has the {len(self.sources):,} of {len(sources):,} sources and the"
+                f" {len(self.targets):,} of {len(targets):,} targets with the strongest links."
+            )
+        if len(self.pairs) < len(result.pairs):
+            lines.append(
+                f"The table and the network have the matrix's {len(self.pairs):,} pairs."
+                f" A saved result's pairs.csv has all {len(result.pairs):,}."
+            )
+        if self.n_profiles < len(self.pairs):
+            lines.append(
+                f"Only the strongest {self.n_profiles:,} of {len(self.pairs):,} pairs have their waits and lag profile"
+                " drawn. For any other, use result.pair(source, target).plot() in Python."
+            )
+        if result.groups is not None and len(result.groups) > self.n_group_rows:
+            lines.append(
+                f"The table of groups has the strongest {self.n_group_rows} of {len(result.groups):,} pairs."
+                " A saved result's groups.csv has them all."
+            )
+        if len(result.series) > MOST_ROWS:
+            lines.append(f"The table of series stops at {MOST_ROWS}. A saved result's series.csv has them all.")
+        return lines
+
+
+def _axes(ranked: pd.DataFrame, sources: pd.Index, targets: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """Of too many series, those that come first in the ranked pairs."""
+    if max(len(sources), len(targets)) <= MOST_ROWS:
+        return sources, targets
+    ranking = pd.Index(pd.unique(ranked[["source", "target"]].to_numpy().ravel()))
+
+    def best(names: pd.Index) -> pd.Index:
+        return names if len(names) <= MOST_ROWS else names[names.isin(ranking[ranking.isin(names)][:MOST_ROWS])]
+
+    return best(sources), best(targets)
+
+
+def _seconds(result: Result, pairs: pd.DataFrame, n_surrogates: int) -> np.ndarray:
+    """Roughly what each pair's profile takes."""
+    events = result.series["n_events"][pairs["source"]].to_numpy()
+    return 6e-4 + 3e-9 * result._axis.n_steps + n_surrogates * (5e-6 + 1.2e-8 * events)
