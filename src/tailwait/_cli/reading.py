@@ -32,7 +32,7 @@ class ReadFlags:
     )
     timezone: Annotated[str | None, _flag("ZONE", "Zone of local times: Europe/Berlin.")] = None
     date_order: Annotated[str | None, _flag("dmy|mdy|ymd", "How to read dates such as 01/02/03.")] = None
-    date_format: Annotated[str | None, _flag("PATTERN", "A strptime pattern for unusual dates.")] = None
+    date_format: Annotated[str | None, _flag("PATTERN", "A strptime pattern, 'spreadsheet' or 'number'.")] = None
     layout: Annotated[
         str, _flag("auto|wide|long|events", "A column per series, a row per series and time, or a row per event.")
     ] = "auto"

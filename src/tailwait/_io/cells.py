@@ -7,19 +7,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>", "null", "none", "nd", "missing", "\\n", "?"]
-    + [".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"]
-    + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!"]
-)
+_WORDS = ["na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>", "null", "none", "nd", "missing", "\\n"]
+_SIGNS = ["", "?", ".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"]
+_ERRORS = ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!"]
+MISSING = frozenset(_WORDS + _SIGNS + _ERRORS)
 _SPACES = " \t\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _PADDING = _SPACES + "\r\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 _GROUPERS = _SPACES + "'\N{RIGHT SINGLE QUOTATION MARK}"
 _MINUS = "\N{MINUS SIGN}\N{EN DASH}"
 _CURRENCY = "[$€£¥]"
+_GROUPED = f"[0-9]{{1,3}}([.,{_GROUPERS}][0-9]{{2,3}})*[.,{_GROUPERS}][0-9]{{3}}"
 _NUMBER_LIKE = re.compile(
-    rf"[-+{_MINUS}(']?{_CURRENCY}? ?[-+{_MINUS}]?(([0-9]+|[0-9]{{1,3}}([.,{_GROUPERS}][0-9]{{2,3}})*[.,{_GROUPERS}][0-9]{{3}})"
-    rf"([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?[{_SPACES}]?(%|{_CURRENCY})?\)?|[-+]?inf(inity)?",
+    rf"[-+{_MINUS}(']?({_CURRENCY} ?)?[-+{_MINUS}]?(([0-9]+|{_GROUPED})([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?"
+    rf"([{_SPACES}]?(%|{_CURRENCY}))?[-)]?|[-+]?inf(inity)?",
     re.IGNORECASE,
 )
 EITHER_WAY = r"^[^0-9]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9]*$"
@@ -100,6 +100,7 @@ def _undecorated(text: pa.Array) -> pa.Array:
         ("^'", ""),
         (f"[{_MINUS}]", "-"),
         (r"^\((.*)\)$", r"-\1"),
+        ("^(.+)-$", r"-\1"),
         (f"^([-+]?){_CURRENCY}[{_SPACES}]?", r"\1"),
         (f"[{_SPACES}]?{_CURRENCY}$", ""),
     ):

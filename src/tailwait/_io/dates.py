@@ -75,7 +75,7 @@ def _unhashable(values: pd.Index | pd.Series) -> bool:
 
 def word(value: Any) -> str:
     """One cell as text. Spreadsheets hold the name 101 as 101.0."""
-    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) < 1e16:
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) < 1e16:
         return str(int(value))
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
@@ -84,8 +84,8 @@ def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], 
     blank = cells.flags(pc.equal(text, ""))
     if blank.any():
         raise BadCell(int(np.argmax(blank)), _NO_TIME)
-    if options.date_format is not None:
-        return _of_format(text, options.date_format)
+    if options.date_format not in (None, "spreadsheet", "number"):
+        return _of_format(text, str(options.date_format))
     sample = text[:: max(1, len(text) // 25)].to_pylist()
     if 2 * sum(map(spelling.is_date, sample)) > len(sample):
         with contextlib.suppress(pa.ArrowInvalid):
@@ -132,6 +132,10 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
     finite = np.abs(numbers.astype(np.float64)) < 4e18
     if not finite.all():
         raise BadCell(int(np.argmin(finite)), _NO_TIME)
+    if options.date_format == "number":
+        return pd.Index(numbers)
+    if options.date_format == "spreadsheet":
+        return _of_serials(numbers)
     if options.date_format is not None:
         return _of_format(as_text(pd.Index(numbers)), options.date_format)
     whole = numbers.dtype.kind in "iu" or bool((numbers == np.floor(numbers)).all())
@@ -140,18 +144,27 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
         if unit_of(name) not in ("second", "millisecond") and (dates := compact_dates(numbers)) is not None:
             return dates
     words, low, high = set(vocabulary.plain(name).split("_")), numbers.min(), numbers.max()
+    undo = f"To keep them as numbers, say {option('date_format', 'number')}."
     if words & {"date", "datum", "datetime"} and low > 3000 and high < 80_000:
-        seconds = np.rint(numbers * 86_400.0).astype("m8[s]")
-        times = pd.DatetimeIndex(np.datetime64("1899-12-30") + seconds)
-        notes.append(f"Read the numbers in {quoted(name)} as spreadsheet dates, from {stamp(times.min())}.")
+        times = _of_serials(numbers)
+        notes.append(f"Read the numbers in {quoted(name)} as spreadsheet dates, from {stamp(times.min())}. {undo}")
         return times
+    if words <= {"time", "timestamp", "zeit"} and low > 25_000 and high < 60_000:
+        notes.append(f"If {quoted(name)} holds spreadsheet dates, say {option('date_format', 'spreadsheet')}.")
     if whole and (words & {"date", "datetime", "timestamp", "epoch", "unix", "time"}):
         for unit, size in (("s", 1), ("ms", 10**3), ("us", 10**6), ("ns", 10**9)):
             if 3e8 * size < low <= high < 4e9 * size and unit_of(name) in ("step", unit_of(f"t {unit}")):
                 times = pd.DatetimeIndex(numbers.astype(f"M8[{unit}]"), tz="UTC")
-                notes.append(f"Read the numbers in {quoted(name)} as Unix times, from {stamp(times.min())}.")
+                notes.append(f"Read the numbers in {quoted(name)} as Unix times, from {stamp(times.min())}. {undo}")
                 return times
     return pd.Index(numbers)
+
+
+def _of_serials(days: np.ndarray) -> pd.DatetimeIndex:
+    wrong = np.abs(days) > 600_000
+    if wrong.any():
+        raise BadCell(int(np.argmax(wrong)), "is not a spreadsheet date")
+    return pd.DatetimeIndex(np.datetime64("1899-12-30") + np.rint(days * 86_400.0).astype("m8[s]"))
 
 
 def compact_dates(numbers: np.ndarray) -> pd.DatetimeIndex | None:

@@ -72,7 +72,8 @@ def read(
     timezone
         The zone of local times, such as "Europe/Berlin".
     date_order, date_format
-        "dmy", "mdy" or "ymd" for dates such as 01/02/03; or a `strptime` format.
+        "dmy", "mdy" or "ymd" for dates such as 01/02/03; or a `strptime` format, "spreadsheet" for day
+        numbers, or "number" for times that only look like dates.
     layout
         "wide" (a column per series), "long" (a row per series and time) or "events" (a row per event).
     time_column, series_column

@@ -26,7 +26,8 @@ def join(parts: list[Table | EventLists], origin: str, options: ReadOptions) -> 
             f"{printable(lists[0].origin)} holds event times and {printable(tables[0].origin)} holds series. "
             "Give files of one kind."
         )
-    sites = [part.sites for part in parts if part.sites is not None]
+    tables = _renamed(_on_one_clock(tables)) if tables else []
+    sites = [part.sites for part in tables or lists if part.sites is not None]
     known = pd.concat(sites).groupby(level=0, sort=False).first() if sites else None
     joined = _join_tables(tables, options) if tables else _join_lists(lists)
     return replace(joined, origin=origin, sites=known, notes=_notes(parts))
@@ -62,10 +63,9 @@ def _join_lists(parts: list[EventLists]) -> EventLists:
 
 
 def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
-    variables = list(dict.fromkeys(t.variable for t in tables if t.variable is not None and t.named))
-    if len({variable.casefold() for variable in variables}) > 1 and options.variable is None:
+    variables = list(dict.fromkeys(t.variable for t in tables if t.variable is not None))
+    if len({variable.casefold() for variable in variables}) > 1 and options.variable is None and _shared(tables):
         raise InputError(f"the files hold different variables: {listed(variables)}. Choose with {option('variable')}.")
-    tables = _renamed(_on_one_clock(tables))
     sizes = [len(table.index) for table in tables]
     files = np.repeat(np.arange(len(tables)), sizes)
     times = tables[0].index.append([table.index for table in tables[1:]]).rename(tables[0].index.name)
@@ -98,10 +98,14 @@ def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
     return Table(names, index, from_columns(column, len(index)), layout, variable=tables[0].variable, named=True)
 
 
+def _shared(tables: list[Table]) -> bool:
+    return len({name for table in tables for name in table.names}) < sum(len(table.names) for table in tables)
+
+
 def _on_one_clock(tables: list[Table]) -> list[Table]:
-    if all(getattr(table.index, "is_normalized", False) for table in tables):
-        if len({str(table.index.tz) for table in tables}) > 1:  # Dates are dates, in whichever zone.
-            return [replace(table, index=table.index.tz_localize(None)) for table in tables]
+    zones = {str(getattr(table.index, "tz", None)) for table in tables}
+    if len(zones) > 1 and all(getattr(table.index, "is_normalized", False) for table in tables):
+        return [replace(table, index=table.index.tz_localize(None)) for table in tables]  # A date is a date.
     kinds = {_kind(table.index): table.origin for table in tables}
     if len(kinds) > 1:
         (one, first), (other, second), *_ = kinds.items()
@@ -111,7 +115,7 @@ def _on_one_clock(tables: list[Table]) -> list[Table]:
         raise InputError(f"{printable(first)} has {one} but {printable(second)} has {other}. {advice}")
     if "no times" in kinds and len({len(table.index) for table in tables}) > 1:
         raise InputError("the files have no times and differ in length, so their rows cannot be matched.")
-    if len({str(getattr(table.index, "tz", None)) for table in tables}) > 1:
+    if len(zones) > 1:
         return [replace(table, index=table.index.tz_convert("UTC")) for table in tables]
     return tables
 
@@ -136,10 +140,12 @@ def _renamed(tables: list[Table]) -> list[Table]:
                 f"several files have the columns {listed([n for n in table.names if counts[n] > 1], 30)} for the "
                 f"same times. If each file is one series, choose its column with {option('variable')}."
             )
-    by_file = {id(table) for table in tables if not table.named and table.variable is not None}
-    by_file.update(map(id, sharing))
+    by_file = {id(t) for t in tables if not t.named and t.variable is not None}.union(map(id, sharing))
     stems = _stems([table.origin for table in tables])
-    return [replace(t, names=[stem]) if id(t) in by_file else t for t, stem in zip(tables, stems, strict=True)]
+    return [
+        replace(t, names=[stem], sites=None if t.sites is None else t.sites.set_axis([stem])) if id(t) in by_file else t
+        for t, stem in zip(tables, stems, strict=True)
+    ]
 
 
 def _consecutive(tables: list[Table]) -> bool:

@@ -53,28 +53,33 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
         return locate([options.series_column], sheet.header, "column", "series_column")[0]
     if options.layout == "wide" or not when.used:
         return None
-    candidates = [c for c in rest if sheet.kind(c) == "text" or _is_code(sheet, c)]
+    candidates = [c for c in rest if sheet.could_name_series(c)]
     if not candidates:
         return None
     repeating = options.layout != "auto" or when.index.nunique() < 0.9 * sheet.n_rows
-    ranked = []
-    for column in candidates:
+    if not repeating:
+        candidates = [c for c in candidates if _names_series(sheet, c, alone=rest == candidates)]
+
+    def doubt(column: int) -> tuple[bool, bool, bool, float]:
         rank, varies = vocabulary.series_rank(sheet.header[column]), sheet.columns[column].nunique() > 1
-        is_text, alone = sheet.kind(column) == "text", rest == candidates
-        if repeating or (alone and varies) or (rank is not None and (is_text or not varies)):
-            aside = vocabulary.names_variable(sheet.header[column])
-            named = rank is not None and rank < vocabulary.SURE_RANKS
-            ranked.append(
-                ((aside and len(candidates) > 1, not (varies or named), not varies, rank is None, rank), column)
-            )
-    return min(ranked)[1] if ranked else None
+        sure = rank is not None and rank < vocabulary.SURE_RANKS
+        return (
+            vocabulary.names_variable(sheet.header[column]),
+            not (varies or sure),
+            not varies,
+            rank if rank is not None else np.inf,
+        )
+
+    return min(candidates, key=doubt, default=None)
 
 
-def _is_code(sheet: Sheet, column: int) -> bool:
-    """Whole numbers under a title such as "station"."""
-    if vocabulary.series_rank(sheet.header[column]) is None or sheet.kind(column) != "number":
-        return False
-    return all(word.lstrip("-").isalnum() for word in sheet.text(column).unique()[:1000].to_pylist() if word)
+def _names_series(sheet: Sheet, column: int, alone: bool) -> bool:
+    """Where times do not repeat, it may as well be a wide table's column that holds stray text."""
+    words = sheet.text(column).unique()
+    if vocabulary.series_rank(sheet.header[column]) is not None:
+        return alone or sheet.kind(column) == "text" or len(words) == 1
+    wordy = not any(word.lstrip("-+<>")[:1].isdigit() for word in words[:50].to_pylist())
+    return alone and wordy and 1 < len(words) <= sheet.n_rows / 2
 
 
 def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:

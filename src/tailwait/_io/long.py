@@ -25,12 +25,25 @@ def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> 
     times = when.local(options, codes)
     sites, described = _sites(sheet, rest, codes, names)
     values = [c for c in rest if c not in described and _holds_values(sheet, c, options)]
+    # Text that is neither a name nor a place may be values that cannot be read.
+    unexplained = [c for c in rest if c not in described and not _is_label(sheet.header[c])]
+    values = values or unexplained
     if options.layout == "events" or (options.layout == "auto" and not values):
         return _events(sheet, key, rest, times, codes, names, sites)
     if not values:
         raise InputError(f"no column holds values. If each row is an event, say {option('layout', 'events')}.")
     titles = [sheet.header[c] for c in values]
+    if len(names) == 1 < len(titles) and options.variable is None:
+        raise InputError(
+            f"{quoted(names[0])} has {len(titles)} variables: {listed(titles, 30)}. Choose one with "
+            f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
+        )
     column = values[choose_variable(titles, options.variable if variable is None else None)]
+    if sheet.kind(column) == "text" and not options.missing_words:
+        raise InputError(
+            f"column {quoted(sheet.header[column])} holds text, not values. Correct it, name the words that mean "
+            f"missing with {option('missing')}, or if each row is an event, say {option('layout', 'events')}."
+        )
     numbers, notes = sheet.numbers(column, options), list(sheet.notes)
     numbers = without_flagged(numbers, _failed_checks(sheet, column), options, notes)
     variable = variable or sheet.header[column]
@@ -76,6 +89,11 @@ def _one_element(when: Timing, rest: list[int], options: ReadOptions) -> tuple[T
             chosen = choose_variable(names, options.variable)
             return Timing(sheet.keep_rows(codes == chosen), when.index[codes == chosen], when.used), names[chosen]
     return when, None
+
+
+def _is_label(title: str) -> bool:
+    known = vocabulary.series_rank(title) is not None or vocabulary.site_field(title) is not None
+    return known or vocabulary.is_bookkeeping(title) or vocabulary.names_variable(title)
 
 
 def _holds_values(sheet: Sheet, column: int, options: ReadOptions) -> bool:

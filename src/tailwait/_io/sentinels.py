@@ -55,19 +55,20 @@ def find(series: np.ndarray) -> tuple[list[float], list[float]]:
     doubtful: list[float] = []
     for place in np.flatnonzero(certain | likely):
         value, count = float(values[place]), int(counts[place])
-        near = repeats[np.abs(real - value) <= 0.1 * abs(value)]
-        piled_up = count >= 5 and count > 10 * near.max(initial=0)
+        near = np.abs(real - value) <= 0.1 * abs(value)
+        piled_up = count >= 5 and count > 10 * repeats[near].max(initial=0)
+        # How far towards this value the other values go: 1 if they reach it.
+        reach = (real[-1] if value > 0 else real[0]) / value if real.size else (0.0 if abs(value) >= 999 else 1.0)
         if certain[place]:
-            (codes if piled_up or not near.size else doubtful).append(value)
-        elif _stands_apart(value, count, real, piled_up):
+            # Among fractions, a whole -999 is no coincidence.
+            is_code = piled_up or not near.any() or (value.is_integer() and not (real[near] % 1 == 0).any())
+        elif 0 < value < 999 and count == 1:  # One day with 99.9 mm of rain is a storm.
+            is_code = reach <= 0.1
+        else:
+            # A pile at the very edge of the data is an instrument's ceiling, unless it is 9999 or the like.
+            is_code = reach < 0.5 or (piled_up and reach < (1 if int(value) in (9999, 99999) else 0.9))
+        if is_code:
             codes.append(value)
+        elif certain[place] or reach < 0.75:
+            doubtful.append(value)
     return codes, doubtful
-
-
-def _stands_apart(value: float, count: int, real: np.ndarray, piled_up: bool) -> bool:
-    if not real.size:
-        return abs(value) >= 999
-    reach = real[-1] / value if value > 0 else real[0] / value
-    if abs(value) < 999 and count == 1:  # One day with 99.9 mm of rain is a storm.
-        return bool(reach <= 0.1)
-    return bool(reach < 0.5 or (reach < 1 and piled_up and abs(value) >= 999))

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwait._errors import InputError
-from tailwait._io import cells, spelling
+from tailwait._io import cells, spelling, vocabulary
 from tailwait._io.cells import BadCell
 from tailwait._io.dates import as_text
 from tailwait._io.options import ReadOptions, option, quoted
@@ -44,6 +44,8 @@ class Sheet:
     time: int | None = None
     """The column of times, if already known."""
     notes: list[str] = field(default_factory=list)
+    takes_options: bool = True
+    """The reading options do not apply to a table of sites, so its messages must not offer them."""
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Sheet":
@@ -101,6 +103,13 @@ class Sheet:
         kinds = [kind_of(cell) for cell in sample if not cells.is_missing(cell)]
         return max(("number", "date", "clock", "text"), key=kinds.count) if kinds else "empty"
 
+    def could_name_series(self, column: int) -> bool:
+        """Text, or whole numbers under a title such as "station"."""
+        if self.kind(column) != "number" or vocabulary.series_rank(self.header[column]) is None:
+            return self.kind(column) == "text"
+        words = as_text(self.columns[column].iloc[:: max(1, self.n_rows // 1000)]).to_pylist()
+        return all(word.lstrip("-").isalnum() for word in words if word)
+
     @cached_property
     def mark(self) -> str | None:
         """The decimal mark, from every column if need be."""
@@ -134,13 +143,15 @@ class Sheet:
             raise BadCell(
                 int(np.argmax(doubtful)),
                 "could have a decimal mark or a thousands separator, and no other cell settles it. "
-                f"Choose {option('decimal', '.')} or ','",
+                + (f"Choose {option('decimal', '.')} or ','" if self.takes_options else "Write it as 1.2340"),
             )
         return "."
 
     def _advice(self, fault: BadCell, column: int, cell: str) -> str:
         if fault.problem != "is not a number":
             return fault.problem
+        if not self.takes_options:
+            return "is not a number. Correct it, or leave the cell empty"
         if self.kind(column) != "number":
             return f"is not a number. Remove the column, or list the series to keep with {option('columns')}"
         if cells.is_number(cell):

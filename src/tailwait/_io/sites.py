@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ def read_sites(sites: Any, names: Sequence[str], *, group: str | None = None) ->
             sheet = _open(origin)
         else:
             raise InputError("expected a DataFrame or the path of a file, with one row per series.")
+        sheet = replace(sheet, takes_options=False, dot_is_decimal=True)
         key, labels = _key(sheet, names, unnamed_index=not origin and sites.index.names == [None])
         table = _columns(sheet, key, group, skip_first=not origin and sites.index.names == [None])
         table.index = pd.Index(labels, name="series")

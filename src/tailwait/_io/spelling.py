@@ -81,9 +81,11 @@ def is_date(cell: str) -> bool:
 
 def parse(cells: pa.Array, order: str | None) -> Spelled:
     text = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
-    for pattern, replacement in _REWRITES:
-        text = pc.replace_substring_regex(text, pattern, replacement)
     parts = pc.extract_regex(text, _DATE)
+    if parts.null_count:
+        for pattern, replacement in _REWRITES:
+            text = pc.replace_substring_regex(text, pattern, replacement)
+        parts = pc.extract_regex(text, _DATE)
     _refuse(flags(parts.is_null()), f"is not a date. {_EXAMPLE}")
     days, note = _days([_Token.of(parts.field(name)) for name in "abc"], order)
     return Spelled(days + clock(parts), _offsets(parts.field("zone")), note)

@@ -92,7 +92,7 @@ def _notes(masked: Counter[float], affected: list[str], doubtful: dict[str, floa
     if doubtful:
         code = f"{next(iter(doubtful.values())):.7g}"
         notes.append(
-            f"Kept {code} as a value in {listed(list(doubtful))}, where similar values occur. "
+            f"Kept {code} as a value in {listed(list(doubtful))}, where it could be a measurement. "
             f"If it means missing, say so with {option('missing', code)}."
         )
     return notes

@@ -65,9 +65,7 @@ def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
     titles = list(enumerate(sheet.header))
     if named := [c for c, title in titles if vocabulary.names_time(title)]:
         return min(named, key=lambda c: sheet.kind(c) == "clock")
-    labelled = options.series_column is not None or any(
-        sheet.kind(c) == "text" or vocabulary.series_rank(title) is not None for c, title in titles
-    )
+    labelled = options.series_column is not None or any(sheet.could_name_series(c) for c, _ in titles)
     # An unnamed first column is often a row counter, so any other candidate goes before it.
     for column, title in sorted(titles, key=lambda item: vocabulary.may_count_rows(item[1])):
         hinted = vocabulary.may_name_time(title)

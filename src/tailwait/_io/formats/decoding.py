@@ -24,11 +24,19 @@ def decode(raw: bytes, options: ReadOptions) -> tuple[bytes, list[str]]:
     text = text.removeprefix(codecs.BOM_UTF8)
     if text.endswith((b"\x1a", b"\0")):
         text = text.rstrip(b"\x1a\0")
-    if b"\0" in text:
+    zero = text.find(b"\0")
+    if zero > 0 and re.fullmatch(rb"[^\0-\x08\x1a]*\n[^\0-\x08\x1a]*", text[: min(zero, 2000)]):
+        raise InputError(f"line {_line(text, zero):,} holds a zero byte, so the file is damaged. Correct the line.")
+    if zero >= 0:
         raise InputError(
             "this is not text, nor Excel, Parquet, .npy, NetCDF or EDF. Export the data in one of these forms."
         )
     if encoding is None and not text.isascii() and not _is_utf8(text):
+        if re.search(rb"[\xc2-\xc5][\x80-\xbf][ -~]", text):  # Read as a code page, one name would become two.
+            raise InputError(
+                f"line {_line(text, _first_fault(text)):,} is not UTF-8, though other text seems to be. "
+                f"Correct it, or name the code page with {option('encoding')}."
+            )
         text = text.decode("cp1252", errors="replace").encode()
         example = re.search(rb"[^\s,;\"]{0,20}[\x80-\xff]+[^\s,;\"]{0,20}", text[max(0, _first_accent(text) - 20) :])
         assert example is not None
@@ -43,6 +51,18 @@ def decode(raw: bytes, options: ReadOptions) -> tuple[bytes, list[str]]:
     if re.match(rb"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\[{\"])", text[:200], re.IGNORECASE):
         raise InputError("this is a web page, XML or JSON rather than a table. Download or export it as CSV.")
     return text, notes
+
+
+def _line(text: bytes, offset: int) -> int:
+    return text.count(b"\n", 0, offset) + 1
+
+
+def _first_fault(text: bytes) -> int:
+    try:
+        text.decode()
+    except UnicodeDecodeError as error:
+        return error.start
+    return 0
 
 
 def _first_accent(text: bytes) -> int:

@@ -14,128 +14,61 @@ from pyarrow import csv as arrow_csv
 
 from tailwait._errors import InputError
 from tailwait._io import cells, limits, vocabulary
-from tailwait._io.formats import heading
+from tailwait._io.formats import dialect, heading
 from tailwait._io.formats.heading import Heading, Row
-from tailwait._io.options import ReadOptions, option
+from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.sheet import Sheet, text_column
 from tailwait._text import counted
 
-_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
-_SAMPLE_LINES = 200
-_SAMPLE_BYTES = 2**21
 _FOOTNOTES = 30
 _NULLS = ["", "NA", "N/A", "NaN", "nan", "null", ".", "#N/A"]
-_COMMENT = re.compile(heading.COMMENT.encode())
 _LATER_COMMENT = re.compile(b"\n" + heading.COMMENT.encode() + b"[^\n]*")
 
 
 def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = False) -> tuple[Sheet, ReadOptions]:
     """The sheet, and the options that are left to apply to it."""
-    delimiter = _stated_delimiter(options)
+    delimiter = dialect.stated_delimiter(options)
     if declared := re.match(rb'"?sep=([\t -~])"?[,;\t]*\n', text):
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() - 1 :]
-    lines = _first_lines(text, options.header_line or 0)
-    delimiter = delimiter or _sniff([line for _, line in lines if not re.match(heading.COMMENT, line)])
-    rows = [(number, _split(line, delimiter)) for number, line in lines]
+    lines = dialect.first_lines(text, options.header_line or 0)
+    delimiter = delimiter or dialect.sniff([line for _, line in lines if not re.match(heading.COMMENT, line)])
+    rows = [(number, dialect.split(line, delimiter)) for number, line in lines]
     head = heading.find(rows, options, labels=labels)
     sample = [row for number, row in rows if number > head.line and not heading.is_comment(row)]
     body, footnotes = _body(text, head, dict(lines).get(head.header_line), delimiter)
     mark = options.decimal or cells.decimal_mark(cell for row in sample for cell in row[: heading.LOOKED_AT])
-    width = max(len(head.titles), Counter(map(len, sample)).most_common(1)[0][0] if sample else 0)
-    typed = [] if labels or options.missing_words or not (mark or delimiter == ",") else _plain_columns(head, sample)
-    notes = notes + heading.footnote_note(footnotes)
-    table = _arrow(body, delimiter, width, typed, mark or ".") or _arrow(body, delimiter, width, [], ".")
-    padded = delimiter != " " and any(f'{delimiter} "' in line for _, line in lines)
-    if (
-        padded
-        or table is None
-        or any(cells.trimmed(extra).unique().to_pylist() != [""] for extra in table.columns[len(head.titles) :])
-    ):
+    notes = notes + heading.footnote_note(footnotes) + _commented_out(text, head, delimiter)
+    table = None
+    if delimiter == " " or not any(f'{delimiter} "' in line for _, line in lines):  # PyArrow cannot skip padding.
+        plain = not (labels or options.missing_words or (mark is None and delimiter == ";"))
+        table = _even(body, delimiter, head, sample, _plain_columns(head, sample) if plain else [], mark or ".")
+    if table is None:
         table = _ragged(body, delimiter, head, notes)
     columns = [_series(column) for column in table.columns[: len(head.titles)]]
 
     def place(row: int) -> str:
         return f"line {head.line + next(islice(_records(body, delimiter, head), row, None), (0,))[0]:,}"
 
-    form = f"{_DELIMITERS.get(delimiter, repr(delimiter))}-separated text" if width > 1 else "text"
+    form = f"{dialect.DELIMITERS.get(delimiter, repr(delimiter))}-separated text" if len(columns) > 1 else "text"
     form += " with decimal commas" if mark == "," else ""
     sheet = Sheet(head.titles, columns, form, place, mark, dot_is_decimal=delimiter != ";", notes=notes)
     return head.finish(sheet, options)
 
 
-def _stated_delimiter(options: ReadOptions) -> str | None:
-    names = {name: mark for mark, name in _DELIMITERS.items()} | {"\\t": "\t"}
-    delimiter = names.get(options.delimiter or "", options.delimiter)
-    if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'):
-        raise InputError(f"{option('delimiter')} must be one character, or tab or space.")
-    return delimiter
-
-
-def _first_lines(text: bytes, header_line: int) -> list[tuple[int, str]]:
-    """Numbered, non-blank lines: any comments at the top, and enough of the rest to judge by."""
-    lines: list[tuple[int, str]] = []
-    stream, number, kept, size = io.BytesIO(text), 0, 0, 0
-    while kept < _SAMPLE_LINES and (size < _SAMPLE_BYTES or kept < 8) and (line := stream.readline(limits.LINE_BYTES)):
-        if len(line) == limits.LINE_BYTES:
-            raise InputError(f"line {number + 1:,} is longer than the limit of {limits.LINE_BYTES >> 20} MB.")
-        number += 1
-        # A title may hold a line break, inside quotes.
-        if kept < 5 and line.count(b'"') % 2 and re.search(rb'(^|[,;\t])"[^"]*$', line) and not _COMMENT.match(line):
-            rest = re.match(rb'[^"]{0,200}"(?=[,;\t\n])[^\n]*\n', text[stream.tell() : stream.tell() + 2**16])
-            if rest:
-                line, number = line + stream.read(rest.end()), number + rest[0].count(b"\n")
-        if line.strip() and number >= header_line:
-            lines.append((number, line.decode().rstrip("\n")))
-            if not _COMMENT.match(line):
-                kept, size = kept + 1, size + len(line)
-    return lines
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = line.replace("\t", " ").strip(" ")
-    try:
-        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [""])
-    except csv.Error:
-        row = line.split(delimiter)
-    return [cells.trim(cell).replace("\n", " ") for cell in row] or [""]
-
-
-def _sniff(lines: list[str]) -> str:
-    """The delimiter that cuts the lines most evenly, and into the most numbers and dates."""
-    later = lines[len(lines) // 2 :][:30]
-
-    def score(delimiter: str) -> float:
-        rows = [_split(line, delimiter) for line in later]
-        split = [row for row in rows if len(row) > 1]
-        if 2 * len(split) <= len(rows) - 1 or not split:
-            return 0.0
-        kinds = [heading.kind(cell) for row in split for cell in row[: heading.LOOKED_AT]]
-        readable = 1 - kinds.count("text") / len(kinds)
-        width, count = Counter(map(len, split)).most_common(1)[0]
-        tops = (_split(line, delimiter) for line in lines[:20])
-        titled = any(len(row) == width and heading.kind(row[0]) == "text" for row in tops)
-        # Spaces also occur inside dates and names, so they need the clearer case.
-        return (0.3 + readable) * (1 + count / len(rows) + titled) * (0.7 if delimiter == " " else 1)
-
-    whole = [heading.kind(cells.trim(line).strip('"')) for line in later]
-    best = max(_DELIMITERS, key=score)
-    # One column of "1,5" or of "2014-12-31 18:00", under a title that has no such separator.
-    if lines and "text" not in whole and best not in lines[0].strip():
-        if heading.kind(cells.trim(lines[0])) == "text":
-            return ";" if best == "," else ","
-    return best if score(best) else ","
+def _offset(text: bytes, n_lines: int) -> int:
+    start = 0
+    for _ in range(n_lines):
+        start = text.find(b"\n", start) + 1 or len(text)
+    return start
 
 
 def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tuple[pa.Buffer, list[list[str]]]:
     """The data lines. Lines that are not data are emptied rather than removed, to keep the numbering."""
-    start = 0
-    for _ in range(head.line):
-        start = text.find(b"\n", start) + 1 or len(text)
+    start = _offset(text, head.line)
     end, footnotes = len(text), list[list[str]]()
     while end > start and len(footnotes) < _FOOTNOTES:
         cut = max(start, text.rfind(b"\n", start, end - 1) + 1)
-        row = _split(text[cut:end].decode().rstrip("\n"), delimiter)
+        row = dialect.split(text[cut:end].decode().rstrip("\n"), delimiter)
         if not head.is_footnote(row) or (cut == start and any(row)) or (not any(row) and text[cut:end].strip()):
             break
         end = cut
@@ -155,6 +88,18 @@ def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tup
     return pa.py_buffer(body).slice(1), footnotes
 
 
+def _commented_out(text: bytes, head: Heading, delimiter: str) -> list[str]:
+    """A series whose name starts with # would otherwise vanish unremarked."""
+    if delimiter == " " or len(head.titles) < 2 or b"#" not in text:
+        return []
+    start = _offset(text, head.line) - 1
+    lines = _LATER_COMMENT.findall(text, max(0, start))
+    rows = [line for line in lines if line.count(delimiter.encode()) == len(head.titles) - 1]
+    if not rows:
+        return []
+    return [f"Skipped {counted(len(rows), 'row')} marked with #, from {quoted(rows[0].decode().strip())}."]
+
+
 def _plain_columns(head: Heading, sample: list[list[str]]) -> list[int]:
     """Columns that can go straight to floats. Times and names stay text: 09506000 is not 9506000."""
     rows = sample[:: max(1, len(sample) // 10)]
@@ -166,6 +111,18 @@ def _plain_columns(head: Heading, sample: list[list[str]]) -> list[int]:
         return all(cells.is_number(cell) and not re.match("0[0-9]", cell) for cell in seen)
 
     return [column for column, title in enumerate(head.titles) if plain(column, title)]
+
+
+def _even(
+    body: pa.Buffer, delimiter: str, head: Heading, sample: list[list[str]], typed: list[int], mark: str
+) -> pa.Table | None:
+    """The fast way. None unless all rows have one length, with nothing beyond the header's columns."""
+    width = max(len(head.titles), Counter(map(len, sample)).most_common(1)[0][0] if sample else 0)
+    table = _arrow(body, delimiter, width, typed, mark)
+    if table is None and typed:
+        table = _arrow(body, delimiter, width, [], ".")
+    extra = [] if table is None else table.columns[len(head.titles) :]
+    return None if any(cells.trimmed(column).unique().to_pylist() != [""] for column in extra) else table
 
 
 def _arrow(body: pa.Buffer, delimiter: str, width: int, typed: list[int], mark: str) -> pa.Table | None:

@@ -63,10 +63,16 @@ def _choose(book: Any, options: ReadOptions, labels: bool) -> str:
         return names[locate([options.sheet], names, "sheet", "sheet")[0]]
     shown = [one.name for one in book.sheets_metadata if str(one.visible).endswith(".Visible")]
     tables = [name for name in shown if book.get_sheet_by_name(name).height > 1]
+    if len(tables) > 1:  # A sheet of remarks is no rival to one of figures.
+        tables = [name for name in tables if _has_figures(book.get_sheet_by_name(name))] or tables
     if len(tables) > 1:
         advice = "Save the sites as a file of their own." if labels else f"Choose one with {option('sheet')}."
         raise InputError(f"there are {len(tables)} sheets: {listed(tables, 30)}. {advice}")
     return (tables or names)[0]
+
+
+def _has_figures(sheet: Any) -> bool:
+    return sum(cells.is_number(word(cell)) for row in sheet.to_python(nrows=200) for cell in row[:50]) >= 5
 
 
 def _check_extent(file: File) -> None:

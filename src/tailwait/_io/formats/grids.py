@@ -57,7 +57,9 @@ def of_xarray(data: Any, options: ReadOptions, kind: str = "DataArray") -> Table
     array = _variable(data, time, options) if hasattr(data, "data_vars") else data
     if array.dtype.kind not in "biuf":
         raise InputError(f"the values are {array.dtype}, not real numbers.")
-    array = array.squeeze([dim for dim in array.dims if dim != time and array.sizes[dim] == 1])
+    single = [dim for dim in array.dims if dim != time and array.sizes[dim] == 1]
+    if array.ndim > 2:  # The dimension of a lone station stays, for its name.
+        array = array.squeeze(single)
     space = [dim for dim in array.dims if dim != time]
     if len(space) > 2 or (len(space) == 2 and any(dim in _VERTICAL for dim in space)):
         raise InputError(
@@ -77,7 +79,13 @@ def of_xarray(data: Any, options: ReadOptions, kind: str = "DataArray") -> Table
         layout += f" in {printable(array.attrs['units'])}"
     fetch = _fetch(array, time, space)
     return Table(
-        names, as_times(index, options, []), fetch, layout, sites=_sites(array, space, names), variable=variable
+        names,
+        as_times(index, options, []),
+        fetch,
+        layout,
+        sites=_sites(array, space, names),
+        variable=variable,
+        named=bool(space) and not _unnamed(names),
     )
 
 
@@ -134,6 +142,11 @@ def _names(array: Any, space: list[Any]) -> list[str]:
             if coordinate.name in space or len(set(words)) == len(words):
                 return unique_names(words)
     return [str(number) for number in range(array.sizes[space[0]])] if space else [str(array.name)]
+
+
+def _unnamed(names: list[str]) -> bool:
+    """One station that is only numbered; among several files it takes its file's name."""
+    return names == ["0"]
 
 
 def _sites(array: Any, space: list[Any], names: list[str]) -> pd.DataFrame | None:

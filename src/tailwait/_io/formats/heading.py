@@ -101,9 +101,9 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
         return priced
     line, row = _best(above)
     between = [one for one in body[:start] if one[0] > line]
-    units = [one for one in between if not any(kind(cell) in ("number", "date") for cell in one[1][:LOOKED_AT])]
-    if units != between:
-        units = []  # Damaged data rather than units: reading them gives the right message.
+    # Rows with figures are damaged data rather than units, and reading them gives the right message.
+    figures = any(kind(c) == "number" or re.search(r"\d[.,:/-]\d", c) for _, r in between for c in r[:LOOKED_AT])
+    units = [] if figures else between
     notes = [f"Skipped line {n:,}, under the header: {quoted(' '.join(filter(None, r)))}." for n, r in units[:3]]
     return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
 
@@ -145,8 +145,11 @@ def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
     for place, (_, row) in enumerate(body):
         if not _is_data(row, kinds) or (not seen_header and _numbers_columns(row, body[place + 1 :])):
             seen_header = seen_header or _spans(row, width)
+            continue
         # A title can be a lone date or number, but more data do not follow it.
-        elif seen_header or all(_is_data(after, kinds) for _, after in body[place + 1 : place + 2]) or (_spans(row, width) and not any(vocabulary.names_time(c) for c in body[place + 1][1][:LOOKED_AT])):
+        after = body[place + 1][1] if place + 1 < len(body) else row
+        before_header = any(vocabulary.names_time(cell) for cell in after[:LOOKED_AT])
+        if seen_header or _is_data(after, kinds) or (_spans(row, width) and not before_header):
             return place
     return len(body)
 
@@ -188,9 +191,9 @@ def _fitted(titles: list[str], data: list[list[str]], width: int, kinds: list[st
             return [titles[0], "time of day", *titles[1:]]
         # R writes no title over its row names.
         names = [row[0] for row in data]
-        if not vocabulary.names_time(titles[0]) or kinds[:2] == ["number", "date"]:
-            if kinds[0] == "date" or (len(set(names)) == len(names) and all(map(str.isdigit, names))):
-                return ["", *titles]
+        untitled = not vocabulary.names_time(titles[0]) or kinds[:2] == ["number", "date"]
+        if untitled and (kinds[0] == "date" or (len(set(names)) == len(names) and all(map(str.isdigit, names)))):
+            return ["", *titles]
     return titles
 
 

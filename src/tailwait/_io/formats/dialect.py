@@ -1,0 +1,80 @@
+"""The first lines of delimited text, and the delimiter that they show."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from tailwait._errors import InputError
+from tailwait._io import cells, limits
+from tailwait._io.formats import heading
+from tailwait._io.options import ReadOptions, option
+
+DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
+_SAMPLE_LINES = 200
+_SAMPLE_BYTES = 2**21
+_COMMENT = re.compile(heading.COMMENT.encode())
+
+
+def stated_delimiter(options: ReadOptions) -> str | None:
+    names = {name: mark for mark, name in DELIMITERS.items()} | {"\\t": "\t"}
+    delimiter = names.get(options.delimiter or "", options.delimiter)
+    if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'):
+        raise InputError(f"{option('delimiter')} must be one character, or tab or space.")
+    return delimiter
+
+
+def first_lines(text: bytes, header_line: int) -> list[tuple[int, str]]:
+    """Numbered, non-blank lines: any comments at the top, and enough of the rest to judge by."""
+    lines: list[tuple[int, str]] = []
+    stream, number, kept, size = io.BytesIO(text), 0, 0, 0
+    while kept < _SAMPLE_LINES and (size < _SAMPLE_BYTES or kept < 8) and (line := stream.readline(limits.LINE_BYTES)):
+        if len(line) == limits.LINE_BYTES:
+            raise InputError(f"line {number + 1:,} is longer than the limit of {limits.LINE_BYTES >> 20} MB.")
+        number += 1
+        # A title may hold a line break, inside quotes.
+        if kept < 5 and line.count(b'"') % 2 and re.search(rb'(^|[,;\t])"[^"]*$', line) and not _COMMENT.match(line):
+            rest = re.match(rb'[^"]{0,200}"(?=[,;\t\n])[^\n]*\n', text[stream.tell() : stream.tell() + 2**16])
+            if rest:
+                line, number = line + stream.read(rest.end()), number + rest[0].count(b"\n")
+        if line.strip() and number >= header_line:
+            lines.append((number, line.decode().rstrip("\n")))
+            if not _COMMENT.match(line):
+                kept, size = kept + 1, size + len(line)
+    return lines
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip(" ")
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [""])
+    except csv.Error:
+        row = line.split(delimiter)
+    return [cells.trim(cell).replace("\n", " ") for cell in row] or [""]
+
+
+def sniff(lines: list[str]) -> str:
+    """The delimiter that cuts the lines most evenly, and into the most numbers and dates."""
+    later = lines[len(lines) // 2 :][:30]
+
+    def score(delimiter: str) -> float:
+        rows = [split(line, delimiter) for line in later]
+        cut = [row for row in rows if len(row) > 1]
+        if 2 * len(cut) <= len(rows) - 1 or not cut:
+            return 0.0
+        kinds = [heading.kind(cell) for row in cut for cell in row[: heading.LOOKED_AT]]
+        readable = 1 - kinds.count("text") / len(kinds)
+        width, count = Counter(map(len, cut)).most_common(1)[0]
+        tops = (split(line, delimiter) for line in lines[:20])
+        titled = any(len(row) == width and "".join(row)[:1].isalpha() for row in tops)
+        # Spaces also occur inside dates and names, so they need the clearer case.
+        return (0.3 + readable) * (1 + count / len(rows) + 2 * titled) * (0.7 if delimiter == " " else 1)
+
+    whole = [heading.kind(cells.trim(line).strip('"')) for line in later]
+    best = max(DELIMITERS, key=score)
+    # One column of "1,5" or of "2014-12-31 18:00", under a title that has no such separator.
+    title = cells.trim(lines[0]) if lines else ""
+    if "text" not in whole and best not in title and heading.kind(title) == "text":
+        return ";" if best == "," else ","
+    return best if score(best) else ","
