@@ -24,11 +24,14 @@ class FitFlags:
     lags: Annotated[str | None, Option(metavar="0,1,2", help="In steps; by default chosen from the data.")] = None
     max_distance: Annotated[float | None, Option(help="Pair sites this close; by default the six nearest.")] = None
     replicates: Annotated[int, Option(help="Simulated refits for the standard errors; 0 for none.")] = 30
+    jobs: Annotated[int | None, Option(help="Threads; all cores by default.")] = None
 
     def keywords(self) -> dict[str, Any]:
         from tailwait.msv._fit import FitOptions
 
-        keywords = asdict(self) | {"lags": None if self.lags is None else number_list("--lags", self.lags, int)}
+        keywords: dict[str, Any] = asdict(self) | {
+            "lags": None if self.lags is None else number_list("--lags", self.lags, int)
+        }
         FitOptions(**keywords)
         return keywords
 
@@ -67,8 +70,9 @@ def fit(
         warn(note)
     check_cells(len(panel.names), panel.axis.n_steps)
     data = pd.DataFrame(np.concatenate(list(panel.blocks())).T, columns=panel.names, copy=False)
-    step = {"dt": panel.axis.step} if flags.dt is None else {}
-    fitted = msv.fit(data, places, **keywords | step, rng=seed, progress=progress)
+    if flags.dt is None:
+        keywords["dt"] = panel.axis.step
+    fitted = msv.fit(data, places, **keywords, rng=seed, progress=progress)
     if flags.dt is None and panel.axis.unit != "step":
         fitted = replace(fitted, _time_unit=panel.axis.unit)
     print(replace(fitted, notes=()))  # the notes have gone to standard error

@@ -126,12 +126,12 @@ def _matrix(text: str, d: int) -> Any:
 
 def _read_sites(path: Path) -> "pd.DataFrame":
     from tailwait._io import read_sites, vocabulary
-    from tailwait._io.formats import open_sheet
-    from tailwait._io.options import ReadOptions, naming
+    from tailwait._io.options import naming
+    from tailwait._io.sites import _open
 
     with naming(str(path)):
-        sheet = open_sheet(str(path), ReadOptions(), labels=True)
-        names = sheet.words(0).tolist()
+        sheet = _open(str(path))
+        names = sheet.words(0)
         if vocabulary.site_field(sheet.header[0]) in ("lat", "lon", "x", "y", "z") or not names or not all(names):
             raise InputError("the first column must give each site a name, and the next ones its coordinates.")
         # The data's header has to match these names, so they cannot be escaped as other exported text is.

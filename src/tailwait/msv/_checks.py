@@ -54,7 +54,7 @@ def shares(name: str, value: Any) -> np.ndarray:
 def vectors(name: str, value: Any, dimension: int) -> np.ndarray:
     """An array whose last axis holds coordinates. On a line that axis may be left out."""
     array = numbers(name, value)
-    if dimension == 1 and (array.ndim < 2 or array.shape[-1] != 1):
+    if dimension == 1 and array.shape[-1:] != (1,):
         return array[..., None]
     if array.shape[-1:] != (dimension,):
         raise InputError(

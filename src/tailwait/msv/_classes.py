@@ -81,18 +81,22 @@ def empirical(excess: np.ndarray, quantile: float, classes: Classes) -> tuple[np
         error[row] = np.std(larger - ratio[row] * either, ddof=1) * np.sqrt(BATCHES) / either.sum()
     theta = np.linspace(1, 4, 601)
     curve = (1 - quantile - (1 - quantile ** (theta + 1)) / (theta + 1)) / ((1 - quantile) ** 2 / 2)
-    return np.interp(ratio, curve, theta), error * np.interp(ratio, curve, np.gradient(theta, curve))
+    return np.asarray(np.interp(ratio, curve, theta)), error * np.interp(ratio, curve, np.gradient(theta, curve))
 
 
 def tied(values: np.ndarray, classes: Classes) -> np.ndarray:
     """The classes in which one value turns up twice: a storm has gone exactly from the first site to the second.
 
-    Rounding makes ties too, but it makes neighbouring values about as common as equal ones.
+    Rounding makes ties too. So values that a series keeps coming back to do not count, and the rest must be equal
+    far more often than they are neighbours.
     """
     distinct = np.unique(values[~np.isnan(values)])
     starts = distinct[np.concatenate([[True], np.diff(distinct) > _TIE * np.abs(distinct[1:])])]
-    floors = np.nanmin(values, axis=1, keepdims=True)
-    codes = np.where(values > floors, np.searchsorted(starts, values, side="right"), np.nan)
+    codes = np.full(values.shape, np.nan)
+    for series, rare in zip(values, codes, strict=True):
+        code = np.searchsorted(starts, series, side="right")
+        visits = np.bincount(code[np.diff(code, prepend=-1) != 0])
+        np.copyto(rare, code, where=(visits[code] <= 2) & ~np.isnan(series))
     found = np.zeros(len(classes), bool)
     for row in range(len(classes)):
         apart = np.abs(np.subtract(*classes.pairs(codes, row)))

@@ -1,5 +1,6 @@
 """`fit`: from series and sites to a model, its standard errors and a check of it."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
@@ -10,7 +11,6 @@ import pandas as pd
 
 from tailwait._errors import InputError, warn
 from tailwait._options import check_choice, option
-from tailwait._progress import progress_bar
 from tailwait._text import counted, listed, printable
 from tailwait.msv import _checks
 from tailwait.msv._classes import Classes, classes_of, default_lags, empirical, neighbours, tied
@@ -18,10 +18,10 @@ from tailwait.msv._fitted import Fit
 from tailwait.msv._margins import Levels, Margins, choose_margins, levels_of
 from tailwait.msv._parameters import Parameters, why_undetermined
 from tailwait.msv._record import Record, record_of
+from tailwait.msv._refits import Refits, chance_limits, misfits
 from tailwait.msv._search import Optimum, Search
 
 _FEWEST_REPLICATES = 10
-_CLEAR_MISFIT = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +34,7 @@ class FitOptions:
     lags: Any = None
     max_distance: float | None = None
     replicates: int = 30
+    jobs: int | None = None
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -45,6 +46,8 @@ class FitOptions:
             raise InputError(f"{option('quantile')} must be from 0 (no censoring) to below 1, not {self.quantile!r}.")
         if 0 < _checks.whole(option("replicates"), self.replicates, 0) < _FEWEST_REPLICATES:
             raise InputError(f"{option('replicates')} must be {_FEWEST_REPLICATES} or more, or 0 to skip them.")
+        if self.jobs is not None:
+            _checks.whole(option("jobs"), self.jobs, 1)
         if self.lags is not None:
             given = list(self.lags) if isinstance(self.lags, Iterable) else []
             if not given:
@@ -63,6 +66,7 @@ def fit(
     max_distance: float | None = None,
     replicates: int = 30,
     rng: int | np.random.Generator | None = 0,
+    jobs: int | None = None,
     progress: bool = False,
 ) -> Fit:
     """Fit Gaussian storms of one velocity and shape, by censored pairwise likelihood.
@@ -90,6 +94,8 @@ def fit(
         How many data sets to simulate and fit again, for the standard errors and to calibrate the check; 0 for none.
     rng
         A seed or a Generator.
+    jobs
+        Threads for the replicates; all cores by default. The result does not depend on it.
     progress
         Show a progress bar on standard error.
     """
@@ -129,19 +135,24 @@ class _Fitting:
         parameters = Parameters(search, self.dt)
         undetermined = self._undetermined(parameters, optimum, dependent=(2 - theta > 0.02 + 4.5 * error)[used])
         unknown = [*undetermined, *["beta"] * self.margins.ranked]
-        spread, by_chance = self._replicate(parameters, optimum.vector, wanted={*unknown} != {*parameters.names})
+        spread, by_chance = np.full(len(optimum.vector), np.nan), np.empty(0)
+        if self.options.replicates and {*unknown} != {*parameters.names}:
+            refits = Refits(self.record, self.margins, parameters, optimum.vector)
+            jobs = self.options.jobs or os.cpu_count() or 1
+            spread, by_chance = refits.run(self.options.replicates, self.rng, jobs, self.options.progress)
         table = pd.DataFrame({"estimate": parameters.values(optimum.vector), "std_error": spread}, parameters.names)
         table.loc[unknown] = np.nan
         names = np.array(self.record.names)
         check = pd.DataFrame({"source": names[classes.source], "target": names[classes.target], "lag": classes.lag})
         fitted = everything.coefficients(optimum.vector)[0]
         check = check.assign(distance=distance, empirical=theta, std_error=error, fitted=fitted, used=used)
-        misfit = self._misfit(search, levels, optimum.vector)
+        observed = misfits(search, levels, self.margins.quantile, optimum.vector)
+        misfit, passes = self._judge(check, observed, chance_limits(by_chance))
         return Fit(
             parameters=table.rename_axis("parameter"),
             check=check,
             misfit=misfit,
-            fits_well=self._judge(check, misfit, by_chance) and optimum.converged,
+            fits_well=passes and optimum.converged,
             margins="ranks" if self.margins.ranked else "frechet",
             quantile=self.margins.quantile,
             lags=tuple(np.unique(classes.lag).tolist()),
@@ -190,52 +201,24 @@ class _Fitting:
             source, target = (printable(self.record.names[one[first]]) for one in (classes.source, classes.target))
             velocity = ", ".join(f"{part:.4g}" for part in classes.h[first] / (max(lag, 1) * self.dt))
             cause = f"points to a velocity of exactly ({velocity}), or to copied values" if lag else "suggests a copy"
+            when = f"{counted(lag, 'step')} later" if lag else "at the same step"
             self.notes.append(
-                f"Values of {source} recur exactly at {target} {counted(lag, 'step')} later, which {cause}. Such ties "
+                f"Values of {source} recur exactly at {target} {when}, which {cause}. Such ties "
                 f"make the likelihood unbounded, so it leaves out {counted(int(ties.sum()), 'class', 'classes')}."
             )
         return ~ties
 
-    def _replicate(self, parameters: Parameters, vector: np.ndarray, wanted: bool) -> tuple[np.ndarray, np.ndarray]:
-        """The spread of the estimates, and the misfits, over data from the fitted model with the same gaps.
-
-        Pairs overlap, so the curvature of their likelihood would give errors that are far too small.
-        """
-        if not (wanted and self.options.replicates):
-            return np.full(len(vector), np.nan), np.empty(0)
-        model, missing, q = parameters.model(vector), np.isnan(self.record.values), self.margins.quantile
-        # Only the censored values may fall on the floor, which saves most of the simulation.
-        floor = model.margin_quantile(2 * q - 1.3) if q > 0.7 else None
-        estimates, misfits = [], []
-        with progress_bar("Standard errors", self.options.replicates, self.options.progress) as advance:
-            for _ in range(self.options.replicates):
-                copy = model.simulate(
-                    self.record.coordinates, steps=missing.shape[1], dt=self.dt, floor=floor, rng=self.rng
-                )
-                levels = levels_of(np.where(missing, np.nan, copy.to_numpy().T), self.margins, self.rng)
-                again = parameters.search.maximise(levels, vector).vector
-                estimates.append(parameters.values(again))
-                misfits.append(self._misfit(parameters.search, levels, again))
-                advance(1)
-        return np.std(estimates, axis=0, ddof=1), np.array(misfits)
-
-    def _misfit(self, search: Search, levels: Levels, vector: np.ndarray) -> float:
-        """The worse of two checks. Coefficients show a wrong reach or lifetime; scores, a wrong track or profile."""
-        theta, error = empirical(levels.excess, self.margins.quantile, search.classes)
-        residuals = (theta - search.coefficients(vector)[0]) / np.maximum(error, 1e-3)
-        checks = (np.nan_to_num(residuals), search.pulls(levels, vector))
-        return max(float(np.sqrt(np.mean(scores**2))) for scores in checks)
-
-    def _judge(self, check: pd.DataFrame, misfit: float, by_chance: np.ndarray) -> bool:
-        logs = np.log(by_chance[by_chance > 0])
-        limit = np.exp(logs.mean() + 3 * logs.std(ddof=1)) if len(logs) > 1 else _CLEAR_MISFIT
-        if misfit <= limit:
-            return True
-        worst = check.loc[(check["empirical"] - check["fitted"]).abs().idxmax()]
-        self.notes.append(
-            f"The model fits badly: the misfit is {misfit:.1f} standard errors, and chance explains up to {limit:.1f}. "
-            f"From {printable(worst['source'])} to {printable(worst['target'])} at lag {worst['lag']} its extremal "
-            f"coefficient is {worst['fitted']:.2f} and the data's {worst['empirical']:.2f}. Storms may differ in "
-            "velocity or size, or not be Gaussian. The estimates are then a compromise, and their errors too small."
-        )
-        return False
+    def _judge(self, check: pd.DataFrame, misfit: np.ndarray, limits: np.ndarray) -> tuple[float, bool]:
+        """The misfit of the check that is nearer its limit, and whether it passes."""
+        worse = int(np.argmax(misfit / limits))
+        passes = bool(misfit[worse] <= limits[worse])
+        if not passes:
+            far = check.iloc[int(np.argmax(np.abs(check["empirical"] - check["fitted"])))]
+            self.notes.append(
+                f"The model fits badly: the misfit is {misfit[worse]:.2f} standard errors, and chance explains up to "
+                f"{limits[worse]:.2f}. From {printable(far['source'])} to {printable(far['target'])} at lag "
+                f"{far['lag']} its extremal coefficient is {far['fitted']:.2f} and the data's {far['empirical']:.2f}. "
+                "Storms may differ in velocity or size, or not be Gaussian. The estimates are then a compromise, and "
+                "their errors too small."
+            )
+        return float(misfit[worse]), passes

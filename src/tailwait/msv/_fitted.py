@@ -76,8 +76,12 @@ class Fit:
             *self._meaning(),
             f"Fitted and empirical extremal coefficients of {counted(len(self.check), 'class', 'classes')} differ by "
             f"{gap:.3f} (root mean square).",
-            f"The misfit is {self.misfit:.1f} standard errors"
-            + (", which chance explains." if self.fits_well else ". Do not rely on this fit."),
+            f"The misfit is {self.misfit:.2f} standard errors"
+            + (
+                ". The check finds no fault, though it can miss a mild one."
+                if self.fits_well
+                else ". Do not rely on this fit."
+            ),
         ]
 
     def _meaning(self) -> list[str]:

@@ -12,7 +12,8 @@ from tailwait._jit import kernel
 
 _ROOT_HALF = math.sqrt(0.5)
 _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
-_TINY = 1e-290
+_MOST_ALIVE = 1 - 1e-9
+"""At lag 0 the model all but forbids very unequal neighbours. This keeps one such pair from ruling the fit."""
 
 
 @kernel
@@ -26,7 +27,7 @@ def class_terms(
     source, target, lags = pairs
     total, scores, products = 0.0, np.zeros((len(lags), 3)), np.zeros((len(lags), 3, 3))
     for row in range(len(lags)):
-        log_c, alive, apart = numbers[row, 0], math.exp(numbers[row, 1]), numbers[row, 2]
+        log_c, alive, apart = numbers[row, 0], min(math.exp(numbers[row, 1]), _MOST_ALIVE), numbers[row, 2]
         first, second, lag = log[source[row]], log[target[row]], lags[row]
         n, quiet, subtotal = len(first) - lag, 0, 0.0
         # Pairs with both values censored are all alike, so one last turn of the loop stands for them all.
@@ -64,7 +65,7 @@ def _pair(
     w1 = apart / 2 + (x2 - x1) / apart
     w2 = apart - w1
     kept1, lost2 = math.erfc(-w1 * _ROOT_HALF) / 2, math.erfc(w2 * _ROOT_HALF) / 2
-    a1, a2 = 1 - alive + alive * kept1 + _TINY, 1 - alive * lost2
+    a1, a2 = 1 - alive + alive * kept1, 1 - alive * lost2
     bell = alive * _NORMAL_PEAK * math.exp(-w1 * w1 / 2)
     exponent = a1 * e1 + a2 * e2
     by_c, by_rho, by_s = -exponent, e1 + e2 - exponent, -bell * e1

@@ -146,7 +146,7 @@ class Model:
         return finish(np.exp(-self.scale * exponent), return_error)
 
     def extremal_coefficient(self, h: Any, lag: Any = 0, *, return_error: bool = False) -> Any:
-        """From 1 (the two points' extremes coincide) to 2 (they are independent). The tail coefficient is 2 minus it."""
+        """From 1, if the two points' extremes coincide, to 2, if independent. The tail coefficient is 2 minus it."""
         return finish(_laws.extremal_coefficient(self, *self._lags(h, lag)), return_error)
 
     def pickands(self, w: Any, h: Any, lag: Any = 0, *, return_error: bool = False) -> Any:

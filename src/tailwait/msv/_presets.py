@@ -36,7 +36,7 @@ def _paper() -> Preset:
     places = [(5, 5), (5, 5.5), (1, 1), (8, 8), (3, 5), *np.random.default_rng(0).uniform(0, 10, (20, 2)).round(3)]
     sites = pd.DataFrame(places, pd.Index([f"s{n}" for n in range(1, 26)], name="site"), ["x", "y"])
     model = Model(beta=1 / 600, delta=1 / 120, attributes=PaperLaw())
-    return Preset(model=model, sites=sites, steps=1_000_000, dt=0.99864, box=(0, 10))
+    return Preset(model=model, sites=sites, steps=1_000_000, dt=1.0, box=(0, 10))
 
 
 def _east() -> Preset:
