@@ -193,6 +193,20 @@ def test_a_column_of_event_times_per_series(read):
     assert read(trains.to_csv(index=False), layout="events")["b"].tolist() == trains["b"][:20].tolist()
 
 
+def test_event_times_and_unit_numbers_without_a_header(read):
+    text = "".join(f"{k * k / 8} {k % 3}\n" for k in range(40))
+    with pytest.raises(tw.InputError, match=r"'column 2' repeats itself.*--series-column"):
+        read(text, layout="events")
+    assert read(text, time_column="column 1", series_column="column 2")["1"][:2].tolist() == [0.125, 2]
+
+
+def test_spreadsheet_day_numbers_under_a_vague_title(read):
+    text = rows([43842, 43842.125, 43842.25], "time,a,b")
+    with pytest.warns(tw.TailwaitWarning, match="--date-format spreadsheet"):
+        assert read(text).index[0] == 43842
+    assert read(text, date_format="spreadsheet").index[1] == pd.Timestamp("2020-01-12 03:00")
+
+
 def test_a_file_of_event_times_per_series(tmp_path):
     (tmp_path / "u1.txt").write_text("0.25\n0.5\n\n1.75\n")
     (tmp_path / "u2.txt").write_text("time\n0.75\n")

@@ -49,6 +49,8 @@ def test_one_message_that_names_the_file_and_the_cause(tmp_path, text, message):
         (b"site,2020-01-01,2020-01-02,2020-01-03\na,1,2,3\nb,4,5,6\n", "transposed"),
         (b"date,a,b\n2020-01-01,1 mm,2 mm\n2020-01-02,3 mm,2 mm\n2020-01-03,1 mm,4 mm\n", "'1 mm' is not a number"),
         (b"date,site,rain\n2020-01-01,a,2 mm\n2020-01-01,b,3 mm\n", "'rain' holds text"),
+        (b"date,a\n2020-01-01,1,2,3,4,5\n2020-01-02,1,2,3,4,5\n", "line 2 has 6 cells"),
+        (b"year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n2020" + b",1" * 12, "months of one series"),
         (b"time_s,unit\nabout 0.5,a\n0.7,b\n0.9,a\n1.4,b\n", "line 2.*'about 0.5'"),
     ],
 )

@@ -67,6 +67,7 @@ FORMS = {
     "french thousands": numbers(lambda v: european(v).replace(".", "\N{NARROW NO-BREAK SPACE}"), sep=";"),
     "accounting": numbers(lambda v: f"${v:,.2f}" if v > 0 else f"(${-v:,.2f})"),
     "minus sign": numbers(lambda v: f"{v:+}".replace("-", "\N{MINUS SIGN}")),
+    "trailing minus": numbers(lambda v: f"{abs(v)}{'-' * (v < 0)}"),
     "exponents": numbers("{:.8E}".format),
     "all quoted": TABLE.to_csv(quoting=1),
     "padded": CSV.replace(",", " ,  "),
@@ -149,6 +150,7 @@ def test_workbook(tmp_path, corner):
     with pd.ExcelWriter(tmp_path / "data.xlsx") as writer:
         TABLE.to_excel(writer, sheet_name="Flow", na_rep="n/a", **corner)
         if corner:
+            pd.Series(["About", "these data"]).to_excel(writer, sheet_name="Read me", index=False)
             writer.sheets["Flow"]["A1"] = "River flow"
             writer.sheets["Flow"]["C99"] = "Source: FOEN"
     same(tw.read(tmp_path / "data.xlsx"))

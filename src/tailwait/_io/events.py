@@ -14,7 +14,7 @@ from tailwait._io.dates import as_times
 from tailwait._io.memory import of_frame
 from tailwait._io.options import ReadOptions, naming, option, quoted
 from tailwait._io.table import EventLists, unique_names
-from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, unit_of
+from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
 from tailwait._text import counted, listed, printable
 
 
@@ -175,7 +175,7 @@ def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[
     def label(places: np.ndarray) -> pd.Index:
         return pd.Index(ruler.origin + places * ruler.step)
 
-    size = in_words(ruler.step) if unit == "second" and ruler.step < 1 else (float(ruler.step), unit)
+    size = step_in_words(ruler.step, unit)
     seconds = ruler.step * SECONDS[unit] if unit in SECONDS else None
     return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label)
 

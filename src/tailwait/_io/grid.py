@@ -12,7 +12,7 @@ from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io import limits, spacing, trading
 from tailwait._io.options import option
-from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, unit_of
+from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, step_in_words, unit_of
 
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 
@@ -31,9 +31,7 @@ class Grid:
     def axis(self) -> TimeAxis:
         if self.unit == "step" and self.index.equals(pd.RangeIndex(len(self.index))):
             return TimeAxis(len(self.index))
-        step, unit = self.step, self.unit
-        if unit == "second" and step < 1:
-            step, unit = in_words(step)
+        step, unit = step_in_words(self.step, self.unit)
         return TimeAxis(len(self.index), step, unit, self.seconds, stamp(self.index[0]), stamp(self.index[-1]))
 
 

@@ -93,6 +93,11 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
             f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
         )
     titles = [sheet.header[c] or f"column {c + 1}" for c in rest]
+    if options.layout == "auto" and [spelling.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
+        raise InputError(
+            "the columns are the months of one series. Give each month a row, or compare the months as "
+            f"series with {option('layout', 'wide')}."
+        )
     variable = None
     if options.variable is not None or (
         vocabulary.are_prices(titles) and options.layout == "auto" and not options.columns
@@ -147,6 +152,11 @@ def _event_columns(when: Timing, rest: list[int], options: ReadOptions) -> Event
         elif one.n_rows:
             found = timing.find(replace(one, time=0, decimal=sheet.mark), replace(options, time_column=None))
             times[name] = found.local(options)
+            if times[name].nunique() < len(times[name]) / 2:
+                raise InputError(
+                    f"column {quoted(name)} repeats itself, as names do and event times do not. Say which column "
+                    f"is which with {option('time_column')} and {option('series_column')}."
+                )
         else:
             times[name] = pd.Index([], dtype=np.float64)
     return EventLists(times, notes=list(sheet.notes), named=len(times) > 1)

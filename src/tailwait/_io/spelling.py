@@ -80,6 +80,17 @@ def is_date(cell: str) -> bool:
 
 
 def parse(cells: pa.Array, order: str | None) -> Spelled:
+    """Each distinct cell is parsed once: a long table repeats its dates for every series."""
+    coded = cells.dictionary_encode()
+    codes = np.asarray(coded.indices)
+    try:
+        distinct = _parse(coded.dictionary, order)
+    except BadCell as fault:
+        raise BadCell(int(np.argmax(codes == fault.row)), fault.problem) from None
+    return Spelled(distinct.wall[codes], None if distinct.offsets is None else distinct.offsets[codes], distinct.note)
+
+
+def _parse(cells: pa.Array, order: str | None) -> Spelled:
     text = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
     parts = pc.extract_regex(text, _DATE)
     if parts.null_count:

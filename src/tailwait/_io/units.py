@@ -96,6 +96,13 @@ def in_words(seconds: float) -> tuple[float, str]:
     return (seconds, "second") if seconds >= 1 else (float(f"{seconds * 1e3:.15g}"), "millisecond")
 
 
+def step_in_words(step: float, unit: str) -> tuple[float, str]:
+    """A step of numeric times, as an axis states it. `unit` is from `unit_of`."""
+    if unit == "second" and step < 1:
+        return in_words(step)
+    return float(step), "time unit" if unit == "step" and step != 1 else unit
+
+
 def unit_of(name: object) -> str:
     """The unit that a column of numeric times names ("time_s", "t (ms)", "year"), or "step"."""
     words = re.findall(r"[^\W\d_]+", str(name or "").lower())

@@ -209,7 +209,10 @@ def _headless(rows: list[Row], data: list[Row], width: int, kinds: list[str]) ->
         titles = ([first] if first or len(row) == width else []) + row[1:]
         if len(titles) == width > 1:
             return Heading(titles, line, kinds, line)
-    skipped = sum(line < data[0][0] and any(row) and not is_comment(row) for line, row in rows)
+    above = [(line, row) for line, row in rows if line < data[0][0] and any(row) and not is_comment(row)]
+    if above and filled(above[-1][1]) > 1 and vocabulary.names_time(above[-1][1][0]):
+        return Heading(above[-1][1], above[-1][0], kinds, above[-1][0])  # Too short, as reading on will say.
+    skipped = len(above)
     note = "There is no header, so the columns are numbered."
     if skipped:
         note += (
