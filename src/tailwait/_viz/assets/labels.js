@@ -36,7 +36,7 @@ function drawLabels(svg, spots, points, busy, frame, font) {
     const half = [textWidth(text, font) / 2 + 1, 0.62 * font];
     const found =
       freeSpot(point, half, frame, [...taken, ...links], REACHES.slice(0, 3)) ??
-      freeSpot(point, half, frame, taken, REACHES);
+      freeSpot(point, half, frame, taken, REACHES.filter((reach) => reach < frame[2] / 12));
     if (!found) {
       leftOut++;
       continue;

@@ -2,8 +2,14 @@
 
 const WARPS = { linear: (value) => value, log: Math.log, log1p: Math.log1p };
 const ORDER_NAMES = { group: "by group", cluster: "by cluster", input: "as in the input" };
-const SMALLEST_FONT = 8;
+const SMALLEST_FONT = 7;
 const SMALLEST_DOTTED_CELL = 6;
+
+/** A value's place on a statistic's colour scale, from 0 to 1. */
+function shade(value, { warp, low, high }) {
+  const warped = WARPS[warp];
+  return (warped(clamp(value, low, high)) - warped(low)) / (warped(high) - warped(low));
+}
 
 class Matrix {
   constructor(pairs, choose) {
@@ -57,7 +63,7 @@ class Matrix {
     const { z, dots } = this.cells(name, statistic);
     const traces = [this.heatmap(z, statistic), this.dots(dots, statistic)];
     Plotly.react("matrix", traces, this.layout(), PLOT_CONFIG);
-    byId("meaning").textContent = statistic.meaning;
+    this.key(statistic);
     byId("matrix-hint").textContent = this.hint(name);
     if (first) this.listen(byId("matrix"));
   }
@@ -73,11 +79,10 @@ class Matrix {
     plot.on("plotly_relayout", (change) => this.zoom(change));
   }
 
-  /** Each cell's place on the colour scale, from 0 to 1, and the cells that get a dot. */
-  cells(name, { warp, low, high, linksOnly }) {
+  /** Each cell's shade, and the cells that get a dot. */
+  cells(name, statistic) {
     const { pairs } = this;
-    const [from, to] = [low, high].map(WARPS[warp]);
-    const hideOthers = linksOnly || byId("matrix-significant").checked;
+    const hideOthers = statistic.linksOnly || byId("matrix-significant").checked;
     const dotted = this.size.cell >= SMALLEST_DOTTED_CELL;
     const dots = [];
     const z = this.rows.map((source, y) =>
@@ -85,46 +90,30 @@ class Matrix {
         const pair = pairs.find(source, target);
         if (pair === undefined || (hideOthers && !pairs.get("significant", pair))) return null;
         const value = pairs.get(name, pair);
-        const shade = value === null ? null : (WARPS[warp](clamp(value, low, high)) - from) / (to - from);
-        if (dotted && pairs.get(name === "lead" ? "leads" : "significant", pair)) dots.push({ x, y, shade });
-        return shade;
+        const tone = value === null ? null : shade(value, statistic);
+        if (dotted && pairs.get(name === "lead" ? "leads" : "significant", pair)) dots.push({ x, y, tone });
+        return tone;
       }),
     );
     return { z, dots };
   }
 
-  heatmap(z, { warp, low, high, colours, ticks }) {
-    const [from, to] = [low, high].map(WARPS[warp]);
-    const { width, height } = this.size;
-    return {
-      type: "heatmap",
-      z,
-      zmin: 0,
-      zmax: 1,
-      colorscale: colours.map((colour, n) => [n / (colours.length - 1), colour]),
-      hoverinfo: "none",
-      colorbar: {
-        orientation: "h",
-        xref: "container",
-        x: 0.5,
-        y: 1 + 6 / height,
-        yanchor: "bottom",
-        ypad: 0,
-        lenmode: "pixels",
-        len: Math.min(380, width - 20),
-        thickness: 10,
-        outlinewidth: 0,
-        tickangle: 0,
-        tickfont: { size: 11 },
-        tickvals: ticks.map((tick) => (WARPS[warp](tick) - from) / (to - from)),
-        ticktext: ticks.map(number),
-      },
-    };
+  heatmap(z, { colours }) {
+    const colorscale = colours.map((colour, n) => [n / (colours.length - 1), colour]);
+    return { type: "heatmap", z, zmin: 0, zmax: 1, colorscale, showscale: false, hoverinfo: "none" };
+  }
+
+  key(statistic) {
+    byId("scale").style.backgroundImage = `linear-gradient(to right, ${statistic.colours})`;
+    byId("scale").replaceChildren(
+      ...statistic.ticks.map((tick) => element("span", number(tick), { style: `left: ${100 * shade(tick, statistic)}%` })),
+    );
+    byId("meaning").textContent = statistic.meaning;
   }
 
   dots(dots, { colours }) {
-    const isDark = (shade) => parseInt(colours[Math.round(shade * (colours.length - 1))].slice(3, 5), 16) < 0x98;
-    const color = dots.map(({ shade }) => (shade !== null && isDark(shade) ? "white" : this.pairs.facts.colours.ink));
+    const isDark = (tone) => parseInt(colours[Math.round(tone * (colours.length - 1))].slice(3, 5), 16) < 0x98;
+    const color = dots.map(({ tone }) => (tone !== null && isDark(tone) ? "white" : this.pairs.facts.colours.ink));
     return {
       x: dots.map(({ x }) => x),
       y: dots.map(({ y }) => y),
@@ -150,24 +139,27 @@ class Matrix {
       if (font > SMALLEST_FONT && (font > cell / 1.2 || left > available / 2.2)) continue;
       const [span, height] = [across * this.columns.length, down * this.rows.length];
       const width = Math.max(available, left + span + right);
-      const margin = { l: left, r: width - left - span, t: 44, b: room(this.columns, font), autoexpand: false };
+      const upright = room(this.columns, font) - 24 < across;
+      const margin = { l: left, r: width - left - span, t: 6, b: upright ? 48 : room(this.columns, font), autoexpand: false };
       // The title of the rows needs some height, however few they are.
-      const spare = Math.max(0, 150 - height) / 2;
+      const spare = Math.max(0, 160 - height) / 2;
       [margin.t, margin.b] = [margin.t + spare, Math.max(margin.b, spare + 10)];
-      return { font, cell, across, down, span, height, width, margin, titled };
+      return { font, cell, across, down, span, height, width, margin, titled, upright };
     }
   }
 
   layout() {
     const { shortLabels, colours } = this.pairs.facts;
-    const { font, across, down, span, width, height, margin } = this.size;
+    const { font, across, down, span, width, height, margin, upright } = this.size;
     const axis = (series, pitch) => {
-      const stride = Math.ceil((1.05 * font) / pitch);
+      const stride = pitch >= 1.05 * font ? 1 : Math.ceil((1.6 * font) / pitch);
       const places = series.map((_, place) => place).filter((place) => place % stride === 0);
       return {
         tickvals: places,
         ticktext: places.map((place) => inert(shortLabels[series[place]])),
         tickfont: { size: font },
+        ticks: "",
+        ticklabelstandoff: 2,
         showgrid: false,
         zeroline: false,
         fixedrange: !this.crowded(),
@@ -188,7 +180,7 @@ class Matrix {
       plot_bgcolor: colours.pale,
       showlegend: false,
       dragmode: this.crowded() ? "zoom" : false,
-      xaxis: { ...axis(this.columns, across), range: [-0.5, this.columns.length - 0.5], tickangle: -90 },
+      xaxis: { ...axis(this.columns, across), range: [-0.5, this.columns.length - 0.5], tickangle: upright ? 0 : -90 },
       yaxis: { ...axis(this.rows, down), range: [this.rows.length - 0.5, -0.5] },
       annotations,
       shapes: this.shapes(),

@@ -46,7 +46,7 @@ class Network {
     const at = this.focus === null ? "" : ` at ${pairs.facts.labels[this.focus]}`;
     byId("network-hint").textContent = [
       this.links.length
-        ? `Drawn: ${count(shown.length)} of ${count(wanted.length)} links${at}, strongest first.
+        ? `Links drawn${at}: ${count(shown.length)} of ${count(wanted.length)}, strongest first.
            A link that holds both ways counts once. Click a link to see its pair, or a point for its links alone
            (again for all).`
         : "No link is significant.",

@@ -37,8 +37,9 @@ class PairPanel {
         In Python: result.pair(${ends.join(", ")}).plot()`;
     }
     if (!profile.edges) return "";
-    return `Blue is observed. Grey is where chance puts 95% of curves at each lag, from ${nSurrogates} surrogates;
-      a stray point outside it is to be expected. ${this.window(pair) ? "Diamonds mark the link's lag window." : ""}`;
+    const welch = this.pairs.has("null") ? "" : "Welch's test does not use this band.";
+    return `Blue: the waits from every source event. Grey: chance, as a 95% band at each lag from ${nSurrogates}
+      surrogates; expect a stray point outside it. ${this.window(pair) ? "Diamonds mark the link's lag window." : welch}`;
   }
 
   window(pair) {

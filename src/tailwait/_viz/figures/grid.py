@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import FuncNorm, LinearSegmentedColormap
+from matplotlib.colors import FuncNorm, LinearSegmentedColormap, LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator
 
@@ -60,7 +60,8 @@ def matrix(
     ax = axes(ax, max(2.2, cell * len(targets)) + margin + beside, max(2.2, cell * len(sources)) + margin + 0.8)
     cells = np.clip(arrange.spread(pairs, values, sources, targets), scale.low, scale.high)
     colours = LinearSegmentedColormap.from_list("tailwait", scale.colours).with_extremes(bad=PALE)
-    norm = FuncNorm(WARPS[scale.warp], scale.low, scale.high)
+    limits = scale.low, scale.high
+    norm = LogNorm(*limits) if scale.warp == "log" else FuncNorm(WARPS[scale.warp], *limits)
     image = ax.imshow(cells, cmap=colours, norm=norm, aspect="auto", interpolation="nearest")
     bar = ax.figure.colorbar(image, ax=ax, label=about.title, fraction=0.05, pad=0.03, aspect=30)
     plain_ticks(bar.ax.yaxis, scale.ticks)

@@ -47,7 +47,7 @@ class PointLabels(Artist):
         return [*self._texts, self._note]
 
     def draw(self, renderer: RendererBase) -> None:
-        point, frame = renderer.points_to_pixels(1.0), self._ax.bbox
+        point, frame = self._ax.figure.dpi / 72, self._ax.bbox
         spots = self._ax.transData.transform(self._xy)
         taken = np.hstack([spots - _MARKER * point, spots + _MARKER * point])
         taken = np.vstack([taken, [frame.x0, frame.y0, frame.x0 + 110 * point, frame.y0 + 12 * point]])

@@ -1,6 +1,7 @@
 """The map of the sites, and the network of links."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,7 +92,12 @@ def _links(result: Result) -> pd.DataFrame:
 
 
 def _link(ax: Axes, ends: np.ndarray, leads: bool, width: float, ring: bool) -> None:
-    style = {"color": RED if leads else GREY, "lw": width, "alpha": 0.85 if leads else 0.55, "zorder": 1 + leads}
+    style: dict[str, Any] = {
+        "color": RED if leads else GREY,
+        "lw": width,
+        "alpha": 0.85 if leads else 0.55,
+        "zorder": 1 + leads,
+    }
     bend = 0.08
     if ring:  # bow towards the centre, neighbours most, or their links would hide in the rim
         chord = ends[1] - ends[0]
@@ -114,7 +120,7 @@ def _places(result: Result) -> Places:
 
 def _nodes(ax: Axes, result: Result, xy: pd.DataFrame) -> list[tuple[Artist, str]]:
     groups, size = names.groups(result), 24 if len(xy) <= _MOST_LABELS else 8
-    style = {"s": size, "zorder": 3, "edgecolors": "white", "linewidths": 0.4}
+    style: dict[str, Any] = {"s": size, "zorder": 3, "edgecolors": "white", "linewidths": 0.4}
     if groups is None or groups.nunique() > _MOST_GROUPS:
         ax.scatter(xy["x"], xy["y"], color=INK, **style)
         return []

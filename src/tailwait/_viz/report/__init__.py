@@ -40,7 +40,7 @@ def report_html(result: Result) -> str:
         words=page.words(result, 5),
         omissions=selection.omissions(result),
         n_pairs=len(selection.pairs),
-        group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, selection.n_group_rows),
+        group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, MOST_ROWS),
         account=printable(result._account),
         series_rows=_series_rows(result),
         methods=methods.paragraph(result),

@@ -36,7 +36,8 @@ def paragraph(result: Result) -> str:
         f"We analysed {len(result.series):,} series ({result._axis.describe()}) with tailwait {result.version},"
         " which builds on the waiting-time method of Johndrow and Wolpert (arXiv:1512.07848).",
         _events(result),
-        "For each ordered pair, a wait ran from an event of the source to the target's next event"
+        f"For each of {counted(result._totals.pairs, 'ordered pair')}, a wait ran from an event of the source"
+        " to the target's next event"
         + (", at the same step or later." if options.same_step == "count" else " at a later step."),
         *([_welch()] if options.test == "welch" else [_test(result), _nulls(result), _p_values(result)]),
         f"The Benjamini-Hochberg procedure was applied to the {counted(result._totals.tested, 'tested pair')},"

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailwait._inference.nulls import Chooser
 from tailwait._inference.profile import lag_profile
+from tailwait._inference.surrogates import NULL_NAMES
 from tailwait._result import Pair, Result, summary
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
@@ -114,14 +116,15 @@ def _series(result: Result, selection: Selection) -> dict[str, Any]:
 
 
 def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
-    labels, rows = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles).to_dict("records")
+    labels, first = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles)
+    rows = first.to_dict("records")
     numbers = {name: number for number, name in enumerate(result.series.index)}
     profiles = []
-    for row in rows:
+    for row, with_null in zip(rows, rows if "null" in first else _default_nulls(result, first), strict=True):
         named = row | {role: labels[row[role]] for role in ("source", "target")}
         profile: dict[str, Any] = {"sentence": summary.sentence(result, named)}
         if pd.notna(row["p"]):
-            pair = Pair(result, numbers[row["source"]], numbers[row["target"]], row)
+            pair = Pair(result, numbers[row["source"]], numbers[row["target"]], with_null)
             bins = lag_profile(pair._scan, pair._key, selection.n_surrogates, selection.level)
             profile["edges"] = pair._scan.edges.tolist()
             for name, per_unit in (("share", 1000), ("ratio", 100)):
@@ -130,3 +133,17 @@ def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
                 profile[name] = np.where(np.isfinite(curves), np.round(curves * per_unit), -1).astype(int).tolist()
         profiles.append(profile)
     return profiles
+
+
+def _default_nulls(result: Result, pairs: pd.DataFrame) -> list[dict[str, Any]]:
+    """For Welch's test, which has none. `Pair` would find the same, but would read each series again for each pair."""
+    if pairs.empty:
+        return []
+    chooser = Chooser.of(result._options, result._axis)
+    ends = [result.series.index.get_indexer(pairs[role]) for role in ("source", "target")]
+    series, places = np.unique(ends, return_inverse=True)
+    nulls = chooser.choose([chooser.rhythm(result._record.train(one)) for one in series], *places.reshape(2, -1))
+    return [
+        {"null": NULL_NAMES[kind], "null_period": period, "null_block": block, "lag_low": 0, "lag_high": 0}
+        for kind, period, block in zip(*nulls, strict=True)
+    ]

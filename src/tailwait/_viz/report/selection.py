@@ -15,10 +15,9 @@ if TYPE_CHECKING:
     from tailwait._result import Result
 
 MOST_ROWS = 500
-"""Of the matrix, and of the table of series."""
+"""Of the matrix, and of the tables of series and of groups."""
 MOST_PAIRS = MOST_ROWS**2
 MOST_PROFILES = 2000
-_MOST_GROUP_ROWS = 20
 
 # The range of 39 surrogates is a 95% band too, only a rougher one, at a fifth of the work.
 _FINE, _ROUGH = 199, 39
@@ -35,7 +34,6 @@ class Selection:
     n_profiles: int
     """The first so many pairs get their plots."""
     n_surrogates: int
-    n_group_rows: int = _MOST_GROUP_ROWS
 
     @classmethod
     def of(cls, result: Result) -> Selection:
@@ -73,9 +71,9 @@ class Selection:
                 f"Only the strongest {self.n_profiles:,} of {len(self.pairs):,} pairs have their waits and lag profile"
                 " drawn. For any other, use result.pair(source, target).plot() in Python."
             )
-        if result.groups is not None and len(result.groups) > self.n_group_rows:
+        if result.groups is not None and len(result.groups) > MOST_ROWS:
             lines.append(
-                f"The table of groups has the strongest {self.n_group_rows} of {len(result.groups):,} pairs."
+                f"The table of groups has the strongest {MOST_ROWS} of {len(result.groups):,} pairs."
                 " A saved result's groups.csv has them all."
             )
         if len(result.series) > MOST_ROWS:

@@ -1,0 +1,77 @@
+import shutil
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailwait as tw
+from samples import HOSTILE_NAMES, linked
+
+matplotlib.use("Agg")
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    from matplotlib import pyplot as plt
+
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def hostile_data():
+    """The first series leads the second by two days, and one series has no events."""
+    return linked(names=[*HOSTILE_NAMES, "$a$ & \\b", "_flat"]).assign(_flat=1.0)
+
+
+@pytest.fixture(scope="session")
+def hostile(hostile_data):
+    sites = pd.DataFrame(
+        {
+            "lat": [10, 11, 12, 10, 13, np.nan, 12],
+            "lon": [178, -179, 179, -177, 177, np.nan, -178],
+            "group": ["<i>", "$g$", "<i>", "$g$", "_h", None, "_h"],
+        },
+        hostile_data.columns,
+    )
+    return tw.analyze(hostile_data, sites=sites, quantile=0.95, rng=0)
+
+
+AWKWARD = {
+    "two series": lambda: tw.analyze(linked(names="ab"), rng=0),
+    "nothing significant": lambda: tw.analyze(linked(share=0), fdr=1e-4, rng=0),
+    "no pair kept": lambda: tw.analyze(linked(share=0), fdr=1e-4, keep="significant", rng=0),
+    "no events": lambda: tw.analyze(linked(), high=99, rng=0),
+    "one source": lambda: tw.analyze(linked(), sources=["a"], alternative="two-sided", same_step="skip", rng=0),
+    "welch": lambda: tw.analyze(linked(), test="welch"),
+    "event times": lambda: tw.analyze(tw.Events({"a": np.arange(0, 9e4, 997), "b": np.arange(3, 9e4, 1009)}), rng=0),
+}
+
+
+@pytest.fixture(scope="session", params=AWKWARD)
+def awkward(request):
+    return AWKWARD[request.param]()
+
+
+@pytest.fixture(scope="session")
+def crowded():
+    """Sixty sites with long names, some almost on top of each other."""
+    rng = np.random.default_rng(0)
+    data = linked(1500, [f"id{n}" for n in range(60)])
+    places = rng.uniform([40, -5], [50, 15], (60, 2))
+    places[1:6] = places[0] + rng.normal(0, 0.1, (5, 2))
+    sites = pd.DataFrame(places, data.columns, ["lat", "lon"]).assign(name=[f"STATION {n} AIRPORT" for n in range(60)])
+    return tw.analyze(data, sites=sites, sources=data.columns[:12], quantile=0.9, rng=0)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        pytest.skip("no Chromium or Chrome on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)

@@ -1,0 +1,130 @@
+"""The report as a reader meets it, in a real browser."""
+
+from contextlib import contextmanager
+
+import pytest
+
+import tailwait as tw
+from samples import HOSTILE_NAMES, linked
+
+# Labels of one picture that touch each other or stick out of it. A line's box is taller than its letters.
+CLASHES = """() => {
+  const clashes = document.documentElement.scrollWidth > innerWidth ? ["the page is too wide"] : [];
+  for (const picture of document.querySelectorAll("#matrix, #waits, #profile, #network > svg")) {
+    const frame = picture.getBoundingClientRect();
+    const boxes = [...picture.querySelectorAll("text")].map((text) => {
+      const { left, right, top, bottom } = text.getBoundingClientRect();
+      return { text: text.textContent, left: left + 1.5, right: right - 1.5, top: top + 1.5, bottom: bottom - 1.5 };
+    }).filter((box) => box.right > box.left);
+    boxes.forEach((a, n) => {
+      if (a.left < frame.left || a.right > frame.right || a.top < frame.top || a.bottom > frame.bottom) {
+        clashes.push(`${a.text} is cut off`);
+      }
+      for (const b of boxes.slice(0, n)) {
+        if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom) {
+          clashes.push(`${a.text} touches ${b.text}`);
+        }
+      }
+    });
+  }
+  return clashes;
+}"""
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    @contextmanager
+    def open_report(result, width=1280):
+        """Fails if the page logs an error or asks for anything but itself."""
+        address, troubles = result.report(tmp_path / "report.html").as_uri(), []
+        page = browser.new_page(viewport={"width": width, "height": 900})
+        page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+        page.on("pageerror", lambda error: troubles.append(error.message))
+        page.on("request", lambda request: request.url == address or troubles.append(request.url))
+        page.goto(address)
+        page.wait_for_selector("#status", state="detached")
+        yield page
+        page.close()
+        assert troubles == []
+
+    return open_report
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def cell(page, source, target):
+    """Where a reader would point: level with one name, and above the other."""
+    page.locator("#matrix").scroll_into_view_if_needed()
+    row, column = (
+        page.locator(f"#matrix .{axis}tick text").get_by_text(name, exact=True).bounding_box()
+        for axis, name in (("y", source), ("x", target))
+    )
+    return column["x"] + column["width"] / 2, row["y"] + row["height"] / 2
+
+
+def test_a_reader_explores_the_report(opened, hostile):
+    leader, follower, third = HOSTILE_NAMES[:3]
+    with opened(hostile) as page:
+        assert f"After an extreme at {leader}, one at {follower} is" in page.inner_text("#findings")
+        for labels in ("#matrix .xtick text", "#matrix .ytick text", "#network .name", "#data td"):
+            assert set(HOSTILE_NAMES) <= set(texts(page, labels))
+
+        picture = page.get_attribute("#matrix image", "href")
+        page.select_option("#statistic", "t")
+        assert page.get_attribute("#matrix image", "href") != picture
+        assert "Negative when" in page.inner_text("#meaning")
+
+        page.select_option("#order", "input")
+        assert texts(page, "#matrix .ytick text") == list(hostile.series.index)
+        page.mouse.move(*cell(page, third, leader))
+        assert f"t: {hostile.matrix('t').loc[third, leader]:.3g}" in page.inner_text("#tip:visible")
+        page.mouse.click(*cell(page, third, leader))
+        assert page.inner_text("#pair-title") == f"{third} → {leader}"
+        assert page.inner_text("#pair-sentence") == repr(hostile.pair(third, leader))
+        ratios = page.evaluate("document.getElementById('profile').data.at(-1).y")
+        assert ratios == pytest.approx(list(hostile.pair(third, leader).profile()["ratio"]), abs=0.0051)
+        page.click("#reverse")
+        assert page.inner_text("#pair-title") == f"{leader} → {third}"
+
+        page.click("#pairs th button:text-is('AD')")
+        assert texts(page, "#pairs td:first-child") == list(hostile.pairs.nlargest(15, "ad")["source"])
+        page.fill("#search", "=1+1")
+        assert page.inner_text("#count") == "1\N{EN DASH}12 of 12"
+        page.fill("#search", f"{follower} <b>x")
+        assert texts(page, "#pairs td:first-child") == [leader, follower]
+        page.check("#table-significant")
+        assert texts(page, "#pairs td")[:3] == [leader, follower, "yes, source leads"]
+        assert texts(page, "#pairs td")[3].startswith("< ")
+        page.fill("#search", "nobody")
+        assert page.inner_text("#count") == "No pair matches."
+
+        assert page.evaluate(CLASHES) == []
+        page.select_option("#layout", "ring")
+        page.locator("#network .link").last.dispatch_event("click")
+        assert page.inner_text("#pair-title") == f"{leader} → {follower}"
+
+
+def test_a_crowded_report_is_legible_on_a_phone_and_zooms(opened, crowded):
+    with opened(crowded, width=375) as page:
+        assert page.evaluate(CLASHES) == []
+        assert "Only some names fit" in page.inner_text("#matrix-hint")
+        rows, columns = texts(page, "#matrix .ytick text"), texts(page, "#matrix .xtick text")
+        start, stop = cell(page, rows[1], columns[1]), cell(page, rows[6], columns[4])
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(*stop, steps=3)
+        page.mouse.up()
+        page.wait_for_selector("#zoom-out:visible")
+        assert texts(page, "#matrix .ytick text") == rows[1:7]
+        assert page.evaluate(CLASHES) == []
+        page.click("#zoom-out")
+        assert texts(page, "#matrix .xtick text") == columns
+
+
+@pytest.mark.parametrize("options", [{"keep": "significant", "fdr": 1e-4}, {"test": "welch", "high": 99}])
+def test_a_report_with_no_findings_says_so(opened, options):
+    with opened(tw.analyze(linked(names="ab", share=0), **options, rng=0)) as page:
+        assert page.inner_text(".verdict").startswith("0 of ")
+        assert "No link is significant" in page.inner_text("#network-hint")

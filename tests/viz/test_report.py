@@ -1,0 +1,133 @@
+import base64
+import html
+import json
+import re
+import zlib
+
+import numpy as np
+import pandas as pd
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import tailwait as tw
+from samples import HOSTILE_NAMES, linked
+from tailwait._cli.command import command
+from tailwait._cli.report import report
+from tailwait._viz.report import methods, report_html, selection
+
+
+def unpacked(page):
+    """The facts, and the pairs as a table."""
+    facts, codes = (
+        zlib.decompress(base64.b64decode(re.search(f'id="{name}">([^<]*)<', page)[1])) for name in ("facts", "codes")
+    )
+    facts, columns, at = json.loads(facts), {}, 0
+    n = facts["nPairs"]
+    for column in facts["columns"]:
+        planes = [codes[at + byte * n : at + (byte + 1) * n] for byte in range(column["bytes"])]
+        places = (int.from_bytes(entry, "little") for entry in zip(*planes, strict=True))
+        columns[column["name"]] = [column["values"][place] for place in places]
+        at += n * column["bytes"]
+    ends = {role: [facts["names"][series] for series in columns[role]] for role in ("source", "target")}
+    return facts, pd.DataFrame(columns | ends)
+
+
+def prose(page):
+    return " ".join(html.unescape(re.sub("<[^>]*>", "", re.search("<main>.*</main>", page, re.S)[0])).split())
+
+
+def test_the_page_holds_every_pair_to_three_digits(crowded):
+    shown, pairs = unpacked(report_html(crowded))[1], crowded.top(10**6)
+    for name in ("source", "target", "significant", "p_bound", "leads", "null", "n_waits"):
+        assert list(shown[name]) == list(pairs[name])
+    for name in ("score", "ratio", "q", "ad", "mmd", "t", "distance", "lag_high"):
+        np.testing.assert_allclose(shown[name].to_numpy(float), pairs[name], rtol=5.001e-3)
+
+
+@pytest.mark.parametrize("test", ["scan", "welch"])
+def test_its_curves_are_the_pairs_own(test):
+    result = tw.analyze(linked(), test=test, rng=0)
+    facts, pairs = unpacked(report_html(result))
+    for curves, source, target in zip(facts["profiles"], pairs["source"], pairs["target"], strict=True):
+        pair = result.pair(source, target)
+        assert curves["sentence"] == repr(pair)
+        expected = pair.profile()[["share", "share_null_low", "share_null_high"]].T
+        np.testing.assert_allclose(np.divide(curves["share"], 1000), expected, atol=5.001e-4)
+
+
+def test_a_loaded_result_gives_the_same_page(hostile, tmp_path):
+    hostile.save(tmp_path)
+    loaded = tw.load(tmp_path)
+    assert list(loaded.series.index[:5]) == HOSTILE_NAMES
+    assert loaded.report(tmp_path / "new" / "a.html").read_text("utf-8") == report_html(hostile)
+
+
+def test_awkward_results_get_a_page_and_a_notebook_summary(awkward):
+    verdict = " ".join(re.search(r"\d+ of \d+ ordered.*?rate of", awkward.summary(), re.S)[0].split())
+    assert verdict in prose(report_html(awkward))
+    assert verdict in html.unescape(awkward._repr_html_())
+
+
+def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
+    summary = hostile._repr_html_()
+    assert "<b>" not in summary
+    assert "script>" not in summary
+    assert "After an extreme at <b>x</b>, one at </script> is" in html.unescape(summary)
+    assert "<td>&lt; 0.0" in summary
+
+
+def test_what_is_left_out_is_said(crowded, monkeypatch):
+    assert "leaves out" not in prose(report_html(tw.analyze(linked(), rng=0)))
+    for name, value in {"MOST_ROWS": 10, "MOST_PAIRS": 100, "MOST_PROFILES": 20}.items():
+        monkeypatch.setattr(selection, name, value)
+    page = report_html(crowded)
+    facts, pairs = unpacked(page)
+    assert (len(facts["sources"]), len(facts["targets"]), len(facts["profiles"])) == (10, 10, 20)
+    assert (pairs["source"][0], pairs["target"][0]) == ("id0", "id1")
+    assert "10 of 12 sources and the 10 of 60 targets" in prose(page)
+    assert f"the matrix's {len(pairs)} pairs. A saved result's pairs.csv has all 708" in prose(page)
+    assert f"the strongest 20 of {len(pairs)} pairs" in prose(page)
+
+
+def test_the_call_repeats_the_run():
+    data = linked()
+    result = tw.analyze(data, transform="diff", high={"a": 2, "b": 2.5, "c": 2}, null="local", block=40, targets="b")
+    again = eval(methods.command(result), {"tailwait": tw, "data": data})
+    pd.testing.assert_frame_equal(again.pairs, result.pairs)
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        (
+            {"tail": "lower", "quantile": 0.9},
+            "at or below its 0.1 quantile after a series had been at or above",
+            "auto",
+        ),
+        ({"high": 1.5, "low": -0.25}, "at or above 1.5 after a series had been at or below -0.25", "quantile"),
+        ({"null": "years", "max_lag": 9}, "permuting whole periods of 365.25 steps (6 pairs)", "mean gap"),
+        ({"null": "local", "block": 40}, "short block of 40 steps", "was chosen for each pair"),
+        ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step"),
+        ({"test": "welch"}, "not calibrated", "urrogates"),
+    ],
+)
+def test_methods_describe_the_settings(options, said, unsaid):
+    paragraph = methods.paragraph(tw.analyze(linked(), **options, rng=0))
+    assert said in paragraph
+    assert unsaid not in paragraph
+
+
+def test_report_command(hostile, tmp_path):
+    app = typer.Typer()
+    app.command()(command(report))
+
+    def run(*arguments):
+        return CliRunner().invoke(app, [str(tmp_path), *map(str, arguments)])
+
+    assert "holds no saved result" in run().stderr
+    hostile.save(tmp_path)
+    assert run().stdout == f"{tmp_path / 'report.html'}\n"
+    assert run("--out", tmp_path / "b.html").exit_code == 0
+    assert (tmp_path / "b.html").read_bytes() == (tmp_path / "report.html").read_bytes()
+    assert run("--out", tmp_path / "pairs.csv").exit_code == 2
