@@ -16,16 +16,24 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 def kernel(function: _F) -> _F:
     """Compile `function`. It may call other kernels of its own folder only (see `_folder_digest`)."""
-    return _compile(function, "never")
+    return _compile(function)
+
+
+def leaf(function: _F) -> _F:
+    """Compile a hot `function` that makes no array and returns none, and so need not count references.
+
+    Counting is atomic, which is slow in a loop of a microsecond, and slower when threads share the arrays.
+    """
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: _F) -> _F:
     """Compile a tiny `function` into its callers, for use inside hot loops."""
-    return _compile(function, "always")
+    return _compile(function, inline="always")
 
 
-def _compile(function: _F, inline: str) -> _F:
-    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inline, "no_cfunc_wrapper": True}
+def _compile(function: _F, **settings: Any) -> _F:
+    settings |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # neither the install nor the user's cache folder can be written

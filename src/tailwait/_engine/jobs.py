@@ -19,7 +19,7 @@ def series_job(
     if options.test == "welch":
         return Job(record, options, None)
     rhythms = list(workers.map_here(chooser.rhythm, record.trains()))
-    return Job(record, options, Tester(record, options, chooser, rhythms, stream_keys(seed, names)))
+    return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 
 
 def group_job(tester: Tester, groups: dict[str, np.ndarray], pairs: PairSet, seed: int) -> tuple[Job, PairSet]:
@@ -37,5 +37,5 @@ def group_job(tester: Tester, groups: dict[str, np.ndarray], pairs: PairSet, see
         np.flatnonzero([np.isin(series, role).all() for series in groups.values()])
         for role in (pairs.sources, pairs.targets)
     )
-    pooled = Tester(record, options, tester.chooser, rhythms, keys, members)
+    pooled = Tester.of(record, options, tester.chooser, rhythms, keys, members)
     return Job(record, options, pooled), PairSet(sources, targets)

@@ -16,6 +16,7 @@ from tailwait._engine.tiles import PairSet
 from tailwait._engine.verdicts import Verdicts
 from tailwait._engine.workers import Workers
 from tailwait._inference import sequential
+from tailwait._inference.sequential import Quota
 from tailwait._inference.testing import Tester
 from tailwait._progress import progress_bar
 from tailwait._text import counted
@@ -38,10 +39,10 @@ class Run:
         return replace(self, label=label)
 
     def test(self, job: Job, pairs: PairSet) -> Verdicts:
-        until, size = _first_round(job, pairs)
+        quota, size = _first_round(job, pairs)
         tiles = list(pairs.tiles(size))
         keys = [f"{self.label.lower()}-{number}" for number in range(len(tiles))]
-        self._do(self.label, keys, [len(tile) for tile in tiles], lambda i: Measure(job, tiles[i], until))
+        self._do(self.label, keys, [len(tile) for tile in tiles], lambda i: Measure(job, tiles[i], quota))
         refined = None if job.tester is None else self._refine(job.tester, keys)
         return Verdicts(job, self.store, keys, refined)
 
@@ -61,23 +62,23 @@ class Run:
         hits, drawn = state["hits"], state["n_surrogates"]
         costs = tester.costs(state["source"])
         for number in count(2):
-            chosen, until = sequential.next_round(hits, drawn, costs, n_tests, tester.options)
+            chosen, quota = sequential.next_round(hits, drawn, costs, n_tests, tester.options)
             if not len(chosen):
                 break
-            work = costs[chosen] * (until - drawn[chosen])
+            work = costs[chosen] * (quota.surrogates - drawn[chosen])
             # Tasks of equal work, at most a second's each.
             share = min(sequential.A_SECOND, max(work.sum() / _FEWEST_TASKS, sequential.A_SECOND / 50))
             batches = np.split(chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
-            self._round(tester, state, batches, until, number)
+            self._round(tester, state, batches, quota, number)
         return state
 
-    def _round(self, tester: Tester, state: Columns, batches: list[np.ndarray], until: int, number: int) -> None:
+    def _round(self, tester: Tester, state: Columns, batches: list[np.ndarray], quota: Quota, number: int) -> None:
         def task(i: int) -> DrawMore:
-            return DrawMore(tester, {name: values[batches[i]] for name, values in state.items()}, until)
+            return DrawMore(tester, {name: values[batches[i]] for name, values in state.items()}, quota)
 
         keys = [f"{self.label.lower()}-round{number}-{i}" for i in range(len(batches))]
         sizes = [len(batch) for batch in batches]
-        self._do(f"{counted(sum(sizes), 'close call')}, to {until:,} surrogates", keys, sizes, task)
+        self._do(f"{counted(sum(sizes), 'close call')}, to {quota.surrogates:,} surrogates", keys, sizes, task)
         for key, batch in zip(keys, batches, strict=True):
             for name, values in self.store.take(key).items():
                 state[name][batch] = values
@@ -86,23 +87,22 @@ class Run:
         parts, n_tests = [], 0
         for key in keys:
             tile = self.store.get(key, _STATE)
-            p = sequential.p_values(tile["hits"], tile["n_surrogates"])
-            n_tests += np.count_nonzero(~np.isnan(p))
-            hopeful = (p <= fdr) | (~np.isnan(p) & (tile["hits"] < sequential.ENOUGH_HITS))
+            n_tests += int(np.count_nonzero(tile["n_surrogates"]))
+            hopeful = sequential.could_pass(tile["hits"], tile["n_surrogates"], fdr)
             parts.append({name: values[hopeful] for name, values in tile.items()})
-        return joined(iter(parts), by=("source", "target")), int(n_tests)
+        return joined(iter(parts), by=("source", "target")), n_tests
 
 
-def _first_round(job: Job, pairs: PairSet) -> tuple[int, int]:
+def _first_round(job: Job, pairs: PairSet) -> tuple[Quota, int]:
     """Surrogates per pair, and a tile size at which even a tile of linked pairs takes only a second or so."""
     n_events = job.record.n_events
-    until, dearest = 0, _PAPER_COST * float(n_events.max() + 1)
+    quota, dearest = 0, _PAPER_COST * float(n_events.max() + 1)
     if job.tester is not None:
         costs = job.tester.costs(pairs.sources)
-        until = sequential.first_round(costs.sum() * len(pairs.targets), job.options.surrogates)
-        dearest += until * costs.max()
+        quota = sequential.first_round(costs.sum() * len(pairs.targets), job.options.surrogates)
+        dearest += quota * costs.max()
     size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, max(len(pairs) / _FEWEST_TASKS, 1e7 / dearest))
-    return until, max(1, int(size))
+    return Quota(quota), max(1, int(size))
 
 
 def joined(tiles: Iterator[Columns], by: tuple[str, str]) -> Columns:

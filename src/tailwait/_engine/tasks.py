@@ -8,6 +8,7 @@ from tailwait._engine.store import Columns
 from tailwait._engine.tiles import PairSet
 from tailwait._events.record import Record
 from tailwait._inference.paper import paper_statistics
+from tailwait._inference.sequential import Quota
 from tailwait._inference.testing import Tester
 from tailwait._options import Options
 
@@ -34,9 +35,9 @@ class Job:
 class Measure:
     """All statistics of one tile, with the first round of surrogates."""
 
-    def __init__(self, job: Job, tile: PairSet, until: int) -> None:
+    def __init__(self, job: Job, tile: PairSet, quota: Quota) -> None:
         self.series = np.union1d(tile.sources, tile.targets)
-        self.job, self.tile, self.until = job.take(self.series), tile, until
+        self.job, self.tile, self.quota = job.take(self.series), tile, quota
 
     def __call__(self) -> Columns:
         job, (source, target) = self.job, self.tile.listed()
@@ -45,19 +46,19 @@ class Measure:
         if job.has_waits:
             columns |= paper_statistics(job.record, *local, job.options.first_lag, job.options.bandwidth)
         if job.tester is not None:
-            columns |= job.tester.start(*local, self.until)
+            columns |= job.tester.start(*local, self.quota)
         return columns
 
 
 class DrawMore:
     """One more round of surrogates for some undecided pairs."""
 
-    def __init__(self, tester: Tester, pairs: Columns, until: int) -> None:
+    def __init__(self, tester: Tester, pairs: Columns, quota: Quota) -> None:
         self.series = np.union1d(pairs["source"], pairs["target"])
-        self.tester, self.pairs, self.until = tester.take(self.series), pairs, until
+        self.tester, self.pairs, self.quota = tester.take(self.series), pairs, quota
 
     def __call__(self) -> Columns:
         sources, targets = (np.searchsorted(self.series, self.pairs[role]) for role in ("source", "target"))
         hits, drawn = self.pairs["hits"].copy(), self.pairs["n_surrogates"].copy()
-        self.tester.resume(sources, targets, self.until, hits, drawn)
+        self.tester.resume(sources, targets, self.quota, hits, drawn)
         return {"hits": hits, "n_surrogates": drawn}

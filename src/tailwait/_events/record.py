@@ -1,6 +1,6 @@
 """The events of all series, in flat arrays that kernels read and that are cheap to ship."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,5 +65,14 @@ class Record(NamedTuple):
         gaps = edges[np.diff(n_missing == len(self.n_events), prepend=False)]
         return Train(np.sort(self.steps), np.full_like(self.steps, -1), np.sort(self.ends), gaps)
 
-    def take(self, series: Iterable[int]) -> "Record":
-        return Record.of(self.n_steps, [self.train(one) for one in series])
+    def take(self, series: np.ndarray) -> "Record":
+        def pick(offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            sizes = np.diff(offsets)[series]
+            new = np.concatenate([[0], np.cumsum(sizes)])
+            return np.arange(new[-1]) + np.repeat(offsets[series] - new[:-1], sizes), new
+
+        if np.array_equal(series, np.arange(len(self.offsets) - 1)):
+            return self
+        (events, offsets), (edges, gap_offsets) = pick(self.offsets), pick(self.gap_offsets)
+        steps, baseline, ends = self.steps[events], self.baseline[events], self.ends[events]
+        return Record(self.n_steps, steps, baseline, ends, offsets, self.gaps[edges], gap_offsets)

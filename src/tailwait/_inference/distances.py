@@ -6,7 +6,7 @@ ascending order, row 1 how often each occurs.
 
 import numpy as np
 
-from tailwait._jit import kernel
+from tailwait._jit import kernel, leaf
 
 MEDIAN = 0.0
 """In place of a bandwidth: take the median distance between the pooled waits."""
@@ -54,7 +54,7 @@ def tally(waits: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel
+@leaf
 def shell_sort(values: np.ndarray) -> None:
     """Numba's own sort takes seconds to compile, and is no faster on a few hundred waits."""
     stride = len(values)
@@ -68,7 +68,7 @@ def shell_sort(values: np.ndarray) -> None:
             values[j] = value
 
 
-@kernel
+@leaf
 def moments(sample: np.ndarray) -> tuple[int, float, float]:
     """Size, mean and unbiased variance; NaN where the sample is too small."""
     n = total = 0
@@ -81,7 +81,7 @@ def moments(sample: np.ndarray) -> tuple[int, float, float]:
     return n, mean, squares / (n - 1) if n > 1 else np.nan
 
 
-@kernel
+@leaf
 def ks_and_ad(a: np.ndarray, n: int, b: np.ndarray, m: int) -> tuple[float, float]:
     """The Kolmogorov-Smirnov and Anderson-Darling statistics of tallies of n and m waits."""
     if n == 0 or m == 0:
@@ -115,7 +115,7 @@ def gaussian_weights(bandwidth: float, longest: int) -> np.ndarray:
     return weights
 
 
-@kernel
+@leaf
 def kernel_sum(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> float:
     """The kernel summed over every wait of `a` against every wait of `b`."""
     total, first = 0.0, 0
@@ -131,9 +131,28 @@ def kernel_sum(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> float:
 
 
 @kernel
+def smooth(a: np.ndarray, weights: np.ndarray, longest: int) -> np.ndarray:
+    """The kernel summed over `a`, at every wait up to one where it is 0; empty if that would be too long a table."""
+    size = a[0, -1] + len(weights) + 1 if a.shape[1] else 0
+    table = np.zeros(size if size <= longest else 0)
+    for i in range(a.shape[1] if len(table) else 0):
+        for wait in range(max(0, a[0, i] + 1 - len(weights)), a[0, i] + len(weights)):
+            table[wait] += a[1, i] * weights[abs(wait - a[0, i])]
+    return table
+
+
+@leaf
 def within_mean(a: np.ndarray, n: int, weights: np.ndarray) -> float:
     """The mean kernel between two different waits of one sample."""
-    return (kernel_sum(a, a, weights) - n) / (n * (n - 1)) if n > 1 else np.nan
+    values, counts, total = a[0], a[1], 0.0
+    for i in range(len(values)):
+        near = (counts[i] - 1) / 2
+        for j in range(np.uint64(i + 1), np.uint64(len(values))):
+            if values[j] - values[i] >= len(weights):
+                break
+            near += counts[j] * weights[np.uint64(values[j] - values[i])]
+        total += counts[i] * near
+    return 2 * total / (n * (n - 1)) if n > 1 else np.nan
 
 
 @kernel
@@ -146,7 +165,7 @@ def mmd(a: np.ndarray, n: int, b: np.ndarray, m: int, bandwidth: float) -> float
     return within_mean(a, n, weights) + within_mean(b, m, weights) - 2 * kernel_sum(a, b, weights) / (n * m)
 
 
-@kernel
+@leaf
 def median_distance(a: np.ndarray, b: np.ndarray, size: int) -> float:
     """The lower median of the distances between the `size` pooled waits, and at least one step."""
     rank = (size * (size - 1) // 2 + 1) // 2
@@ -161,7 +180,7 @@ def median_distance(a: np.ndarray, b: np.ndarray, size: int) -> float:
     return float(low)
 
 
-@kernel
+@leaf
 def _n_close(a: np.ndarray, b: np.ndarray, distance: int) -> int:
     total = inside = first = last = 0
     for i in range(a.shape[1]):

@@ -7,7 +7,7 @@ from tailwait._events.record import Record
 from tailwait._inference.nulls import Nulls
 from tailwait._inference.surrogates import BLOCKS, shared_runs
 from tailwait._inference.waits import gaps_of
-from tailwait._jit import kernel
+from tailwait._jit import kernel, leaf
 
 _MOST_STRETCHES = 256
 _CLEAR_EXCESS = 3.0
@@ -15,20 +15,26 @@ _SHORT = 4
 
 
 def lead_statistics(
-    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray
+    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray, tested: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """`lead`, its one-sided p-value, and the lags compared. `reach` is each series' longest lag."""
+    """`lead`, the lags compared, and a one-sided p-value for the `tested` pairs. `reach` is each series' longest lag."""
     reaches = np.maximum(reach[sources], reach[targets])
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
     widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(_SHORT, nulls.block // 4 * (nulls.period == 0)))
     out = np.empty((4, len(sources)))
-    _leads(record, sources, targets, reaches, widest, out)
+    _leads(record, sources, targets, reaches, widest, tested, out)
     return {"lead": out[0], "lead_p": special.ndtr(-out[1]), "lead_lag_low": out[2], "lead_lag_high": out[3]}
 
 
 @kernel
 def _leads(
-    record: Record, sources: np.ndarray, targets: np.ndarray, reaches: np.ndarray, widest: np.ndarray, out: np.ndarray
+    record: Record,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    reaches: np.ndarray,
+    widest: np.ndarray,
+    tested: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     for k in range(len(sources)):
         a = slice(record.offsets[sources[k]], record.offsets[sources[k] + 1])
@@ -38,52 +44,76 @@ def _leads(
         if not chance > 0:
             out[0, k] = out[1, k] = out[2, k] = out[3, k] = np.nan
             continue
-        low, high = _band(record.steps[a], record.steps[b], 2 * chance, reaches[k], widest[k])
-        length = max(4 * high, record.n_steps // _MOST_STRETCHES + 1)
-        counts = np.zeros((2, record.n_steps // length + 1), np.int64)
-        count_sides(record.steps[a], record.steps[b], low, high, length, counts)
-        lead, onsets = _lopsidedness(counts)
-        # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
-        # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
-        count_sides(record.ends[a], record.ends[b], low, high, length, counts)
-        out[0, k], out[1, k], out[2, k], out[3, k] = lead, min(onsets, _lopsidedness(counts)[1]), low, high
+        within = np.zeros(2 * reaches[k] + 1, np.int64)
+        _correlogram(record.steps[a], record.steps[b], within)
+        low, high = _band(within, 2 * chance, widest[k])
+        after, before = _sides(within, low, high)
+        out[0, k], out[1, k], out[2, k], out[3, k] = (after - before) / max(after + before, 1), -np.inf, low, high
+        if tested[k] and after > before:
+            length = max(4 * high, record.n_steps // _MOST_STRETCHES + 1)
+            counts = np.zeros((2, record.n_steps // length + 1), np.int64)
+            count_sides(record.steps[a], record.steps[b], low, high, length, counts)
+            onsets = _lopsidedness(counts)
+            # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
+            # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
+            count_sides(record.ends[a], record.ends[b], low, high, length, counts)
+            out[1, k] = min(onsets, _lopsidedness(counts))
 
 
-@kernel
+@leaf
 def _pairs_per_lag(a: np.ndarray, b: np.ndarray, runs: np.ndarray) -> float:
     """How many (source event, target event) pairs chance puts at any one lag."""
-    span = n_a = n_b = i = j = 0
+    span = n_a = n_b = 0
     for r in range(0, len(runs), 2):
         span += runs[r + 1] - runs[r]
-        while i < len(a) and a[i] < runs[r + 1]:
-            n_a += a[i] >= runs[r]
-            i += 1
-        while j < len(b) and b[j] < runs[r + 1]:
-            n_b += b[j] >= runs[r]
-            j += 1
+        n_a += _n_before(a, runs[r + 1]) - _n_before(a, runs[r])
+        n_b += _n_before(b, runs[r + 1]) - _n_before(b, runs[r])
     return n_a * n_b / span
 
 
-@kernel
-def _band(a: np.ndarray, b: np.ndarray, chance: float, reach: int, widest: int) -> tuple[int, int]:
-    """The lags at which F + R most exceeds chance. Being blind to direction, the choice does not bias the test."""
-    within = np.zeros(reach + 1, np.int64)
-    first = 0
+@leaf
+def _n_before(steps: np.ndarray, step: int) -> int:
+    low, high = 0, len(steps)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if steps[middle] < step else (low, middle)
+    return low
+
+
+@leaf
+def _correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
+    """Fill in how many pairs lie at each lag or below it, for lags from -reach to reach."""
+    reach, first, size = len(within) // 2, np.uint64(0), np.uint64(len(b))
     for step in a:
-        while first < len(b) and b[first] < step - reach:
-            first += 1
-        j = first
-        while j < len(b) and b[j] <= step + reach:
-            within[abs(b[j] - step)] += 1
-            j += 1
-    for lag in range(reach):
+        while first < size and b[first] < step - reach:
+            first += np.uint64(1)
+        for j in range(first, size):
+            if b[j] > step + reach:
+                break
+            within[np.uint64(b[j] - step + reach)] += 1
+    for lag in range(2 * reach):
         within[lag + 1] += within[lag]
+
+
+@leaf
+def _sides(within: np.ndarray, low: int, high: int) -> tuple[int, int]:
+    """F and R, for the lags from `low` to `high`."""
+    zero = len(within) // 2
+    before = within[zero - low] - (within[zero - high - 1] if high < zero else 0)
+    return within[zero + high] - within[zero + low - 1], before
+
+
+@leaf
+def _band(within: np.ndarray, chance: float, widest: int) -> tuple[int, int]:
+    """The lags at which F + R most exceeds chance. Being blind to direction, the choice does not bias the test."""
+    reach = len(within) // 2
     best, low, high, width = _CLEAR_EXCESS, 1, min(_SHORT, reach), 1
     while width <= widest:
         for start in range(0, min(reach, max(8 * width, 32)), max(1, width // 2)):
             stop = min(start + width, reach)
-            observed, expected = within[stop] - within[start], chance * (stop - start)
-            if observed > expected:
+            after, before = _sides(within, start + 1, stop)
+            observed, expected = after + before, chance * (stop - start)
+            if observed > expected + np.sqrt(2 * best * expected):  # else the score cannot reach the best
                 score = observed * np.log(observed / expected) - observed + expected - np.log(1 + start / width)
                 if score > best:
                     best, low, high = score, start + 1, stop
@@ -91,7 +121,7 @@ def _band(a: np.ndarray, b: np.ndarray, chance: float, reach: int, widest: int) 
     return low, high
 
 
-@kernel
+@leaf
 def count_sides(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int, counts: np.ndarray) -> None:
     """Add F to counts[0] and R to counts[1], by the stretch of `length` steps that holds each pair's midpoint."""
     first = 0
@@ -105,16 +135,15 @@ def count_sides(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int, 
             j += 1
 
 
-@kernel
-def _lopsidedness(counts: np.ndarray) -> tuple[float, float]:
-    """(F - R) / (F + R), and its z-score when each stretch of time could as well be mirrored.
+@leaf
+def _lopsidedness(counts: np.ndarray) -> float:
+    """The z-score of F - R when each stretch of time could as well be mirrored.
 
     Whole stretches are mirrored, not single pairs, because the pairs in one cluster share their events.
     """
-    total = difference = squares = 0.0
+    difference = squares = 0.0
     for stretch in range(counts.shape[1]):
         lean = counts[0, stretch] - counts[1, stretch]
-        total += counts[0, stretch] + counts[1, stretch]
         difference += lean
         squares += lean * lean
-    return difference / total if total else 0.0, (difference - 1) / np.sqrt(squares)
+    return (difference - 1) / np.sqrt(squares)

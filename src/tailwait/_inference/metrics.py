@@ -5,7 +5,7 @@ import numpy as np
 from tailwait._events.record import Record
 from tailwait._inference.distances import ks_and_ad, mmd, moments, shell_sort, tally
 from tailwait._inference.nulls import Nulls
-from tailwait._inference.sequential import ENOUGH_HITS, TIE
+from tailwait._inference.sequential import TIE, Quota
 from tailwait._inference.surrogates import Plan, draw, make_plan, shared_runs
 from tailwait._inference.waits import fill_waits, gaps_of, steps_of
 from tailwait._jit import kernel
@@ -28,7 +28,7 @@ def calibrate(
     metric: int,
     bandwidth: float,
     first_lag: int,
-    until: int,
+    quota: Quota,
     hits: np.ndarray,
     drawn: np.ndarray,
     scores: np.ndarray,
@@ -50,7 +50,7 @@ def calibrate(
             continue
         pooled = tally(waits[:m])
         scores[k] = _distance(observed, pooled, metric, bandwidth)
-        while drawn[k] < until and hits[k] < ENOUGH_HITS:
+        while drawn[k] < quota.surrogates and hits[k] < quota.hits:
             sample = tally(
                 waits[: fill_waits(_surrogate(plan, keys[k], drawn[k]), events, gaps, first_lag, waits, waits)]
             )
@@ -73,7 +73,7 @@ def _distance(sample: np.ndarray, pooled: np.ndarray, metric: int, bandwidth: fl
 @kernel
 def _surrogate(plan: Plan, key: np.uint64, number: int) -> np.ndarray:
     moved = np.empty(plan.events.shape[1], np.uint32)
-    draw(plan, key, number, np.zeros(2 * plan.segments.shape[1], np.uint32), moved)
+    draw(plan, key, number, np.zeros(plan.segments.shape[1], np.uint32), moved)
     return _sorted(moved, plan)
 
 

@@ -6,24 +6,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._events.record import Train
-from tailwait._inference.rhythm import BLOCK, SHORTEST_BLOCK, SLOW, Rhythm, rhythm_of
+from tailwait._inference.rhythm import BLOCK, FEWEST_PERIODS, SEASON, SHORTEST_BLOCK, Rhythm, is_whole, rhythm_of
 from tailwait._inference.surrogates import BLOCKS, LOCAL, NULL_NAMES, YEARS
 from tailwait._options import Options, option
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
 _USUAL_PERIODS = (7.0, 12.0, 24.0, 365.25)
-_SEASON = 3 * SLOW
 
 # Summed evidence from which a pair gets the safer null. It errs on the side of safety: each of these sends one
 # to six in a hundred stationary pairs there too, which costs them a little power for diffuse links.
-_DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE = 5.0, 4.5, 7.0
+_DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE, _PLAIN_CYCLE = 5.0, 4.5, 7.0, 14.0
 
 
 class Nulls(NamedTuple):
@@ -64,39 +63,57 @@ class Chooser:
 
     def rhythm(self, train: Train) -> Rhythm:
         if self.null != "auto":
-            return Rhythm(np.inf, BLOCK, 0.0, np.zeros(len(self.known_periods)))
+            return Rhythm.unread(len(self.known_periods))
         return rhythm_of(train, self.n_steps, self.known_periods)
 
     def choose(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> Nulls:
         size = len(sources)
         if self.null in ("blocks", "years"):
             return Nulls(np.full(size, NULL_NAMES.index(self.null)), np.full(size, self.period), np.zeros(size, int))
-        drift, blocks, periods, known = (np.array(field) for field in zip(*rhythms, strict=True))
-        drifts = drift[sources] + drift[targets] > _DRIFT
-        block = np.minimum(blocks[sources], blocks[targets])
-        period = np.maximum(periods[sources], periods[targets])
-        for steps, evidence in zip(self.known_periods, (known[sources] + known[targets]).T, strict=True):
-            if steps >= _SEASON:
-                drifts |= evidence > _KNOWN_SEASON
-                longest = max(SHORTEST_BLOCK, int(steps / 12))
-                block = np.where(self.dated | (evidence > _KNOWN_SEASON), np.minimum(block, longest), block)
-            else:
-                period = np.where(evidence > _KNOWN_CYCLE, np.maximum(period, steps), period)
+        drifts, trending, period, limit, block = self._shared_by(rhythms, sources, targets)
         if self.period:
             period[:] = self.period
-        return self._keeping(drifts, period, np.full(size, self.block) if self.block else block)
-
-    def _keeping(self, drifts: np.ndarray, period: np.ndarray, block: np.ndarray) -> Nulls:
-        cyclic = period > 0
-        # Local shifts by whole periods keep a drift too, but a short record has too few of them.
-        years = cyclic & (self.n_steps < 96 * period) & (self.null == "auto") & (not self.block)
-        years &= ~drifts | (period >= SLOW) | (self.n_steps < 16 * period)
-        kind = np.where(years, YEARS, np.where(cyclic | drifts, LOCAL, BLOCKS))
+        # Local shifts by whole periods keep a drift too, but a record with few periods has too few of them.
+        # A sharp year looks like a drift by itself; only a trend tells against swapping its years.
+        steady = ~drifts | (~trending & (period >= max([SEASON, *self.known_periods])))
+        years = (self.n_steps < np.where(steady, 96, 12) * period) & (self.null == "auto") & (not self.block)
+        kind = np.where(years, YEARS, np.where((period > 0) | drifts, LOCAL, BLOCKS))
         values, which = np.unique(period, return_inverse=True)
-        unit = np.array([_whole_multiple(value, self.n_steps) for value in values], float)[which]
-        per_block = 2 if self.block else np.clip(self.n_steps // (12 * np.maximum(unit, 1)), 4, 8)
-        block = np.maximum(block, per_block * unit)
-        return Nulls(kind, np.where(years, period, unit), np.where(kind == LOCAL, block, 0).astype(int))
+        unit = np.array([_whole_multiple(value, self.n_steps) for value in values], int)[which]
+        if self.block:
+            block = np.maximum(self.block, 2 * unit)
+        else:
+            per_block = np.clip(np.where(drifts, limit, self.n_steps // 12) // np.maximum(unit, 1), FEWEST_PERIODS, 8)
+            block = np.maximum(np.minimum(block, limit), per_block * unit)
+        return Nulls(kind, np.where(years, period, unit), np.where(kind == LOCAL, block, 0))
+
+    def _shared_by(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Per pair: whether it drifts, whether it has a trend, the period to keep, the longest block, the usual one."""
+        fields: list[Any] = [np.array(field) for field in zip(*rhythms, strict=True)]
+        a, b = (Rhythm(*(field[series] for field in fields)) for series in (sources, targets))
+        drifts, trending = a.drift + b.drift > _DRIFT, a.trend + b.trend > _DRIFT
+        limit = np.minimum(np.minimum(a.limit, b.limit), max(BLOCK, self.n_steps // 12))
+        period = np.maximum(a.period, b.period)
+        agreed = (period == 0) & (np.abs(a.hunch - b.hunch) < 1 / self.n_steps)
+        period = np.where(agreed, 2 / (a.hunch + b.hunch), period)
+        known = list(zip(self.known_periods, *(a.known + b.known).transpose(2, 1, 0), strict=True))
+        for steps, cycle, sharp in known:
+            if steps >= SEASON:
+                drifts |= cycle > _KNOWN_SEASON
+                evidence, affordable = sharp - 2, ~trending
+            else:
+                evidence, affordable = (
+                    np.maximum(cycle, sharp - 1),
+                    ~drifts | (FEWEST_PERIODS * steps <= np.minimum(limit, BLOCK)),
+                )
+            # Keeping a period takes long blocks, which let a drift in. That is worth it only for a plain cycle.
+            adopted = evidence > np.where(affordable, _KNOWN_CYCLE, _PLAIN_CYCLE)
+            adopted &= (period == 0) | is_whole(steps / np.maximum(period, 1))
+            period = np.where(adopted, steps, period)
+        for steps, cycle, _ in known:
+            seasonal = (steps >= SEASON) & (period < steps) & ((cycle > _KNOWN_SEASON) | self.dated)
+            limit = np.where(seasonal, np.minimum(limit, max(SHORTEST_BLOCK, int(steps / 12))), limit)
+        return drifts, trending, period, limit, np.minimum(a.block, b.block)
 
 
 @lru_cache(maxsize=4096)

@@ -4,7 +4,17 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.record import Record
-from tailwait._inference.distances import kernel_width, ks_and_ad, mmd, moments, tally
+from tailwait._inference.distances import (
+    MEDIAN,
+    gaussian_weights,
+    kernel_width,
+    ks_and_ad,
+    mmd,
+    moments,
+    smooth,
+    tally,
+    within_mean,
+)
 from tailwait._inference.waits import fill_waits, gaps_of, steps_of
 from tailwait._jit import kernel
 
@@ -67,10 +77,19 @@ def _compare(
                 m += 1
         baseline = tally(waits[:m])
         m, mean_baseline, var_baseline = moments(baseline)
+        # With a fixed bandwidth, the baseline's side of the MMD is the same for every source.
+        weights = gaussian_weights(1.0 if bandwidth == MEDIAN else bandwidth, record.n_steps)
+        within_baseline, smoothed = within_mean(baseline, m, weights), smooth(baseline, weights, 16 * m)
         while k < len(targets) and targets[k] == target:
             sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits, waits)])
             n, out[1, k], out[2, k] = moments(sample)
             out[0, k], out[3, k], out[4, k], out[5, k] = n, m, mean_baseline, var_baseline
             out[6, k], out[7, k] = ks_and_ad(sample, n, baseline, m)
-            out[8, k] = mmd(sample, n, baseline, m, bandwidth)
+            if bandwidth == MEDIAN or n < 2 or not len(smoothed):
+                out[8, k] = mmd(sample, n, baseline, m, bandwidth)
+            else:
+                between = 0.0
+                for i in range(sample.shape[1]):
+                    between += sample[1, i] * smoothed[min(sample[0, i], len(smoothed) - 1)]
+                out[8, k] = within_mean(sample, n, weights) + within_baseline - 2 * between / (n * m)
             k += 1

@@ -1,134 +1,95 @@
-"""What one series' own events say about drift and cycles, read from their periodogram.
+"""What one series' own events say about drift and cycles, and so about the nulls that would keep them."""
 
-Evidence is minus the log of a p-value, so that two series' evidence adds up.
-"""
-
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from tailwait._events.record import Train
 from tailwait._inference.lookout import mean_gap
+from tailwait._inference.spectrum import Lines, Spectrum
 
 BLOCK = 30
 """Steps in a local block: a month of daily data, over which a season hardly moves."""
-SHORTEST_BLOCK = 15
-SLOW = 60
-"""A cycle at least this long can be kept by short blocks; a faster one needs shifts of whole periods."""
+SHORTEST_BLOCK = 13
+SEASON = 180
+"""A known cycle at least this long is left to short blocks, unless it is sharp."""
+FEWEST_PERIODS = 3
+"""In a local block that moves by whole periods."""
 
-_MOST_CELLS = 2**21
-_MEDIAN_EFFICIENCY = 0.48  # of a median of exponentials, against their mean
-_LINE_EVIDENCE = 5.5
+_FAST = 60  # a cycle shorter than this needs shifts by whole periods
+_HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
 
 
 class Rhythm(NamedTuple):
     drift: float
     """Evidence of any slow change: a trend, regimes, a slow cycle."""
+    trend: float
+    """Evidence of change over the whole record."""
     block: int
-    """The longest local block within which the series' slow cycles hardly move."""
+    """The local block that suits the series' rate of events."""
+    limit: int
+    """The longest local block within which its slow cycles hardly move."""
     period: float
-    """Of a cycle that no local block can keep; 0 if there is none."""
+    """Of a certain cycle that no local block can keep; 0 if there is none."""
+    hunch: float
+    """The frequency of a likely such cycle, which counts if the partner has it too; NaN if there is none."""
     known: np.ndarray
-    """Evidence of a cycle at each period that the calendar suggests."""
+    """(periods, 2). For each that the calendar suggests: evidence of that cycle, and of a sharp shape in it."""
+
+    @classmethod
+    def unread(cls, n_known: int) -> "Rhythm":
+        """Where a drift cannot be ruled out."""
+        return cls(np.inf, np.inf, BLOCK, 2**31, 0.0, np.nan, np.zeros((n_known, 2)))
 
 
 def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
-    gap = mean_gap(train, n_steps)
+    n_events, gap = len(train.steps), mean_gap(train, n_steps)
+    if n_events < 8 or n_steps < 4 * BLOCK:
+        return Rhythm.unread(len(known_periods))
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
     block = BLOCK * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / BLOCK)))
-    if len(train.steps) < 8 or n_steps < 8 * BLOCK:
-        return Rhythm(np.inf, BLOCK, 0.0, np.zeros(len(known_periods)))  # too little to rule a drift out
-    spectrum = _Spectrum(train, n_steps)
-    frequencies, powers = spectrum.lines()
-    slow = frequencies <= 1 / SLOW
-    drift = np.inf if slow.any() else spectrum.drift(block)
+    spectrum = Spectrum(train, n_steps)
+    lines = spectrum.lines()
+    fast = lines.frequency > 1 / _FAST
 
-    def bias(size: int) -> float:
-        """In standard errors: the coincidences that slow cycles add within blocks, with a like partner."""
-        share = np.sum(2 * powers[slow] / len(train.steps) * (1 - np.sinc(size * frequencies[slow]) ** 2))
-        return float(share * np.sqrt(len(train.steps) * min(0.6, size / 4 / gap)))
+    def bias(size: int, among: np.ndarray) -> float:
+        """The coincidences that these lines add within blocks of `size`, with a partner that has them too."""
+        leak = 1 - np.sinc(size * lines.frequency[among]) ** 2
+        return float(np.sum(2 * lines.power[among] * leak) * np.sqrt(min(0.6, size / 4 / gap) / n_events))
 
-    while block > SHORTEST_BLOCK and bias(block) > 0.2:
-        block //= 2
-    unkept = frequencies if bias(block) > 0.35 else frequencies[~slow]
+    unkept = lines.frequency[fast & lines.certain]
     period = _common_period(unkept, train.steps, n_steps, known_periods)
-    return Rhythm(drift, block, period, np.array([spectrum.evidence_at(1 / known) for known in known_periods]))
+    slow = ~fast & lines.certain & ~_kept_by(period, lines)
+    if bias(int(max(SHORTEST_BLOCK, FEWEST_PERIODS * period)), slow) > _HARMFUL:
+        period = _common_period(np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
+    slow = ~fast & ~_kept_by(period, lines)
+    limit = n_steps
+    while limit > SHORTEST_BLOCK and bias(limit, slow) > _HARMLESS:
+        limit = max(SHORTEST_BLOCK, int(limit * 0.8))
+
+    drift, trend = spectrum.drift(block) if n_steps >= 8 * BLOCK else (np.inf, np.inf)
+    known = [
+        (spectrum.harmonics(steps, np.ones(1)), _sharpness(spectrum, steps, known_periods)) for steps in known_periods
+    ]
+    hunch = lines.frequency[fast][0] if fast.any() else np.nan
+    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, np.reshape(known, (-1, 2)))
 
 
-class _Spectrum:
-    """The periodogram of the events, about 1 everywhere for independent steps, and its smooth background."""
-
-    def __init__(self, train: Train, n_steps: int) -> None:
-        self.n_steps = n_steps
-        cell = -(-n_steps // _MOST_CELLS)
-        n_cells = -(-n_steps // cell)
-        observed = np.ones(n_cells)
-        for start, stop in train.gaps.reshape(-1, 2) // cell:
-            observed[start:stop] = 0
-        self.excess = np.bincount(train.steps // cell, minlength=n_cells).astype(float)
-        self.excess -= observed * (len(train.steps) / max(observed.sum(), 1))
-        self.n_events, self.observed = len(train.steps), observed
-        # Padding shows a line that falls between two frequencies at nearly its full height.
-        size = 2 ** int(np.ceil(np.log2(n_cells * (2 if n_cells < 2**18 else 1))))
-        transform = np.fft.rfft(self.excess, size)
-        self.fine = (transform.real**2 + transform.imag**2) / len(train.steps)
-        self.fine_per_cycle = size * cell / n_steps
-        # Entry k - 1 is k cycles per record; these are independent of each other.
-        self.power = self.fine[(np.arange(1, n_cells // 2) * self.fine_per_cycle + 0.5).astype(int)]
-        self.background, self.weight = _background(self.power)
-
-    def _evidence(self, power: np.ndarray | float, entry: np.ndarray | int) -> np.ndarray:
-        weight = self.weight[entry]
-        return np.asarray(weight * np.log1p(power / self.background[entry] / weight))
-
-    def evidence_at(self, frequency: float) -> float:
-        cycles = frequency * self.n_steps
-        place = round(cycles * self.fine_per_cycle)
-        if place >= len(self.fine):
-            return 0.0
-        return float(self._evidence(self.fine[place], min(max(round(cycles), 1), len(self.power)) - 1))
-
-    def lines(self) -> tuple[np.ndarray, np.ndarray]:
-        """Frequency and power of each clear spike, strongest first."""
-        needed = np.log(len(self.power)) + _LINE_EVIDENCE
-        places = np.flatnonzero(self.fine > needed * self.background.min())
-        entries = np.clip((places / self.fine_per_cycle + 0.5).astype(int), 1, len(self.power)) - 1
-        places = places[self._evidence(self.fine[places], entries) > needed]
-        found: list[int] = []
-        while len(places) and len(found) < 32:
-            found.append(places[np.argmax(self.fine[places])])
-            side_lobes = self.fine_per_cycle * (2 + np.sqrt(self.fine[found[-1]]) / 4)
-            places = places[np.abs(places - found[-1]) > side_lobes]
-        peaks = np.array(found, int)
-        return peaks / self.fine_per_cycle / self.n_steps, self.fine[peaks]
-
-    def drift(self, block: int) -> float:
-        """Evidence of more variation over long spans than over one to four blocks."""
-        slowest = max(1, self.n_steps // (4 * block))
-        reference = self.power[slowest : 4 * slowest]
-        level, df = max(np.median(reference) / np.log(2), 0.05), 2 * _MEDIAN_EFFICIENCY * len(reference)
-        time = np.arange(len(self.excess), dtype=float)
-        time -= np.average(time, weights=self.observed + 1e-12)
-        trend = np.sum(self.excess * time) ** 2 / np.average(time**2, weights=self.observed + 1e-12) / self.n_events
-        tests = [(1, trend), *((2 * k, self.power[:k].mean()) for k in {min(4, slowest), min(16, slowest), slowest})]
-        p = min(special.fdtrc(n, df, power / level) for n, power in tests)
-        return float(-np.log(np.clip(3 * p, 1e-300, 1)))  # the four tests overlap, and count as about three
+def _kept_by(period: float, lines: Lines) -> np.ndarray:
+    return is_whole(period * lines.frequency)
 
 
-def _background(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Medians in bands, and what each is worth as a number of values. Clustering bends the lowest ones most."""
-    edges = [0]
-    while edges[-1] < min(512, len(power) - 36):
-        edges.append(min(edges[-1] + max(24, edges[-1] // 2), len(power) - 12))
-    n_even = max(0, (len(power) - edges[-1]) // 256 - 1)
-    even = power[edges[-1] : edges[-1] + 256 * n_even].reshape(n_even, 256)
-    uneven = [np.median(power[start:stop]) for start, stop in pairwise(edges)]
-    last = power[edges[-1] + even.size :]
-    levels = np.concatenate([uneven, np.partition(even, 128, axis=1)[:, 128], [np.median(last)]]) / np.log(2)
-    widths = np.concatenate([np.diff(edges), np.full(n_even, 256), [len(last)]]).astype(int)
-    return np.repeat(np.maximum(levels, 0.05), widths), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)
+def is_whole(cycles: np.ndarray) -> np.ndarray:
+    """The slack lets in the side bands of a cycle whose strength changes slowly."""
+    return (np.abs(cycles - cycles.round()) < 0.045) & (cycles > 0.5)
+
+
+def _sharpness(spectrum: Spectrum, period: float, known_periods: np.ndarray) -> float:
+    """A brief peak spreads over many harmonics, none of which need stand out alone."""
+    numbers = np.arange(24) + (4 if period >= SEASON else 1)
+    for shorter in known_periods[known_periods < period]:  # a week's seventh harmonic is only the day
+        numbers = numbers[~is_whole(numbers * shorter / period)]
+    return max(spectrum.harmonics(period, numbers[:6]), spectrum.harmonics(period, numbers)) - 0.5
 
 
 def _common_period(frequencies: np.ndarray, steps: np.ndarray, n_steps: int, known_periods: np.ndarray) -> float:
@@ -138,9 +99,7 @@ def _common_period(frequencies: np.ndarray, steps: np.ndarray, n_steps: int, kno
         return 0.0
     period = 1 / frequencies[0]
     for frequency in frequencies[1:]:
-        cycles = np.arange(1, 25) * period * frequency
-        # The slack lets in the side bands of a cycle whose strength changes slowly.
-        fits = np.flatnonzero((np.abs(cycles - cycles.round()) < 0.045) & (cycles > 0.5))
+        fits = np.flatnonzero(is_whole(np.arange(1, 25) * period * frequency))
         if len(fits) and (fits[0] + 1) * period <= n_steps / 8:
             period *= fits[0] + 1
     doubt = period * 0.5 / (frequencies[0] * n_steps)

@@ -6,11 +6,11 @@ from tailwait._events.record import Record
 from tailwait._inference.hazard import hazards, null_counts, without_real_alignment
 from tailwait._inference.lookout import N_CODES, Lookout
 from tailwait._inference.nulls import Nulls
-from tailwait._inference.sequential import ENOUGH_HITS, TIE
-from tailwait._inference.surrogates import draw, make_plan, shared_runs
+from tailwait._inference.sequential import ENOUGH_HITS, TIE, Quota
+from tailwait._inference.surrogates import Plan, draw, make_plan, shared_runs
 from tailwait._inference.waits import gaps_of, steps_of
 from tailwait._inference.windows import Windows
-from tailwait._jit import kernel
+from tailwait._jit import kernel, leaf
 
 SIDES = {"sooner": 1, "later": -1, "two-sided": 0}
 
@@ -26,19 +26,19 @@ def scan(
     nulls: Nulls,
     keys: np.ndarray,
     side: int,
-    until: int,
+    quota: Quota,
     hits: np.ndarray,
     drawn: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Score each source against one target, and draw on until `until` surrogates or enough hits.
+    """Score each source against one target, and draw on until the quota is met.
 
     Updates `hits` and `drawn`. Fills out[k] with the score, the ratio, and the window's first and last lag; they
     stay as they are for a pair with no wait, and the score is -inf if no window departs the way `side` asks.
     """
     windows = lookout.windows
     n_bins = len(windows.edges) - 1
-    counts, sums = np.zeros((2, N_CODES), np.uint32), np.zeros((2, n_bins + 1))
+    counts, sums = np.zeros((5, N_CODES), np.uint32), np.zeros((2, n_bins + 1))
     for k in range(len(sources)):
         gaps = gaps_of(record, sources[k])
         runs = shared_runs(gaps, lookout.gaps, record.n_steps)
@@ -61,54 +61,81 @@ def scan(
             accumulate(lookout.codes, plan.events[4], apart, counts, sums)
             out[k, 1] = (sums[0, stop] - sums[0, first]) / max(sums[1, stop] - sums[1, first], least)
             out[k, 2], out[k, 3] = low, high
-        shifts, moved = np.zeros(2 * plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
-        while drawn[k] < until and hits[k] < ENOUGH_HITS:
-            draw(plan, keys[k], drawn[k], shifts, moved)
-            accumulate(lookout.codes, moved, hazard, counts, sums)
-            hits[k] += best_window(sums, windows, side, score - TIE)[1] >= 0
-            drawn[k] += 1
+        shifts, moved = np.zeros(plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
+        hits[k], drawn[k] = _race(
+            plan, lookout, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)
+        )
 
 
-@kernel
+@leaf
+def _race(
+    plan: Plan,
+    lookout: Lookout,
+    hazard: np.ndarray,
+    side: int,
+    score: float,
+    key: np.uint64,
+    hits: int,
+    drawn: int,
+    quota: Quota,
+    room: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+) -> tuple[int, int]:
+    shifts, moved, counts, sums = room
+    while drawn < quota.surrogates and hits < quota.hits:
+        draw(plan, key, drawn, shifts, moved)
+        accumulate(lookout.codes, moved, hazard, counts, sums)
+        hits += best_window(sums, lookout.windows, side, score - TIE)[1] >= 0
+        drawn += 1
+    return hits, drawn
+
+
+@leaf
 def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts: np.ndarray, sums: np.ndarray) -> int:
     """Look up the waits that start at `steps`, and return how many there are.
 
     sums[0] and sums[1] become running totals, over bins, of the waits that ended (O) and were expected to (E).
     """
-    for code in range(2 * len(hazard)):
-        counts[0, code] = counts[1, code] = 0
+    # Four tallies, so that waits with the same code do not queue for one counter.
+    a, b, c, d = counts[0], counts[1], counts[2], counts[3]
+    quarter = np.uint64(len(steps) // 4)
     for member in range(len(codes)):
-        # Two tallies, so that neighbours with the same code do not wait for each other.
-        for half in range(len(steps) // 2):
-            counts[0, codes[member, steps[2 * half]]] += 1
-            counts[1, codes[member, steps[2 * half + 1]]] += 1
-        if len(steps) % 2:
-            counts[0, codes[member, steps[-1]]] += 1
-    total = 0
+        row = codes[member]
+        for e in range(quarter):
+            a[row[steps[e]]] += 1
+            b[row[steps[e + quarter]]] += 1
+            c[row[steps[e + quarter + quarter]]] += 1
+            d[row[steps[e + quarter + quarter + quarter]]] += 1
+        for e in range(len(steps) // 4 * 4, len(steps)):
+            a[row[steps[e]]] += 1
+    total, merged = 0, counts[4]
     for code in range(2 * len(hazard)):
-        counts[0, code] += counts[1, code]
-        total += counts[0, code]
+        merged[code] = a[code] + b[code] + c[code] + d[code]
+        total += merged[code]
+    for tally in range(4):
+        counts[tally, : 2 * len(hazard)] = 0
     at_risk, ended, expected = total, 0, 0.0
-    for b in range(len(hazard)):
-        ended += counts[0, 2 * b]
-        expected += at_risk * hazard[b]
-        sums[0, b + 1], sums[1, b + 1] = ended, expected
-        at_risk -= counts[0, 2 * b] + counts[0, 2 * b + 1]
+    for lag in range(len(hazard)):
+        ended += merged[2 * lag]
+        expected += at_risk * hazard[lag]
+        sums[0, lag + 1], sums[1, lag + 1] = ended, expected
+        at_risk -= merged[2 * lag] + merged[2 * lag + 1]
     return total
 
 
-@kernel
+@leaf
 def best_window(sums: np.ndarray, windows: Windows, side: int, floor: float) -> tuple[float, int]:
     """The highest score above `floor` and its window, or (floor, -1)."""
-    best = -1
+    best, ended, by_chance = -1, sums[0], sums[1]
+    # The log-likelihood ratio is at most (O - E)^2 / E, and half that where O > E: most windows need no log.
+    above, below = 0.5 * (side >= 0), 1.0 * (side <= 0)
     for w in range(len(windows.first)):
-        observed = sums[0, windows.stop[w]] - sums[0, windows.first[w]]
-        expected = sums[1, windows.stop[w]] - sums[1, windows.first[w]]
+        observed = ended[windows.stop[w]] - ended[windows.first[w]]
+        expected = by_chance[windows.stop[w]] - by_chance[windows.first[w]]
         excess = observed - expected
-        # The log-likelihood ratio is at most excess^2 / E, and half that for an excess: most windows need no log.
-        bound = excess * excess * (0.5 if excess > 0 else 1.0)
-        if (bound > (floor + windows.penalty[w]) * expected) & (side * excess >= 0) & (abs(excess) > TIE):
-            gain = observed * np.log(observed / expected) if observed else 0.0
-            if gain - excess - windows.penalty[w] > floor:
-                floor, best = gain - excess - windows.penalty[w], w
+        signed_square = excess * abs(excess)
+        bound = max(above * signed_square, -below * signed_square)
+        if bound > max((floor + windows.penalty[w]) * expected, TIE * TIE):
+            score = (observed * np.log(observed / expected) if observed else 0.0) - excess - windows.penalty[w]
+            if score > floor:
+                floor, best = score, w
     return floor, best

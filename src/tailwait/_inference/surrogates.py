@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._jit import inlined, kernel
+from tailwait._jit import inlined, kernel, leaf
 
 BLOCKS, YEARS, LOCAL = 0, 1, 2
 NULL_NAMES = ("blocks", "years", "local")
@@ -30,7 +30,7 @@ class Plan(NamedTuple):
     runs: np.ndarray
     """Where both series are observed: start, stop, start, stop, ..."""
     segments: np.ndarray
-    """Rows: start, length (in units)."""
+    """Rows: start, length (in units), and the number of events up to the segment's end."""
     events: np.ndarray
     """Rows: segment, offset, size, base, and the observed step."""
     real: np.ndarray
@@ -45,7 +45,7 @@ def mix(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@kernel
+@leaf
 def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
     """The nth number of the stream at `start`, uniform below `limit`."""
     bits = mix(start + np.uint64(nth + 1) * _GOLDEN) >> np.uint64(32)
@@ -75,7 +75,7 @@ def shared_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int) -> np.ndar
 def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, period: float, block: int) -> Plan:
     """Source events with no place in the null, such as those in a gap of the target, are left out."""
     events = np.empty((5, len(steps)), np.uint32)
-    segments = np.empty((2, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    segments = np.empty((3, max(len(steps), MOST_PERIODS + 1)), np.int64)
     real = np.empty(0, np.uint32)
     unit = max(1, int(period))
     if kind == BLOCKS:
@@ -84,16 +84,20 @@ def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, peri
         n, k = _cut_years(steps, runs, n_steps, period, events, segments)
     else:
         n, k = _cut_local(steps, runs, unit, block, events, segments)
-    kept, cut = np.empty((5, n), np.uint32), np.empty((2, k), np.int64)
+    kept, cut = np.empty((5, n), np.uint32), np.zeros((3, k), np.int64)
     for row in range(5):
         for e in range(n):
             kept[row, e] = events[row, e]
     for j in range(k):
         cut[0, j], cut[1, j] = segments[0, j], segments[1, j]
+    for e in range(n):
+        cut[2, events[0, e]] = e + 1
+    for j in range(1, k):
+        cut[2, j] = max(cut[2, j], cut[2, j - 1])
     return Plan(kind, unit, n_steps, runs, cut, kept, real)
 
 
-@kernel
+@leaf
 def _put(events: np.ndarray, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
     events[0, e], events[1, e], events[2, e], events[3, e], events[4, e] = segment, offset, size, base, step
 
@@ -171,38 +175,44 @@ def _cut_local(
     return n, k
 
 
-@kernel
+@leaf
 def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
-    """Write the steps of surrogate `number` into `out`; `shifts` is room for two numbers per segment.
+    """Write the steps of surrogate `number` into `out`; `shifts` is room for a number per segment.
 
     It depends on `key` and `number` alone, so surrogates can be drawn in any order, anywhere. A step of
     `n_steps` lies beyond the record.
     """
     stream = mix(key + np.uint64(number) * _GOLDEN)
-    segments, events = plan.segments, plan.events
-    k = segments.shape[1]
+    segments, k = plan.segments, plan.segments.shape[1]
+    segment_of, offsets, sizes, bases = plan.events[0], plan.events[1], plan.events[2], plan.events[3]
     if plan.kind == LOCAL:
         for j in range(k):
             shifts[j] = _below(stream, j, segments[1, j]) * plan.unit
-    else:
-        for j in range(k):
-            other = _below(stream, j, j + 1)
-            shifts[k + j] = shifts[k + other]
-            shifts[k + other] = j
-        span = segments[0, k - 1] + segments[1, k - 1]
-        place = _below(stream, k, span)
-        for j in range(k):
-            segment = shifts[k + j]
-            shifts[segment] = place if plan.kind == BLOCKS else segments[0, j]
-            place += segments[1, segment]
-            place -= span if place >= span else 0
-    beyond = np.uint32(plan.n_steps)
-    for e in range(len(out)):
-        moved = np.uint32(events[1, e] + shifts[events[0, e]])
-        # Unsigned subtraction wraps round to a huge number unless the event has passed the segment's end.
-        moved = min(moved, np.uint32(moved - events[2, e]))
-        out[e] = min(np.uint32(events[3, e] + moved), beyond)
-    if len(plan.real):
-        real = plan.real
         for e in range(len(out)):
-            out[e] = real[out[e]]
+            out[e] = bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])
+        return
+    order = shifts
+    for j in range(k):
+        other = np.uint64(_below(stream, j, j + 1))
+        order[j] = order[other]
+        order[other] = j
+    span = segments[0, k - 1] + segments[1, k - 1]
+    place, beyond = _below(stream, k, span), np.uint32(plan.n_steps)
+    for j in range(k):
+        segment = order[j]
+        shift = np.uint32(place if plan.kind == BLOCKS else segments[0, j])
+        first, stop = segments[2, segment - 1] if segment else 0, segments[2, segment]
+        size, base = sizes[0], bases[0]
+        for e in range(np.uint64(first), np.uint64(stop)):
+            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
+        place += segments[1, segment]
+        place -= span if place >= span else 0
+    real = plan.real
+    for e in range(len(out) if len(real) else 0):
+        out[e] = real[out[e]]
+
+
+@leaf
+def _wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
+    """Unsigned subtraction gives a huge number unless `place` has passed the end."""
+    return min(place, np.uint32(place - size))

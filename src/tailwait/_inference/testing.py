@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tailwait._events.record import Record, Train
+from tailwait._events.record import Record
 from tailwait._inference import metrics
 from tailwait._inference.distances import kernel_width
 from tailwait._inference.lead import lead_statistics
@@ -17,6 +17,7 @@ from tailwait._inference.lookout import Lookout, longest_lag, lookout_for
 from tailwait._inference.nulls import Chooser, Nulls
 from tailwait._inference.rhythm import Rhythm
 from tailwait._inference.scan import SIDES, scan
+from tailwait._inference.sequential import Quota, could_pass
 from tailwait._options import Options
 
 
@@ -35,13 +36,29 @@ class Tester:
     chooser: Chooser
     rhythms: Sequence[Rhythm]
     keys: np.ndarray
-    members: Sequence[Record] | None = None
+    longest_lags: np.ndarray
+    members: Sequence[Record] | None
     """For groups, each one's series; `record` then holds each group's events merged."""
+
+    @classmethod
+    def of(
+        cls,
+        record: Record,
+        options: Options,
+        chooser: Chooser,
+        rhythms: Sequence[Rhythm],
+        keys: np.ndarray,
+        members: Sequence[Record] | None = None,
+    ) -> Tester:
+        watched = [[train] for train in record.trains()] if members is None else [group.trains() for group in members]
+        lags = np.array([max(1, longest_lag(trains, record.n_steps, options)) for trains in watched])
+        return cls(record, options, chooser, rhythms, keys, lags, members)
 
     def take(self, series: np.ndarray) -> Tester:
         members = None if self.members is None else [self.members[one] for one in series]
         rhythms = [self.rhythms[one] for one in series]
-        return Tester(self.record.take(series), self.options, self.chooser, rhythms, self.keys[series], members)
+        record, keys, lags = self.record.take(series), self.keys[series], self.longest_lags[series]
+        return Tester(record, self.options, self.chooser, rhythms, keys, lags, members)
 
     def costs(self, sources: np.ndarray) -> np.ndarray:
         """At most the work in one surrogate of each source, in table look-ups."""
@@ -51,19 +68,19 @@ class Tester:
         return self.record.n_events[sources] * per_event + 200.0
 
     def lookout(self, target: int) -> Lookout:
-        return lookout_for(self._trains(target), self.record.train(target).gaps, self.record.n_steps, self.options)
+        train = self.record.train(target)
+        members = [train] if self.members is None else self.members[target].trains()
+        return lookout_for(members, train.gaps, self.record.n_steps, self.options)
 
-    def start(self, sources: np.ndarray, targets: np.ndarray, until: int) -> dict[str, np.ndarray]:
-        """Every column of the test, after up to `until` surrogates."""
+    def start(self, sources: np.ndarray, targets: np.ndarray, quota: Quota) -> dict[str, np.ndarray]:
+        """Every column of the test, after the first round of surrogates."""
         hits, drawn = np.zeros((2, len(sources)), np.int64)
         nulls = self.chooser.choose(self.rhythms, sources, targets)
         if self.options.test == "scan":
-            found = self._scan(sources, targets, nulls, until, hits, drawn)
+            found = self._scan(sources, targets, nulls, quota, hits, drawn)
         else:
-            found = self._scan(sources, targets, nulls, 0, hits.copy(), drawn.copy())
-            found[:, 0] = self._calibrate(sources, targets, nulls, until, hits, drawn)
-        n_steps = self.record.n_steps
-        reach = np.array([longest_lag(self._trains(one), n_steps, self.options) for one in range(len(self.keys))])
+            found = self._scan(sources, targets, nulls, Quota(0), hits.copy(), drawn.copy())
+            found[:, 0] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
         return {
             "hits": hits,
             "n_surrogates": drawn,
@@ -74,16 +91,17 @@ class Tester:
             "ratio": found[:, 1].copy(),
             "lag_low": found[:, 2] + self.options.first_lag,
             "lag_high": found[:, 3] + self.options.first_lag,
-            **lead_statistics(self.record, sources, targets, nulls, np.maximum(reach, 1)),
+            **lead_statistics(
+                self.record, sources, targets, nulls, self.longest_lags, could_pass(hits, drawn, self.options.fdr)
+            ),
         }
 
-    def resume(self, sources: np.ndarray, targets: np.ndarray, until: int, hits: np.ndarray, drawn: np.ndarray) -> None:
+    def resume(
+        self, sources: np.ndarray, targets: np.ndarray, quota: Quota, hits: np.ndarray, drawn: np.ndarray
+    ) -> None:
         """Draw further surrogates, updating `hits` and `drawn`."""
         nulls = self.chooser.choose(self.rhythms, sources, targets)
-        (self._scan if self.options.test == "scan" else self._calibrate)(sources, targets, nulls, until, hits, drawn)
-
-    def _trains(self, series: int) -> list[Train]:
-        return [self.record.train(series)] if self.members is None else self.members[series].trains()
+        (self._scan if self.options.test == "scan" else self._calibrate)(sources, targets, nulls, quota, hits, drawn)
 
     def _by_target(self, sources: np.ndarray, targets: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:
         """Each stretch of pairs with one target that has events, and the keys of those pairs."""
@@ -94,7 +112,7 @@ class Tester:
                 yield int(targets[start]), slice(start, stop), keys[start:stop]
 
     def _scan(
-        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, until: int, hits: np.ndarray, drawn: np.ndarray
+        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, quota: Quota, hits: np.ndarray, drawn: np.ndarray
     ) -> np.ndarray:
         out, side = np.full((len(sources), 4), np.nan), SIDES[self.options.side]
         for target, k, keys in self._by_target(sources, targets):
@@ -105,7 +123,7 @@ class Tester:
                 nulls.take(k),
                 keys,
                 side,
-                until,
+                quota,
                 hits[k],
                 drawn[k],
                 out[k],
@@ -113,12 +131,12 @@ class Tester:
         return out
 
     def _calibrate(
-        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, until: int, hits: np.ndarray, drawn: np.ndarray
+        self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, quota: Quota, hits: np.ndarray, drawn: np.ndarray
     ) -> np.ndarray:
         scores, options = np.full(len(sources), np.nan), self.options
         how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
         for target, k, keys in self._by_target(sources, targets):
             metrics.calibrate(
-                self.record, sources[k], target, nulls.take(k), keys, *how, until, hits[k], drawn[k], scores[k]
+                self.record, sources[k], target, nulls.take(k), keys, *how, quota, hits[k], drawn[k], scores[k]
             )
         return scores

@@ -3,13 +3,13 @@
 import numpy as np
 
 from tailwait._events.record import Record, Train
-from tailwait._jit import inlined, kernel
+from tailwait._jit import inlined, kernel, leaf
 
 NEVER = 2**40
 
 
 def pair_waits(source: Train, target: Train, first_lag: int) -> tuple[np.ndarray, np.ndarray]:
-    """The waits in time order, and the step where each ends. `first_lag` is 0 when an event at the same step counts, else 1."""
+    """The waits in time order, and the step where each ends. A wait is at least `first_lag`."""
     waits, ends = np.empty((2, len(source.steps)), np.int64)
     n = fill_waits(source.steps, target.steps, target.gaps, first_lag, waits, ends)
     return waits[:n], ends[:n]
@@ -25,12 +25,13 @@ def gaps_of(record: Record, series: int) -> np.ndarray:
     return record.gaps[record.gap_offsets[series] : record.gap_offsets[series + 1]]
 
 
-@kernel
+@leaf
 def fill_waits(
     source: np.ndarray, target: np.ndarray, gaps: np.ndarray, first_lag: int, out: np.ndarray, ends: np.ndarray
 ) -> int:
     """Write waits into `out` until it is full, and return how many. `ends` may be `out` itself, to skip the ends."""
-    n = i = j = edge = 0
+    n = i = j = np.uint64(0)  # unsigned, so that no index needs a check for being negative
+    edge = 0
     resume = 0
     gap_start = gap_stop = -1
     while i < len(source) and j < len(target) and n < len(out):
@@ -43,11 +44,11 @@ def fill_waits(
         kept = reached & (start >= resume) & (end < gap_start)
         ends[n] = end
         out[n] = end - start
-        n += kept
+        n += np.uint64(kept)
         resume = end + 1 if kept else resume
-        i += reached
-        j += not reached
-    return n
+        i += np.uint64(reached)
+        j += np.uint64(not reached)
+    return np.int64(n)
 
 
 @kernel

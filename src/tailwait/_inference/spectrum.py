@@ -1,0 +1,112 @@
+"""The periodogram of one series' events, and the evidence in it.
+
+Evidence is minus the log of a p-value, so that two series' evidence adds up.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tailwait._events.record import Train
+
+_MOST_CELLS = 2**21
+_MEDIAN_EFFICIENCY = 0.48  # of a median of exponentials, against their mean
+_LIKELY, _CERTAIN = 3.0, 12.0  # evidence for a line, after allowing for the number of frequencies searched
+
+
+class Lines(NamedTuple):
+    """Spikes in the periodogram, strongest first."""
+
+    frequency: np.ndarray
+    power: np.ndarray
+    certain: np.ndarray
+
+
+class Spectrum:
+    """The periodogram of the events, about 1 everywhere for independent steps, and its smooth background."""
+
+    def __init__(self, train: Train, n_steps: int) -> None:
+        self.n_steps = n_steps
+        cell = -(-n_steps // _MOST_CELLS)
+        n_cells = -(-n_steps // cell)
+        observed = np.ones(n_cells)
+        for start, stop in train.gaps.reshape(-1, 2) // cell:
+            observed[start:stop] = 0
+        self.excess = np.bincount(train.steps // cell, minlength=n_cells).astype(float)
+        self.excess -= observed * (len(train.steps) / max(observed.sum(), 1))
+        self.n_events, self.observed = len(train.steps), observed
+        # Padding shows a line that falls between two frequencies at nearly its full height.
+        size = 2 ** int(np.ceil(np.log2(n_cells * (2 if n_cells < 2**18 else 1))))
+        transform = np.fft.rfft(self.excess.astype(np.float32), size)
+        self.fine = (transform.real**2 + transform.imag**2) / len(train.steps)
+        self.fine_per_cycle = size * cell / n_steps
+        # Entry k - 1 is k cycles per record; these are independent of each other.
+        self.power = self.fine[(np.arange(1, n_cells // 2) * self.fine_per_cycle + 0.5).astype(int)]
+        self.background, self.weight = _background(self.power)
+
+    def _evidence_at(self, places: np.ndarray) -> np.ndarray:
+        """The tail of an F distribution, as the background is itself an estimate."""
+        entries = np.clip((places / self.fine_per_cycle + 0.5).astype(int), 1, len(self.power)) - 1
+        weight = self.weight[entries]
+        return np.asarray(weight * np.log1p(self.fine[places] / self.background[entries] / weight))
+
+    def harmonics(self, period: float, numbers: np.ndarray) -> float:
+        """Evidence of power in these harmonics of `period` together."""
+        places = (numbers * self.n_steps / period * self.fine_per_cycle).round().astype(int)
+        each = self._evidence_at(places[places < len(self.fine)])
+        return _evidence_of(special.gammaincc(len(each), each.sum())) if len(each) else 0.0
+
+    def lines(self) -> Lines:
+        needed = np.log(len(self.power)) + _LIKELY
+        places = np.flatnonzero(self.fine > needed * self.background.min())
+        places = places[self._evidence_at(places) > needed]
+        found: list[int] = []
+        while len(places) and len(found) < 32:
+            found.append(places[np.argmax(self.fine[places])])
+            side_lobes = self.fine_per_cycle * (2 + np.sqrt(self.fine[found[-1]]) / 4)
+            places = places[np.abs(places - found[-1]) > side_lobes]
+        peaks = np.array(found, int)
+        certain = self._evidence_at(peaks) > np.log(len(self.power)) + _CERTAIN
+        return Lines(peaks / self.fine_per_cycle / self.n_steps, self.fine[peaks], certain)
+
+    def drift(self, block: int) -> tuple[float, float]:
+        """Evidence of more variation than over one to four blocks: over any longer span, and over the longest."""
+        slowest = max(1, self.n_steps // (4 * block))
+        reference = self.power[slowest : 4 * slowest]
+        level, df = max(_median(reference) / np.log(2), 0.05), 2 * _MEDIAN_EFFICIENCY * len(reference)
+        time = np.arange(len(self.excess), dtype=float)
+        span = max(self.observed.sum(), 1)
+        time -= np.einsum("i,i", time, self.observed) / span
+        spread = max(np.einsum("i,i,i", time, time, self.observed) / span, 1)
+        trend = np.einsum("i,i", self.excess, time) ** 2 / spread / self.n_events
+        bands = [(2 * k, self.power[:k].mean()) for k in (min(4, slowest), min(16, slowest), slowest)]
+        p = [special.fdtrc(n, df, power / level) for n, power in [(1, trend), *bands]]
+        # The tests overlap, so they count as fewer than they are.
+        return _evidence_of(3 * min(p)), _evidence_of(1.5 * min(p[:2]))
+
+
+def _median(values: np.ndarray) -> float:
+    """On a few dozen values this is ten times as quick as NumPy's, and a panel needs thousands."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
+def _evidence_of(p: float) -> float:
+    return -math.log(min(max(p, 1e-300), 1))
+
+
+def _background(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Medians in bands, and what each is worth as a number of values. Clustering bends the lowest ones most."""
+    edges = [0]
+    while edges[-1] < min(512, len(power) - 36):
+        edges.append(min(edges[-1] + max(24, edges[-1] // 2), len(power) - 12))
+    n_even = max(0, (len(power) - edges[-1]) // 256 - 1)
+    even = power[edges[-1] : edges[-1] + 256 * n_even].reshape(n_even, 256)
+    uneven = [_median(power[start:stop]) for start, stop in pairwise(edges)]
+    last = power[edges[-1] + even.size :]
+    levels = np.concatenate([uneven, np.sort(even, axis=1)[:, 128], [_median(last)]]) / np.log(2)
+    widths = np.concatenate([np.diff(edges), np.full(n_even, 256), [len(last)]]).astype(int)
+    return np.repeat(np.maximum(levels, 0.05), widths), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)
