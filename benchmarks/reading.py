@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py
 
-Each figure is the best of three runs, each in a new process, after its imports.
+Each figure is the best of seven runs, each in a new process, after its imports.
 """
 
 import json
@@ -42,7 +42,7 @@ def write(path: Path, n_rows: int) -> None:
 def measure(reader: str, path: Path) -> np.ndarray:
     """Seconds elapsed, seconds of CPU, and megabytes added to the peak."""
     command = [sys.executable, "-c", MEASURE, reader, str(path)]
-    return np.min([json.loads(subprocess.check_output(command)) for _ in range(3)], axis=0)
+    return np.min([json.loads(subprocess.check_output(command)) for _ in range(7)], axis=0)
 
 
 def main() -> None:

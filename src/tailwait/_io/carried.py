@@ -58,7 +58,7 @@ def to_frame(panel: Panel, options: ReadOptions) -> pd.DataFrame:
     limits.check_cells(len(panel.names), panel.axis.n_steps)
     values = np.empty((len(panel.names), panel.axis.n_steps))
     done = 0
-    for block in panel.blocks():
+    for block in panel.blocks(small=True):
         values[done : done + len(block)] = block
         done += len(block)
     frame = pd.DataFrame(values.T, index=panel.index, columns=panel.names, copy=False)

@@ -41,9 +41,9 @@ class Panel:
         labels = self.index[np.asarray(steps, np.int64)]
         return pd.Index([stamp(time) for time in labels], dtype=str) if self.index.dtype == object else labels
 
-    def blocks(self) -> Iterator[np.ndarray]:
+    def blocks(self, *, small: bool = False) -> Iterator[np.ndarray]:
         """Consecutive series as float64 arrays of shape (series, steps), with NaN for missing."""
-        for series in batches(np.arange(len(self.names)), max(self.n_rows, self.axis.n_steps)):
+        for series in batches(np.arange(len(self.names)), max(self.n_rows, self.axis.n_steps), small=small):
             yield np.ascontiguousarray(self.fetch(series))
 
 

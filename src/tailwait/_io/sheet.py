@@ -120,6 +120,8 @@ class Sheet:
 
     def numbers(self, column: int, options: ReadOptions) -> np.ndarray:
         values = self.columns[column]
+        if values.dtype == pd.ArrowDtype(pa.float64()):  # One copy, where pandas would make two.
+            return np.asarray(pa.array(values.array))
         if self.is_numeric(column):
             return values.to_numpy(np.float64, na_value=np.nan)
         known = np.zeros(len(values), bool)

@@ -42,7 +42,7 @@ def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions
     stated = sentinels.spellings(options.missing_numbers)
     masked: Counter[float] = Counter()
     doubtful: dict[str, float] = {}
-    for series in batches(np.arange(len(names)), len(index)):
+    for series in batches(np.arange(len(names)), len(index), small=True):
         block = fetch(series)
         lows, highs = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
         for row, number, low, high in zip(block, series.tolist(), lows, highs, strict=True):

@@ -78,9 +78,12 @@ def from_columns(column: Callable[[int], Any], n_rows: int) -> Fetch:
     return fetch
 
 
-def batches(series: np.ndarray, length: int) -> Iterator[np.ndarray]:
-    """Split series numbers so that each batch's values fit in one block."""
-    size = max(1, limits.BLOCK_BYTES // (8 * max(1, length)))
+def batches(series: np.ndarray, length: int, *, small: bool = False) -> Iterator[np.ndarray]:
+    """Split series numbers so that each batch's values fit in one block.
+
+    The allocator reuses `small` blocks, where each full one costs fresh pages from the system.
+    """
+    size = max(1, limits.BLOCK_BYTES // (4 if small else 1) // (8 * max(1, length)))
     return (series[low : low + size] for low in range(0, len(series), size))
 
 

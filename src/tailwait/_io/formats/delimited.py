@@ -36,7 +36,7 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     head = heading.find(rows, options, labels=labels)
     sample = [row for number, row in rows if number > head.line and not heading.is_comment(row)]
     body, footnotes = _body(text, head, dict(lines).get(head.header_line), delimiter)
-    mark = options.decimal or cells.decimal_mark(cell for row in sample for cell in row[: heading.LOOKED_AT])
+    mark = options.decimal or cells.decimal_mark(cell for row in sample[:50] for cell in row[: heading.LOOKED_AT])
     notes = notes + heading.footnote_note(footnotes) + _commented_out(text, head, delimiter)
     table = None
     if delimiter == " " or not any(f'{delimiter} "' in line for _, line in lines):  # PyArrow cannot skip padding.
@@ -136,9 +136,10 @@ def _arrow(body: pa.Buffer, delimiter: str, width: int, typed: list[int], mark: 
     try:
         return arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, block_size=min(2**28, max(2**22, 4000 * width))),
+            arrow_csv.ReadOptions(column_names=names, block_size=min(2**28, max(2**19, 4000 * width))),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=quotes > 0, ignore_empty_lines=width > 1),
             arrow_csv.ConvertOptions(column_types=types, null_values=_NULLS, decimal_point=mark, check_utf8=False),
+            pa.system_memory_pool(),  # Arrow's own pool spends a third of the time on fresh pages.
         )
     except pa.ArrowInvalid:
         return None

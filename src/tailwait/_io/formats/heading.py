@@ -102,7 +102,7 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     line, row = _best(above)
     between = [one for one in body[:start] if one[0] > line]
     # Rows with figures are damaged data rather than units, and reading them gives the right message.
-    figures = any(kind(c) == "number" or re.search(r"\d[.,:/-]\d", c) for _, r in between for c in r[:LOOKED_AT])
+    figures = any(kind(c) == "number" or re.search(r"\d[^\w ]\d|\d{3}", c) for _, r in between for c in r[:LOOKED_AT])
     units = [] if figures else between
     notes = [f"Skipped line {n:,}, under the header: {quoted(' '.join(filter(None, r)))}." for n, r in units[:3]]
     return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
