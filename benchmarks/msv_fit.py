@@ -1,4 +1,4 @@
-"""Bias, standard errors and the check of `msv.fit`, over 20 data sets a row. Takes about five minutes.
+"""Bias, standard errors and the check of `msv.fit`, over 20 data sets a row. Takes about three minutes.
 
 Each data set has 5,000 steps of 0.5 on a 3 x 3 unit grid.
 """
@@ -53,15 +53,20 @@ if __name__ == "__main__":
         [
             ["truth", *cells(TRUTH, "g"), ""],
             *(
-                [f"bias, {way}", *cells(column(found, "estimate").mean(0) / TRUTH - 1, "+.1%"), sum(map(failed, found))]
+                [
+                    f"bias, {way}",
+                    *cells(column(found, "estimate").mean(0) / TRUTH - 1, "+z.1%"),
+                    sum(map(failed, found)),
+                ]
                 for way, found in ways.items()
             ),
             ["s.d., censored at 0.9", *cells(column(usual, "estimate").std(axis=0, ddof=1), ".3f"), ""],
             ["mean `std_error`", *cells(column(usual, "std_error").mean(axis=0), ".3f"), ""],
         ],
     )
-    checked = {"the fitted model": usual} | {name: fits(model) for name, model in WRONG.items()}
+    checked = {"the fitted model": (usual, ways["uncensored"])}
+    checked |= {name: (fits(model), fits(model, quantile=0, replicates=0)) for name, model in WRONG.items()}
     print_table(
-        ["data from", "reported to fit badly"],
-        [(name, f"{sum(not fit.fits_well for fit in found)} of 20") for name, found in checked.items()],
+        ["data from", "reported to fit badly", "with `quantile=0, replicates=0`"],
+        [(name, *(f"{sum(not fit.fits_well for fit in way)} of 20" for way in both)) for name, both in checked.items()],
     )

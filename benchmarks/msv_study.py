@@ -1,4 +1,4 @@
-"""The paper's simulation study: its statistics by distance, and its central limit claim. Takes about a minute."""
+"""The paper's simulation study: its statistics by distance, and its central limit claim. Takes half a minute."""
 
 import numpy as np
 import pandas as pd

@@ -3,7 +3,7 @@
     python examples/storm_study.py [FOLDER]
 
 It simulates 25 sites for a million hours, once exactly and once by the paper's truncated recipe, and draws four
-statistics against distance for each. It takes about a minute and 1 GB, and writes storm_study.png.
+statistics against distance for each. It takes about half a minute, and writes storm_study.png.
 """
 
 import sys

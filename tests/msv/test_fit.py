@@ -105,6 +105,11 @@ def test_real_margins_are_ranked(data, grid):
         quick(skewed, grid, margins="frechet")
 
 
+def test_frechet_margins_are_recognised_in_every_data_set(draw, model_with):
+    data_sets = (draw(model_with(), rng=seed).to_numpy().T for seed in range(25))
+    assert not any(_margins.choose_margins(values, list("abcdefghi"), "auto", 0.9, []).ranked for values in data_sets)
+
+
 def test_units_only_rescale_the_estimates(data, grid):
     fit = quick(data, 1000 * grid + 5e6, dt=1800, max_distance=1500)
     factors = [3600, 3600, 1e6, 1e6, 1e6, 3.6, 3.6]
@@ -196,6 +201,17 @@ def test_three_sites_and_two_lags_identify_everything(data, grid):
 def test_noise_gives_no_estimates(grid):
     fit = msv.fit(np.random.default_rng(0).normal(size=(3000, 9)), grid)
     assert fit.parameters.isna().all(axis=None)
+
+
+def test_a_trend_is_not_a_storm(grid):
+    rising = np.arange(1000)[:, None] + np.random.default_rng(0).normal(size=(1000, 9))
+    with pytest.warns(TailwaitWarning, match="Remove any trend"):
+        assert not quick(rising, grid).fits_well
+
+
+def test_a_saturated_gauge_is_reported(data, grid):
+    with pytest.warns(TailwaitWarning, match="extremes of s2 equal the highest"):
+        quick(data.assign(s2=data["s2"].clip(upper=20)), grid)
 
 
 def test_real_rain(shared_data):

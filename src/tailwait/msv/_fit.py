@@ -15,7 +15,7 @@ from tailwait._text import counted, listed, printable
 from tailwait.msv import _checks
 from tailwait.msv._classes import Classes, classes_of, default_lags, empirical, neighbours, tied
 from tailwait.msv._fitted import Fit
-from tailwait.msv._margins import Levels, Margins, choose_margins, levels_of
+from tailwait.msv._margins import BATCHES, Levels, Margins, choose_margins, levels_of
 from tailwait.msv._parameters import Parameters, why_undetermined
 from tailwait.msv._record import Record, record_of
 from tailwait.msv._refits import Refits, chance_limits, misfits
@@ -132,7 +132,7 @@ class _Fitting:
         optimum = search.maximise(levels, everything.start(theta, levels.scale, self.rng))
         if not optimum.converged:
             self.notes.append("The search for the best fit did not converge. Try another quantile, lags or seed.")
-        parameters = Parameters(search, self.dt)
+        parameters, steady = Parameters(search, self.dt), self._steady(1 / search.point(optimum.vector).delta, classes)
         undetermined = self._undetermined(parameters, optimum, dependent=(2 - theta > 0.02 + 4.5 * error)[used])
         unknown = [*undetermined, *["beta"] * self.margins.ranked]
         spread, by_chance = np.full(len(optimum.vector), np.nan), np.empty(0)
@@ -152,7 +152,7 @@ class _Fitting:
             parameters=table.rename_axis("parameter"),
             check=check,
             misfit=misfit,
-            fits_well=passes and optimum.converged,
+            fits_well=passes and steady and optimum.converged,
             margins="ranks" if self.margins.ranked else "frechet",
             quantile=self.margins.quantile,
             lags=tuple(np.unique(classes.lag).tolist()),
@@ -164,6 +164,16 @@ class _Fitting:
             _geographic=self.record.geographic,
             _time_unit="step" if self.dt == 1 else "unit of time",
         )
+
+    def _steady(self, lifetime: float, classes: Classes) -> bool:
+        """A trend passes for one endless storm, and inflates the standard errors that the check relies on."""
+        steady = lifetime < self.record.values.shape[1] / BATCHES or not classes.lag.any()
+        if not steady:
+            self.notes.append(
+                f"The fitted storms last {lifetime:,.0f} steps, which is long for this record. Remove any trend or "
+                "season from the series, or use a longer record."
+            )
+        return steady
 
     def _undetermined(self, parameters: Parameters, optimum: Optimum, dependent: np.ndarray) -> list[str]:
         unknown = parameters.undetermined(optimum) | parameters.unsupported(dependent)

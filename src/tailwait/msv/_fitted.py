@@ -26,7 +26,7 @@ class Fit:
         How far the classes are from the model, in standard errors (root mean square): by their extremal coefficients
         or by their likelihood scores, whichever is worse. It is near 1 if the model is right.
     fits_well
-        False if the misfit is beyond chance, or the search did not converge.
+        False if the misfit is beyond chance, the search did not converge, or storms outlast much of the record.
     margins, quantile, lags, dt
         As used: "frechet" or "ranks", the share censored, the lags in steps and the length of a step.
     notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwait._errors import InputError
+from tailwait._text import listed, printable
 
 BATCHES = 25
 """Neighbouring steps are dependent, so standard errors come from the means of this many stretches."""
@@ -42,8 +43,14 @@ def choose_margins(values: np.ndarray, names: list[str], kind: str, quantile: fl
     if floor > quantile:
         quantile = min(floor + 0.001, _HIGHEST_CENSORING)
         notes.append(
-            f"{floor:.1%} of the values of {names[int(shares.argmax())]} equal its lowest, so all series are "
-            f"censored at the {quantile:.3f} quantile."
+            f"{floor:.1%} of the values of {printable(names[int(shares.argmax())])} equal its lowest, so all series "
+            f"are censored at the {quantile:.3f} quantile."
+        )
+    coarse = [name for name, series in zip(names, values, strict=True) if _top_is_tied(series, quantile)]
+    if coarse:
+        notes.append(
+            f"A quarter or more of the extremes of {listed(coarse)} equal the highest value, as when a gauge "
+            "saturates. Their order is lost, so storms come out too small."
         )
     if kind == "ranks":
         return Margins(True, quantile)
@@ -75,6 +82,10 @@ def _ranks(series: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return ranks
 
 
+def _top_is_tied(series: np.ndarray, quantile: float) -> bool:
+    return bool((series == np.nanmax(series)).sum() >= max(10, (1 - quantile) * np.isfinite(series).sum() / 4))
+
+
 def _look_frechet(values: np.ndarray, floor: float) -> bool:
     """Whether each series has the shares that one Fréchet law predicts, within sampling error."""
     shares = [share for share in _CHECKED_AT if share > floor + 0.01]
@@ -84,12 +95,17 @@ def _look_frechet(values: np.ndarray, floor: float) -> bool:
     scale = -np.nanquantile(values, anchor) * np.log(anchor)
     if not scale > 0:
         return False
-    for series in values:
-        seen = series[~np.isnan(series)]
-        for share in shares:
-            below = seen <= -scale / np.log(share)
-            means = [part.mean() for part in np.array_split(below, min(BATCHES, len(seen)))]
-            error = max(np.std(means, ddof=1) / np.sqrt(len(means)), np.sqrt(share * (1 - share) / len(seen)))
-            if abs(below.mean() - share) > 5 * error:
-                return False
+    observed = [series[~np.isnan(series)] for series in values]
+    lengths = np.array([len(series) for series in observed])
+    for share in shares:
+        means = np.array([_batch_means(series <= -scale / np.log(share)) for series in observed])
+        # A series that happens to have few extremes also understates its own variance, so the others' is a floor.
+        variance = means.var(axis=1, ddof=1) * lengths / BATCHES
+        variance = np.maximum(variance, max(np.median(variance), share * (1 - share)))
+        if (np.abs(means.mean(axis=1) - share) > 5 * np.sqrt(variance / lengths)).any():
+            return False
     return True
+
+
+def _batch_means(series: np.ndarray) -> list[float]:
+    return [part.mean() for part in np.array_split(series, BATCHES)]

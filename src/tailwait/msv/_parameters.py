@@ -42,7 +42,9 @@ class Parameters:
             axes = axes * (np.arange(len(axes)) > 0)[:, None]
         moves = np.array([self.values(optimum.vector + x) - self.values(optimum.vector - x) for x in 1e-6 * axes.T])
         error = np.sqrt(((moves / 2e-6) ** 2 / np.maximum(sizes, 1e-10)[:, None]).sum(axis=0))
-        return ~(error < 0.5 * self._sizes(optimum.vector))
+        unknown, d = ~(error < 0.5 * self._sizes(optimum.vector)), self.search.d
+        unknown[-d:] |= unknown[2:-d].all()  # the velocity shows only through the shape
+        return unknown
 
     def unsupported(self, dependent: np.ndarray) -> np.ndarray:
         """The parameters that only noise would fit, given which classes show any dependence."""

@@ -11,7 +11,7 @@ from tailwait._text import counted, listed
 from tailwait.msv._sites import Sites, check_unique, parse_sites
 
 FEWEST_STEPS = 100
-_FEWEST_VALUES = 20
+_FEWEST_VALUES = 25
 
 
 @dataclass(frozen=True)
