@@ -106,7 +106,7 @@ def test_the_call_repeats_the_run():
             "auto",
         ),
         ({"high": 1.5, "low": -0.25}, "at or above 1.5 after a series had been at or below -0.25", "quantile"),
-        ({"null": "years", "max_lag": 9}, "permuting whole periods of 365.25 steps (6 pairs)", "mean gap"),
+        ({"null": "years", "max_lag": 9}, "for 6 pairs by permuting whole periods of 365.25 steps", "mean gap"),
         ({"null": "local", "block": 40}, "short block of 40 steps", "was chosen for each pair"),
         ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step"),
         ({"test": "welch"}, "not calibrated", "urrogates"),

@@ -113,7 +113,8 @@ class Scale:
         high = high if statistic.notable is None else max(high, float(forward(statistic.notable)))
         centre = None if statistic.centre is None else float(forward(statistic.centre))
         colours: tuple[str, ...] = SEQUENTIAL[::-1] if statistic.small_is_strong else SEQUENTIAL
-        if centre is not None and (statistic.warp == "linear" or low < centre):
+        # Half a diverging scale would go unused for ratios that hardly dip below 1.
+        if centre is not None and (statistic.warp == "linear" or low < centre - 0.2):
             reach = max(high - centre, centre - low) or 1.0
             low, high, colours = centre - reach, centre + reach, DIVERGING
         elif statistic.small_is_strong and warp == "log":

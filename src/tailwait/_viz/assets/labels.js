@@ -34,9 +34,13 @@ function drawLabels(svg, spots, points, busy, frame, font) {
   let leftOut = 0;
   for (const { point, text } of spots) {
     const half = [textWidth(text, font) / 2 + 1, 0.62 * font];
+    // A name at the end of a line keeps well away from other points, or it would pass for theirs.
+    const apart = [...taken, ...points.map((other) => around(other, 12))];
     const found =
-      freeSpot(point, half, frame, [...taken, ...links], REACHES.slice(0, 3)) ??
-      freeSpot(point, half, frame, taken, REACHES.filter((reach) => reach < frame[2] / 12));
+      freeSpot(point, half, frame, [...taken, ...links], REACHES.slice(0, 1)) ??
+      freeSpot(point, half, frame, [...apart, ...links], REACHES.slice(1, 3)) ??
+      freeSpot(point, half, frame, taken, REACHES.slice(0, 1)) ??
+      freeSpot(point, half, frame, apart, REACHES.filter((reach) => reach < frame[2] / 12));
     if (!found) {
       leftOut++;
       continue;

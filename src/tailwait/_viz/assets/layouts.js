@@ -11,7 +11,7 @@ function ringLayout(svg, pairs, links) {
     const linked = [...new Set(links.flatMap((pair) => pairs.ends(pair)))].slice(0, most);
     members = linked.sort((a, b) => order.indexOf(a) - order.indexOf(b));
   }
-  const font = available < 500 || members.length > 60 ? 9 : 12;
+  const font = members.length > (available < 500 ? 12 : 60) ? 9 : 12;
   const margin = 12 + widest(members.map((series) => shortLabels[series]), font);
   const tightest = Math.max(40, (1.15 * font * members.length) / (2 * Math.PI));
   const radius = clamp(available / 2 - margin, tightest, Math.max(tightest, 60 + 12 * members.length));

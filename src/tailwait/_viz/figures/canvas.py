@@ -35,10 +35,11 @@ def literal(text: object) -> str:
     return printable(text).replace("$", r"\$") if mpl.rcParams["text.parse_math"] else printable(text)
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = False) -> None:
-    """Above the axes, or to their right if the entries are many or are users' names."""
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = False, title: str = "") -> None:
+    """Above the axes, or to their right if the entries are many or are users' names, and there is room."""
     if not entries:
         return
+    beside = beside and points(ax)[0] > 250
     where: dict[str, Any] = (
         {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
         if beside
@@ -46,17 +47,25 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = Fa
     )
     handles = [handle for handle, _ in entries]
     # Matplotlib drops a label that starts with an underscore, so the texts go in afterwards.
-    box = ax.legend(
-        handles, [" "] * len(handles), frameon=False, fontsize="small", borderaxespad=0, columnspacing=1.2, **where
-    )
+    compact: dict[str, Any] = {"borderaxespad": 0, "columnspacing": 1, "handlelength": 1.5, "handletextpad": 0.5}
+    box = ax.legend(handles, [" "] * len(handles), frameon=False, fontsize="small", **compact, **where)
+    box.set_title(title)
+    box.get_title().set_fontsize("small")
+    box.set_alignment("left")
     for shown, (_, text) in zip(box.get_texts(), entries, strict=True):
         shown.set_text(literal(text))
 
 
 def _columns(ax: Axes, texts: list[str]) -> int:
-    room = 0.9 * points(ax)[0]
-    widths = [4.4 * len(text) + 35 for text in texts]
+    room = points(ax)[0]
+    widths = [4.4 * len(text) + 25 for text in texts]
     return len(texts) if sum(widths) < room else max(1, int(room // max(widths)))
+
+
+def significant(test: str) -> str:
+    """The legend's word for a link. It names the test, since Welch's statistics are drawn after any test."""
+    name = {"welch": "Welch's", "scan": "scan", "mean": "mean"}.get(test, test.upper())
+    return f"significant ({name} test)"
 
 
 def points(ax: Axes) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from tailwait._errors import InputError
 from tailwait._options import check_choice
 from tailwait._result import Result
 from tailwait._viz import arrange, names
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, plain_ticks, points
+from tailwait._viz.figures.canvas import axes, expect, legend, literal, plain_ticks, points, significant
 from tailwait._viz.palette import INK, PALE
 from tailwait._viz.scales import WARPS, Scale, chosen_column, describe, values_of
 
@@ -80,7 +80,7 @@ def matrix(
         dark = image.to_rgba(cells[rows, columns]).reshape(-1, 4)[:, :3] @ [0.3, 0.59, 0.11] < 0.5
         size = np.clip(room.min() / 4, 0.6, 4) ** 2
         ax.scatter(columns, rows, size, np.where(dark, "white", INK), lw=0, rasterized=len(rows) > 5000)
-        text = "source leads" if name == "lead" else f"significant ({result._options.test} test)"
+        text = "source leads" if name == "lead" else significant(result._options.test)
         legend(ax, [(Line2D([], [], ls="", marker="o", ms=3, color=INK), text + ("" if len(rows) else ": none"))])
     return ax
 

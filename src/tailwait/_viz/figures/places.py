@@ -17,7 +17,7 @@ from tailwait._result import Result
 from tailwait._result.tables import strongest
 from tailwait._viz import arrange, names
 from tailwait._viz.arrange import Places
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, points, remark
+from tailwait._viz.figures.canvas import axes, expect, legend, literal, points
 from tailwait._viz.figures.labels import PointLabels
 from tailwait._viz.palette import CATEGORIES, GREY, INK, RED
 
@@ -71,13 +71,10 @@ def network(
         _link(ax, ends, link.leads, 2.0 - 1.5 * (rank / len(shown)) ** 0.5, ring)
     kinds = [(True, RED, ">", "leads"), (False, GREY, "", "no clear leader")]
     lines = [(Line2D([], [], color=c, marker=m), text) for leads, c, m, text in kinds if leads in set(shown["leads"])]
-    legend(ax, [*lines, *entries], beside=bool(entries))
-    if len(shown) < len(links):
-        ax.set_title(f"Strongest {len(shown):,} of {len(links):,} links", fontsize="small", loc="right")
-    elif links.empty and ring:
-        remark(ax, "No significant link")
-    elif links.empty:
-        ax.set_title("No significant link", fontsize="small", loc="right")
+    title = f"Strongest {len(shown):,} of {len(links):,} links" if len(shown) < len(links) else ""
+    if shown.empty:
+        ax.set_title(title or "No significant link", fontsize="small")
+    legend(ax, [*lines, *entries], beside=bool(entries), title=title if len(shown) else "")
     return ax
 
 

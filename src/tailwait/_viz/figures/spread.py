@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from tailwait._errors import InputError
 from tailwait._options import check_whole
 from tailwait._result import Result
-from tailwait._viz.figures.canvas import axes, expect, legend, remark, warp_axis
+from tailwait._viz.figures.canvas import axes, expect, legend, remark, significant, warp_axis
 from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED
 from tailwait._viz.scales import Scale, chosen_column, describe, values_of
 
@@ -30,7 +30,7 @@ def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes 
     edges = np.histogram_bin_edges(values, bins, (0, 1) if name in _P_VALUES + _Q_VALUES else None)
     ax = axes(ax)
     ax.hist([values[linked], values[~linked]], list(edges), stacked=True, color=[BLUE, PALE], edgecolor="white", lw=0.5)
-    kinds = ((BLUE, "significant", linked), (PALE, "not significant", ~linked))
+    kinds = ((BLUE, significant(result._options.test), linked), (PALE, "not significant", ~linked))
     entries: list[tuple[Artist, str]] = [(Patch(color=colour), text) for colour, text, which in kinds if which.any()]
     if not len(values):
         remark(ax, "No pair to show")
@@ -59,7 +59,8 @@ def distance(result: Result, statistic: str | None = None, *, log: bool | None =
     ax = axes(ax)
     warp_axis(ax, "y", scale)
     entries: list[tuple[Artist, str]] = []
-    for which, face, edge, text in ((~linked, "none", GREY, "not significant"), (linked, BLUE, BLUE, "significant")):
+    kinds = ((~linked, "none", GREY, "not significant"), (linked, BLUE, BLUE, significant(result._options.test)))
+    for which, face, edge, text in kinds:
         if which.any():
             size, many = (14, False) if len(x) < 5000 else (3, True)
             dots = ax.scatter(x[which], y[which], size, fc=face, ec=edge, lw=0.5, alpha=0.7, rasterized=many)

@@ -111,15 +111,17 @@ def _test(result: Result) -> str:
 
 def _nulls(result: Result) -> str:
     ways = [
-        f"{_null(result, name)} ({counted(n, 'pair')})"
+        f"for {counted(n, 'pair')} by {_null(result, name)}"
         for name, n in sorted(result._totals.nulls.items(), key=lambda item: -item[1])
         if n
     ]
     if not ways:
         return ""
-    text = f"Surrogates realigned the source's events against the target's, by {'; or by '.join(ways)}."
+    text = f"Surrogates realigned the source's events against the target's: {'; '.join(ways)}."
+    if result._options.keep == "significant" and " steps" in text:
+        text += " These lengths are those of the significant pairs."
     if result._options.null == "auto":
-        text += " This null was chosen for each pair from the cycles and drift in each series' own events."
+        text += " The null was chosen for each pair from the cycles and drift in each series' own events."
     return text
 
 
@@ -130,7 +132,7 @@ def _null(result: Result, name: str) -> str:
     periods = _range(pairs["null_period"])
     if name == "years":
         return f"permuting whole periods{periods}"
-    cyclic = f", in whole periods{periods} where there was a cycle" if periods else ""
+    cyclic = f" (in whole periods{periods} where a pair had a cycle)" if periods else ""
     return f"rotating each short block{_range(pairs['null_block'])} within itself{cyclic}"
 
 
