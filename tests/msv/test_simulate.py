@@ -83,7 +83,8 @@ def test_simulator_agrees_with_the_laws(kernel, d, random):
     law = msv.PaperLaw(dimension=d, shape_scale=shape / 7, speed_mean=0.8, angle_rate=2) if random else fixed
     model = msv.Model(beta=0.6, delta=0.4, attributes=law, kernel=kernel, draws=20_000)
     sites = np.array([[0, 0, 0], [1, 0.5, 0.2], [0.5, -0.5, 0]])[:, :d]
-    a, b, c = model.simulate(sites, steps=100_000, dt=0.5, rng=0).to_numpy().T
+    rng = np.random.default_rng([d, random, KERNELS.index(kernel)])  # one stream would give every case the same luck
+    a, b, c = model.simulate(sites, steps=100_000, dt=0.5, rng=rng).to_numpy().T
     quiet = np.lib.stride_tricks.sliding_window_view(c, 5).max(axis=1) <= 2
     triple = (a[:-2] <= 2) & (b[2:] <= 3) & (c[1:-1] <= 4)
     scores = [
