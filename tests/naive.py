@@ -68,3 +68,59 @@ def mmd(z, v, bandwidth):
         return k(x, x)[~np.eye(len(x), dtype=bool)].mean()
 
     return within(z) + within(v) - 2 * k(z, v).mean()
+
+
+def windows(last_lag):
+    """(first lag, last lag, penalty) of every window of the scan."""
+    return [
+        (start, min(start + width - 1, last_lag), np.log(1 + start / width))
+        for width in (2**k for k in range(12))
+        for start in range(0, 8 * width, max(1, width // 2))
+        if start <= last_lag
+    ]
+
+
+def wait_from(step, target, n_steps, first_lag, last_lag):
+    """(last lag at risk, whether an event ends it), with lags counted from first_lag; None if never at risk."""
+    missing, outcome = missing_steps(target), None
+    for lag in range(last_lag + 1):
+        now = step + first_lag + lag
+        if step in missing or now in missing or now >= n_steps:
+            break
+        if now in target.steps:
+            return lag, True
+        outcome = lag, False
+    return outcome
+
+
+def scan(observed, orbit, last_lag, side):
+    """The best (score, first lag, last lag) for the observed waits, against the (wait, weight) of a null."""
+
+    def ended(waits, lag):
+        return sum(weight for wait, weight in waits if wait == (lag, True))
+
+    def at_risk(waits, lag):
+        return sum(weight for wait, weight in waits if wait is not None and wait[0] >= lag)
+
+    observed, scores = [(wait, 1) for wait in observed], []
+    hazard = [ended(orbit, lag) / (at_risk(orbit, lag) or 1) for lag in range(last_lag + 1)]
+    for low, high, penalty in windows(last_lag):
+        o = sum(ended(observed, lag) for lag in range(low, high + 1))
+        e = sum(at_risk(observed, lag) * hazard[lag] for lag in range(low, high + 1))
+        if abs(o - e) > 1e-9 and side * (o - e) >= 0:
+            scores.append(((o * np.log(o / e) if o else 0) - (o - e) - penalty, low, high))
+    return max(scores, default=None)
+
+
+def lead(source, target, low, high):
+    lags = np.subtract.outer(target.steps, source.steps)
+    after, before = np.sum((lags >= low) & (lags <= high)), np.sum((-lags >= low) & (-lags <= high))
+    return (after - before) / max(after + before, 1)
+
+
+def episode_ends(values, events, low, high, max_gap):
+    gaps, ends = long_gaps(values, max_gap), []
+    for event in events:
+        stop = next((s for s in range(event, len(values)) if s in gaps or values[s] <= low), len(values))
+        ends.append(max(s for s in range(event, stop) if values[s] >= high))
+    return ends

@@ -10,9 +10,18 @@ HOSTILE_NAMES = ["<b>x</b>", "</script>", "$a_b", "[/red]", "=1+1"]
 
 
 def values(n_steps):
-    """Series with ties, short and long gaps, and often one event or none."""
-    runs = st.lists(st.tuples(st.sampled_from([0.0, 0.0, 1.0, 5.0, 9.0, np.nan]), st.integers(1, 5)), max_size=n_steps)
-    return runs.map(lambda runs: np.array([v for v, n in runs for _ in range(n)] + [0.0] * n_steps)[:n_steps])
+    """Series with ties, short and long gaps, and anything from no event to dozens."""
+
+    def make(seed, extreme, n_gaps):
+        rng = np.random.default_rng(seed)
+        series = np.where(
+            rng.random(n_steps) < extreme, rng.choice([5.0, 9.0], n_steps), rng.choice([0, 0, 1], n_steps)
+        )
+        for start in rng.integers(-3, n_steps, n_gaps):
+            series[max(start, 0) : max(start + rng.integers(1, 14), 0)] = np.nan
+        return series
+
+    return st.builds(make, st.integers(0, 2**32), st.sampled_from([0.2, 0.4, 0.08, 0.015]), st.integers(0, 5))
 
 
 def trains(n_steps):

@@ -1,5 +1,7 @@
 """The published numbers, on the real data sets."""
 
+import networkx as nx
+import pandas as pd
 import pytest
 
 import tailwait as tw
@@ -63,3 +65,28 @@ def test_us_rain_runs_through_its_gaps(shared_data):
     assert result.series["n_gaps"].sum() > 0
     new_york_to_boston = result.pair("USW00094728", "USW00014739").statistics
     assert new_york_to_boston["distance"] == pytest.approx(302, abs=2)
+
+
+def test_us_rain_links_neighbouring_cities(shared_data):
+    found = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", rng=0).matrix("significant")
+    baltimore, philadelphia, new_york, boston = "USW00093721", "USW00013739", "USW00094728", "USW00014739"
+    madison, milwaukee = "USW00014837", "USW00014839"
+    for pair in [(baltimore, philadelphia), (philadelphia, new_york), (new_york, boston), (madison, milwaukee)]:
+        assert found.loc[pair]
+
+
+def test_floods_on_the_danube_lead_downstream(shared_data):
+    leads = tw.analyze(shared_data / "danube31_1960_2010.csv.gz", quantile=0.95, rng=0).matrix("leads")
+    flows = nx.transitive_closure(nx.DiGraph(pd.read_csv(shared_data / "danube31_edges.csv").to_numpy().tolist())).edges
+    assert len(flows) == 156
+    assert sum(leads.loc[up, down] for up, down in flows) >= 110
+    assert sum(leads.loc[down, up] for up, down in flows) <= 3
+
+
+def test_spikes_run_by_unit_and_by_region(shared_data):
+    result = tw.analyze(
+        shared_data / "spikes_human35_times.csv.gz", sites=shared_data / "spikes_human35_sites.csv", rng=0
+    )
+    assert result.pairs["p"].notna().sum() == 35 * 34
+    assert list(result.groups["source"]) == ["amygdala_right", "hippocampus_right"]
+    assert result.groups["p"].notna().all()

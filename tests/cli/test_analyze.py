@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,3 +86,23 @@ def test_help_loads_nothing_heavy():
     assert "analyze" in done.stdout
     assert "typer" in loaded
     assert not loaded & {"numba", "pandas", "numpy"}
+
+
+def test_out_holds_the_tables_the_report_and_the_graph(csv, tmp_path):
+    (tmp_path / "sites.csv").write_text("site,sector\na,up\nb,down\nc,down\n")
+    out, graph = tmp_path / "out", tmp_path / "links.graphml"
+    done = run("analyze", csv, "--sites", tmp_path / "sites.csv", "--out", out, "--graphml", graph, "--compare", 2)
+    assert "likelier than chance 2 days later" in done.stdout
+    assert "Between groups" in done.stdout
+    assert {"pairs.csv", "series.csv", "groups.csv", "report.html"} < {path.name for path in out.iterdir()}
+    assert ("a", "b") in nx.read_graphml(graph).edges
+    assert "chi" in tw.load(out).pairs
+    assert "mean_difference" in run("pair", out, "a", "b").stdout
+    assert run("pair", out, "a", "B").stderr == "Error: There is no series named 'B'. Did you mean 'b'?\n"
+
+
+def test_sweep_shows_each_quantile(csv, tmp_path):
+    done = run("sweep", csv, "--quantiles", "0.9,0.95", "--seed", 0, "--out", tmp_path / "sweep.csv")
+    assert "1 at 0.9, 1 at 0.95" in done.stdout
+    assert len(pd.read_csv(tmp_path / "sweep.csv")) == 12
+    assert "overwrite the input" in run("sweep", csv, "--out", csv).stderr

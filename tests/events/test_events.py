@@ -22,6 +22,7 @@ def test_upcrossings_match_the_naive_walk(values, max_gap):
     train = upcrossings(values, 0, 5, max_gap)
     assert (list(train.steps), list(train.baseline)) == naive.upcrossings(values, 0, 5, max_gap)
     assert naive.missing_steps(train) == naive.long_gaps(values, max_gap)
+    assert list(train.ends) == naive.episode_ends(values, train.steps, 0, 5, max_gap)
 
 
 def test_worked_example():

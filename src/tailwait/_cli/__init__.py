@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from tailwait._cli import analyze, demo, fit, simulate
+from tailwait._cli import analyze, demo, fit, pair, report, simulate, sweep
 from tailwait._cli.command import command
 from tailwait._version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _function in (demo.demo, analyze.analyze, simulate.simulate, fit.fit):
+for _function in (demo.demo, analyze.analyze, report.report, pair.pair, sweep.sweep, simulate.simulate, fit.fit):
     app.command()(command(_function))
 
 

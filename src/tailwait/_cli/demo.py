@@ -8,6 +8,7 @@ from typer import Argument
 
 from tailwait._cli.command import say
 from tailwait._cli.output import Output
+from tailwait._cli.storms import storms
 from tailwait._errors import InputError, require
 
 if TYPE_CHECKING:
@@ -52,17 +53,17 @@ def _currencies() -> "Result":
     return replace(result, _account=f"Euro reference rates of the European Central Bank (ECB). {result._account}")
 
 
-_DEMOS = {"currencies": _currencies}
+_DEMOS = {"currencies": _currencies, "storms": storms}
 
 
 def demo(
     output: Output,
     name: Annotated[str, Argument(metavar=f"[{'|'.join(_DEMOS)}]", help="Which demo.")] = "currencies",
 ) -> None:
-    """Analyse the European Central Bank's daily exchange rates."""
+    """Analyse the European Central Bank's daily exchange rates, or simulated storms."""
     if name not in _DEMOS:
         raise InputError(f"There is no demo named '{name}'. Choose from: {', '.join(_DEMOS)}.")
     output.check()
     output.deliver(replace(_DEMOS[name](), _command=f"tailwait demo {name}"))
     if output.out is None:
-        say("Add --out DIR to keep the result. For your own data: tailwait analyze FILE")
+        say("Add --out DIR to keep the result and get a report. For your own data: tailwait analyze FILE")

@@ -1,6 +1,7 @@
 """Printing a result and writing its folder."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Output:
-    out: Annotated[Path | None, Option(metavar="DIR", help="Save the result and its tables here.")] = None
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save the result, its tables and a report here.")] = None
     graphml: Annotated[Path | None, Option(metavar="FILE", help="Write the significant links as GraphML.")] = None
     top: Annotated[int, Option(min=0, help="Rows of the ranked table.")] = 15
 
@@ -24,19 +25,23 @@ class Output:
         if self.graphml is not None:
             check_file(self.graphml)
         if self.out is not None:
-            from tailwait._result.folder import check_writable
+            from tailwait._result.folder import REPORT, check_writable
 
-            check_writable(self.out, ["pairs.csv", "series.csv"])
+            check_writable(self.out, ["pairs.csv", "series.csv", REPORT])
 
     def deliver(self, result: "Result") -> None:
         from tailwait._cli.table import print_result
 
         if self.out is not None:
-            result.save(self.out)
+            from tailwait._result import storage
+            from tailwait._result.folder import REPORT
+            from tailwait._viz.report import write_report
+
+            storage.save(result, self.out, {REPORT: partial(write_report, result)})
         if self.graphml is not None:
             from tailwait._result.network import write_graphml
 
             write_graphml(result.network(), self.graphml)
         print_result(result, self.top)
         if self.out is not None:
-            say(f"Saved in {self.out}")
+            say(f"Saved in {self.out}. Open {self.out / REPORT} in a browser.")

@@ -33,12 +33,12 @@ class Workers:
     def map_here(self, function: Callable[[Any], _T], items: Iterable[Any]) -> Iterator[_T]:
         """`map` on this machine's threads, in order."""
         waiting = iter(items)
-        with futures.ThreadPoolExecutor(self.threads) as pool:
+        with futures.ThreadPoolExecutor(self.threads, "tailwait") as pool:
             while batch := list(islice(waiting, 2 * self.threads)):
                 yield from pool.map(function, batch)
 
     def _on_threads(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
-        pool, waiting = futures.ThreadPoolExecutor(self.threads), enumerate(tasks)
+        pool, waiting = futures.ThreadPoolExecutor(self.threads, "tailwait"), enumerate(tasks)
         running: dict[futures.Future[_T], int] = {}
         try:
             while True:

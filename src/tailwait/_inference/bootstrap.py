@@ -17,7 +17,6 @@ from tailwait._inference.waits import pair_waits
 from tailwait._options import Options
 
 Interval = tuple[float, float]
-_NONE = (np.nan, np.nan)
 
 
 class Bootstrap:
@@ -44,19 +43,28 @@ class Bootstrap:
             (n, mean_z, _), (m, mean_v, _) = moments(z), moments(v)
             row[:] = mean_z - mean_v, *ks_and_ad(z, n, v, m), mmd(z, n, v, m, kernel_width(options.bandwidth))
         difference, ks, ad, discrepancy = values.T
-        # A distance is a square of errors; its root is nearer to normal. The MMD's floor is about -2/n.
-        floor = 2 / max(len(waits), 1)
+        low, high = self._around(ks)
         return {
             "mean_difference": self._around(difference),
-            "ks": tuple(np.clip(self._around(ks, debias=True), 0, 1)),
-            "ad": self._around(np.sqrt(ad), lambda root: np.maximum(root, 0) ** 2, debias=True),
-            "mmd": self._around(np.sqrt(np.maximum(discrepancy + floor, 0)), lambda r: np.maximum(r, 0) ** 2 - floor),
+            "ks": (np.maximum(low - _bias(ks), 0), np.minimum(high, 1)),
+            "ad": self._squared(ad, 0, _bias(ad)),
+            # The MMD is unbiased already, and can dip below zero by about 1/n.
+            "mmd": self._squared(discrepancy, 1 / max(len(waits), 1), 0),
         }
 
+    def _squared(self, values: np.ndarray, floor: float, bias: float) -> Interval:
+        """For a sum of squares, whose root is nearer to normal than it is itself."""
+        centred = np.append(values[0], values[1:] - _bias(values))
+        low, high = self._around(np.sqrt(np.maximum(centred + floor, 0)), lambda root: np.maximum(root, 0) ** 2)
+        return np.maximum(low - bias, 0) - floor, high - floor
+
     def ratio(self, scan: PairScan, low: int, high: int) -> Interval:
-        ended, at_risk = scan.tally(scan.steps, scan.steps // self._length, self._n_stretches)
-        bins = np.flatnonzero((scan.edges[:-1] >= low) & (scan.edges[:-1] <= high))
-        observed, expected = self._weights @ ended[:, bins].sum(axis=1), scan.expected(self._weights @ at_risk, bins)
+        counts = self._weights @ scan.counts(scan.steps, scan.steps // self._length, self._n_stretches)
+        # Chance is estimated from the same record, so it is resampled too.
+        stretches = [scan.chance(k * self._length, (k + 1) * self._length) for k in range(self._n_stretches)]
+        window = ((scan.edges[:-1] >= low) & (scan.edges[:-1] <= high)).astype(float)
+        observed = scan.survival(counts)[0] @ window
+        expected = scan.expected(counts, np.tensordot(self._weights, stretches, 1), window)
         if observed[0] == 0:  # no resample has an event either, so fall back on the Poisson bound
             return 0.0, float(-np.log(special.ndtr(-self._reach)) / expected[0])
         with np.errstate(divide="ignore"):
@@ -82,13 +90,19 @@ class Bootstrap:
         np.add.at(counts, (steps // self._length, which), 1)
         return [np.array([values[row > 0], row[row > 0]], np.int64) for row in self._weights @ counts]
 
-    def _around(
-        self, values: np.ndarray, back: Callable[[np.ndarray], np.ndarray] = np.asarray, debias: bool = False
-    ) -> Interval:
+    def _around(self, values: np.ndarray, back: Callable[[np.ndarray], np.ndarray] = np.asarray) -> Interval:
         """values[0], give or take the spread of the resampled values, mapped `back` to the statistic's scale."""
         resampled = values[1:][np.isfinite(values[1:])]
         if len(resampled) < 0.9 * len(values):
-            return _NONE
-        centre = 2 * values[0] - resampled.mean() if debias else values[0]
-        low, high = back(centre + np.array([-1, 1]) * self._reach * resampled.std(ddof=1))
+            return np.nan, np.nan
+        low, high = back(values[0] + np.array([-1, 1]) * self._reach * resampled.std(ddof=1))
         return float(low), float(high)
+
+
+def _bias(values: np.ndarray) -> float:
+    """Noise only ever adds to a distance, and resampling adds as much again.
+
+    The estimate is itself noisy, so it is used to lower an interval's lower end and not its upper.
+    """
+    resampled = values[1:][np.isfinite(values[1:])]
+    return max(float(resampled.mean() - values[0]), 0) if len(resampled) else np.nan

@@ -17,7 +17,10 @@ _SHORT = 4
 def lead_statistics(
     record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray, tested: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """`lead`, the lags compared, and a one-sided p-value for the `tested` pairs. `reach` is each series' longest lag."""
+    """`lead`, the lags compared, and a one-sided p-value for the `tested` pairs.
+
+    `reach` is each series' longest lag.
+    """
     reaches = np.maximum(reach[sources], reach[targets])
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
     widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(_SHORT, nulls.block // 4 * (nulls.period == 0)))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Train
-from tailwait._inference.hazard import hazards, null_counts, without_real_alignment
-from tailwait._inference.lookout import ABSENT, N_CODES, lookout_for
+from tailwait._inference.hazard import null_counts, without_real_alignment
+from tailwait._inference.lookout import N_CODES, lookout_for
 from tailwait._inference.scan import LEAST_SHARE_OF_EXPECTED
 from tailwait._inference.surrogates import draw, make_plan, shared_runs
 from tailwait._options import Options
@@ -21,14 +21,18 @@ class Null(NamedTuple):
 class PairScan:
     def __init__(self, source: Train, target: Train, n_steps: int, options: Options, null: Null, width: int) -> None:
         """`width` is that of the pair's lag window, which decides what counts as the real alignment."""
-        lookout = lookout_for([target], target.gaps, n_steps, options)
-        self._codes = lookout.codes[0]
+        self._lookout, self._width = lookout_for([target], target.gaps, n_steps, options), width
         self._plan = make_plan(source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, *null)
-        self.edges = lookout.windows.edges + options.first_lag
-        chance, n_bins = null_counts(self._plan, lookout, len(source.gaps) > 0), len(self.edges) - 1
-        self._with_real = hazards(chance, n_bins)
-        self._hazard = hazards(without_real_alignment(chance, self._plan, lookout, width), n_bins)
+        self.edges = self._lookout.windows.edges + options.first_lag
         self.steps = self._plan.events[4].astype(np.int64)
+
+    def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
+        """What these steps add to the null's count of each code: with the real alignment (row 0), and without."""
+        inside = (self.steps >= start) & (self.steps < stop)
+        events, runs = np.ascontiguousarray(self._plan.events[:, inside]), np.clip(self._plan.runs, start, stop)
+        part = self._plan._replace(events=events, runs=runs)
+        counts = null_counts(part, self._lookout, True)
+        return np.array([counts, without_real_alignment(counts, part, self._lookout, self._width)])
 
     def surrogates(self, key: np.uint64, n: int) -> np.ndarray:
         """(n, events): the steps of the source's events in each surrogate."""
@@ -38,26 +42,31 @@ class PairScan:
             draw(self._plan, key, number, shifts, moved[number])
         return moved
 
-    def tally(self, steps: np.ndarray, rows: np.ndarray | int, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
-        """Waits that end in each bin, and waits that reach it, for the `steps` of each row."""
-        counts = np.bincount((rows * N_CODES + self._codes[steps].astype(int)).ravel(), minlength=n_rows * N_CODES)
-        counts = counts.reshape(n_rows, N_CODES)[:, : min(2 * len(self._hazard), ABSENT)]
-        leaving = counts[:, ::2] + counts[:, 1::2]
-        return counts[:, ::2], np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
+    def counts(self, steps: np.ndarray, rows: np.ndarray, n_rows: int) -> np.ndarray:
+        """How many of the `steps` of each row have each code."""
+        cells = rows * N_CODES + self._lookout.codes[0, steps].astype(int)
+        return np.bincount(cells.ravel(), minlength=n_rows * N_CODES).reshape(n_rows, N_CODES)
 
-    def expected(self, at_risk: np.ndarray, bins: np.ndarray | None = None) -> np.ndarray:
-        """Waits that chance would end in each bin, or in the chosen `bins` together."""
-        apart, least = at_risk * self._hazard, LEAST_SHARE_OF_EXPECTED * at_risk * self._with_real
-        if bins is None:
-            return np.maximum(apart, least)
-        return np.maximum(apart[..., bins].sum(axis=-1), least[..., bins].sum(axis=-1))
+    def survival(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From counts of codes along the last axis: the waits that end in each bin, and the waits that reach it."""
+        used = counts[..., : 2 * (len(self.edges) - 1)]
+        leaving = used[..., ::2] + used[..., 1::2]
+        return used[..., ::2], np.cumsum(leaving[..., ::-1], axis=-1)[..., ::-1]
+
+    def expected(self, counts: np.ndarray, chance: np.ndarray, bins: np.ndarray) -> np.ndarray:
+        """Waits that chance would end. `bins` is (bins, windows): 1 where a bin is part of a window."""
+        ended, reached = self.survival(chance)
+        hazard = np.where(ended > 1e-9, ended, 0) / np.maximum(reached, 1e-9)
+        with_real, apart = ((self.survival(counts)[1] * hazard[..., row, :]) @ bins for row in (0, 1))
+        return np.maximum(apart, LEAST_SHARE_OF_EXPECTED * with_real)
 
 
 def lag_profile(scan: PairScan, key: np.uint64, n_surrogates: int, level: float) -> dict[str, np.ndarray]:
     """Per bin: the counts, their ratio, and the share of waits ended so far, each with the surrogates' band."""
     steps = np.vstack([scan.steps, scan.surrogates(key, n_surrogates)])
-    ended, at_risk = scan.tally(steps, np.arange(len(steps))[:, None], len(steps))
-    expected = scan.expected(at_risk)
+    counts = scan.counts(steps, np.arange(len(steps))[:, None], len(steps))
+    ended, at_risk = scan.survival(counts)
+    expected = scan.expected(counts, scan.chance(), np.eye(ended.shape[1]))
     with np.errstate(invalid="ignore"):
         ratio = np.where(expected[0] > 0, np.nan_to_num(ended / expected), np.nan)
     share = 1 - np.cumprod(1 - ended / np.maximum(at_risk, 1), axis=1)

@@ -62,8 +62,9 @@ def setting(result: Result) -> str:
 def verdict(result: Result) -> str:
     """How many links there are, and by which test."""
     totals, options = result._totals, result._options
+    verb = "is" if totals.significant == 1 else "are"
     line = (
-        f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {'is' if totals.significant == 1 else 'are'}"
+        f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {verb}"
         f" significant by {TEST_NAMES[options.test]}, at a false discovery rate of {options.fdr:g}."
     )
     if totals.significant and options.test != "welch":

@@ -1,0 +1,231 @@
+"""The tables of docs/performance.md: tailwait beside its baselines, on the same data.
+
+    python benchmarks/speed.py [workloads] [baselines] [scaling] [lookups] [startup]
+
+All of them take about fifteen minutes, on an otherwise idle machine. Every timing runs in a process of its own,
+so that its peak memory is its own. Figures marked ~ are extrapolated from a subset of the pairs.
+"""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from itertools import permutations
+
+import numba
+import numpy as np
+import worlds
+from common import event_series, print_table
+from scipy import stats
+
+import tailwait as tw
+
+# kind, series, steps, quantile
+DOW = ("linked", 30, 3773, 0.9)
+REFERENCE = ("independent", 200, 10_000, 0.95)
+WORKLOADS = [
+    DOW,
+    ("seasonal", 25, 27_000, 0.975),
+    REFERENCE,
+    ("linked", 200, 10_000, 0.95),
+    ("seasonal", 200, 10_000, 0.95),
+    ("independent", 1000, 10_000, 0.95),
+    ("linked", 1000, 10_000, 0.95),
+    ("seasonal", 1000, 10_000, 0.95),
+    ("independent", 62, 2_000_000, 0.995),
+    ("linked", 62, 2_000_000, 0.995),
+]
+
+
+def panel(kind, n_series, n_steps, seed):
+    rng = np.random.default_rng(seed)
+    values = worlds.noise(rng, n_series, n_steps)
+    if kind == "linked":
+        values += worlds.noise(rng, 1, n_steps)
+    elif kind == "seasonal":
+        values += 0.5 * worlds.wave(365.25, n_steps)
+    return values
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def peak_megabytes():
+    """Linux's own high-water mark, which, unlike getrusage's, starts afresh in a new process."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+
+
+def ours(values, quantile, **options):
+    tw.analyze(values[:2000, :3], quantile=quantile, **options)  # loads the compiled kernels
+    return seconds(lambda: tw.analyze(values, quantile=quantile, rng=0, **options))
+
+
+def plain_loop(values, quantile):
+    """The paper's statistics as one would first write them, with the events given for nothing."""
+    n_series, subset = values.shape[1], min(values.shape[1], 12 if len(values) < 10**5 else 2)
+    events = dict(list(tw.analyze(values[:, :subset], quantile=quantile, test="welch").events.groupby("series")))
+    steps = {name: table["step"].to_numpy() for name, table in events.items()}
+    baselines = {name: table["baseline_wait"].to_numpy() for name, table in events.items()}
+
+    def kernel_sum(a, b):
+        (x, m), (y, n) = np.unique(a, return_counts=True), np.unique(b, return_counts=True)
+        return m @ np.exp(-(np.subtract.outer(x, y) ** 2.0)) @ n
+
+    def one_pair(source, target):
+        following = np.searchsorted(steps[target], steps[source])
+        ends, first = np.unique(following[following < len(steps[target])], return_index=True)
+        z, v = steps[target][ends] - steps[source][first], baselines[target]
+        n, m = len(z), len(v)
+        mmd = (
+            (kernel_sum(z, z) - n) / (n * n - n) + (kernel_sum(v, v) - m) / (m * m - m) - 2 * kernel_sum(z, v) / (n * m)
+        )
+        return stats.ttest_ind(z, v, equal_var=False), stats.ks_2samp(z, v), stats.anderson_ksamp([z, v]), mmd
+
+    pairs = list(permutations(steps, 2))
+    return seconds(lambda: [one_pair(*pair) for pair in pairs]) / len(pairs) * n_series * (n_series - 1)
+
+
+def coincidence_test(values, quantile, subset=12, surrogates=10):
+    """pyunicorn's own Monte Carlo test, at 999 surrogates."""
+    series, n = event_series(values[:, :subset], quantile), values.shape[1]
+    took = seconds(lambda: series.event_analysis_significance(method="ECA", n_surr=surrogates, window_type="advanced"))
+    return took * 999 / surrogates * n * (n - 1) / (subset * (subset - 1))
+
+
+def coincidence_matrices(values, quantile):
+    """999 times pyunicorn's best time for one score matrix, with no time for making the surrogates."""
+    fresh = (event_series(values, quantile) for _ in range(7))  # it caches the matrix
+    return 999 * min(seconds(lambda s=s: s.event_series_analysis(method="ECA", window_type="advanced")) for s in fresh)
+
+
+def _child(function, workload, seeds, options):
+    warnings.simplefilter("ignore")
+    *shape, quantile = workload
+    return [function(panel(*shape, seed), quantile, **options) for seed in range(seeds)], peak_megabytes()
+
+
+def measure(function, workload, seeds=1, **options):
+    """The median seconds over some panels, the longest, and the peak megabytes."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        times, peak = pool.submit(_child, function, workload, seeds, options).result()
+    return np.median(times), max(times), peak
+
+
+def words(took):
+    return f"{took / 3600:.3g} h" if took > 7200 else f"{took:,.0f} s" if took >= 100 else f"{took:.3g} s"
+
+
+def label(workload):
+    return "{1:,} × {2:,}, {0}".format(*workload)  # noqa: RUF001
+
+
+def workloads():
+    def row(workload):
+        _, n_series, n_steps, quantile = workload
+        (paper, *_), (default, _, peak) = measure(ours, workload, test="welch"), measure(ours, workload)
+        return (
+            label(workload),
+            quantile,
+            words(paper),
+            words(default),
+            f"{n_series * n_steps * 8 / 2**20:,.0f} MB",
+            f"{peak:,.0f} MB",
+        )
+
+    print_table(
+        ["panel", "quantile", "paper's statistics", "default analysis", "input", "peak memory"], map(row, WORKLOADS)
+    )
+
+
+def baselines():
+    for workload in (REFERENCE, ("linked", *REFERENCE[1:]), ("seasonal", *REFERENCE[1:])):
+        runs = {
+            "tailwait, paper's statistics": measure(ours, workload, 9, test="welch"),
+            "tailwait, default analysis": measure(ours, workload, 9),
+            "(a) NumPy and SciPy loop": measure(plain_loop, workload, 3),
+            "(b) pyunicorn's test": measure(coincidence_test, workload, 3),
+            "(c) 999 pyunicorn matrices": measure(coincidence_matrices, workload, 3),
+        }
+        paper, default, *_ = (median for median, _, _ in runs.values())
+        rows = []
+        for name, (median, longest, peak) in runs.items():
+            if name.startswith("tailwait"):
+                rows.append([name, f"{words(median)} (slowest {words(longest)})", f"{peak:,.0f} MB", ""])
+            else:
+                ratio = median / (paper if name.startswith("(a)") else default)
+                rows.append([name, f"~{words(median)}", f"{peak:,.0f} MB", f"{ratio:,.0f}"])
+        print_table([label(workload), "time", "peak memory", "times ours"], rows)
+
+
+def scaling():
+    def took(n_series, n_steps, **options):
+        return measure(ours, ("independent", n_series, n_steps, 0.95), 5, **options)[0]
+
+    base = took(200, 10_000)
+    cases = {
+        "one thread": took(200, 10_000, jobs=1),
+        "ten times the steps": took(200, 100_000),
+        "ten times the pairs": took(632, 10_000),
+    }
+    rows = [[name, words(time), f"{time / base:.2f}"] for name, time in cases.items()]
+    print_table(["change", "time", "ratio"], [[f"none: {label(REFERENCE)}", words(base), 1], *rows])
+
+
+@numba.njit
+def bare_lookups(table, steps, shifts):
+    total = 0
+    for shift in shifts:
+        for step in steps:
+            total += table[step + shift]
+    return total
+
+
+def lookups(surrogates=2_000_000):
+    values = panel("linked", 2, 10_000, 0)
+    options = {"quantile": 0.95, "sources": "0", "targets": "1", "jobs": 1}
+    steps = tw.analyze(values, **options).events.query("series == '0'")["step"].to_numpy(np.uint32)
+    rng = np.random.default_rng(0)
+    table, shifts = (
+        rng.integers(40, size=20_000, dtype=np.uint8),
+        rng.integers(10_000, size=surrogates, dtype=np.uint32),
+    )
+    bare_lookups(table, steps, shifts[:1])
+    runs = {"a bare table look-up": lambda: bare_lookups(table, steps, shifts)} | {
+        f"the scan, null '{null}'": lambda null=null: tw.analyze(values, null=null, surrogates=surrogates, **options)
+        for null in ("blocks", "local")
+    }
+    rows = ([name, f"{seconds(run) / surrogates / len(steps) * 1e9:.2f} ns"] for name, run in runs.items())
+    print_table(["one core", "per event per surrogate"], rows)
+
+
+def startup():
+    with tempfile.TemporaryDirectory() as folder:
+        worlds.dated(panel(*DOW[:3], 0)).to_csv(f"{folder}/data.csv")
+        env = os.environ | {"NUMBA_CACHE_DIR": folder}
+
+        def run(*flags):
+            command = [sys.executable, "-m", "tailwait", *flags]
+            return seconds(lambda: subprocess.run(command, env=env, capture_output=True, check=True))
+
+        def typical(*flags):
+            return words(np.median([run(*flags) for _ in range(5)]))
+
+        analysis = ("analyze", f"{folder}/data.csv")
+        rows = [["first run, which compiles", words(run(*analysis))], ["later runs", typical(*analysis)]]
+        rows += [["with `--test welch`", typical(*analysis, "--test", "welch")], ["`--help`", typical("--help")]]
+        print_table([f"whole process, {label(DOW)}", "time"], rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    tables = {table.__name__: table for table in (workloads, baselines, scaling, lookups, startup)}
+    for name in sys.argv[1:] or tables:
+        tables[name]()

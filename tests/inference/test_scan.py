@@ -1,0 +1,172 @@
+"""The surrogate kernels against naive twins."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import stats
+
+import naive
+import samples
+from tailwait._axis import TimeAxis
+from tailwait._events.record import Record, Train
+from tailwait._inference import testing
+from tailwait._inference.lookout import ABSENT, lookout_for
+from tailwait._inference.nulls import Chooser
+from tailwait._inference.profile import Null, PairScan
+from tailwait._inference.scan import SIDES
+from tailwait._inference.sequential import Quota
+from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, shared_runs
+from tailwait._inference.windows import windows_up_to
+from tailwait._options import LONGEST_LAG, Options
+
+N = 96
+TRAINS = samples.trains(N)
+NULLS = st.sampled_from([{"null": "blocks"}, {"null": "years", "period": 12}, {"null": "local", "block": N}])
+
+
+def pair_tester(source, target, **options):
+    options = Options(**options)
+    chooser = Chooser.of(options, TimeAxis(N))
+    rhythms = [chooser.rhythm(source), chooser.rhythm(target)]
+    return testing.Tester.of(Record.of(N, [source, target]), options, chooser, rhythms, testing.stream_keys(0, "ab"))
+
+
+def first_round(tester, surrogates):
+    return {name: values[0] for name, values in tester.start(np.array([0]), np.array([1]), Quota(surrogates)).items()}
+
+
+def orbit(source, target, null):
+    """The source events that take part, and every (place, weight) that they can be moved to."""
+    missing = naive.missing_steps(source) | naive.missing_steps(target)
+    shared = [step for step in range(N) if step not in missing]
+    if null["null"] == "years":
+        years = {step // 12 for step in shared}
+        steps = [step for step in source.steps if step // 12 in years]
+        return steps, [(12 * year + step % 12, 1) for step in steps for year in years]
+    steps = [step for step in source.steps if step not in missing]
+    if null["null"] == "blocks":
+        return steps, [(step, 1) for step in shared]
+    runs = np.split(shared, np.flatnonzero(np.diff(shared) > 1) + 1)
+    return steps, [(place, 1 / len(run)) for step in steps for run in runs if step in run for place in run]
+
+
+@given(TRAINS, TRAINS)
+def test_shared_runs_are_where_both_are_observed(a, b):
+    runs = shared_runs(a.gaps, b.gaps, N).reshape(-1, 2)
+    covered = [step for start, stop in runs for step in range(start, stop)]
+    assert covered == sorted(set(range(N)) - naive.missing_steps(a) - naive.missing_steps(b))
+
+
+@given(TRAINS, st.sampled_from(["count", "skip"]), st.integers(1, 70))
+def test_every_step_has_the_code_of_its_wait(target, same_step, max_lag):
+    options = Options(same_step=same_step, max_lag=max_lag)
+    lookout = lookout_for([target], target.gaps, N, options)
+    waits = [naive.wait_from(step, target, N, options.first_lag, max_lag - options.first_lag) for step in range(N + 1)]
+    edges = lookout.windows.edges
+    codes = [ABSENT if w is None else 2 * np.searchsorted(edges, w[0], "right") - 1 - w[1] for w in waits]
+    assert list(lookout.codes[0]) == codes
+    assert list(lookout.overall[:ABSENT]) == list(np.bincount(codes)[:ABSENT])
+
+
+def test_the_longest_lag_still_fits_in_a_byte():
+    assert 2 * len(windows_up_to(LONGEST_LAG).edges) < ABSENT
+
+
+@given(TRAINS, TRAINS, NULLS, st.sampled_from(list(SIDES)), st.integers(1, 15))
+def test_scan_matches_the_naive_twin(source, target, null, alternative, max_lag):
+    assume(len(target.steps))
+    tester = pair_tester(source, target, **null, alternative=alternative, max_lag=max_lag)
+    got = first_round(tester, 8)
+    steps, places = orbit(source, target, null)
+    waits = {step: naive.wait_from(step, target, N, 0, max_lag) for step in range(N + 1)}
+
+    def score(steps):
+        by_chance = [(waits[place], weight) for place, weight in places]
+        return naive.scan([waits[step] for step in steps], by_chance, max_lag, SIDES[alternative])
+
+    if (best := score(steps)) is None:
+        assert np.isnan(got["score"])
+        return
+    assert got["score"] == pytest.approx(best[0], abs=1e-7)
+    drawn = surrogates_of(tester, got, 8)
+    assert got["hits"] == sum((score(moved) or [-np.inf])[0] >= best[0] - 1e-9 for moved in drawn)
+
+
+def surrogates_of(tester, row, n, key=None):
+    null = Null(int(row["null"]), float(row["null_period"]), int(row["null_block"]))
+    scan = PairScan(*tester.record.trains(), N, tester.options, null, 1)
+    return scan.surrogates(tester.keys[0, 0] ^ tester.keys[1, 1] if key is None else key, n)
+
+
+@given(TRAINS, TRAINS, NULLS, st.sampled_from(["mean", "ks", "ad", "mmd"]))
+def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
+    tester = pair_tester(source, target, **null, test=test)
+    got = first_round(tester, 8)
+
+    def waits(steps):
+        return np.array(naive.pair_waits(source._replace(steps=sorted(steps)), target, 0))
+
+    observed = waits(orbit(source, target, null)[0])
+    assume(len(observed) > 1)
+    pooled = np.concatenate(
+        [waits(moved) for moved in surrogates_of(tester, got, 40, ~(tester.keys[0, 0] ^ tester.keys[1, 1]))]
+    )
+
+    def distance(z):
+        if len(z) < 1 + (test == "mmd"):
+            return np.inf
+        return {
+            "mean": lambda: abs(z.mean() - pooled.mean()) * np.sqrt(len(z)),
+            "ks": lambda: naive.ks(z, pooled) * np.sqrt(len(z)),
+            "ad": lambda: naive.ad(z, pooled),
+            "mmd": lambda: naive.mmd(z, pooled, 1) * len(z),
+        }[test]()
+
+    assert got["score"] == pytest.approx(distance(observed), abs=1e-9)
+    assert got["hits"] == sum(distance(waits(moved)) >= got["score"] - 1e-9 for moved in surrogates_of(tester, got, 8))
+
+
+@given(TRAINS, TRAINS)
+def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
+    forth, back = first_round(pair_tester(a, b), 1), first_round(pair_tester(b, a), 1)
+    assume(not np.isnan(forth["lead"]))
+    assert forth["lead"] == -back["lead"] == naive.lead(a, b, forth["lead_lag_low"], forth["lead_lag_high"])
+
+
+def plain(steps, gaps=()):
+    steps = np.array(steps, np.int32)
+    return Train(steps, steps, steps, np.array(gaps, np.int32))
+
+
+@pytest.mark.parametrize(
+    ("null", "gaps", "places"),
+    [
+        (Null(BLOCKS, 0.0, 0), (), range(N)),
+        (Null(BLOCKS, 0.0, 0), (0, 10, 60, 70), [*range(10, 60), *range(70, N)]),
+        (Null(YEARS, 12.0, 0), (0, 24), range(28, N, 12)),
+        (Null(LOCAL, 0.0, 32), (), range(32, 64)),
+        (Null(LOCAL, 0.0, 32), (20, 30, 50, 60), range(30, 50)),
+        (Null(LOCAL, 6.0, 48), (), range(4, 48, 6)),
+    ],
+)
+def test_an_event_lands_evenly_on_the_places_its_null_allows(null, gaps, places):
+    moved = PairScan(plain([40]), plain([80], gaps), N, Options(), null, 1).surrogates(np.uint64(1), 4000)
+    counts = Counter(moved.ravel().tolist())
+    assert sorted(counts) == list(places)
+    assert stats.chisquare(list(counts.values())).pvalue > 1e-4
+
+
+@given(TRAINS, TRAINS, st.sampled_from([Null(BLOCKS, 0.0, 0), Null(YEARS, 12.0, 0), Null(LOCAL, 3.0, 12)]))
+def test_no_two_events_land_on_one_step(source, target, null):
+    for moved in PairScan(source, target, N, Options(), null, 1).surrogates(np.uint64(2), 5):
+        assert len(set(moved)) == len(moved)
+
+
+@given(st.lists(TRAINS, min_size=1, max_size=3))
+def test_a_group_is_missing_only_where_all_its_series_are(trains):
+    merged = Record.of(N, trains).merged()
+    assert naive.missing_steps(merged) == set.intersection(*map(naive.missing_steps, trains))
+    assert list(merged.steps) == sorted(step for train in trains for step in train.steps)

@@ -1,0 +1,176 @@
+"""What the calibrated tests find, and do not find, on small simulated panels."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal
+
+import samples
+import tailwait as tw
+from tailwait._inference.sequential import Quota, next_round, p_values
+from tailwait._options import Options
+
+STEPS = np.arange(6000)[:, None]
+
+
+def noise(n_series=16, seed=0):
+    return np.random.default_rng(seed).standard_normal((len(STEPS), n_series))
+
+
+def dated(values, freq="D"):
+    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=len(values), freq=freq))
+
+
+def cycle(period):
+    return np.sin(2 * np.pi * STEPS / period)
+
+
+def test_a_planted_link_is_found_with_its_lag_and_direction():
+    result = tw.analyze(samples.linked(lag=7), rng=0)
+    forth, back = result.pair("a", "b").statistics, result.pair("b", "a").statistics
+    assert (forth["lag_low"], forth["lag_high"], forth["leads"], back["leads"]) == (7, 7, True, False)
+    assert result.pairs["significant"].sum() == 1
+    assert forth["p_bound"]
+    assert forth["p"] == 1 / (1 + forth["n_surrogates"])
+    assert f"one at b is {forth['ratio']:.1f} times likelier than chance 7 days later (q < " in repr(
+        result.pair("a", "b")
+    )
+    assert "null 'blocks'" in " ".join(repr(result).split())
+
+
+@pytest.mark.parametrize("options", [{"null": "blocks"}, {"null": "local"}, {"null": "years"}, {"period": 5}])
+def test_the_ratio_is_the_same_under_every_null(options):
+    data = samples.linked(8000, share=1)
+    ratio = tw.analyze(data, high=1.6, rng=0, **options).pair("a", "b").statistics["ratio"]
+    assert ratio == pytest.approx(tw.analyze(data, high=1.6, rng=0).pair("a", "b").statistics["ratio"], rel=0.25)
+    assert ratio > 8
+
+
+@pytest.mark.parametrize("test", ["mean", "ks", "ad", "mmd"])
+def test_each_calibrated_metric_finds_a_strong_link(test):
+    result = tw.analyze(samples.linked(lag=0), quantile=0.95, test=test, rng=0)
+    assert result.matrix("significant").loc["a", "b"]
+    assert not result.matrix("significant")["c"].any()
+
+
+def test_suppression_needs_its_alternative():
+    values = noise(2)
+    for step in np.flatnonzero(values[:, 0] > 1.6):
+        values[step + 1 : step + 6, 1] = -1
+    later = tw.analyze(values, quantile=0.95, alternative="later", null="blocks", rng=0).pair("0", "1")
+    assert later.statistics["significant"]
+    assert later.statistics["ratio"] < 0.2
+    assert 1 <= later.statistics["lag_low"] <= later.statistics["lag_high"] <= 5
+    assert "less likely than chance" in repr(later)
+
+
+@pytest.mark.parametrize(
+    ("shared", "freq", "null", "period"),
+    [
+        (cycle(365.25), "D", "local", np.nan),
+        (STEPS / 3000, "D", "local", np.nan),
+        (cycle(365.25) + STEPS / 4000, "D", "local", np.nan),
+        (cycle(24), "h", "local", 24),
+        (cycle(24) + (STEPS % 168 < 120) + STEPS / 4000, "h", "local", 168),
+        (cycle(17), "D", "local", 17),
+        (1.5 * (STEPS % 365.25 < 25), "D", "years", 365.25),
+    ],
+)
+def test_auto_keeps_what_the_series_share(shared, freq, null, period):
+    data = dated(noise() + shared, freq)
+    pairs = tw.analyze(data, quantile=0.95, rng=0).pairs
+    assert np.mean((pairs["null"] == null) & np.isclose(pairs["null_period"], period, equal_nan=True)) > 0.8
+    assert np.mean(pairs["p"] <= 0.05) < 0.12
+    assert np.mean(tw.analyze(data, quantile=0.95, null="blocks", surrogates=99, rng=0).pairs["p"] <= 0.05) > 0.25
+
+
+def test_clustered_series_fool_welch_but_not_the_scan():
+    volatility = np.exp(signal.lfilter([0.2], [1, -0.98], noise(seed=1), axis=0))
+    pairs = tw.analyze(volatility * noise(), quantile=0.975, rng=0).pairs
+    assert np.mean(pairs["welch_p"] <= 0.05) > 0.3
+    assert 0.01 < np.mean(pairs["p"] <= 0.05) < 0.1
+
+
+def test_shared_outages_are_not_a_link():
+    pairs = tw.analyze(np.where(STEPS % 1000 < 450, np.nan, noise()), quantile=0.95, null="blocks", rng=0).pairs
+    assert 0.01 < np.mean(pairs["p"] <= 0.05) < 0.1
+
+
+def test_a_smoother_series_does_not_lead_a_noisier_one():
+    driver = signal.lfilter([0.3], [1, -0.95], np.random.default_rng(0).standard_normal((100_000, 1)), axis=0)
+    values = driver + [0.05, 0.8] * np.random.default_rng(1).standard_normal((100_000, 2))
+    pairs = tw.analyze(values, quantile=0.95, rng=0).pairs
+    assert pairs["significant"].all()
+    assert pairs["lead"].abs().min() > 0.05
+    assert not pairs["leads"].any()
+
+
+def test_one_link_among_many_pairs_gets_the_surrogates_it_needs():
+    pairs = tw.analyze(samples.linked(names=[f"s{i}" for i in range(80)]), quantile=0.95, rng=0).pairs
+    link = pairs.iloc[0]
+    assert (link["source"], link["target"], link["significant"]) == ("s0", "s1", True)
+    assert link["n_surrogates"] > len(pairs) / 0.05
+    assert pairs["n_surrogates"].median() < 30
+
+
+def test_surrogates_sets_how_fine_a_strong_pairs_p_value_is():
+    assert tw.analyze(samples.linked(), surrogates=49_999, rng=0).pairs["p"].min() == 1 / 50_000
+
+
+def test_p_values_stop_at_ten_hits():
+    np.testing.assert_array_equal(
+        p_values(np.array([10, 0, 3, 0]), np.array([40, 99, 99, 0])), [0.25, 0.01, 0.04, np.nan]
+    )
+
+
+def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
+    drawn, costs = np.full(3, 199), np.ones(3)
+    assert len(next_round(np.zeros(3, int), drawn, costs, 3, Options())[0]) == 0
+    chosen, quota = next_round(np.array([0, 1, 9]), drawn, costs, 300, Options())
+    assert (list(chosen), quota) == ([0, 1], Quota(599, 2))
+
+
+def test_groups_pool_links_too_weak_to_show_alone():
+    rng, values = np.random.default_rng(0), noise(12)
+    for source in range(6):
+        for target in range(6, 12):
+            steps = np.flatnonzero((values[:-2, source] > 2) & (rng.random(len(STEPS) - 2) < 0.025))
+            values[steps + 2, target] = 3
+    sites = pd.DataFrame({"group": list("aaaaaabbbbbb")})
+    result = tw.analyze(values, quantile=0.975, sites=sites.rename(str), rng=0)
+    assert result.pairs["significant"].sum() < 6
+    assert list(result.groups["leads"]) == [True, False]
+    assert tuple(result.groups.loc[0, ["source", "lag_low", "lag_high"]]) == ("a", 2, 2)
+
+
+def test_dependence_within_groups_is_not_a_link_between_them():
+    values = np.repeat(noise(12), 4, axis=1) + 0.1 * noise(48, seed=1)
+    sites = pd.DataFrame({"group": [f"g{i // 4}" for i in range(48)]}).rename(str)
+    groups = tw.analyze(values, quantile=0.975, sites=sites, surrogates=199, rng=0).groups
+    assert len(groups) == 132
+    assert np.mean(groups["p"] <= 0.05) < 0.12
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"test": "welch", "null": "local"}, "draws no surrogates"),
+        ({"test": "ad", "alternative": "later"}, "two-sided"),
+        ({"null": "blocks", "period": 7}, "keeps no cycle"),
+        ({"null": "years", "block": 30}, "no use"),
+        ({"period": "fortnight"}, "like 'day'"),
+        ({"period": "3 years"}, "four times"),
+        ({"period": 7, "block": 10}, "two periods"),
+        ({"max_lag": 10**6}, "65,535"),
+        ({"group": "sector"}, "needs sites"),
+    ],
+)
+def test_options_that_cannot_apply_are_refused(options, message):
+    with pytest.raises(tw.InputError, match=message):
+        tw.analyze(samples.linked(), **options)
+
+
+def test_a_period_in_words_needs_dates():
+    with pytest.raises(tw.InputError, match="no dates"):
+        tw.analyze(noise(2), null="years")
+    assert set(tw.analyze(dated(noise(2), "h"), null="years", period="day").pairs["null_period"]) == {24}
