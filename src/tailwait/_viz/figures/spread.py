@@ -33,6 +33,7 @@ def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes 
     kinds = ((BLUE, significant(result._options.test), linked), (PALE, "not significant", ~linked))
     entries: list[tuple[Artist, str]] = [(Patch(color=colour), text) for colour, text, which in kinds if which.any()]
     if not len(values):
+        ax.set_ylim(0, 1)
         remark(ax, "No pair to show")
     elif name in _P_VALUES and result._options.keep == "all":
         entries.append((ax.axhline(len(values) / bins, color=INK, ls="--", lw=1), "if unrelated"))
