@@ -44,6 +44,15 @@ AWKWARD = {
     "shared slow regimes": worlds.regimes,
     "a faint 37-step cycle": worlds.faint_odd_cycle,
     "the same scattered 20% of days missing": worlds.scattered_outages,
+    "the same, at quantile 0.9": worlds.scattered_outages,
+    "the same, at 0.9 with `max_gap=0`": worlds.scattered_outages,
+    "a sharp 500-step cycle, no dates": worlds.sharp_odd_cycle,
+}
+OPTIONS = {
+    "Danube, moved by years": {"quantile": 0.95},
+    "monthly data, season plus trend": {"quantile": 0.95},
+    "the same, at quantile 0.9": {"quantile": 0.9},
+    "the same, at 0.9 with `max_gap=0`": {"quantile": 0.9, "max_gap": 0},
 }
 REAL = {
     "Danube, moved by years": "danube31_1960_2010.csv.gz",
@@ -65,8 +74,9 @@ def alarms():
     real = {label: worlds.realigned(name) for label, name in REAL.items() if DATA.is_dir()}
 
     def row(label, make):
-        rng, quantile = generator(label), 0.95 if label.startswith(("Danube", "monthly")) else QUANTILE
-        pairs = null_pairs(make, rng, 300 if label in STATIONARY else 75, quantile)
+        rng, options = generator(label), {"quantile": QUANTILE} | OPTIONS.get(label, {})
+        quantile = options["quantile"]
+        pairs = null_pairs(make, rng, 300 if label in STATIONARY else 75, **options)
         peer = np.concatenate([coincidence_p(make(rng, 8), quantile)[~np.eye(8, dtype=bool)] for _ in range(5)])
         rates = percent(pairs["p"] <= 0.05), percent(pairs["p"] <= 0.001, 2), percent(pairs["null"] != "blocks", 0)
         return label, f"{len(pairs):,}", *rates, percent(pairs["welch_p"] <= 0.05), percent(peer <= 0.05, 0)

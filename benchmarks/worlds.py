@@ -136,6 +136,10 @@ def faint_odd_cycle(rng, n):
     return noise(rng, n) + 0.15 * wave(37)
 
 
+def sharp_odd_cycle(rng, n):
+    return noise(rng, n) + 1.5 * (np.arange(STEPS)[:, None] % 500 < 10)
+
+
 def plant(rng, source, target, share, lags, quantile=0.975):
     """Let a `share` of the source's exceedances make one in the target; `lags(n)` draws their lags."""
     chosen = np.flatnonzero((source > np.quantile(source, quantile)) & (rng.random(len(source)) < share))

@@ -129,3 +129,11 @@ def test_event_times_use_the_gaps_between_events_as_baseline():
 def test_bad_options_name_the_cause(options, message):
     with pytest.raises(tw.InputError, match=message):
         analyze(samples.linked(300), **options)
+
+
+def test_many_short_gaps_get_a_note_that_max_gap_settles():
+    data = samples.linked()
+    data[np.random.default_rng(0).random(len(data)) < 0.2] = np.nan
+    with pytest.warns(tw.TailwaitWarning, match="missing in short runs"):
+        analyze(data, quantile=0.9)
+    assert not analyze(data, quantile=0.9, max_gap=0).notes

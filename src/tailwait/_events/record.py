@@ -19,6 +19,10 @@ class Train(NamedTuple):
     """Long runs of missing steps as start, stop, start, stop, ...; a stop is the first step observed again."""
 
     @property
+    def n_steps_in_gaps(self) -> int:
+        return int(self.gaps[1::2].sum() - self.gaps[::2].sum())
+
+    @property
     def baseline_waits(self) -> np.ndarray:
         return self.baseline[self.baseline >= 0]
 

@@ -28,8 +28,7 @@ class Lookout(NamedTuple):
 
 def mean_gap(train: Train, n_steps: int) -> float:
     """Observed steps per event."""
-    missing = int(train.gaps[1::2].sum() - train.gaps[::2].sum())
-    return (n_steps - missing) / max(len(train.steps), 1)
+    return (n_steps - train.n_steps_in_gaps) / max(len(train.steps), 1)
 
 
 def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
