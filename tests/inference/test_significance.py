@@ -174,3 +174,9 @@ def test_a_period_in_words_needs_dates():
     with pytest.raises(tw.InputError, match="no dates"):
         tw.analyze(noise(2), null="years")
     assert set(tw.analyze(dated(noise(2), "h"), null="years", period="day").pairs["null_period"]) == {24}
+
+
+def test_the_ratio_stays_within_what_the_targets_rate_allows():
+    steps = np.cumsum(np.random.default_rng(0).integers(50, 150, 60))
+    result = tw.analyze(tw.Events({"a": steps, "b": steps + 1}), null="local", rng=0)
+    assert result.pair("a", "b").statistics["ratio"] == pytest.approx(100, rel=0.1)

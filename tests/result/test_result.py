@@ -38,3 +38,13 @@ def test_events_carry_their_dates():
     data = samples.linked()
     events = tw.analyze(data, test="welch").events
     assert list(events["time"]) == list(data.index[events["step"]])
+
+
+@pytest.mark.parametrize("order", [["a", "b"], ["b", "a"]])
+def test_a_same_day_link_is_told_once_and_from_its_leader(order):
+    data = samples.linked(20_000, share=0.4)
+    data["b"] = np.where(data["a"] > 1.8, data["a"], data["b"])
+    findings = " ".join(tw.analyze(data[order], rng=0, quantile=0.9).summary().split()).split("- ")[1:]
+    assert len(findings) == 1
+    assert "in the same day" in findings[0]
+    assert "a leads" in findings[0]

@@ -7,7 +7,6 @@ import numpy as np
 from tailwait._events.record import Train
 from tailwait._inference.hazard import null_counts, without_real_alignment
 from tailwait._inference.lookout import N_CODES, lookout_for
-from tailwait._inference.scan import LEAST_SHARE_OF_EXPECTED
 from tailwait._inference.surrogates import draw, make_plan, shared_runs
 from tailwait._options import Options
 
@@ -27,12 +26,13 @@ class PairScan:
         self.steps = self._plan.events[4].astype(np.int64)
 
     def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
-        """What these steps add to the null's count of each code: with the real alignment (row 0), and without."""
+        """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
         inside = (self.steps >= start) & (self.steps < stop)
         events, runs = np.ascontiguousarray(self._plan.events[:, inside]), np.clip(self._plan.runs, start, stop)
         part = self._plan._replace(events=events, runs=runs)
         counts = null_counts(part, self._lookout, True)
-        return np.array([counts, without_real_alignment(counts, part, self._lookout, self._width)])
+        anywhere = np.bincount(self._lookout.codes[0, start:stop], minlength=N_CODES)
+        return np.array([counts, without_real_alignment(counts, part, self._lookout, self._width), anywhere])
 
     def surrogates(self, key: np.uint64, n: int) -> np.ndarray:
         """(n, events): the steps of the source's events in each surrogate."""
@@ -54,11 +54,11 @@ class PairScan:
         return used[..., ::2], np.cumsum(leaving[..., ::-1], axis=-1)[..., ::-1]
 
     def expected(self, counts: np.ndarray, chance: np.ndarray, bins: np.ndarray) -> np.ndarray:
-        """Waits that chance would end. `bins` is (bins, windows): 1 where a bin is part of a window."""
+        """Waits that chance would end, as for `ratio`. `bins` is (bins, windows): 1 where a bin is part of a window."""
         ended, reached = self.survival(chance)
         hazard = np.where(ended > 1e-9, ended, 0) / np.maximum(reached, 1e-9)
-        with_real, apart = ((self.survival(counts)[1] * hazard[..., row, :]) @ bins for row in (0, 1))
-        return np.maximum(apart, LEAST_SHARE_OF_EXPECTED * with_real)
+        with_real, apart, anywhere = ((self.survival(counts)[1] * hazard[..., row, :]) @ bins for row in range(3))
+        return np.maximum(apart, np.minimum(with_real, anywhere))
 
 
 def lag_profile(scan: PairScan, key: np.uint64, n_surrogates: int, level: float) -> dict[str, np.ndarray]:

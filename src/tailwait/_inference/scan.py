@@ -7,15 +7,12 @@ from tailwait._inference.hazard import hazards, null_counts, without_real_alignm
 from tailwait._inference.lookout import N_CODES, Lookout
 from tailwait._inference.nulls import Nulls
 from tailwait._inference.sequential import ENOUGH_HITS, TIE, Quota
-from tailwait._inference.surrogates import Plan, draw, make_plan, shared_runs
+from tailwait._inference.surrogates import BLOCKS, Plan, draw, make_plan, shared_runs
 from tailwait._inference.waits import gaps_of, steps_of
 from tailwait._inference.windows import Windows
 from tailwait._jit import kernel, leaf
 
 SIDES = {"sooner": 1, "later": -1, "two-sided": 0}
-
-# Where no surrogate ever meets the target, chance is too small to estimate, and the ratio would be infinite.
-LEAST_SHARE_OF_EXPECTED = 1 / 30
 
 
 @kernel
@@ -39,6 +36,7 @@ def scan(
     windows = lookout.windows
     n_bins = len(windows.edges) - 1
     counts, sums = np.zeros((5, N_CODES), np.uint32), np.zeros((2, n_bins + 1))
+    overall = hazards(lookout.overall, n_bins)
     for k in range(len(sources)):
         gaps = gaps_of(record, sources[k])
         runs = shared_runs(gaps, lookout.gaps, record.n_steps)
@@ -56,10 +54,16 @@ def scan(
         if drawn[k] == 0:
             first, stop = windows.first[best], windows.stop[best]
             low, high = windows.edges[first], windows.edges[stop] - 1
-            least = LEAST_SHARE_OF_EXPECTED * (sums[1, stop] - sums[1, first])
-            apart = hazards(without_real_alignment(chance, plan, lookout, high - low + 1), n_bins)
-            accumulate(lookout.codes, plan.events[4], apart, counts, sums)
-            out[k, 1] = (sums[0, stop] - sums[0, first]) / max(sums[1, stop] - sums[1, first], least)
+            observed, expected = sums[0, stop] - sums[0, first], sums[1, stop] - sums[1, first]
+            if plan.kind != BLOCKS:
+                apart = hazards(without_real_alignment(chance, plan, lookout, high - low + 1), n_bins)
+                accumulate(lookout.codes, plan.events[4], apart, counts, sums)
+                elsewhere = sums[1, stop] - sums[1, first]
+                # The few other shifts can all miss the target, above all as it rests after an event. They may
+                # not take chance below its level over the whole record.
+                accumulate(lookout.codes, plan.events[4], overall, counts, sums)
+                expected = max(elsewhere, min(expected, sums[1, stop] - sums[1, first]))
+            out[k, 1] = observed / expected
             out[k, 2], out[k, 3] = low, high
         shifts, moved = np.zeros(plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
         hits[k], drawn[k] = _race(

@@ -100,11 +100,13 @@ def group_findings(result: Result, top: int) -> list[str]:
 
 
 def _sentences(result: Result, pairs: pd.DataFrame, top: int) -> list[str]:
-    """A link that holds both ways at lag 0 would say the same thing twice, so it is told once."""
+    """A link that holds both ways at lag 0 would say the same thing twice, so it is told once, from its leader."""
     lines: dict[object, str] = {}
     for _, row in strongest(pairs[pairs["significant"]], 2 * top).iterrows():
         ends = row["source"], row["target"]
-        lines.setdefault(frozenset(ends) if row.get("lag_high") == 0 else ends, sentence(result, row))
+        link = frozenset(ends) if row.get("lag_high") == 0 else ends
+        if link not in lines or row["leads"]:
+            lines[link] = sentence(result, row)
     return list(lines.values())[:top]
 
 

@@ -1,0 +1,69 @@
+"""The code in the docs runs, and their links lead somewhere."""
+
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+from typer.testing import CliRunner
+
+import tailwait as tw
+from tailwait._cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    """Python blocks whole, and the tailwait lines of shell blocks, in the page's order."""
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text_of(page), re.M | re.S):
+        if language == "python":
+            yield code
+        elif language == "sh":
+            lines = (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines())
+            yield from (words[1:] for words in lines if words[:1] == ["tailwait"])
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    namespace = {}
+    for example in examples(page):
+        if isinstance(example, str):
+            exec(compile(example, page.name, "exec"), namespace)
+        else:
+            done = CliRunner().invoke(app, example, catch_exceptions=False)
+            assert done.exit_code == 0, done.output
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_names_everything_public():
+    reference = text_of(ROOT / "docs" / "reference.md")
+    names = [f"tw.{name}" for name in tw.__all__ if name != "__version__"]
+    names += list(inspect.signature(tw.analyze).parameters)
+    names += [name for name in [*dir(tw.Result), *tw.Result.__annotations__, *dir(tw.Pair)] if name[0] != "_"]
+    names += [f"tailwait {command.callback.__name__}" for command in app.registered_commands]
+    assert [name for name in names if f"`{name}" not in reference] == []
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in text_of(ROOT / "README.md")
+    ] == []
