@@ -10,7 +10,8 @@ from tailwait._errors import InputError, TailwaitWarning
 from tailwait._version import __version__
 
 if TYPE_CHECKING:
-    from tailwait import msv, plot
+    import tailwait.msv as msv
+    import tailwait.plot as plot
     from tailwait._analysis import analyze
     from tailwait._classical import chi, extremal_coefficient, pickands
     from tailwait._io import Events, read

@@ -152,7 +152,7 @@ def analyze(
         _axis=source.axis,
         _record=found.record,
         _event_times=event_times(source, found.record),
-        _account=source.account,
+        account=source.account,
     )
 
 

@@ -26,7 +26,7 @@ def test_upcrossings_match_the_naive_walk(values, max_gap):
 
 
 def test_worked_example():
-    data = pd.DataFrame({"A": A + [1] * 8, "B": B + [1] * 8})
+    data = pd.DataFrame({"A": A, "B": B})
     result = analyze(data, low=0, high=5)
     assert list(result.events["step"]) == [1, 6, 9, 3, 6, 11]
     assert list(result.events["baseline_wait"]) == [1, 3, 2, 3, 2, 4]

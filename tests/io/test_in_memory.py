@@ -73,7 +73,7 @@ def test_a_large_input_is_never_copied_whole(wrap, monkeypatch):
         (FRAME["a"], "only one series, 'a'"),
         (VALUES.T, "transposed"),
         (FRAME.T, "transposed"),
-        (VALUES[:12], "too short: 12 steps"),
+        (VALUES[:2, :2], "too short: 2 steps"),
         (VALUES.reshape(60, 2, 3), "expected .time, series."),
         (VALUES.astype(complex), "not real numbers"),
         ([[1, 2], [3]], "tw.Events"),
@@ -120,3 +120,12 @@ def test_what_travels_does_not_outlive_an_edit():
 def test_importing_the_readers_is_cheap():
     code = "import sys, tailwait._io; print({'numba', 'scipy', 'xarray'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "names", [["s000", "s001"], ["ms10", "ms20"], ["h100", "d200"], ["day1", "day2"], ["t_min", "t_max"]]
+)
+def test_a_series_whose_name_holds_a_unit_of_time_stays_a_series(names, tmp_path):
+    table = pd.DataFrame(VALUES[:, :2], columns=names)
+    table.to_csv(tmp_path / "table.csv", index=False)
+    assert prepare(table).names == prepare(tmp_path / "table.csv").names == names

@@ -50,7 +50,7 @@ def _currencies() -> "Result":
     )
     value_in_euros = 1 / per_euro.loc[_FIRST_DAY:_LAST_DAY, _CURRENCIES]
     result = tailwait.analyze(value_in_euros, transform="log-returns", tail="lower", rng=0, progress=True)
-    return replace(result, _account=f"Euro reference rates of the European Central Bank (ECB). {result._account}")
+    return replace(result, account=f"Euro reference rates of the European Central Bank (ECB). {result.account}")
 
 
 _DEMOS = {"currencies": _currencies, "storms": storms}

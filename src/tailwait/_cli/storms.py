@@ -20,4 +20,4 @@ def storms() -> "Result":
     study = msv.preset("east")
     data = study.model.simulate(study.sites, steps=study.steps, dt=study.dt, rng=0).rename_axis("hours")
     result = tailwait.analyze(data, sites=study.sites, rng=0, progress=True)
-    return replace(result, _account=f"Simulated storms moving east at 20 km an hour. {result._account}")
+    return replace(result, account=f"Simulated storms moving east at 20 km an hour. {result.account}")

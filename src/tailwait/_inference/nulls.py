@@ -87,7 +87,7 @@ class Chooser:
             block = np.maximum(np.minimum(block, limit), per_block * unit)
         return Nulls(kind, np.where(years, period, unit), np.where(kind == LOCAL, block, 0))
 
-    def _shared_by(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _shared_by(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> tuple[Any, ...]:
         """Per pair: whether it drifts, whether it has a trend, the period to keep, the longest block, the usual one."""
         fields: list[Any] = [np.array(field) for field in zip(*rhythms, strict=True)]
         a, b = (Rhythm(*(field[series] for field in fields)) for series in (sources, targets))

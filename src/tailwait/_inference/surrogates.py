@@ -17,6 +17,9 @@ N_BLOCKS = 12
 # With more periods than this, runs of them move together, which keeps clusters that span a period.
 MOST_PERIODS = 100
 
+# Counters start as np.int64(0), since Numba compiles a callee once more for a literal 0.
+_Whole = int | np.int64
+
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -98,14 +101,14 @@ def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, peri
 
 
 @leaf
-def _put(events: np.ndarray, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
+def _put(events: np.ndarray, e: _Whole, segment: _Whole, offset: int, size: int, base: _Whole, step: _Whole) -> None:
     events[0, e], events[1, e], events[2, e], events[3, e], events[4, e] = segment, offset, size, base, step
 
 
 @kernel
 def _cut_blocks(
     steps: np.ndarray, runs: np.ndarray, events: np.ndarray, segments: np.ndarray
-) -> tuple[int, int, np.ndarray]:
+) -> tuple[_Whole, int, np.ndarray]:
     span = 0
     for r in range(0, len(runs), 2):
         span += runs[r + 1] - runs[r]
@@ -113,7 +116,7 @@ def _cut_blocks(
         segments[0, j] = span * j // N_BLOCKS
         segments[1, j] = span * (j + 1) // N_BLOCKS - segments[0, j]
     real = np.empty(span if len(runs) > 2 else 0, np.uint32)
-    n = i = j = before = np.int64(0)
+    n = i = block = before = np.int64(0)
     for r in range(0, len(runs), 2):
         if len(real):
             for step in range(runs[r], runs[r + 1]):
@@ -121,9 +124,11 @@ def _cut_blocks(
         while i < len(steps) and steps[i] < runs[r + 1]:
             if steps[i] >= runs[r]:
                 place = before + steps[i] - runs[r]
-                while place >= segments[0, j] + segments[1, j]:
-                    j += 1
-                _put(events, n, j, place - segments[0, j], span, 0 if len(real) else runs[0], np.int64(steps[i]))
+                while place >= segments[0, block] + segments[1, block]:
+                    block += 1
+                _put(
+                    events, n, block, place - segments[0, block], span, 0 if len(real) else runs[0], np.int64(steps[i])
+                )
                 n += 1
             i += 1
         before += runs[r + 1] - runs[r]
@@ -133,7 +138,7 @@ def _cut_blocks(
 @kernel
 def _cut_years(
     steps: np.ndarray, runs: np.ndarray, n_steps: int, period: float, events: np.ndarray, segments: np.ndarray
-) -> tuple[int, int]:
+) -> tuple[_Whole, _Whole]:
     length = period * np.ceil(n_steps / period / MOST_PERIODS)
     n = k = i = r = np.int64(0)
     for year in range(int(np.ceil(n_steps / length))):
@@ -155,7 +160,7 @@ def _cut_years(
 @kernel
 def _cut_local(
     steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: np.ndarray, segments: np.ndarray
-) -> tuple[int, int]:
+) -> tuple[_Whole, _Whole]:
     n = k = i = np.int64(0)
     for r in range(0, len(runs), 2):
         units = (runs[r + 1] - runs[r]) // unit

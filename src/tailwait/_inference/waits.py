@@ -48,7 +48,7 @@ def fill_waits(
         resume = end + 1 if kept else resume
         i += np.uint64(reached)
         j += np.uint64(not reached)
-    return np.int64(n)
+    return np.int64(n)  # type: ignore[return-value]
 
 
 @kernel

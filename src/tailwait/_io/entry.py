@@ -119,10 +119,11 @@ def prepare(data: Any) -> Panel | Binned:
                 f"there is only one series, {quoted(data.names[0])}, and waits run from one series to "
                 "another. Give at least two: more columns, or several files."
             )
-        if isinstance(data, Panel) and data.axis.n_steps < limits.FEWEST_STEPS:
+        fewest = limits.FEWEST_STEPS if data.origin else limits.FEWEST_STEPS_IN_MEMORY
+        if isinstance(data, Panel) and data.axis.n_steps < fewest:
             raise InputError(
                 f"the record is too short: {counted(data.axis.n_steps, 'step')}. The least accepted is "
-                f"{limits.FEWEST_STEPS}, and it takes hundreds to hold enough extremes."
+                f"{fewest}, and it takes hundreds to hold enough extremes."
             )
     return data
 

@@ -19,6 +19,9 @@ SMALL_STEPS = 1_000_000
 CELLS = 2_000_000_000
 """Steps times series of a table that is held in memory."""
 FEWEST_STEPS = 20
+"""In a file, where fewer is a mistake."""
+FEWEST_STEPS_IN_MEMORY = 3
+"""Few enough for an example worked by hand."""
 BLOCK_BYTES = 64 * 2**20
 
 

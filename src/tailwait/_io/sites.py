@@ -25,7 +25,7 @@ def read_sites(sites: Any, names: Sequence[str], *, group: str | None = None) ->
         if isinstance(sites, pd.DataFrame):
             sheet = Sheet.of_frame(sites.reset_index(allow_duplicates=True))
         elif origin:
-            sheet = _open(origin)
+            sheet = open_sites(origin)
         else:
             raise InputError("expected a DataFrame or the path of a file, with one row per series.")
         sheet = replace(sheet, takes_options=False, dot_is_decimal=True)
@@ -49,7 +49,7 @@ def read_sites(sites: Any, names: Sequence[str], *, group: str | None = None) ->
     return table, notes
 
 
-def _open(path: str) -> Sheet:
+def open_sites(path: str) -> Sheet:
     if os.path.isdir(path):
         raise InputError("this is a folder. Name the file of sites.")
     file, *_ = files.expand(os.path.expanduser(path), [])

@@ -63,7 +63,10 @@ def _dated(sheet: Sheet) -> int | None:
 
 def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
     titles = list(enumerate(sheet.header))
-    if named := [c for c, title in titles if vocabulary.names_time(title)]:
+    # Beside t_max, t_min is a temperature and not a time in minutes.
+    plain = [vocabulary.plain(title) for title in sheet.header]
+    maxima = {title.removesuffix("max") + "min" for title in plain if title.endswith("max")}
+    if named := [c for c, title in titles if vocabulary.names_time(title) and plain[c] not in maxima]:
         return min(named, key=lambda c: sheet.kind(c) == "clock")
     labelled = options.series_column is not None or any(sheet.could_name_series(c) for c, _ in titles)
     # An unnamed first column is often a row counter, so any other candidate goes before it.

@@ -68,7 +68,7 @@ def names_time(title: object) -> bool:
     """Whether a column so named holds times whatever its cells look like: "Date", "time_s", "year"."""
     words = plain(title).split("_")
     rest = [word for word in words if word not in _TIME and word not in _WITH_TIME]
-    if rest and (len(rest) > 1 or unit_of(f"t {rest[0]}") == "step"):
+    if rest and (len(rest) > 1 or not rest[0].isalpha() or unit_of(f"t {rest[0]}") == "step"):
         return False
     return bool(_TIME.intersection(words)) or (bool(rest) and (len(words) > 1 or len(rest[0]) > 3))
 

@@ -36,6 +36,8 @@ class Result:
     """Coordinates and groups, if any were given."""
     groups: pd.DataFrame | None
     """Like `pairs`, for ordered pairs of groups, if the sites name two or more and the test draws surrogates."""
+    account: str
+    """How the input was understood: layout, series, step, span and gaps."""
     notes: tuple[str, ...]
     """Every warning about the data."""
     quantile: float | None
@@ -49,7 +51,6 @@ class Result:
     _axis: TimeAxis
     _record: Record
     _event_times: pd.Series
-    _account: str = ""
     _command: str | None = None
 
     @property

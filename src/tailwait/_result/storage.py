@@ -44,7 +44,7 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
         "seed": result.seed,
         "quantile": result.quantile,
         "axis": asdict(result._axis),
-        "account": result._account,
+        "account": result.account,
         "notes": result.notes,
         "totals": asdict(result._totals),
         "tables": list(tables),
@@ -91,7 +91,7 @@ def _fields(manifest: dict[str, Any], data: Path) -> dict[str, Any]:
         "_axis": axis,
         "_record": _record(axis.n_steps, series, table("events"), table("gaps")),
         "_event_times": table("times")["time"],
-        "_account": manifest["account"],
+        "account": manifest["account"],
         "_command": manifest["command"],
     }
 

@@ -41,7 +41,7 @@ def report_html(result: Result) -> str:
         omissions=selection.omissions(result),
         n_pairs=len(selection.pairs),
         group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, MOST_ROWS),
-        account=printable(result._account),
+        account=printable(result.account),
         series_rows=_series_rows(result),
         methods=methods.paragraph(result),
         command=methods.command(result),
