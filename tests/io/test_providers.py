@@ -198,3 +198,71 @@ def test_edf(tmp_path):
     data = tw.read(tmp_path / "a.edf", columns=["Fz", "Cz"])
     np.testing.assert_allclose(data, np.c_[wave, -wave], atol=1e-9)
     assert prepare(data).axis.duration(1) == "5 milliseconds"
+
+
+def test_bdf_without_its_trigger_channel(tmp_path):
+    wave = np.random.default_rng(0).integers(-(2**23), 2**23, 512).astype(float)
+    ranges = dict.fromkeys(["physical_range", "digital_range"], (-(2**23), 2**23 - 1))
+    edfio.Bdf([edfio.BdfSignal(wave, 256, label=name, **ranges) for name in ("A1", "Status")]).write(tmp_path / "a.bdf")
+    with pytest.warns(tw.TailwaitWarning, match="Left out Status"):
+        np.testing.assert_array_equal(tw.read(tmp_path / "a.bdf"), wave[:, None])
+    assert list(tw.read(tmp_path / "a.bdf", columns=["Status"])) == ["Status"]
+
+
+def test_ods(tmp_path):
+    def cell(kind, value):
+        field = {"date": "date-value", "float": "value", "string": "string-value"}[kind]
+        return f'<table:table-cell office:value-type="{kind}" office:{field}="{value}"/>'
+
+    rows = [cell("string", "date") + cell("string", "a") + cell("string", "b")]
+    rows += [cell("date", f"2020-01-0{day}") + cell("float", day / 2) + cell("float", -day) for day in (1, 2, 3)]
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table"))
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="flow">'
+            f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    holds(tw.read(tmp_path / "a.ods"), "2020-01-01", a=[0.5, 1, 1.5], b=[-1, -2, -3])
+
+
+def test_noaa_monthly_flags_follow_a_count_of_days(save):
+    rows = ['A,2020-01,1.5,",,,7"', 'A,2020-02,2.5,",T,,7"', 'A,2020-03,9.5,"2,a,X,7"', 'A,2020-04,4.5,"3,a,,7"']
+    holds(tw.read(save("\n".join(["STATION,DATE,PRCP,PRCP_ATTRIBUTES", *rows]))), "2020-01-01", A=[1.5, 2.5, NAN, 4.5])
+
+
+def test_ecb_sdmx(save):
+    rows = [f"EXR.D.{name}.EUR,D,{name},2020-01-0{day},{day}.5,A,,4,0" for name in ("USD", "JPY") for day in (6, 7, 8)]
+    text = "\n".join(["KEY,FREQ,CURRENCY,TIME_PERIOD,OBS_VALUE,OBS_STATUS,OBS_COM,DECIMALS,UNIT_MULT", *rows])
+    holds(tw.read(save(text)), "2020-01-06", USD=[6.5, 7.5, 8.5], JPY=[6.5, 7.5, 8.5])
+
+
+def test_dwd_portal(save):
+    rows = [f"OBS_DEU_PT1H_T2M,{sdo},2020-01-01T0{hour}:00:00,{hour}.5,3,1" for sdo in (44, 73) for hour in (0, 1)]
+    text = "\n".join(["Produkt_Code,SDO_ID,Zeitstempel,Wert,Qualitaet_Niveau,Qualitaet_Byte", *rows])
+    holds(tw.read(save(text)), "2020-01-01", **{"44": [0.5, 1.5], "73": [0.5, 1.5]})
+
+
+def test_netcdf_cells_never_written_are_missing_when_packed(tmp_path):
+    with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
+        file.createDimension("time", 3)
+        file.createDimension("station", 2)
+        file.createVariable("time", "i4", ["time"]).units = "days since 2020-01-01"
+        file["time"][:] = range(3)
+        for name, units in (("phi", "degree_N"), ("lam", "degreesE")):
+            file.createVariable(name, "f8", ["station"]).units = units
+            file[name][:] = [1, 2]
+        file.createVariable("tas", "i2", ["time", "station"]).scale_factor = 0.25
+        file["tas"][:2] = [[1, 2], [3, 4]]
+    data = tw.read(tmp_path / "a.nc")
+    holds(data, "2020-01-01", **{"0": [1, 3, NAN], "1": [2, 4, NAN]})
+    assert prepare(data.reindex(pd.date_range("2020", periods=20))).sites.columns.tolist() == ["lat", "lon"]
+
+
+def test_a_site_matches_however_its_accent_is_encoded(save):
+    name = "Ko\N{COMBINING DIAERESIS}ln"
+    sites, notes = read_sites(save("station,lat,lon\nK\N{LATIN SMALL LETTER O WITH DIAERESIS}ln,51,7\n"), [name])
+    assert (sites["lat"].to_dict(), notes) == ({name: 51}, [])

@@ -101,3 +101,25 @@ def test_a_range_includes_all_of_its_last_day():
 def test_bad_options(options, message):
     with pytest.raises(tw.InputError, match=message):
         tw.read(HOURLY, **options)
+
+
+@pytest.mark.parametrize(
+    ("series", "code", "count"),
+    [(RAIN % 20, 99, 20), (RAIN % 80, 99.99, 1), (RAIN, -9990, 3), (RNG.lognormal(8, 1, 3000).round(), 9999, 60)],
+    ids=["wind", "finer than the gauge", "negative", "among floods"],
+)
+def test_less_obvious_codes(series, code, count):
+    series = np.r_[series.round(1), [code] * count]
+    with pytest.warns(tw.TailwaitWarning, match=f"Read {code} "):
+        np.testing.assert_array_equal(tw.read(series)["0"].isna(), series == code)
+
+
+@pytest.mark.parametrize("code", [-1, -9.99])
+def test_the_only_negative_value_gets_a_note(code):
+    with pytest.warns(tw.TailwaitWarning, match=f"Kept {code} "):
+        assert tw.read(np.r_[RAIN, [code] * 5])["0"].min() == code
+
+
+def test_six_hours_by_the_local_clock_stay_six_hours_across_a_clock_change():
+    times = pd.date_range("2020-03-20", periods=100, freq="6h").tz_localize("Europe/Berlin")
+    assert prepare(pd.DataFrame(RNG.random((100, 2)), index=times)).axis.duration(1) == "6 hours"

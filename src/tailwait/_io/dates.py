@@ -137,7 +137,7 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
     if options.date_format == "spreadsheet":
         return _of_serials(numbers)
     if options.date_format is not None:
-        return _of_format(as_text(pd.Index(numbers)), options.date_format)
+        return _of_format(pa.array(_as_written(numbers, options.date_format)), options.date_format)
     whole = numbers.dtype.kind in "iu" or bool((numbers == np.floor(numbers)).all())
     if whole:
         numbers = numbers.astype(np.int64)
@@ -145,6 +145,7 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
             return dates
     words, low, high = set(vocabulary.plain(name).split("_")), numbers.min(), numbers.max()
     undo = f"To keep them as numbers, say {option('date_format', 'number')}."
+    _refuse_packed_dates(numbers, undo)
     if words & {"date", "datum", "datetime"} and low > 3000 and high < 80_000:
         times = _of_serials(numbers)
         notes.append(f"Read the numbers in {quoted(name)} as spreadsheet dates, from {stamp(times.min())}. {undo}")
@@ -158,6 +159,29 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
                 notes.append(f"Read the numbers in {quoted(name)} as Unix times, from {stamp(times.min())}. {undo}")
                 return times
     return pd.Index(numbers)
+
+
+def _as_written(numbers: np.ndarray, pattern: str) -> list[str]:
+    """With the zeros that a number drops: 50131 was 050131, and 1990.1 was 1990.10."""
+    example = re.sub("%[ymdHMS]", "00", pattern.replace("%Y", "0000").replace("%j", "000"))
+    width, decimals = len(example), len(example.partition(".")[2])
+    return [f"{number:0{width}.{decimals}f}" for number in numbers.tolist()]
+
+
+def _refuse_packed_dates(numbers: np.ndarray, undo: str) -> None:
+    """As numbers, 141231 and 150101 would have a long gap between them."""
+    sample = np.unique(numbers[:: max(1, len(numbers) // 500)])
+    if len(sample) < 20 or not 1600 < sample[0] < sample[-1] < 4e7 or np.ptp(np.diff(sample)) < 1e-6:
+        return
+    for pattern in ("%y%m%d", "%d%m%y", "%m%d%y", "%d%m%Y", "%m%d%Y", "%Y%j", "%Y.%m"):
+        words = _as_written(sample, pattern)
+        times = pd.to_datetime(words, format=pattern, errors="coerce")
+        fits = times.strftime(pattern).tolist() == words and np.allclose(np.array(words, float), sample, 0, 1e-3)
+        if fits and 1600 < times.year.min() <= times.year.max() < 2400:
+            raise InputError(
+                f"times such as {words[-1]} look like dates. If they are, give their pattern, as in "
+                f"{option('date_format', pattern)}. {undo}"
+            )
 
 
 def _of_serials(days: np.ndarray) -> pd.DatetimeIndex:

@@ -11,7 +11,7 @@ import pandas as pd
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io import limits, spacing, trading
-from tailwait._io.options import option
+from tailwait._io.options import option, quoted
 from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, step_in_words, unit_of
 
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
@@ -87,7 +87,16 @@ def _uneven(index: pd.Index, row: int) -> str:
         f"the times are unevenly spaced (see {near}), so a wait in steps has no fixed length. Put them on an "
         f"even grid with {option('resample', example)}, or count each row as one step with "
         f"{option('calendar', 'rows')}. If each row is an event, say {option('layout', 'events')}."
+        + if_not_times(index)
     )
+
+
+def if_not_times(index: pd.Index) -> str:
+    """Plain numbers are taken for times by their title or place, which may mislead."""
+    if index.dtype.kind not in "iuf":
+        return ""
+    source = quoted(index.name) if index.name else "the index"
+    return f" If {source} does not hold times, say {option('time_column', 'none')}."
 
 
 def _row_by_row(index: pd.Index) -> Grid:
@@ -180,6 +189,10 @@ def _clocked(index: pd.DatetimeIndex, rules: Rules) -> Grid:
     ticks = per_second(index)
     known = rules.step.seconds * ticks if rules.step else None
     steps, step = spacing.fit(index.asi8, lenient=rules.lenient, step=known)
+    # Readings every six hours by the local clock lose an hour in spring, but the step is still six hours.
+    hour = 3600 * ticks
+    if step > hour and abs(step - (whole := round(step / hour) * hour)) < 0.01 * step:
+        step = step if (np.diff(index.asi8) % hour).any() else float(whole)
 
     def regular(added: np.ndarray) -> pd.DatetimeIndex:
         return index[0] + pd.TimedeltaIndex(np.rint(added * step).astype(f"m8[{index.unit}]"))

@@ -53,7 +53,9 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
         return locate([options.series_column], sheet.header, "column", "series_column")[0]
     if options.layout == "wide" or not when.used:
         return None
-    candidates = [c for c in rest if sheet.could_name_series(c)]
+    # A column that differs on every row identifies rows, whatever its title.
+    most = max(20, 0.9 * sheet.n_rows)
+    candidates = [c for c in rest if sheet.could_name_series(c) and sheet.columns[c].nunique() <= most]
     if not candidates:
         return None
     repeating = options.layout != "auto" or when.index.nunique() < 0.9 * sheet.n_rows
@@ -70,7 +72,17 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
             rank if rank is not None else np.inf,
         )
 
-    return min(candidates, key=doubt, default=None)
+    candidates.sort(key=doubt)
+    if (
+        len(candidates) > 1
+        and options.layout != "events"
+        and sheet.repeats(when.index, sheet.columns[candidates[0]]) > 0.2
+    ):
+        # "country" is the better title, but "well" is the column that gives each series one row per time.
+        rivals = (c for c in candidates[1:] if not vocabulary.is_bookkeeping(sheet.header[c]))
+        rivals = (c for c in rivals if not vocabulary.names_variable(sheet.header[c]))
+        return next((c for c in rivals if not sheet.repeats(when.index, sheet.columns[c])), candidates[0])
+    return candidates[0] if candidates else None
 
 
 def _names_series(sheet: Sheet, column: int, alone: bool) -> bool:
@@ -84,12 +96,20 @@ def _names_series(sheet: Sheet, column: int, alone: bool) -> bool:
 
 def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
     sheet, notes = when.sheet, list(when.sheet.notes)
-    if options.layout == "wide":
-        rest = [c for c in rest if not _describes_a_station(sheet, c)]
-    if other_times := [c for c in rest if when.used and sheet.kind(c) in ("date", "clock")]:
+    if options.layout == "auto" and when.used:
+        _refuse_numbered_series(when, rest)
+    if options.layout == "wide" and not options.columns:
+        about = [c for c in rest if _describes_a_station(sheet, c)]
+        rest = [c for c in rest if c not in about]
+        if about:
+            notes.append(
+                f"Left out {listed([sheet.header[c] for c in about])}, taken for labels and flags. "
+                f"To keep any, list the series with {option('columns')}."
+            )
+    if other_times := [c for c in rest if when.used and _is_another_time(when, c, options)]:
         rest = [c for c in rest if c not in other_times]
         notes.append(
-            f"Took the time from {quoted(sheet.header[when.used[0]])} and left out "
+            f"Took the time from {quoted(sheet.header[when.used[0]] or f'column {when.used[0] + 1}')} and left out "
             f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
         )
     titles = [sheet.header[c] or f"column {c + 1}" for c in rest]
@@ -119,6 +139,34 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
     return Table(unique_names(titles), when.local(options), fetch, layout, notes=notes, variable=variable)
 
 
+def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
+    """Dates, or a "sample" or "timestamp" that rises in step with the time."""
+    sheet, title = when.sheet, when.sheet.header[column]
+    if sheet.kind(column) != "number":
+        return sheet.kind(column) in ("date", "clock")
+    hinted = vocabulary.names_time(title) or vocabulary.may_name_time(title) or vocabulary.may_count_rows(title)
+    if not hinted or options.columns or sheet.n_rows < 20:
+        return False
+    jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
+    return bool((jumps > 0).all() and np.mean(jumps < 1.3 * jumps.min()) > 0.5)
+
+
+def _refuse_numbered_series(when: Timing, rest: list[int]) -> None:
+    """Resampling would average a long table's series together, were their numbers taken for values."""
+    sheet = when.sheet
+    if when.index.is_unique or (n_times := when.index.nunique()) > 0.9 * sheet.n_rows:
+        return
+    for column in rest[:10]:
+        if sheet.share_whole(column) < 1 or vocabulary.is_meaningful(sheet.header[column]):
+            continue
+        cells = sheet.columns[column]
+        if n_times * cells.nunique() <= 2 * sheet.n_rows and not sheet.repeats(when.index, cells):
+            raise InputError(
+                f"each time occurs once for each value of {quoted(sheet.header[column])}. If that column names the "
+                f"series, say {option('series_column', sheet.header[column])}; if not, say {option('layout', 'wide')}."
+            )
+
+
 def _describes_a_station(sheet: Sheet, column: int) -> bool:
     title = sheet.header[column]
     known = vocabulary.series_rank(title) is not None or vocabulary.site_field(title) is not None
@@ -126,7 +174,16 @@ def _describes_a_station(sheet: Sheet, column: int) -> bool:
 
 
 def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions) -> None:
-    """Spike times with a column per unit would pass for steadily rising series."""
+    """Spike times, with a column per unit or beside the units' numbers, would pass for rising series."""
+    if len(columns) == 2 and sheet.n_rows >= 20 and all(sheet.kind(c) == "number" for c in columns):
+        for times, names in (columns, columns[::-1]):
+            rising = (np.diff(sheet.numbers(times, options)) >= 0).all() and sheet.repeats(sheet.columns[times]) < 0.5
+            if rising and sheet.share_whole(names) == 1 and sheet.repeats(sheet.columns[names]) > 0.8:
+                raise InputError(
+                    f"{quoted(sheet.header[times])} only rises, as event times do. If each row is an event, say "
+                    f"{option('time_column', sheet.header[times])} and {option('series_column', sheet.header[names])}"
+                    f"; if the columns are series, say {option('layout', 'wide')}."
+                )
     for column in columns:
         if sheet.kind(column) != "number":
             return

@@ -28,6 +28,8 @@ def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> 
     # Text that is neither a name nor a place may be values that cannot be read.
     unexplained = [c for c in rest if c not in described and not _is_label(sheet.header[c])]
     values = values or unexplained
+    if options.variable is None:  # SDMX, as the ECB writes it, has a column of values among many attributes.
+        values = [c for c in values if sheet.header[c] == "OBS_VALUE"] or values
     if options.layout == "events" or (options.layout == "auto" and not values):
         return _events(sheet, key, rest, times, codes, names, sites)
     if not values:
@@ -45,7 +47,7 @@ def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> 
             f"missing with {option('missing')}, or if each row is an event, say {option('layout', 'events')}."
         )
     numbers, notes = sheet.numbers(column, options), list(sheet.notes)
-    numbers = without_flagged(numbers, _failed_checks(sheet, column), options, notes)
+    numbers = without_flagged(numbers, _failed_checks(sheet, column, times), options, notes)
     variable = variable or sheet.header[column]
     layout = f"{sheet.form}, long, {printable(variable)} by {printable(sheet.header[key])}"
     return replace(pivot(names, codes, times, numbers, layout, options), sites=sites, notes=notes, variable=variable)
@@ -100,7 +102,8 @@ def _holds_values(sheet: Sheet, column: int, options: ReadOptions) -> bool:
     title = sheet.header[column]
     if vocabulary.plain(title) in ("value", vocabulary.plain(options.variable)):
         return True
-    other = vocabulary.is_bookkeeping(title) or vocabulary.series_rank(title) is not None
+    label = vocabulary.series_rank(title) is not None and sheet.share_whole(column) == 1
+    other = label or vocabulary.is_bookkeeping(title)
     return sheet.kind(column) in ("number", "empty") and not other and not title.upper().startswith("MESS_DATUM")
 
 
@@ -143,15 +146,15 @@ def _events(
     return EventLists({name: lists[name] for name in ordered}, sites=sites, notes=notes)
 
 
-def _failed_checks(sheet: Sheet, column: int) -> np.ndarray:
+def _failed_checks(sheet: Sheet, column: int, times: pd.Index) -> np.ndarray:
     """NOAA's quality flags: the second of X_ATTRIBUTES, or an older file's own column after the value."""
     titles = [vocabulary.plain(title) for title in sheet.header]
     if (attributes := f"{titles[column]}_attributes") in titles:
-        words = sheet.words(titles.index(attributes))
-        # Monthly summaries put a count of days first, and have no daily quality flag.
-        return np.array(
-            [len(flags := w.split(",")) > 2 and not flags[0].isdigit() and flags[1].strip().isalpha() for w in words]
-        )
+        rows = [word.split(",") for word in sheet.words(titles.index(attributes))]
+        # Monthly summaries put the count of missing days, often blank, before the flags.
+        if isinstance(times, pd.DatetimeIndex) and (times.day == 1).all():
+            return np.array([len(flags) == 4 and flags[2].strip().isalpha() for flags in rows])
+        return np.array([len(flags) > 2 and flags[1].strip().isalpha() for flags in rows])
     if titles[column + 1 : column + 3] == ["measurement_flag", "quality_flag"]:
         return np.array([word.isalpha() for word in sheet.words(column + 2)])
     return np.zeros(sheet.n_rows, bool)

@@ -12,6 +12,7 @@ from tailwait._io.dates import as_times
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sheet import Sheet
 from tailwait._io.table import EventLists, Table, choose_variable, from_array, from_columns, unique_names
+from tailwait._text import listed
 
 
 def of_array(data: Any, form: str = "array", *, checked: bool = True) -> Table:
@@ -53,21 +54,39 @@ def of_frame(frame: pd.DataFrame, options: ReadOptions, form: str = "DataFrame")
     if frame.empty:
         raise InputError(f"there are no {'series' if len(frame) else 'rows of data'}.")
     index = frame.index
-    counted_rows = index.nlevels == 1 and index.dtype.kind in "iu" and index.name is None
-    if isinstance(frame.columns, pd.RangeIndex) and index.dtype.kind != "M" and options.layout == "auto":
+    counter = index.name is None or (vocabulary.may_count_rows(index.name) and index.is_unique)
+    counted_rows = index.dtype.kind in "iu" and counter
+    if isinstance(frame.columns, pd.RangeIndex) and counted_rows and options.layout == "auto":
         _check_orientation(*frame.shape)
     if frame.columns.nlevels == 2:
         frame, options = _one_field(frame, options), replace(options, variable=None)
     if _is_plain(frame, counted_rows, options):
         return _of_numbers(frame, options, form)
-    sheet = Sheet.of_frame(frame if counted_rows else frame.reset_index(allow_duplicates=True))
-    sheet = replace(sheet, form=form)
-    if index.nlevels == 1 and not counted_rows and sheet.kind(0) != "text":
-        sheet = replace(sheet, header=[str(index.name or ""), *sheet.header[1:]], time=0)
-    loaded = layout.interpret(sheet, options)
-    if counted_rows and isinstance(loaded, Table) and isinstance(loaded.index, pd.RangeIndex):
-        return replace(loaded, index=loaded.index if options.time_column else index)
+    if options.time_column != "none" and (not counted_rows or (index.name and index.name == options.time_column)):
+        return _with_index(frame, options, form)
+    loaded = layout.interpret(replace(Sheet.of_frame(frame), form=form), options)
+    if isinstance(loaded, Table) and isinstance(loaded.index, pd.RangeIndex) and not options.time_column:
+        return replace(loaded, index=index)
     return loaded
+
+
+def _with_index(frame: pd.DataFrame, options: ReadOptions, form: str) -> Table | EventLists:
+    """An index may hold times or names, but is never a series."""
+    sheet, n_levels = replace(Sheet.of_frame(frame.reset_index(allow_duplicates=True)), form=form), frame.index.nlevels
+    kinds = [sheet.kind(column) for column in range(len(sheet.header))]
+    if n_levels == 1 and kinds[0] != "text" and (kinds[0] == "date" or "date" not in kinds):
+        sheet = replace(sheet, header=[str(frame.index.name or ""), *sheet.header[1:]], time=0)
+    loaded = layout.interpret(sheet, options)
+    if isinstance(loaded, EventLists) or loaded.named:
+        return loaded
+    strays = [c for c in range(n_levels) if sheet.header[c] in set(loaded.names).difference(sheet.header[n_levels:])]
+    if strays and isinstance(loaded.index, pd.RangeIndex):
+        raise InputError(
+            f"cannot tell the time from the index ({listed(sheet.header[:n_levels])}). Make the time the only "
+            f"index, or take the rows in order with {option('time_column', 'none')}."
+        )
+    kept = [c for c in range(len(sheet.header)) if c not in strays]
+    return layout.interpret(sheet.keep_columns(kept), options) if strays else loaded
 
 
 def _is_plain(frame: pd.DataFrame, counted_rows: bool, options: ReadOptions) -> bool:

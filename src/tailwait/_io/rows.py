@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io.grid import is_model_time
+from tailwait._io.grid import if_not_times, is_model_time
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.units import DAY, Length, per_second, stamp, unit_of
 from tailwait._text import counted
@@ -90,6 +90,8 @@ def repeated_times(repeats: pd.Index, series: str | None = None) -> str:
     first = repeats[0]
     where = f" for {quoted(series)}" if series is not None else ""
     remedy = f"Remove the repeats, or combine them with {option('resample')}."
+    remedy += f" If they belong to different series, name their column with {option('series_column')}."
+    remedy += if_not_times(repeats)
     if isinstance(first, pd.Timestamp) and first.tz is None and first.weekday() == 6 and 1 <= first.hour <= 3:
         remedy = f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
     return f"the time {stamp(first)} occurs more than once{where} ({counted(len(repeats), 'repeat')}). {remedy}"

@@ -13,6 +13,7 @@ _CERTAIN = _both_precisions([-code for code in _NINES])
 _LIKELY = _both_precisions(
     [
         *_NINES,
+        99,
         99.9,
         99.99,
         -99,
@@ -21,17 +22,21 @@ _LIKELY = _both_precisions(
         -888,
         -8888,
         -7777,
+        -9990,
         -9998,
         -32767,
         -32768,
         32767,
         65535,
         -(2**31),
+        1 - 2**31,
     ]
 )
 """Also plausible measurements (999.9 hPa), so suspect only at the very end of a series' range."""
+_SMALL = _both_precisions([-1, -9, -9.9, -9.99])
+"""Too ordinary to remove unasked, but worth a note as the only negative value of a series."""
 _HUGE = np.array([1e20, 1e30, 1e32, 1e33, 9.99e33, 1e34, 1e35, 1e36, 9.96921e36, 1e37, 1e38, 3.4028235e38])
-_ANY = frozenset([*_CERTAIN.tolist(), *_LIKELY.tolist()])
+_ANY = frozenset([*_CERTAIN.tolist(), *_LIKELY.tolist(), *_SMALL.tolist()])
 
 
 def spellings(codes: list[float]) -> np.ndarray:
@@ -40,8 +45,11 @@ def spellings(codes: list[float]) -> np.ndarray:
         return _both_precisions(codes)
 
 
-def worth_a_look(low: float, high: float) -> bool:
-    return low <= -999 or high >= 1e19 or low in _ANY or high in _ANY
+def worth_a_look(series: np.ndarray, low: float, high: float) -> bool:
+    if low <= -999 or high >= 1e19 or low in _ANY or high in _ANY:
+        return True
+    # A large river's floods exceed the 9999 that marks its missing days.
+    return any(low < code < high and np.count_nonzero(series == code) >= 5 for code in (9999, 99999))
 
 
 def find(series: np.ndarray) -> tuple[list[float], list[float]]:
@@ -62,13 +70,22 @@ def find(series: np.ndarray) -> tuple[list[float], list[float]]:
         if certain[place]:
             # Among fractions, a whole -999 is no coincidence.
             is_code = piled_up or not near.any() or (value.is_integer() and not (real[near] % 1 == 0).any())
+        elif reach < 1 and len(real) >= 20 and _decimals(values[[place]]) > max(1, _decimals(real)):
+            is_code = True  # 99.99 was not measured by a gauge that reads to tenths.
         elif 0 < value < 999 and count == 1:  # One day with 99.9 mm of rain is a storm.
             is_code = reach <= 0.1
         else:
             # A pile at the very edge of the data is an instrument's ceiling, unless it is 9999 or the like.
-            is_code = reach < 0.5 or (piled_up and reach < (1 if int(value) in (9999, 99999) else 0.9))
+            is_code = reach < 0.5 or (piled_up and (reach < 0.9 or int(value) in (9999, 99999)))
         if is_code:
             codes.append(value)
-        elif certain[place] or reach < 0.75:
+        elif certain[place] or reach < 0.75 or (piled_up and reach > 1):
             doubtful.append(value)
+    if len(real) >= 10 and real[0] in _SMALL and real[1] >= 0 and repeats[0] >= 3:
+        doubtful.append(float(real[0]))
     return codes, doubtful
+
+
+def _decimals(values: np.ndarray) -> int:
+    """How many decimals these have, up to four; float32's error is allowed for."""
+    return next((d for d in range(4) if np.allclose(values, values.round(d), rtol=2e-7, atol=0)), 4)

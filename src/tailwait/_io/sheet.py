@@ -93,7 +93,7 @@ class Sheet:
 
     def _find_kind(self, column: int) -> str:
         values = self.columns[column]
-        if values.dtype.kind in "biufm":
+        if values.dtype.kind in "biufm" or (values.dtype == object and pd.api.types.infer_dtype(values) == "boolean"):
             return "number"
         if values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype):
             return "date"
@@ -107,8 +107,18 @@ class Sheet:
         """Text, or whole numbers under a title such as "station"."""
         if self.kind(column) != "number" or vocabulary.series_rank(self.header[column]) is None:
             return self.kind(column) == "text"
+        return self.share_whole(column) == 1
+
+    def share_whole(self, column: int) -> float:
+        """Of a sample of cells, the share that have no fraction."""
         words = as_text(self.columns[column].iloc[:: max(1, self.n_rows // 1000)]).to_pylist()
-        return all(word.lstrip("-").isalnum() for word in words if word)
+        return float(np.mean([word.lstrip("-").isalnum() for word in words if word] or [True]))
+
+    @staticmethod
+    def repeats(*keys: pd.Series | pd.Index) -> float:
+        """The share of rows that repeat an earlier row in all of these columns."""
+        codes = pd.DataFrame({place: pd.factorize(key)[0] for place, key in enumerate(keys)})
+        return float(codes.duplicated().mean())
 
     @cached_property
     def mark(self) -> str | None:

@@ -1,6 +1,7 @@
 """The table of where each series is, and which group it belongs to."""
 
 import os
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -59,14 +60,14 @@ def open_sites(path: str) -> Sheet:
 
 def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, list[str]]:
     """The column that names the series is the one that matches most of them."""
-    exact, loose = set(names), {name.strip().casefold(): name for name in names}
+    exact, loose = set(names), {_folded(name): name for name in names}
     if len(loose) < len(exact):
         loose = {}
     best: tuple[tuple[int, bool], int, list[str]] = ((0, False), 0, [])
     for column, title in enumerate(sheet.header):
         if vocabulary.site_field(title) in _COORDINATES:
             continue
-        labels = [w if w in exact else loose.get(w.casefold(), w) for w in sheet.words(column)]
+        labels = [w if w in exact else loose.get(_folded(w), w) for w in sheet.words(column)]
         score = (len(exact.intersection(labels)), not (unnamed_index and column == 0))
         if score > best[0]:
             best = (score, column, labels)
@@ -75,6 +76,11 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
             f"no column holds the names of the series ({listed(names)}). Add one, or index the table by them."
         )
     return best[1], best[2]
+
+
+def _folded(name: str) -> str:
+    """macOS writes an accent as a character of its own in file names, which become series' names."""
+    return unicodedata.normalize("NFC", name.strip().casefold())
 
 
 def _columns(sheet: Sheet, key: int, group: str | None, skip_first: bool) -> pd.DataFrame:

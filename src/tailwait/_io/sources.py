@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
@@ -20,7 +21,9 @@ def load(source: Any, options: ReadOptions) -> Table | EventLists:
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         return _of_files([os.path.expanduser(path) for path in paths], options)
     with naming(""):
-        if isinstance(source, pd.Series | pd.DataFrame):
+        if isinstance(source, pd.Series | pd.DataFrame) or (
+            isinstance(source, np.ndarray) and source.dtype.names and source.ndim == 1
+        ):
             return memory.of_frame(pd.DataFrame(source), options)
         if hasattr(source, "dims"):
             return of_xarray(source, options)

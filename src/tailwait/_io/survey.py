@@ -47,7 +47,7 @@ def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions
         lows, highs = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
         for row, number, low, high in zip(block, series.tolist(), lows, highs, strict=True):
             codes = stated[np.isin(stated, row)].tolist() if stated.size else []
-            if options.finds_codes and sentinels.worth_a_look(low, high):
+            if options.finds_codes and sentinels.worth_a_look(row, low, high):
                 guessed, unsure = sentinels.find(row[~np.isin(row, codes)] if codes else row)
                 masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
                 doubtful.update([(names[number], value) for value in unsure])

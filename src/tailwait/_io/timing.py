@@ -13,8 +13,10 @@ from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.sheet import Sheet, text_column
 from tailwait._io.table import locate
+from tailwait._text import listed
 
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
+_LARGEST = {"year": 9999, "month": 12, "day": 31, "doy": 366, "hour": 24, "minute": 59, "second": 59}
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,40 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
 
 
 def _parts(sheet: Sheet) -> dict[str, int]:
-    found = [(vocabulary.date_part(title), column) for column, title in enumerate(sheet.header)]
-    return {part: column for part, column in reversed(found) if part is not None}
+    """Columns of years, months and so on. "MO", "DD" and "HR" also name series, so their values must agree."""
+    parts: dict[str, int] = {}
+    for column in sorted(range(len(sheet.header)), key=lambda c: _is_short(sheet.header[c])):
+        title = sheet.header[column]
+        part = vocabulary.date_part(title)
+        if title.lower() == "mm" and parts.get("hour") == column - 1:
+            part = "minute"
+        if part is not None and not (_is_short(title) and _is_measured(sheet, column, part)):
+            parts.setdefault(part, column)
+    return parts
+
+
+def _is_short(title: str) -> bool:
+    return len(title) < 3 or title.lower() == "min"
+
+
+def _is_measured(sheet: Sheet, column: int, part: str) -> bool:
+    """Whether most of its numbers are impossible for this part of a date."""
+    if sheet.kind(column) != "number":
+        return False
+    words = dates.as_text(sheet.columns[column].iloc[:: max(1, sheet.n_rows // 200)]).to_pylist()
+    values = pd.to_numeric(np.array([word for word in words if word], object), errors="coerce")
+    return 2 * np.isin(values, range(_LARGEST[part] + 1)).sum() < len(values)
+
+
+def _note_doubtful_parts(sheet: Sheet, parts: dict[str, int], used: list[int]) -> None:
+    """Small counts titled "DD" or "HR" pass for days and hours, though the rows differ without them."""
+    for place, column in enumerate(used[2:], 2):
+        # The last day of a month takes four values.
+        doubtful = column in parts.values() and _is_short(sheet.header[column]) and sheet.columns[column].nunique() > 4
+        if doubtful and not sheet.repeats(*(sheet.columns[c] for c in used[:place])):
+            titles = listed([sheet.header[c] for c in used[place:]])
+            sheet.notes.append(f"Read {titles} as part of the time. To have such a column as a series, rename it.")
+            return
 
 
 def _dated(sheet: Sheet) -> int | None:
@@ -68,7 +102,7 @@ def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
     maxima = {title.removesuffix("max") + "min" for title in plain if title.endswith("max")}
     if named := [c for c, title in titles if vocabulary.names_time(title) and plain[c] not in maxima]:
         return min(named, key=lambda c: sheet.kind(c) == "clock")
-    labelled = options.series_column is not None or any(sheet.could_name_series(c) for c, _ in titles)
+    labels = [sheet.columns[c] for c, _ in titles if sheet.could_name_series(c)]
     # An unnamed first column is often a row counter, so any other candidate goes before it.
     for column, title in sorted(titles, key=lambda item: vocabulary.may_count_rows(item[1])):
         hinted = vocabulary.may_name_time(title)
@@ -78,7 +112,8 @@ def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
             return column
         if sheet.kind(column) != "number":
             continue
-        if hinted and labelled:
+        # Counts under the titles "T" and "ID" repeat far more than a time and a name do.
+        if hinted and (options.series_column or (labels and sheet.repeats(sheet.columns[column], *labels) < 0.5)):
             return column
         if options.layout != "events" and _runs_like_time(sheet, column, hinted, options):
             if not hinted:
@@ -170,7 +205,9 @@ def _from_parts(sheet: Sheet, parts: dict[str, int], options: ReadOptions) -> Ti
             raise BadCell(int(np.argmin(valid)), "is not a day of that month and year. Remove the row")
     used = [parts[part] for part in ("year", "month", "day", "doy") if part in parts]
     index = pd.DatetimeIndex(days.astype("M8[us]"), name="time")
-    return Timing(sheet, _with_clock(index, sheet, parts, used, options), used)
+    index = _with_clock(index, sheet, parts, used, options)
+    _note_doubtful_parts(sheet, parts, used)
+    return Timing(sheet, index, used)
 
 
 def _with_clock(

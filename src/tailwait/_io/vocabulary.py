@@ -23,7 +23,7 @@ _WITH_TIME = set(_words("t in utc gmt local unix elapsed spike event mess observ
 _PERHAPS_TIME = set(_words("t data dt ts ds step steps sample samples frame index period tag jour s ms sec yr"))
 _COUNTERS = {"", *_words("unnamed_0 index level_0 id row no nr n")}
 _SERIES = _words(
-    "series series_id site_no station_id stations_id stationid station site_id site ticker symbol unit_id "
+    "series series_id site_no station_id stations_id stationid sdo_id station site_id site ticker symbol unit_id "
     "neuron_id neuron cluster_id cluster sensor_id sensor gauge_id gauge unique_id cell_id cell unit channel "
     "electrode id code location currency stock asset station_name name city country region"
 )
@@ -52,7 +52,7 @@ _SITE_FIELDS = _meanings(
     sector="sector",
 )
 _BOOKKEEPING = re.compile(
-    r"eor|qn(_\w+)?|qualitaets_niveau|struktur_version|\w+_attributes|\w+_flag|time_of_observation"
+    r"eor|qn(_\w+)?|qualitaets?_(niveau|byte)|struktur_version|\w+_attributes|\w+_flag|time_of_observation"
 )
 
 

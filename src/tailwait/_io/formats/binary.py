@@ -86,6 +86,7 @@ def _widened(table: Table, parquet: Any, lazy: set[str]) -> Table:
 def read_edf(file: File, options: ReadOptions) -> Table:
     edfio = require("edfio", "edf", "Reading EDF")
     kind = "BDF" if file.head.startswith(b"\xff") else "EDF"
+    notes = []
     with parsing(kind), warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
         edf = (edfio.read_bdf if kind == "BDF" else edfio.read_edf)(file.handle, header_encoding="latin-1")
@@ -94,6 +95,9 @@ def read_edf(file: File, options: ReadOptions) -> Table:
         signals, duration = list(edf.signals), edf.duration
         if options.columns:
             signals = [signals[s] for s in locate(options.columns, list(edf.labels), "channel", "columns")]
+        elif kind == "BDF" and "Status" in edf.labels:
+            signals = [signal for signal in signals if signal.label != "Status"]
+            notes.append(f"Left out Status, which holds trigger codes. To keep it, list it with {option('columns')}.")
         rate = _common_rate(signals)
         n_samples = round(duration * rate)
 
@@ -102,7 +106,7 @@ def read_edf(file: File, options: ReadOptions) -> Table:
             return signals[number].get_data_slice(0, duration)
 
     index = pd.Index(np.arange(n_samples) / rate, name="time_s")
-    notes = [f"The {kind} file is irregular: {printable(complaint.message)}" for complaint in complaints]
+    notes += [f"The {kind} file is irregular: {printable(complaint.message)}" for complaint in complaints]
     names = unique_names(signal.label for signal in signals)
     return Table(names, index, from_columns(channel, n_samples), f"{kind} at {rate:g} Hz", notes=notes)
 

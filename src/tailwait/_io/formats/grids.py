@@ -32,6 +32,10 @@ def read_netcdf(file: File, options: ReadOptions) -> Table:
         _check_complete(file, source)
         raw = xarray.open_dataset(xarray.backends.NetCDF4DataStore(source), cache=False, decode_cf=False)
         _decode_months(raw)
+        for variable in raw.data_vars.values():
+            # Unwritten cells hold the library's own fill value, which unpacking would disguise as a measurement.
+            if {"scale_factor", "add_offset"} & set(variable.attrs) and variable.dtype.str[1:] in ("i2", "i4", "u2"):
+                variable.attrs.setdefault("_FillValue", netcdf.default_fillvals[variable.dtype.str[1:]])
         return of_xarray(xarray.decode_cf(raw, decode_timedelta=False), options, "NetCDF")
 
 
@@ -123,8 +127,9 @@ def _variable(dataset: Any, time: Any, options: ReadOptions) -> Any:
 
 def _field(name: Any, variable: Any) -> str | None:
     units = str(variable.attrs.get("units", ""))
-    by_units = {"degrees_north": "lat", "degrees_east": "lon"}.get(units)
-    return by_units or vocabulary.site_field(name)
+    if compass := re.fullmatch("degrees?_?(north|N|east|E)", units):
+        return "lat" if compass[1] in ("north", "N") else "lon"
+    return vocabulary.site_field(name)
 
 
 def _words(values: np.ndarray) -> list[str]:

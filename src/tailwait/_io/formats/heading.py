@@ -162,7 +162,8 @@ def _numbers_columns(row: list[str], below: list[Row]) -> bool:
     if titles == [str(number) for number in range(len(titles))] or (not row[0] and all(r[0] for _, r in below)):
         return True
     values = [cell for _, other in below for cell in other[:LOOKED_AT] if cell]
-    return len(below) >= 10 and min(map(len, titles)) > 2 and not any(cell.lstrip("-").isdigit() for cell in values)
+    like_names = min(map(len, titles)) > 2 or titles == [str(number + 1) for number in range(len(titles))]
+    return len(below) >= 10 and like_names and not any(cell.lstrip("-").isdigit() for cell in values)
 
 
 def _best(above: list[Row]) -> Row:
