@@ -81,6 +81,7 @@ def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, peri
     segments = np.empty((3, max(len(steps), MOST_PERIODS + 1)), np.int64)
     real = np.empty(0, np.uint32)
     unit = max(1, int(period))
+    k: _Whole
     if kind == BLOCKS:
         n, k, real = _cut_blocks(steps, runs, events, segments)
     elif kind == YEARS:
