@@ -161,3 +161,8 @@ def test_dates_packed_into_numbers_are_not_a_record_with_gaps(read, pattern, ste
         read(table)
     assert read(table, date_format=pattern).index.equals(times)
     assert tw.read(table.assign(date=pd.to_numeric(table["date"])), date_format=pattern).index.equals(times)
+
+
+def test_a_name_typed_in_two_ways_gets_a_note(read):
+    with pytest.warns(tw.TailwaitWarning, match="'A' and 'a' count as two series"):
+        read(LONG.assign(well=["A", *LONG["well"][1:]]))

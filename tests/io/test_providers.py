@@ -260,9 +260,3 @@ def test_netcdf_cells_never_written_are_missing_when_packed(tmp_path):
     data = tw.read(tmp_path / "a.nc")
     holds(data, "2020-01-01", **{"0": [1, 3, NAN], "1": [2, 4, NAN]})
     assert prepare(data.reindex(pd.date_range("2020", periods=20))).sites.columns.tolist() == ["lat", "lon"]
-
-
-def test_a_site_matches_however_its_accent_is_encoded(save):
-    name = "Ko\N{COMBINING DIAERESIS}ln"
-    sites, notes = read_sites(save("station,lat,lon\nK\N{LATIN SMALL LETTER O WITH DIAERESIS}ln,51,7\n"), [name])
-    assert (sites["lat"].to_dict(), notes) == ({name: 51}, [])

@@ -35,3 +35,19 @@ def test_a_frame_may_name_its_series_in_the_index_or_a_column():
 def test_refusals(columns, message):
     with pytest.raises(tw.InputError, match=message):
         read_sites(pd.DataFrame(columns), ["a", "b"])
+
+
+def test_a_site_matches_however_its_accent_is_encoded():
+    name = "Ko\N{COMBINING DIAERESIS}ln"
+    sites, notes = read_sites(pd.DataFrame({"station": ["Köln"], "lat": [51], "lon": [7]}), [name])
+    assert (sites["lat"].to_dict(), notes) == ({name: 51}, [])
+
+
+def test_a_group_typed_in_two_ways_gets_a_note():
+    notes = read_sites(pd.DataFrame({"region": ["west", "West."]}, index=["a", "b"]), ["a", "b"])[1]
+    assert notes[0].startswith("'west' and 'West.' count as two groups")
+
+
+def test_a_row_of_titles_above_the_header(tmp_path):
+    (tmp_path / "sites.csv").write_text("About,Position,Position\nstation,lat,lon\na,1,2\nb,3,4\n")
+    assert read_sites(tmp_path / "sites.csv", ["a", "b"])[0]["lon"].tolist() == [2, 4]

@@ -11,7 +11,7 @@ from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.rows import align
 from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table, choose_variable
+from tailwait._io.table import EventLists, Table, choose_variable, note_on_lookalikes
 from tailwait._io.timing import Timing
 from tailwait._text import counted, listed, printable
 
@@ -22,6 +22,7 @@ def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> 
     when, variable = _one_element(when, rest, options)
     sheet = when.sheet
     codes, names = _labels(sheet, key)
+    sheet.notes.extend(note_on_lookalikes(names, "series"))
     times = when.local(options, codes)
     sites, described = _sites(sheet, rest, codes, names)
     values = [c for c in rest if c not in described and _holds_values(sheet, c, options)]

@@ -1,7 +1,6 @@
 """The table of where each series is, and which group it belongs to."""
 
 import os
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from tailwait._errors import InputError
 from tailwait._io import files, formats, vocabulary
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.sheet import Sheet
+from tailwait._io.table import folded, note_on_lookalikes
 from tailwait._text import counted, listed
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360)}
@@ -41,7 +41,7 @@ def read_sites(sites: Any, names: Sequence[str], *, group: str | None = None) ->
         absent = [name for name in names if name not in table.index]
         table = table[table.index.isin(names)].reindex(pd.Index(names, name="series"))
         _check_coordinates(table)
-    notes = list(sheet.notes)
+    notes = sheet.notes + (note_on_lookalikes(table["group"].dropna().unique(), "groups") if "group" in table else [])
     if len(unused):
         verb = "matches" if len(unused) == 1 else "match"
         notes.append(f"{counted(len(unused), 'site')} {verb} no series: {listed(unused)}.")
@@ -60,14 +60,14 @@ def open_sites(path: str) -> Sheet:
 
 def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, list[str]]:
     """The column that names the series is the one that matches most of them."""
-    exact, loose = set(names), {_folded(name): name for name in names}
+    exact, loose = set(names), {folded(name): name for name in names}
     if len(loose) < len(exact):
         loose = {}
     best: tuple[tuple[int, bool], int, list[str]] = ((0, False), 0, [])
     for column, title in enumerate(sheet.header):
         if vocabulary.site_field(title) in _COORDINATES:
             continue
-        labels = [w if w in exact else loose.get(_folded(w), w) for w in sheet.words(column)]
+        labels = [w if w in exact else loose.get(folded(w), w) for w in sheet.words(column)]
         score = (len(exact.intersection(labels)), not (unnamed_index and column == 0))
         if score > best[0]:
             best = (score, column, labels)
@@ -76,11 +76,6 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
             f"no column holds the names of the series ({listed(names)}). Add one, or index the table by them."
         )
     return best[1], best[2]
-
-
-def _folded(name: str) -> str:
-    """macOS writes an accent as a character of its own in file names, which become series' names."""
-    return unicodedata.normalize("NFC", name.strip().casefold())
 
 
 def _columns(sheet: Sheet, key: int, group: str | None, skip_first: bool) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What a reader returns: named series whose rows are still as the source has them."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -93,6 +94,20 @@ def unique_names(labels: Iterable[object]) -> list[str]:
     if repeated:
         raise InputError(f"more than one series is named {listed(repeated)}. Give each its own name.")
     return names
+
+
+def folded(name: str) -> str:
+    """Without the differences that a reader overlooks: case, a final stop, how an accent is encoded."""
+    return unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
+
+
+def note_on_lookalikes(names: Iterable[str], what: str) -> list[str]:
+    """A label typed in two ways splits its rows in two."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (first := seen.setdefault(folded(name), name)) != name:
+            return [f"{quoted(first)} and {quoted(name)} count as two {what}. If they are one, spell them alike."]
+    return []
 
 
 def locate(wanted: Sequence[object], names: Sequence[str], what: str, keyword: str) -> list[int]:

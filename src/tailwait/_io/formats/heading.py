@@ -91,7 +91,10 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     if options.header_line is not None:
         return _stated(rows, options.header_line, width, kinds)
     if labels or _key(kinds) is None:
-        line, row = next((one for one in body if _spans(one[1], used)), body[0])
+        spanning = [one for one in body if _spans(one[1], used)] or body
+        # "lat" and "lon" mark the header, should a row of wider titles stand above it.
+        placed = (one for one in spanning[:3] if sum(bool(vocabulary.site_field(cell)) for cell in one[1]) > 1)
+        line, row = next(placed, spanning[0])
         return Heading(_fitted(row, later, width, kinds), line, kinds, line)
     start = _first_data(body, kinds, used)
     above = [(line, row) for line, row in body[:start] if _spans(row, used)]
