@@ -42,13 +42,21 @@ AWKWARD = {
     "a weak trend": worlds.weak_trend,
     "a weak daily cycle": worlds.weak_daily_cycle,
     "shared slow regimes": worlds.regimes,
+    "wild Fridays, on trading days with holidays": worlds.fridays,
+    "a daily cycle with frequent shared outages": worlds.cycle_with_outages,
+}
+FAILING = {
+    "a 3-week season in only 5 years": worlds.sharp_season(1826),
+    "a 3-week season plus trend, 10 years": worlds.sharp_season(3652, 0.75),
     "a faint 37-step cycle": worlds.faint_odd_cycle,
+    "a sharp 500-step cycle, no dates": worlds.sharp_odd_cycle,
+    "the same, with `period=500`": worlds.sharp_odd_cycle,
     "the same scattered 20% of days missing": worlds.scattered_outages,
     "the same, at quantile 0.9": worlds.scattered_outages,
     "the same, at 0.9 with `max_gap=0`": worlds.scattered_outages,
-    "a sharp 500-step cycle, no dates": worlds.sharp_odd_cycle,
 }
 OPTIONS = {
+    "the same, with `period=500`": {"period": 500},
     "Danube, moved by years": {"quantile": 0.95},
     "monthly data, season plus trend": {"quantile": 0.95},
     "the same, at quantile 0.9": {"quantile": 0.9},
@@ -77,12 +85,12 @@ def alarms():
         rng, options = generator(label), {"quantile": QUANTILE} | OPTIONS.get(label, {})
         quantile = options["quantile"]
         pairs = null_pairs(make, rng, 300 if label in STATIONARY else 75, **options)
-        peer = np.concatenate([coincidence_p(make(rng, 8), quantile)[~np.eye(8, dtype=bool)] for _ in range(5)])
+        peer = np.concatenate([coincidence_p(make(rng, 6), quantile, 99)[~np.eye(6, dtype=bool)] for _ in range(10)])
         rates = percent(pairs["p"] <= 0.05), percent(pairs["p"] <= 0.001, 2), percent(pairs["null"] != "blocks", 0)
         return label, f"{len(pairs):,}", *rates, percent(pairs["welch_p"] <= 0.05), percent(peer <= 0.05, 0)
 
     header = ["independent series", "pairs", "at 0.05", "at 0.001", "safer null", "Welch at 0.05", "pyunicorn at 0.05"]
-    for kinds in (STATIONARY | CHANGING | real, AWKWARD):
+    for kinds in (STATIONARY | CHANGING | real, AWKWARD, FAILING):
         print_table(header, (row(*kind) for kind in kinds.items()))
 
 
@@ -203,6 +211,9 @@ def direction(n_pairs=2000):
         ),
         "iid driver, seasons three months apart": lambda rng: (
             noise(rng, 1) + noise(rng, 2) + 0.7 * worlds.wave(365.25, phase=np.array([0, 0.25]))
+        ),
+        "iid driver, daily cycles three hours apart": lambda rng: (
+            noise(rng, 1) + noise(rng, 2) + worlds.wave(24, phase=np.array([0, 0.125]))
         ),
         "the same rain, one river slower to fall": floods,
     }

@@ -140,6 +140,27 @@ def sharp_odd_cycle(rng, n):
     return noise(rng, n) + 1.5 * (np.arange(STEPS)[:, None] % 500 < 10)
 
 
+def sharp_season(steps, trend=0.0):
+    def make(rng, n):
+        day = np.arange(steps)[:, None] % 365.25
+        return dated(noise(rng, n, steps) + 3 * np.exp(-(((day - 180) / 10) ** 2)) + trend * slope(steps))
+
+    return make
+
+
+def fridays(rng, n):
+    days = pd.bdate_range("1980-01-01", periods=STEPS)
+    days = days[rng.random(STEPS) > 0.035]
+    return pd.DataFrame(noise(rng, n, len(days)) * np.where(days.day_of_week == 4, 2, 1)[:, None], days)
+
+
+def cycle_with_outages(rng, n):
+    data = daily_cycle(rng, n)
+    for start in rng.integers(STEPS, size=150):
+        data.iloc[start : start + rng.integers(5, 30)] = np.nan
+    return data
+
+
 def plant(rng, source, target, share, lags, quantile=0.975):
     """Let a `share` of the source's exceedances make one in the target; `lags(n)` draws their lags."""
     chosen = np.flatnonzero((source > np.quantile(source, quantile)) & (rng.random(len(source)) < share))

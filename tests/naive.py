@@ -124,3 +124,15 @@ def episode_ends(values, events, low, high, max_gap):
         stop = next((s for s in range(event, len(values)) if s in gaps or values[s] <= low), len(values))
         ends.append(max(s for s in range(event, stop) if values[s] >= high))
     return ends
+
+
+def clearest(source, target, reach, excess):
+    """The largest log-likelihood ratio of a run of lags above (or below) the mean of all lags within reach."""
+    lags = np.subtract.outer(target.steps, source.steps)
+    counts, best = np.array([np.sum(lags == lag) for lag in range(-reach, reach + 1)]), 0.0
+    for width in (2**k for k in range(10) if 2 ** (k + 1) < len(counts)):
+        e = counts.mean() * width
+        for o in np.convolve(counts, np.ones(width), "valid"):
+            if o != e and (o > e) == excess:
+                best = max(best, (o * np.log(o / e) if o else 0) - o + e)
+    return best

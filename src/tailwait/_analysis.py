@@ -15,13 +15,15 @@ from tailwait._engine.tiles import PairSet
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import Detected, detect, from_event_times
 from tailwait._execution import Execution, FilePath
+from tailwait._files import check_not_input
 from tailwait._inference.nulls import Chooser
 from tailwait._inference.quantile import RUNGS, detect_at_highest_rung
 from tailwait._io import Binned, Panel, prepare, read_sites
+from tailwait._io.closures import with_closures
 from tailwait._options import Options
 from tailwait._result import Result
 from tailwait._result.collect import collect
-from tailwait._result.notes import notes_on_events
+from tailwait._result.notes import notes_on_events, notes_on_nulls
 from tailwait._result.tables import event_times, group_members, series_table
 
 
@@ -90,7 +92,7 @@ def analyze(
     period
         A cycle for the null to keep: a number of steps, or a span such as "year", "day" or "12 hours".
     block
-        Steps in a block of the local null; 30 or so by default.
+        Steps in a block of the local null, which every pair then gets; 30 or so by default.
     max_lag
         The longest lag to scan, in steps; by default the target's mean gap between events.
     alternative
@@ -122,19 +124,20 @@ def analyze(
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
+    check_not_input(how.stream, [data, sites])
     source = prepare(data)
-    names, chooser = source.names, Chooser.of(options, source.axis)
-    pairs = PairSet.chosen(names, options)
+    names, axis = source.names, with_closures(source)
+    pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 
     found, notes = _events(source, options, pairs)
-    notes = [*site_notes, *notes, *notes_on_events(names, found, options)]
+    job = series_job(found.record, names, options, chooser, how.seed, how.workers)
+    notes += site_notes + notes_on_events(names, found, options) + notes_on_nulls(names, job.tester, len(pairs))
     for note in notes:
         warn(note)
 
-    job = series_job(found.record, names, options, chooser, how.seed, how.workers)
     members = group_members(places, found.record)
-    with how.running(job, names, source.axis, members) as run:
+    with how.running(job, names, axis, members) as run:
         verdicts = run.test(job, pairs)
         table = collect(verdicts, names, places, options.keep, how.stream)
         groups = _groups(run, job, members, pairs, how.seed)
@@ -149,7 +152,7 @@ def analyze(
         seed=how.seed,
         _options=options,
         _totals=verdicts.totals,
-        _axis=source.axis,
+        _axis=axis,
         _record=found.record,
         _event_times=event_times(source, found.record),
         account=source.account,

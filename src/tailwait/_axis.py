@@ -1,5 +1,6 @@
 """What a step means in real time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -16,6 +17,10 @@ class TimeAxis:
     """Mean clock time from one step to the next (a trading day's is about 1.45 days), when known."""
     start: str | None = None
     end: str | None = None
+    timetable: Sequence[int] | None = None
+    """For a trading record: the steps in a full day, and the days in a full week."""
+    closures: Sequence[Sequence[int]] = ()
+    """(step, n): n steps of the timetable were skipped just before this one."""
 
     def duration(self, low: float, high: float | None = None) -> str:
         """A number or a range of steps in words: '1 day', '2-3 days'."""

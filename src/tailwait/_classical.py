@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._errors import InputError
+from tailwait._errors import InputError, warn
 from tailwait._events.detect import each_values
 from tailwait._inference import classical
 from tailwait._io import Panel, prepare
 from tailwait._options import Options, check_quantile, check_whole, position
+from tailwait._text import listed
+
+_MOST_TIED = 0.2
 
 
 def chi(
@@ -31,7 +34,7 @@ def extremal_coefficient(
 ) -> pd.DataFrame:
     """Source by target: 2 A(1/2), from 1 (identical extremes) to 2 (independent ones). See `pickands`."""
     names, values = _values(data, transform, tail, lag)
-    sources, targets = _maxima(values, lag, block)
+    sources, targets = _maxima(names, values, lag, block)
     half = np.array([0.5])
     return _matrix(2 * np.array([[classical.pickands(x, y, half)[0] for y in targets] for x in sources]), names)
 
@@ -52,7 +55,8 @@ def pickands(
     max-stable data: for anything else give a `block` of steps, such as 30, to take maxima over first.
     """
     names, values = _values(data, transform, tail, lag)
-    sources, targets = _maxima(values[[position(source, names), position(target, names)]], lag, block)
+    chosen = [position(source, names), position(target, names)]
+    sources, targets = _maxima([names[one] for one in chosen], values[chosen], lag, block)
     w = np.linspace(0, 1, 51)
     return pd.Series(classical.pickands(sources[0], targets[1], w), pd.Index(w.round(2), name="w"), name="A")
 
@@ -68,17 +72,29 @@ def beside(pairs: pd.DataFrame, data: Any, options: Options, quantile: float, la
     )
 
 
-def _values(data: Any, transform: str | None, tail: str, lag: int) -> tuple[list[str], np.ndarray]:
+def checked_panel(data: Any, lag: int, lag_option: str = "lag") -> Panel:
     panel = prepare(data)
     if not isinstance(panel, Panel):
         raise InputError("The classical measures need series of values, but the input is event times.")
-    check_whole("lag", lag, 1 - panel.axis.n_steps, panel.axis.n_steps - 1)
+    check_whole(lag_option, lag, 1 - panel.axis.n_steps, panel.axis.n_steps - 1)
+    return panel
+
+
+def _values(data: Any, transform: str | None, tail: str, lag: int) -> tuple[list[str], np.ndarray]:
+    panel = checked_panel(data, lag)
     return panel.names, np.array([values for _, values in each_values(panel, Options(transform=transform, tail=tail))])
 
 
-def _maxima(values: np.ndarray, lag: int, block: int) -> list[np.ndarray]:
+def _maxima(names: list[str], values: np.ndarray, lag: int, block: int) -> list[np.ndarray]:
     check_whole("block", block, 1, max(1, (values.shape[1] - abs(lag)) // 10))
-    return [classical.block_maxima(side, block) for side in classical.aligned(values, values, lag)]
+    maxima = [classical.block_maxima(side, block) for side in classical.aligned(values, values, lag)]
+    tied = np.array([classical.tied_share(series) > _MOST_TIED for series in maxima[0]])
+    if tied.any():
+        warn(
+            f"Over {_MOST_TIED:.0%} of the values are tied in {listed(np.array(names)[tied].tolist())}, like dry days."
+            " Ranks cannot measure dependence there, so it is left empty. In Python, take maxima with block=."
+        )
+    return [np.where(tied[:, None], np.nan, side) for side in maxima]
 
 
 def _matrix(cells: np.ndarray, names: list[str]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,6 +14,16 @@ def check_file(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
     check_folder(path.parent)
+
+
+def check_not_input(output: Path | None, inputs: Iterable[object]) -> None:
+    """`inputs` may hold paths, lists of paths, and data that is no file at all."""
+    for given in inputs:
+        for path in given if isinstance(given, list | tuple) else [given]:
+            if output is not None and isinstance(path, str | os.PathLike):
+                with suppress(OSError):
+                    if os.path.samefile(os.path.expanduser(path), output.expanduser()):
+                        raise InputError(f"Writing {output} would overwrite the input. Choose another name.")
 
 
 def check_folder(folder: Path) -> None:

@@ -172,8 +172,12 @@ def _bandwidth(value: Any) -> float | str:
 def _period(value: Any) -> float | str | None:
     if value is None or isinstance(value, str):
         return value
+    if hasattr(value, "dtype") and value.dtype.kind == "m":  # NumPy's, which --help does not import
+        value = value.astype("m8[us]").item()
     if isinstance(value, timedelta):
-        return f"{value.total_seconds():f} seconds"
+        spans = (("weeks", timedelta(weeks=1)), ("days", timedelta(days=1)))
+        whole = (f"{value // span} {unit}" for unit, span in spans if not value % span)
+        return next(whole, f"{value.total_seconds():f} seconds")
     if not _is_number(value):
         raise InputError(f"{option('period')} must be a number of steps or a span such as 'day', not {value!r}.")
     return float(value)

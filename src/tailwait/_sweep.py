@@ -1,6 +1,6 @@
 """`sweep`: the same analysis at several thresholds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -23,8 +23,10 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     Other keywords are those of `analyze`.
     """
     for name in ("quantile", "high", "stream", "checkpoint"):
-        if options.pop(name, None) not in (None, "auto"):
+        value = options.pop(name, None)
+        if value is not None and not (isinstance(value, str) and value == "auto"):
             raise InputError(f"A sweep runs at several quantiles, so it takes no {option(name)}.")
+    options |= {name: list(value) for name, value in options.items() if isinstance(value, Iterator)}
     source = prepare(data)
     if quantiles is None:
         quantiles = [q for q in RUNGS if (1 - q) * source.axis.n_steps >= _LEAST_EXCEEDANCES] or RUNGS[:1]

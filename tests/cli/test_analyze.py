@@ -106,3 +106,13 @@ def test_sweep_shows_each_quantile(csv, tmp_path):
     assert "1 at 0.9, 1 at 0.95" in done.stdout
     assert len(pd.read_csv(tmp_path / "sweep.csv")) == 12
     assert "overwrite the input" in run("sweep", csv, "--out", csv).stderr
+
+
+@pytest.mark.parametrize("flag", ["--stream", "--graphml"])
+def test_no_output_overwrites_the_input(tmp_path, flag):
+    path = tmp_path / "data.parquet"
+    samples.linked().to_parquet(path)
+    assert "overwrite the input" in run("analyze", path, flag, path).stderr
+    with pytest.raises(tw.InputError, match="overwrite the input"):
+        tw.analyze(path, stream=path)
+    assert list(pd.read_parquet(path)) == ["a", "b", "c"]

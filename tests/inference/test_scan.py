@@ -14,10 +14,11 @@ from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
 from tailwait._inference import testing
 from tailwait._inference.lookout import ABSENT, lookout_for
-from tailwait._inference.nulls import Chooser
+from tailwait._inference.nulls import Chooser, Nulls
 from tailwait._inference.profile import Null, PairScan
 from tailwait._inference.scan import SIDES
 from tailwait._inference.sequential import Quota
+from tailwait._inference.shadows import are_shadows
 from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, shared_runs
 from tailwait._inference.windows import windows_up_to
 from tailwait._options import LONGEST_LAG, Options
@@ -30,7 +31,7 @@ NULLS = st.sampled_from([{"null": "blocks"}, {"null": "years", "period": 12}, {"
 def pair_tester(source, target, **options):
     options = Options(**options)
     chooser = Chooser.of(options, TimeAxis(N))
-    rhythms = [chooser.rhythm(source), chooser.rhythm(target)]
+    rhythms = chooser.rhythms([source, target])
     return testing.Tester.of(Record.of(N, [source, target]), options, chooser, rhythms, testing.stream_keys(0, "ab"))
 
 
@@ -91,13 +92,16 @@ def test_scan_matches_the_naive_twin(source, target, null, alternative, max_lag)
         assert np.isnan(got["score"])
         return
     assert got["score"] == pytest.approx(best[0], abs=1e-7)
+    if null["null"] == "local" and got["n_surrogates"] == 10:
+        assert naive.clearest(source, target, N, excess=got["ratio"] < 1) > max(got["score"], 10)
+        return
     drawn = surrogates_of(tester, got, 8)
     assert got["hits"] == sum((score(moved) or [-np.inf])[0] >= best[0] - 1e-9 for moved in drawn)
 
 
 def surrogates_of(tester, row, n, key=None):
     null = Null(int(row["null"]), float(row["null_period"]), int(row["null_block"]))
-    scan = PairScan(*tester.record.trains(), N, tester.options, null, 1)
+    scan = PairScan(*tester.record.trains(), TimeAxis(N), tester.options, null, 1)
     return scan.surrogates(tester.keys[0, 0] ^ tester.keys[1, 1] if key is None else key, n)
 
 
@@ -136,6 +140,14 @@ def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
     assert forth["lead"] == -back["lead"] == naive.lead(a, b, forth["lead_lag_low"], forth["lead_lag_high"])
 
 
+@given(TRAINS, TRAINS, st.sampled_from([0.5, 2.0]), st.integers(4, 60))
+def test_shadows_match_the_naive_twin(source, target, ratio, block):
+    clearest, nulls = naive.clearest(source, target, block, excess=ratio < 1), Nulls(*np.array([[LOCAL], [0], [block]]))
+    for score in (clearest - 1e-6, clearest + 1e-6):
+        got = are_shadows(Record.of(N, [source, target]), *np.array([[0], [1]]), nulls, *np.array([[score], [ratio]]))
+        assert got[0] == (clearest > max(score, 10))
+
+
 def plain(steps, gaps=()):
     steps = np.array(steps, np.int32)
     return Train(steps, steps, steps, np.array(gaps, np.int32))
@@ -153,7 +165,7 @@ def plain(steps, gaps=()):
     ],
 )
 def test_an_event_lands_evenly_on_the_places_its_null_allows(null, gaps, places):
-    moved = PairScan(plain([40]), plain([80], gaps), N, Options(), null, 1).surrogates(np.uint64(1), 4000)
+    moved = PairScan(plain([40]), plain([80], gaps), TimeAxis(N), Options(), null, 1).surrogates(np.uint64(1), 4000)
     counts = Counter(moved.ravel().tolist())
     assert sorted(counts) == list(places)
     assert stats.chisquare(list(counts.values())).pvalue > 1e-4
@@ -161,7 +173,7 @@ def test_an_event_lands_evenly_on_the_places_its_null_allows(null, gaps, places)
 
 @given(TRAINS, TRAINS, st.sampled_from([Null(BLOCKS, 0.0, 0), Null(YEARS, 12.0, 0), Null(LOCAL, 3.0, 12)]))
 def test_no_two_events_land_on_one_step(source, target, null):
-    for moved in PairScan(source, target, N, Options(), null, 1).surrogates(np.uint64(2), 5):
+    for moved in PairScan(source, target, TimeAxis(N), Options(), null, 1).surrogates(np.uint64(2), 5):
         assert len(set(moved)) == len(moved)
 
 

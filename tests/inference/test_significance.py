@@ -180,3 +180,88 @@ def test_the_ratio_stays_within_what_the_targets_rate_allows():
     steps = np.cumsum(np.random.default_rng(0).integers(50, 150, 60))
     result = tw.analyze(tw.Events({"a": steps, "b": steps + 1}), null="local", rng=0)
     assert result.pair("a", "b").statistics["ratio"] == pytest.approx(100, rel=0.1)
+
+
+def few_false_alarms(data, **options):
+    pairs = tw.analyze(data, quantile=0.95, rng=0, **options).pairs
+    assert pairs["p"].notna().all()
+    assert np.mean(pairs["p"] <= 0.05) < 0.12
+    return pairs
+
+
+@pytest.mark.parametrize("shared", [STEPS / 2000, 1.0 * (STEPS % 7 < 5)])
+def test_naming_the_year_keeps_the_trend_and_the_week_too(shared):
+    few_false_alarms(dated(noise() + 0.5 * cycle(365.25) + shared), period="year")
+
+
+def test_swapping_years_keeps_the_hour_of_the_day():
+    hours = np.arange(8 * 8766)[:, None]
+    values = np.random.default_rng(0).standard_normal((len(hours), 8)) + np.sin(2 * np.pi * hours / 24)
+    few_false_alarms(dated(values, "h"), null="years")
+
+
+@pytest.mark.parametrize("period", [None, "week", 5, np.timedelta64(7, "D")])
+def test_holidays_do_not_shift_the_week(period):
+    days = pd.bdate_range("2000-01-03", periods=len(STEPS))
+    data = pd.DataFrame(noise() * np.where(days.day_of_week == 4, 2, 1)[:, None], days)
+    pairs = few_false_alarms(data[np.random.default_rng(0).random(len(days)) > 0.04], period=period)
+    assert np.mean(pairs["null_period"] == 5) > 0.8
+
+
+def intraday(short_days):
+    times = [
+        pd.date_range(day + pd.Timedelta("9h30min"), periods=15 if short_days and n % 20 == 7 else 26, freq="15min")
+        for n, day in enumerate(pd.bdate_range("2020-01-01", periods=230))
+    ]
+    index = times[0].append(times[1:])
+    return pd.DataFrame(noise()[: len(index)] * np.where(index.hour < 11, 2.5, 1)[:, None], index)
+
+
+@pytest.mark.parametrize("period", [None, "day"])
+def test_short_sessions_do_not_shift_the_day(period, tmp_path):
+    data = tw.read(intraday(short_days=True), calendar="trading")
+    assert np.mean(few_false_alarms(data, period=period)["null_period"] == 26) > 0.8
+    result = tw.analyze(data[["0", "1"]], quantile=0.95, period=period, rng=0)
+    result.save(tmp_path)
+    pd.testing.assert_frame_equal(tw.load(tmp_path).pair("0", "1").profile(), result.pair("0", "1").profile())
+
+
+def test_runs_shorter_than_the_period_are_still_tested():
+    data = intraday(short_days=False)
+    data[1] = data[0]
+    assert few_false_alarms(data, period="day")["significant"].iloc[0]
+
+
+def test_a_link_casts_no_shadow_of_the_opposite_sign():
+    triggered = samples.linked(10_000, share=1)
+    assert not tw.analyze(triggered, quantile=0.95, null="local", alternative="later", rng=0).pairs["significant"].any()
+    silenced = noise(2)
+    for step in np.flatnonzero(silenced[:, 0] > 1.8):
+        silenced[step : step + 10, 1] = -1
+    assert not tw.analyze(silenced, quantile=0.95, null="local", rng=0).pairs["significant"].any()
+    assert tw.analyze(silenced, quantile=0.95, null="local", alternative="later", rng=0).pairs["significant"].iloc[0]
+
+
+def test_cycles_that_peak_at_different_hours_are_not_a_lead():
+    hours = np.arange(60_000)[:, None]
+    rng = np.random.default_rng(0)
+    values = (
+        rng.standard_normal((60_000, 2)) + rng.standard_normal(hours.shape) + np.sin(2 * np.pi * (hours - [0, 4]) / 24)
+    )
+    pairs = tw.analyze(dated(values, "h"), quantile=0.9, max_lag=8, rng=0).pairs
+    assert pairs["significant"].all()
+    assert pairs["lead"].iloc[0] > 0.1
+    assert not pairs["leads"].any()
+
+
+def test_a_block_sends_every_pair_to_the_local_null():
+    assert set(tw.analyze(noise(4), block=8, rng=0).pairs["null"]) == {"local"}
+
+
+def test_nulls_that_cannot_serve_say_so():
+    with pytest.warns(tw.TailwaitWarning, match="only 4 periods"):
+        tw.analyze(samples.linked(1461), null="years")
+    with pytest.warns(tw.TailwaitWarning, match="sharp cycle that recurs too seldom, or rides on a trend"):
+        tw.analyze(dated(noise(4) + 2.0 * (STEPS % 365.25 < 25) + STEPS / 3000), quantile=0.95, low=0.8)
+    with pytest.raises(tw.InputError, match="Months differ"):
+        tw.analyze(samples.linked(), period="month")

@@ -58,7 +58,9 @@ def test_format_1_opens_whole(tmp_path):
     result = tw.load(folder)
     for name in ("pairs", "series", "groups"):
         table = getattr(result, name).reset_index(drop=name != "series")
-        exported = pd.read_csv(folder / f"{name}.csv", keep_default_na=False, na_values={c: "" for c in table if c != "note"})
+        exported = pd.read_csv(
+            folder / f"{name}.csv", keep_default_na=False, na_values={c: "" for c in table if c != "note"}
+        )
         pd.testing.assert_frame_equal(table[exported.columns], exported, check_dtype=False)
     assert (result.seed, result.quantile, result.options["max_lag"], result.version) == (1, 0.9, 10, "0.1.0")
     assert list(result.sites["group"]) == ["up", "down", "down"]

@@ -87,3 +87,12 @@ def test_compare_sets_the_classical_measures_beside_ours():
     data = samples.linked()
     table = tw.analyze(data, quantile=0.95, rng=0).compare(data, lag=2).set_index(["source", "target"])
     assert table.loc[("a", "b"), "chi"] == tw.chi(data, lag=2).loc["a", "b"] == table["chi"].max()
+
+
+def test_tied_values_give_no_false_dependence():
+    rng = np.random.default_rng(0)
+    rain = rng.exponential(size=(30_000, 2)) * (rng.random((30_000, 2)) < 0.2)
+    with pytest.warns(tw.TailwaitWarning, match="tied in 0, 1"):
+        assert tw.extremal_coefficient(rain).isna().all(axis=None)
+    assert tw.extremal_coefficient(rain, block=30).loc["0", "1"] == pytest.approx(2, abs=0.1)
+    assert tw.chi(1.0 * (rain[:, [0, 0]] > 0)).loc["0", "1"] == 1

@@ -11,6 +11,7 @@ from tailwait._cli.flags import AnalysisFlags, Files
 from tailwait._cli.output import Output
 from tailwait._cli.reading import ReadFlags
 from tailwait._cli.running import RunFlags
+from tailwait._files import check_not_input
 
 
 def analyze(
@@ -32,11 +33,17 @@ def analyze(
     """Rank every ordered pair of series by how its extremes follow each other."""
     flags.keywords([])  # a mistyped flag should not wait for a large file
     output.check()
+    for written in (stream, output.graphml):
+        check_not_input(written, [files, flags.sites])
     data = reading.open(files)
     say(data.account)
 
     import tailwait
 
+    if compare is not None:
+        from tailwait._classical import checked_panel
+
+        checked_panel(data, compare, "compare")
     with running.keywords() as how:
         result = tailwait.analyze(data, **flags.keywords(data.names), **how, stream=stream, checkpoint=checkpoint)
     if compare is not None:

@@ -9,8 +9,7 @@ from tailwait._cli.command import say
 from tailwait._cli.flags import AnalysisFlags, Files, number_or_word
 from tailwait._cli.reading import ReadFlags
 from tailwait._cli.running import RunFlags
-from tailwait._errors import InputError
-from tailwait._files import check_file, replacing
+from tailwait._files import check_file, check_not_input, replacing
 
 
 def sweep(
@@ -26,8 +25,7 @@ def sweep(
     flags.keywords([])
     if out is not None:
         check_file(out)
-        if any(out.resolve() == Path(file).resolve() for file in files):
-            raise InputError(f"--out would overwrite the input, {out}. Choose another name.")
+        check_not_input(out, [files, flags.sites])
     data = reading.open(files)
     say(data.account)
 

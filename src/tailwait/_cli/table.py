@@ -63,7 +63,8 @@ def print_pair(pair: Pair, level: float) -> None:
 def print_sweep(table: pd.DataFrame, top: int) -> None:
     page, statistic = _Page(), "ratio" if "ratio" in table else "t"
     counts = table.groupby("quantile")["significant"].sum()
-    page.say("Significant pairs: " + ", ".join(f"{n:,} at {quantile:g}" for quantile, n in counts.items()) + ".")
+    found = ", ".join(f"{n:,} at {quantile:g}" for quantile, n in counts.items())
+    page.say(f"Significant pairs: {found or 'none'}.")
     by_pair = table.groupby(["source", "target"], sort=False)
     ranked = by_pair.agg(held=("significant", "sum"), strength=("score" if "score" in table else "ad", "mean"))
     rows = []

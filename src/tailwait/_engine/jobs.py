@@ -18,7 +18,7 @@ def series_job(
 ) -> Job:
     if options.test == "welch":
         return Job(record, options, None)
-    rhythms = list(workers.map_here(chooser.rhythm, record.trains()))
+    rhythms = chooser.rhythms(record.trains(), workers.map_here)
     return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 
 
@@ -31,7 +31,7 @@ def group_job(tester: Tester, groups: dict[str, np.ndarray], pairs: PairSet, see
     trains = [group.merged() for group in members]
     record = Record.of(tester.record.n_steps, trains)
     options = replace(tester.options, test="scan", alternative=tester.options.side)
-    rhythms = [tester.chooser.rhythm(train) for train in trains]
+    rhythms = tester.chooser.rhythms(trains)
     keys = stream_keys(seed, [f"group {name}" for name in groups])
     sources, targets = (
         np.flatnonzero([np.isin(series, role).all() for series in groups.values()])

@@ -88,7 +88,7 @@ def detect(panel: Panel, options: Options, quantile: float | None) -> Detected:
 
 def from_event_times(binned: Binned, options: Options) -> Detected:
     defaults = Options()
-    for name in ("transform", "tail", "quantile", "high", "low"):
+    for name in ("transform", "tail", "quantile", "high", "low", "max_gap"):
         if getattr(options, name) != getattr(defaults, name):
             raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
     series = []

@@ -13,14 +13,26 @@ def aligned(source: np.ndarray, target: np.ndarray, lag: int) -> tuple[np.ndarra
 def chi_matrix(values: np.ndarray, quantile: float, lag: int) -> np.ndarray:
     """[i, j]: the share of series i's values above its quantile that find series j above its own."""
     observed = ~np.isnan(values)
-    levels = [
-        np.quantile(row[seen], quantile) if seen.any() else np.inf for row, seen in zip(values, observed, strict=True)
-    ]
-    above = (values > np.array(levels)[:, None]).astype(float)
+    above = np.array([_exceedances(series, quantile) for series in values], float)
     source, target = aligned(above, above, lag)
     with np.errstate(invalid="ignore"):
         chi = (source @ target.T) / (source @ aligned(above, observed.astype(float), lag)[1].T)
     return np.where(above.any(axis=1), chi, np.nan)
+
+
+def _exceedances(series: np.ndarray, quantile: float) -> np.ndarray:
+    """Values above the quantile; or at it, if it is also the largest, as in capped or yes-no data."""
+    observed = series[~np.isnan(series)]
+    if not len(observed) or np.ptp(observed) == 0:
+        return np.zeros(len(series), bool)
+    level = np.quantile(observed, quantile)
+    return series > level if level < observed.max() else series >= level
+
+
+def tied_share(series: np.ndarray) -> float:
+    """The share of the commonest value."""
+    observed = series[~np.isnan(series)]
+    return float(np.unique(observed, return_counts=True)[1].max() / len(observed)) if len(observed) else 0.0
 
 
 def block_maxima(values: np.ndarray, block: int) -> np.ndarray:

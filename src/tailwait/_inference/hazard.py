@@ -7,8 +7,8 @@ on equal terms.
 import numpy as np
 
 from tailwait._inference.lookout import N_CODES, Lookout
-from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, Plan
-from tailwait._jit import kernel
+from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, Plan, landing
+from tailwait._jit import kernel, leaf
 
 
 @kernel
@@ -22,29 +22,31 @@ def null_counts(plan: Plan, lookout: Lookout, source_has_gaps: bool) -> np.ndarr
         codes = lookout.codes[member]
         if plan.kind == BLOCKS:
             for r in range(0, len(plan.runs), 2):
-                _add(counts, codes, plan.runs[r], plan.runs[r + 1], plan.unit, 1.0)
+                _add(counts, codes[plan.runs[r] : plan.runs[r + 1]], 1.0)
         elif plan.kind == YEARS:
             for year in range(segments.shape[1]):
                 for e in range(events.shape[1]):
-                    counts[codes[min(segments[0, year] + events[1, e], plan.n_steps)]] += 1 / segments.shape[1]
+                    counts[codes[landing(plan, segments[0, year] + events[1, e])]] += 1 / segments.shape[1]
+        elif plan.unit > 1:
+            for e in range(events.shape[1]):
+                start, weight = segments[0, events[0, e]], 1 / segments[1, events[0, e]]
+                for place in range(start + events[1, e] % plan.unit, start + events[2, e], plan.unit):
+                    counts[codes[landing(plan, place)]] += weight
         else:
-            alike = 0
+            alike = 0  # with shifts of one step, all events of a segment can land on the same places
             for e in range(events.shape[1]):
                 alike += 1
-                # With shifts of one step, all events of a segment can land on the same places.
-                if plan.unit > 1 or e + 1 == events.shape[1] or events[0, e + 1] != events[0, e]:
-                    start, units = segments[0, events[0, e]], segments[1, events[0, e]]
-                    _add(
-                        counts, codes, start + events[1, e] % plan.unit, start + events[2, e], plan.unit, alike / units
-                    )
+                if e + 1 == events.shape[1] or events[0, e + 1] != events[0, e]:
+                    start, length = segments[0, events[0, e]], segments[1, events[0, e]]
+                    _add(counts, codes[start : start + length], alike / length)
                     alike = 0
     return counts
 
 
-@kernel
-def _add(counts: np.ndarray, codes: np.ndarray, start: int, stop: int, stride: int, weight: float) -> None:
-    for step in range(start, stop, stride):
-        counts[codes[np.uint64(step)]] += weight
+@leaf
+def _add(counts: np.ndarray, codes: np.ndarray, weight: float) -> None:
+    for code in codes:
+        counts[code] += weight
 
 
 @kernel
@@ -64,7 +66,7 @@ def without_real_alignment(counts: np.ndarray, plan: Plan, lookout: Lookout, wid
         reach = min((width - 1) // plan.unit, places // 4) if plan.kind == LOCAL else 0
         size = np.int64(events[2, e])
         for shift in range(-reach, reach + 1):
-            step = events[3, e] + (events[1, e] + shift * plan.unit) % size if shift else events[4, e]
+            step = landing(plan, events[3, e] + (events[1, e] + shift * plan.unit) % size) if shift else events[4, e]
             for member in range(len(lookout.codes)):
                 rest[lookout.codes[member, step]] -= 1 / places
     return rest

@@ -25,7 +25,7 @@ def lead_statistics(
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
     widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(_SHORT, nulls.block // 4 * (nulls.period == 0)))
     out = np.empty((4, len(sources)))
-    _leads(record, sources, targets, reaches, widest, tested, out)
+    _leads(record, sources, targets, reaches, widest, tested, nulls.period, out)
     return {"lead": out[0], "lead_p": special.ndtr(-out[1]), "lead_lag_low": out[2], "lead_lag_high": out[3]}
 
 
@@ -37,6 +37,7 @@ def _leads(
     reaches: np.ndarray,
     widest: np.ndarray,
     tested: np.ndarray,
+    periods: np.ndarray,
     out: np.ndarray,
 ) -> None:
     for k in range(len(sources)):
@@ -48,7 +49,7 @@ def _leads(
             out[0, k] = out[1, k] = out[2, k] = out[3, k] = np.nan
             continue
         within = np.zeros(2 * reaches[k] + 1, np.int64)
-        _correlogram(record.steps[a], record.steps[b], within)
+        correlogram(record.steps[a], record.steps[b], within)
         low, high = _band(within, 2 * chance, widest[k])
         after, before = _sides(within, low, high)
         out[0, k], out[1, k], out[2, k], out[3, k] = (after - before) / max(after + before, 1), -np.inf, low, high
@@ -57,10 +58,30 @@ def _leads(
             counts = np.zeros((2, record.n_steps // length + 1), np.int64)
             count_sides(record.steps[a], record.steps[b], low, high, length, counts)
             onsets = _lopsidedness(counts)
+            if periods[k]:
+                onsets = min(onsets, _beyond_cycle(record.steps[a], record.steps[b], low, high, length, periods[k]))
             # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
             # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
             count_sides(record.ends[a], record.ends[b], low, high, length, counts)
             out[1, k] = min(onsets, _lopsidedness(counts))
+
+
+@kernel
+def _beyond_cycle(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int, period: float) -> float:
+    """The z-score of F - R, less its value whole periods away: cycles that peak at different hours are lopsided."""
+    shift = int(np.ceil(3 * high / period) * period + 0.5)
+    counts = np.zeros((2, (max(a[-1], b[-1]) + 2 * shift) // length + 1), np.int64)
+    source, target = np.empty(len(a), np.int32), np.empty(len(b), np.int32)
+    for e in range(len(a)):
+        source[e] = a[e] + shift
+    for moved in (0, 1, 1, 2):
+        for e in range(len(b)):
+            target[e] = b[e] + moved * shift
+        if moved == 1:
+            count_sides(source, target, low, high, length, counts)
+        else:  # the other way round, so that it is subtracted
+            count_sides(target, source, low, high, length, counts)
+    return _lopsidedness(counts)
 
 
 @leaf
@@ -84,7 +105,7 @@ def _n_before(steps: np.ndarray, step: int) -> int:
 
 
 @leaf
-def _correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
+def correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
     """Fill in how many pairs lie at each lag or below it, for lags from -reach to reach."""
     reach, first, size = len(within) // 2, np.uint64(0), np.uint64(len(b))
     for step in a:

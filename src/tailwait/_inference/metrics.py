@@ -4,9 +4,11 @@ import numpy as np
 
 from tailwait._events.record import Record
 from tailwait._inference.distances import ks_and_ad, mmd, moments, shell_sort, tally
+from tailwait._inference.drawing import draw
 from tailwait._inference.nulls import Nulls
+from tailwait._inference.periods import Slots
 from tailwait._inference.sequential import TIE, Quota
-from tailwait._inference.surrogates import Plan, draw, make_plan, shared_runs
+from tailwait._inference.surrogates import Plan, make_plan, shared_runs
 from tailwait._inference.waits import fill_waits, gaps_of, steps_of
 from tailwait._jit import kernel
 
@@ -24,6 +26,7 @@ def calibrate(
     sources: np.ndarray,
     target: int,
     nulls: Nulls,
+    slots: Slots,
     keys: np.ndarray,
     metric: int,
     bandwidth: float,
@@ -39,7 +42,7 @@ def calibrate(
     for k in range(len(sources)):
         runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
         steps = steps_of(record, sources[k])
-        plan = make_plan(steps, runs, record.n_steps, nulls.kind[k], nulls.period[k], nulls.block[k])
+        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
         observed = tally(waits[: fill_waits(_sorted(plan.events[4], plan), events, gaps, first_lag, waits, waits)])
         if moments(observed)[0] < 2:
             continue
@@ -80,7 +83,7 @@ def _surrogate(plan: Plan, key: np.uint64, number: int) -> np.ndarray:
 @kernel
 def _sorted(steps: np.ndarray, plan: Plan) -> np.ndarray:
     """A bucket sort: events are spread over the record, so few share a bucket."""
-    scale = len(steps) / (plan.n_steps + 1)
+    scale = len(steps) / (plan.beyond + 1)
     ends = np.zeros(len(steps) + 1, np.int64)
     for step in steps:
         ends[int(step * scale) + 1] += 1

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailwait._axis import TimeAxis
 from tailwait._events.record import Train
+from tailwait._inference.drawing import draw
 from tailwait._inference.hazard import null_counts, without_real_alignment
 from tailwait._inference.lookout import N_CODES, lookout_for
-from tailwait._inference.surrogates import draw, make_plan, shared_runs
+from tailwait._inference.periods import slots_of
+from tailwait._inference.surrogates import make_plan, shared_runs
 from tailwait._options import Options
 
 
@@ -18,10 +21,13 @@ class Null(NamedTuple):
 
 
 class PairScan:
-    def __init__(self, source: Train, target: Train, n_steps: int, options: Options, null: Null, width: int) -> None:
+    def __init__(self, source: Train, target: Train, axis: TimeAxis, options: Options, null: Null, width: int) -> None:
         """`width` is that of the pair's lag window, which decides what counts as the real alignment."""
+        n_steps = axis.n_steps
         self._lookout, self._width = lookout_for([target], target.gaps, n_steps, options), width
-        self._plan = make_plan(source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, *null)
+        self._plan = make_plan(
+            source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *null
+        )
         self.edges = self._lookout.windows.edges + options.first_lag
         self.steps = self._plan.events[4].astype(np.int64)
 

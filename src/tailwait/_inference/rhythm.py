@@ -13,10 +13,12 @@ BLOCK = 30
 SHORTEST_BLOCK = 13
 SEASON = 180
 """A known cycle at least this long is left to short blocks, unless it is sharp."""
+FAST = 60
+"""A cycle shorter than this needs shifts by whole periods."""
 FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
-_FAST = 60  # a cycle shorter than this needs shifts by whole periods
+_ENOUGH_TO_TELL = 60  # events
 _HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
 
 
@@ -50,7 +52,7 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
     block = BLOCK * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / BLOCK)))
     spectrum = Spectrum(train, n_steps)
     lines = spectrum.lines()
-    fast = lines.frequency > 1 / _FAST
+    fast = lines.frequency > 1 / FAST
 
     def bias(size: int, among: np.ndarray) -> float:
         """The coincidences that these lines add within blocks of `size`, with a partner that has them too."""
@@ -68,6 +70,10 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
         limit = max(SHORTEST_BLOCK, int(limit * 0.8))
 
     drift, trend = spectrum.drift(block) if n_steps >= 8 * BLOCK else (np.inf, np.inf)
+    # A series has no event while it stays extreme, so long episodes are regimes that the periodogram hardly sees.
+    episodes = train.ends - train.steps
+    if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
+        drift += 3  # two such series get the safer null
     known = [
         (spectrum.harmonics(steps, np.ones(1)), _sharpness(spectrum, steps, known_periods)) for steps in known_periods
     ]

@@ -3,11 +3,13 @@
 import numpy as np
 
 from tailwait._events.record import Record
+from tailwait._inference.drawing import draw
 from tailwait._inference.hazard import hazards, null_counts, without_real_alignment
 from tailwait._inference.lookout import N_CODES, Lookout
 from tailwait._inference.nulls import Nulls
+from tailwait._inference.periods import Slots
 from tailwait._inference.sequential import ENOUGH_HITS, TIE, Quota
-from tailwait._inference.surrogates import BLOCKS, Plan, draw, make_plan, shared_runs
+from tailwait._inference.surrogates import BLOCKS, Plan, make_plan, shared_runs
 from tailwait._inference.waits import gaps_of, steps_of
 from tailwait._inference.windows import Windows
 from tailwait._jit import kernel, leaf
@@ -21,6 +23,7 @@ def scan(
     sources: np.ndarray,
     lookout: Lookout,
     nulls: Nulls,
+    slots: Slots,
     keys: np.ndarray,
     side: int,
     quota: Quota,
@@ -41,7 +44,7 @@ def scan(
         gaps = gaps_of(record, sources[k])
         runs = shared_runs(gaps, lookout.gaps, record.n_steps)
         steps = steps_of(record, sources[k])
-        plan = make_plan(steps, runs, record.n_steps, nulls.kind[k], nulls.period[k], nulls.block[k])
+        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
         chance = null_counts(plan, lookout, len(gaps) > 0)
         hazard = hazards(chance, n_bins)
         if accumulate(lookout.codes, plan.events[4], hazard, counts, sums) == 0:

@@ -1,13 +1,14 @@
-"""Surrogates: the source's events, realigned in time against the target.
+"""The plan for a pair's surrogates: the source's events, realigned in time against the target.
 
-Every null cuts time into segments and moves each as a whole, so one loop serves all three.
+Every null cuts time into segments and moves each as a whole, so one plan serves all three.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._jit import inlined, kernel, leaf
+from tailwait._inference.periods import Slots
+from tailwait._jit import kernel, leaf
 
 BLOCKS, YEARS, LOCAL = 0, 1, 2
 NULL_NAMES = ("blocks", "years", "local")
@@ -20,8 +21,6 @@ MOST_PERIODS = 100
 # Counters start as np.int64(0), since Numba compiles a callee once more for a literal 0.
 _Whole = int | np.int64
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-
 
 class Plan(NamedTuple):
     """How one pair's surrogates are made. Event e lands on base + (offset + shift[segment]) mod size."""
@@ -29,7 +28,8 @@ class Plan(NamedTuple):
     kind: int
     unit: int
     """Local shifts are multiples of this."""
-    n_steps: int
+    beyond: int
+    """Any place from this one on is outside the record."""
     runs: np.ndarray
     """Where both series are observed: start, stop, start, stop, ..."""
     segments: np.ndarray
@@ -37,22 +37,7 @@ class Plan(NamedTuple):
     events: np.ndarray
     """Rows: segment, offset, size, base, and the observed step."""
     real: np.ndarray
-    """Where blocks are cut from several runs laid end to end, the real step of each place; else empty."""
-
-
-@inlined
-def mix(state: np.uint64) -> np.uint64:
-    """The output function of the SplitMix64 generator."""
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state ^ (state >> np.uint64(31))
-
-
-@leaf
-def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
-    """The nth number of the stream at `start`, uniform below `limit`."""
-    bits = mix(start + np.uint64(nth + 1) * _GOLDEN) >> np.uint64(32)
-    return np.int64((bits * np.uint64(limit)) >> np.uint64(32))
+    """The step at each place, where places are not steps: runs laid end to end, or the slots of a timetable."""
 
 
 @kernel
@@ -75,19 +60,33 @@ def shared_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int) -> np.ndar
 
 
 @kernel
-def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, period: float, block: int) -> Plan:
+def make_plan(
+    steps: np.ndarray, runs: np.ndarray, n_steps: int, slots: Slots, kind: int, period: float, block: int
+) -> Plan:
     """Source events with no place in the null, such as those in a gap of the target, are left out."""
     events = np.empty((5, len(steps)), np.uint32)
-    segments = np.empty((3, max(len(steps), MOST_PERIODS + 1)), np.int64)
-    real = np.empty(0, np.uint32)
-    unit = max(1, int(period))
+    segments = np.empty((2, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    real: np.ndarray = np.empty(0, np.uint32)
+    places, stretches, beyond, unit = steps, runs, n_steps, max(1, int(period))
+    if period and len(slots.of_step):
+        real, beyond = slots.step_in, len(slots.step_in) - 1
+        places, stretches = np.empty(len(steps), np.int32), np.empty(len(runs), np.int64)
+        for e in range(len(steps)):
+            places[e] = slots.of_step[steps[e]]
+        for r in range(len(runs)):
+            stretches[r] = slots.of_step[runs[r]]
     k: _Whole
     if kind == BLOCKS:
         n, k, real = _cut_blocks(steps, runs, events, segments)
     elif kind == YEARS:
-        n, k = _cut_years(steps, runs, n_steps, period, events, segments)
+        n, k = _cut_years(places, stretches, beyond, period, max(block, 1), events, segments)
     else:
-        n, k = _cut_local(steps, runs, unit, block, events, segments)
+        if period:  # runs can be shorter than a period, so these blocks span gaps; a wait moved into one is censored
+            stretches = np.zeros(2, np.int64)
+            stretches[1] = (beyond + unit - 1) // unit * unit
+        n, k = _cut_local(places, stretches, unit, block, events, segments)
+    for e in range(n if period and len(real) else 0):
+        events[4, e] = real[events[4, e]]
     kept, cut = np.empty((5, n), np.uint32), np.zeros((3, k), np.int64)
     for row in range(5):
         for e in range(n):
@@ -98,11 +97,11 @@ def make_plan(steps: np.ndarray, runs: np.ndarray, n_steps: int, kind: int, peri
         cut[2, events[0, e]] = e + 1
     for j in range(1, k):
         cut[2, j] = max(cut[2, j], cut[2, j - 1])
-    return Plan(kind, unit, n_steps, runs, cut, kept, real)
+    return Plan(kind, unit, beyond, runs, cut, kept, real)
 
 
 @leaf
-def _put(events: np.ndarray, e: _Whole, segment: _Whole, offset: int, size: int, base: _Whole, step: _Whole) -> None:
+def _put(events: np.ndarray, e: _Whole, segment: _Whole, offset: int, size: _Whole, base: _Whole, step: _Whole) -> None:
     events[0, e], events[1, e], events[2, e], events[3, e], events[4, e] = segment, offset, size, base, step
 
 
@@ -138,18 +137,24 @@ def _cut_blocks(
 
 @kernel
 def _cut_years(
-    steps: np.ndarray, runs: np.ndarray, n_steps: int, period: float, events: np.ndarray, segments: np.ndarray
+    steps: np.ndarray,
+    runs: np.ndarray,
+    n_steps: int,
+    period: float,
+    grain: int,
+    events: np.ndarray,
+    segments: np.ndarray,
 ) -> tuple[_Whole, _Whole]:
     length = period * np.ceil(n_steps / period / MOST_PERIODS)
     n = k = i = r = np.int64(0)
     for year in range(int(np.ceil(n_steps / length))):
-        start, stop = int(year * length + 0.5), int((year + 1) * length + 0.5)
+        start, stop = int(year * length / grain + 0.5) * grain, int((year + 1) * length / grain + 0.5) * grain
         while r < len(runs) and runs[r + 1] <= start:
             r += 2
         shared = r < len(runs) and runs[r] < stop
         while i < len(steps) and steps[i] < stop:
             if shared:
-                _put(events, n, k, steps[i] - start, 2 * n_steps, np.int64(0), np.int64(steps[i]))
+                _put(events, n, k, steps[i] - start, np.int64(2**31), np.int64(0), np.int64(steps[i]))
                 n += 1
             i += 1
         if shared:
@@ -182,43 +187,7 @@ def _cut_local(
 
 
 @leaf
-def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
-    """Write the steps of surrogate `number` into `out`; `shifts` is room for a number per segment.
-
-    It depends on `key` and `number` alone, so surrogates can be drawn in any order, anywhere. A step of
-    `n_steps` lies beyond the record.
-    """
-    stream = mix(key + np.uint64(number) * _GOLDEN)
-    segments, k = plan.segments, plan.segments.shape[1]
-    segment_of, offsets, sizes, bases = plan.events[0], plan.events[1], plan.events[2], plan.events[3]
-    if plan.kind == LOCAL:
-        for j in range(k):
-            shifts[j] = _below(stream, j, segments[1, j]) * plan.unit
-        for e in range(len(out)):
-            out[e] = bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])
-        return
-    order = shifts
-    for j in range(k):
-        other = np.uint64(_below(stream, j, j + 1))
-        order[j] = order[other]
-        order[other] = j
-    span = segments[0, k - 1] + segments[1, k - 1]
-    place, beyond = _below(stream, k, span), np.uint32(plan.n_steps)
-    for j in range(k):
-        segment = order[j]
-        shift = np.uint32(place if plan.kind == BLOCKS else segments[0, j])
-        first, stop = segments[2, segment - 1] if segment else 0, segments[2, segment]
-        size, base = sizes[0], bases[0]
-        for e in range(np.uint64(first), np.uint64(stop)):
-            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
-        place += segments[1, segment]
-        place -= span if place >= span else 0
-    real = plan.real
-    for e in range(len(out) if len(real) else 0):
-        out[e] = real[out[e]]
-
-
-@leaf
-def _wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
-    """Unsigned subtraction gives a huge number unless `place` has passed the end."""
-    return min(place, np.uint32(place - size))
+def landing(plan: Plan, place: int) -> int:
+    """The step at `place`; the number of steps if there is none."""
+    place = min(place, plan.beyond)
+    return plan.real[place] if len(plan.real) else place

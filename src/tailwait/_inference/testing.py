@@ -15,9 +15,11 @@ from tailwait._inference.distances import kernel_width
 from tailwait._inference.lead import lead_statistics
 from tailwait._inference.lookout import Lookout, longest_lag, lookout_for
 from tailwait._inference.nulls import Chooser, Nulls
+from tailwait._inference.periods import slots_of
 from tailwait._inference.rhythm import Rhythm
 from tailwait._inference.scan import SIDES, scan
-from tailwait._inference.sequential import Quota, could_pass
+from tailwait._inference.sequential import ENOUGH_HITS, Quota, could_pass
+from tailwait._inference.shadows import are_shadows
 from tailwait._options import Options
 
 
@@ -78,6 +80,9 @@ class Tester:
         nulls = self.chooser.choose(self.rhythms, sources, targets)
         if self.options.test == "scan":
             found = self._scan(sources, targets, nulls, quota, hits, drawn)
+            contending = np.where(could_pass(hits, drawn, self.options.fdr), found[:, 0], np.nan)
+            shadows = are_shadows(self.record, sources, targets, nulls, contending, found[:, 1])
+            hits[shadows] = drawn[shadows] = ENOUGH_HITS
         else:
             found = self._scan(sources, targets, nulls, Quota(0), hits.copy(), drawn.copy())
             found[:, 0] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
@@ -115,12 +120,14 @@ class Tester:
         self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, quota: Quota, hits: np.ndarray, drawn: np.ndarray
     ) -> np.ndarray:
         out, side = np.full((len(sources), 4), np.nan), SIDES[self.options.side]
+        slots = slots_of(self.chooser.axis)
         for target, k, keys in self._by_target(sources, targets):
             scan(
                 self.record,
                 sources[k],
                 self.lookout(target),
                 nulls.take(k),
+                slots,
                 keys,
                 side,
                 quota,
@@ -135,8 +142,9 @@ class Tester:
     ) -> np.ndarray:
         scores, options = np.full(len(sources), np.nan), self.options
         how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
+        slots = slots_of(self.chooser.axis)
         for target, k, keys in self._by_target(sources, targets):
             metrics.calibrate(
-                self.record, sources[k], target, nulls.take(k), keys, *how, quota, hits[k], drawn[k], scores[k]
+                self.record, sources[k], target, nulls.take(k), slots, keys, *how, quota, hits[k], drawn[k], scores[k]
             )
         return scores

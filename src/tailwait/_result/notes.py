@@ -1,12 +1,14 @@
-"""Notes on what the events say about the data."""
+"""Notes on what the events say about the data, and about the nulls' fit to it."""
 
-from tailwait._events.detect import Detected
+import math
+
+from tailwait._events.detect import Detected, Series
 from tailwait._events.thresholds import TIED
+from tailwait._inference.testing import Tester
 from tailwait._options import Options, option
 from tailwait._text import listed
 
 FEW_EVENTS = 20
-SCATTERED = 0.05
 
 
 def notes_on_events(names: list[str], found: Detected, options: Options) -> list[str]:
@@ -23,13 +25,38 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
             f"Tied values put the quantile at the arming level in {listed(tied)};"
             " the first observed value beyond it is the threshold instead."
         )
-    if len(holed := [name for name, one in named if one.scattered_share > SCATTERED]) > 1:
+    if len(holed := [name for name, one in named if _bias_from_short_gaps(one, found.record.n_steps) > 0.2]) > 1:
         notes.append(
-            f"Over {SCATTERED:.0%} of the steps of {listed(holed)} are missing in short runs, which count as steps"
-            f" without an event. If they are the same steps, that looks like a link: set {option('max_gap')} to 0."
+            f"Many steps of {listed(holed)} are missing in short runs, which count as steps without an event."
+            f" If they are the same steps, that looks like a link: set {option('max_gap')} to 0."
         )
     if empty := [name for name, one in named if not len(one.train.steps)]:
         notes.append(f"No events in {listed(empty)}: their pairs are empty, and the series table says why.")
     if few := [name for name, one in named if 0 < len(one.train.steps) < FEW_EVENTS]:
         notes.append(f"Too few events (under {FEW_EVENTS}) in {listed(few)}: only a very strong link can show.")
+    return notes
+
+
+def _bias_from_short_gaps(series: Series, n_steps: int) -> float:
+    """In standard errors, the excess of same-step events with a partner that misses the same steps."""
+    share = series.scattered_share
+    return share / (1 - share) * len(series.train.steps) / math.sqrt(n_steps)
+
+
+def notes_on_nulls(names: list[str], tester: Tester | None, n_pairs: int) -> list[str]:
+    if tester is None:
+        return []
+    chooser, notes = tester.chooser, []
+    if len(hard := [name for name, one in zip(names, tester.rhythms, strict=True) if chooser.beyond_help(one)]) > 1:
+        notes.append(
+            f"{listed(hard)} have a sharp cycle that recurs too seldom, or rides on a trend, for any null to keep it"
+            " fully. Links among them may be no more than that cycle: remove it, or the trend, and run again."
+        )
+    if chooser.null == "years":
+        n_periods = round(chooser.n_slots / chooser.period)
+        if math.factorial(min(n_periods, 20)) * tester.options.fdr < 3 * n_pairs:
+            notes.append(
+                f"The record has only {n_periods} periods, whose few orders put a floor under the p-values:"
+                " a lone link cannot become significant. The 'local' null has no such floor."
+            )
     return notes

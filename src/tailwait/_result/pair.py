@@ -103,9 +103,9 @@ class Pair:
             width = int(np.nan_to_num(row["lag_high"] - row["lag_low"])) + 1
         else:  # Welch's test drew no surrogates, so show the null that the default would take
             chooser = Chooser.of(options, axis)
-            nulls = chooser.choose([chooser.rhythm(self._source), chooser.rhythm(self._target)], *np.array([[0], [1]]))
+            nulls = chooser.choose(chooser.rhythms([self._source, self._target]), *np.array([[0], [1]]))
             null, width = Null(*(field.item() for field in nulls)), 1
-        return PairScan(self._source, self._target, axis.n_steps, options, null, width)
+        return PairScan(self._source, self._target, axis, options, null, width)
 
     def __repr__(self) -> str:
         return summary.sentence(self._result, self.statistics)

@@ -30,6 +30,7 @@ NULL_WORDS = {
     "years": "whole periods swapped, which keeps a cycle",
     "local": "shifts within short blocks, which keep season and trend",
 }
+_NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
 
 
 def text(result: Result, top: int) -> str:
@@ -149,8 +150,8 @@ def cautions(result: Result) -> list[str]:
             f"Too few events: {counted(totals.thin, 'pair')} had under {options.min_waits} waits,"
             " so weak links there go unseen."
         )
-    if options.null == "blocks" and totals.significant:
-        lines.append("The 'blocks' null takes a shared season or trend for a link. The default, 'auto', does not.")
+    if totals.significant and (lost := _NOT_KEPT.get(options.null)):
+        lines.append(f"The '{options.null}' null takes a shared {lost} for a link. The default, 'auto', looks for one.")
     if totals.leading:
         lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
     return lines

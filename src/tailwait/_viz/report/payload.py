@@ -142,7 +142,7 @@ def _default_nulls(result: Result, pairs: pd.DataFrame) -> list[dict[str, Any]]:
     chooser = Chooser.of(result._options, result._axis)
     ends = [result.series.index.get_indexer(pairs[role]) for role in ("source", "target")]
     series, places = np.unique(ends, return_inverse=True)
-    nulls = chooser.choose([chooser.rhythm(result._record.train(one)) for one in series], *places.reshape(2, -1))
+    nulls = chooser.choose(chooser.rhythms([result._record.train(one) for one in series]), *places.reshape(2, -1))
     return [
         {"null": NULL_NAMES[kind], "null_period": period, "null_block": block, "lag_low": 0, "lag_high": 0}
         for kind, period, block in zip(*nulls, strict=True)

@@ -1,0 +1,77 @@
+"""Drawing one surrogate from a pair's plan."""
+
+import numpy as np
+
+from tailwait._inference.surrogates import BLOCKS, LOCAL, Plan
+from tailwait._jit import inlined, leaf
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def mix(state: np.uint64) -> np.uint64:
+    """The output function of the SplitMix64 generator."""
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+@leaf
+def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
+    """The nth number of the stream at `start`, uniform below `limit`."""
+    bits = mix(start + np.uint64(nth + 1) * _GOLDEN) >> np.uint64(32)
+    return np.int64((bits * np.uint64(limit)) >> np.uint64(32))
+
+
+@leaf
+def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
+    """Write the steps of surrogate `number` into `out`; `shifts` is room for a number per segment.
+
+    It depends on `key` and `number` alone, so surrogates can be drawn in any order, anywhere. An event
+    that lands outside the record gets the number of steps as its step.
+    """
+    stream = mix(key + np.uint64(number) * _GOLDEN)
+    if plan.kind == LOCAL:
+        _rotate_each(plan, stream, shifts, out)
+    else:
+        _shuffle(plan, stream, shifts, out)
+    real = plan.real
+    for e in range(len(out) if len(real) else 0):
+        out[e] = real[out[e]]
+
+
+@leaf
+def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
+    segment_of, offsets, sizes, bases = plan.events[0], plan.events[1], plan.events[2], plan.events[3]
+    lengths, beyond = plan.segments[1], np.uint32(plan.beyond)
+    for j in range(len(lengths)):
+        shifts[j] = _below(stream, j, lengths[j]) * plan.unit
+    for e in range(len(out)):
+        out[e] = min(np.uint32(bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])), beyond)
+
+
+@leaf
+def _shuffle(plan: Plan, stream: np.uint64, order: np.ndarray, out: np.ndarray) -> None:
+    """Blocks are laid end to end from a random place; years take each other's places."""
+    segments, k = plan.segments, plan.segments.shape[1]
+    for j in range(k):
+        other = np.uint64(_below(stream, j, j + 1))
+        order[j] = order[other]
+        order[other] = j
+    offsets, size, base, beyond = plan.events[1], plan.events[2, 0], plan.events[3, 0], np.uint32(plan.beyond)
+    span = segments[0, k - 1] + segments[1, k - 1]
+    place = _below(stream, k, span)
+    for j in range(k):
+        segment = order[j]
+        shift = np.uint32(place if plan.kind == BLOCKS else segments[0, j])
+        first, stop = segments[2, segment - 1] if segment else 0, segments[2, segment]
+        for e in range(np.uint64(first), np.uint64(stop)):
+            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
+        place += segments[1, segment]
+        place -= span if place >= span else 0
+
+
+@leaf
+def _wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
+    """Unsigned subtraction gives a huge number unless `place` has passed the end."""
+    return min(place, np.uint32(place - size))

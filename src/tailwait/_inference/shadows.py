@@ -1,0 +1,48 @@
+"""Findings that are only the shadow of an opposite one.
+
+Rotating a block spreads a real excess over all its lags, so the others seem to fall short; and it spreads a real
+shortfall, so the others seem to exceed. The shadow is always the fainter of the two.
+"""
+
+import numpy as np
+
+from tailwait._events.record import Record
+from tailwait._inference.lead import correlogram
+from tailwait._inference.nulls import Nulls
+from tailwait._inference.surrogates import LOCAL
+from tailwait._inference.waits import steps_of
+from tailwait._jit import kernel
+
+_BEYOND_NOISE = 10.0
+
+
+def are_shadows(
+    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, scores: np.ndarray, ratios: np.ndarray
+) -> np.ndarray:
+    """Pairs with a NaN score are passed over."""
+    checked = np.flatnonzero((nulls.kind == LOCAL) & (nulls.period == 0) & np.isfinite(scores))
+    opposite = np.full(len(sources), -np.inf)
+    found = np.empty(len(checked))
+    _strongest(record, sources[checked], targets[checked], nulls.block[checked], ratios[checked] < 1, found)
+    opposite[checked] = found
+    return opposite > np.fmax(scores, _BEYOND_NOISE)
+
+
+@kernel
+def _strongest(
+    record: Record, sources: np.ndarray, targets: np.ndarray, blocks: np.ndarray, excess: np.ndarray, out: np.ndarray
+) -> None:
+    """The clearest excess, or shortfall, of coincidences within a block on either side of lag 0."""
+    for k in range(len(sources)):
+        within = np.zeros(2 * blocks[k] + 1, np.int64)
+        correlogram(steps_of(record, sources[k]), steps_of(record, targets[k]), within)
+        out[k], width = 0.0, 1
+        while 2 * width < len(within):
+            expected = within[-1] * width / len(within)
+            for last in range(width - 1, len(within)):
+                observed = within[last] - (within[last - width] if last >= width else 0)
+                departure = observed - expected if excess[k] else expected - observed
+                if departure > 0 and departure * departure > out[k] * expected:
+                    gain = observed * np.log(observed / expected) if observed else 0.0
+                    out[k] = max(out[k], gain - observed + expected)
+            width *= 2
