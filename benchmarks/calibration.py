@@ -85,7 +85,7 @@ def alarms():
         rng, options = generator(label), {"quantile": QUANTILE} | OPTIONS.get(label, {})
         quantile = options["quantile"]
         pairs = null_pairs(make, rng, 300 if label in STATIONARY else 75, **options)
-        peer = np.concatenate([coincidence_p(make(rng, 6), quantile, 99)[~np.eye(6, dtype=bool)] for _ in range(10)])
+        peer = np.concatenate([coincidence_p(make(rng, 12), quantile)[~np.eye(12, dtype=bool)] for _ in range(8)])
         rates = percent(pairs["p"] <= 0.05), percent(pairs["p"] <= 0.001, 2), percent(pairs["null"] != "blocks", 0)
         return label, f"{len(pairs):,}", *rates, percent(pairs["welch_p"] <= 0.05), percent(peer <= 0.05, 0)
 
@@ -143,7 +143,7 @@ def power(n_pairs=1000):
             pair = tw.analyze(worlds.dated(values), alternative=side, surrogates=999, **how).pairs.iloc[0]
             if number < 200:
                 pair["ad_p"] = tw.analyze(worlds.dated(values), test="ad", surrogates=199, **how).pairs["p"].iloc[0]
-                pair["peer_p"] = coincidence_p(values, QUANTILE, 99)[0, 1]
+                pair["peer_p"] = coincidence_p(values, QUANTILE)[0, 1]
             found.append(pair)
         pairs = pd.DataFrame(found)
         hits = pairs[pairs["p"] <= 0.05]

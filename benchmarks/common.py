@@ -16,18 +16,28 @@ def percent(values, digits=1):
     return f"{100 * np.mean(values):.{digits}f}%"
 
 
-def event_series(values, quantile, window=3):
-    """pyunicorn's event series of the exceedances, with a coincidence window of `window` steps."""
+def event_series(events, window=3):
+    """pyunicorn's view of a table of exceedances, with a coincidence window of `window` steps."""
     with contextlib.redirect_stdout(io.StringIO()):  # it prints about its optional packages
         from pyunicorn.eventseries import EventSeries
 
+    return EventSeries(events, taumax=window)
+
+
+def exceedances(values, quantile):
     values = np.asarray(values)
-    return EventSeries((values > np.nanquantile(values, quantile, axis=0)).astype(int), taumax=window)
+    return (values > np.nanquantile(values, quantile, axis=0)).astype(int)
 
 
-def coincidence_p(values, quantile, surrogates=199):
-    """[i, j]: the p-value of pyunicorn's own Monte Carlo test that events at j follow events at i."""
-    below = event_series(values, quantile).event_analysis_significance(
-        method="ECA", surrogate="shuffle", n_surr=surrogates, window_type="advanced"
-    )
-    return (1 + surrogates * (1 - below.T)) / (1 + surrogates)
+def coincidence_p(values, quantile, surrogates=99):
+    """[i, j]: the p-value that events at j follow events at i, by pyunicorn's statistic and its shuffling null.
+
+    Its own loop over surrogates goes pair by pair; its score matrix gives the same rates many times faster.
+    """
+
+    def rates(events):
+        return event_series(events).event_series_analysis(method="ECA", window_type="advanced").T
+
+    rng, events = np.random.default_rng(0), exceedances(values, quantile)
+    observed = rates(events)
+    return (1 + sum(rates(rng.permuted(events, axis=0)) >= observed for _ in range(surrogates))) / (1 + surrogates)

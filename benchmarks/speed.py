@@ -19,7 +19,7 @@ from itertools import permutations
 import numba
 import numpy as np
 import worlds
-from common import event_series, print_table
+from common import event_series, exceedances, print_table
 from scipy import stats
 
 import tailwait as tw
@@ -95,14 +95,14 @@ def plain_loop(values, quantile):
 
 def coincidence_test(values, quantile, subset=12, surrogates=10):
     """pyunicorn's own Monte Carlo test, at 999 surrogates."""
-    series, n = event_series(values[:, :subset], quantile), values.shape[1]
+    series, n = event_series(exceedances(values[:, :subset], quantile)), values.shape[1]
     took = seconds(lambda: series.event_analysis_significance(method="ECA", n_surr=surrogates, window_type="advanced"))
     return took * 999 / surrogates * n * (n - 1) / (subset * (subset - 1))
 
 
 def coincidence_matrices(values, quantile):
     """999 times pyunicorn's best time for one score matrix, with no time for making the surrogates."""
-    fresh = (event_series(values, quantile) for _ in range(7))  # it caches the matrix
+    fresh = (event_series(exceedances(values, quantile)) for _ in range(7))  # it caches the matrix
     return 999 * min(seconds(lambda s=s: s.event_series_analysis(method="ECA", window_type="advanced")) for s in fresh)
 
 

@@ -262,6 +262,6 @@ def test_nulls_that_cannot_serve_say_so():
     with pytest.warns(tw.TailwaitWarning, match="only 4 periods"):
         tw.analyze(samples.linked(1461), null="years")
     with pytest.warns(tw.TailwaitWarning, match="sharp cycle that recurs too seldom, or rides on a trend"):
-        tw.analyze(dated(noise(4) + 2.0 * (STEPS % 365.25 < 25) + STEPS / 3000), quantile=0.95, low=0.8)
+        tw.analyze(dated(noise(4) + 2.0 * (STEPS % 365.25 < 25) + STEPS / 6000), high=2.5, low=2.4)
     with pytest.raises(tw.InputError, match="Months differ"):
         tw.analyze(samples.linked(), period="month")
