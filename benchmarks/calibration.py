@@ -44,6 +44,9 @@ AWKWARD = {
     "shared slow regimes": worlds.regimes,
     "wild Fridays, on trading days with holidays": worlds.fridays,
     "a daily cycle with frequent shared outages": worlds.cycle_with_outages,
+    "the same scattered 20% of days missing": worlds.scattered_outages,
+    "the same, at quantile 0.9": worlds.scattered_outages,
+    "the same, at 0.9 with `max_gap=0`": worlds.scattered_outages,
 }
 FAILING = {
     "a 3-week season in only 5 years": worlds.sharp_season(1826),
@@ -51,9 +54,6 @@ FAILING = {
     "a faint 37-step cycle": worlds.faint_odd_cycle,
     "a sharp 500-step cycle, no dates": worlds.sharp_odd_cycle,
     "the same, with `period=500`": worlds.sharp_odd_cycle,
-    "the same scattered 20% of days missing": worlds.scattered_outages,
-    "the same, at quantile 0.9": worlds.scattered_outages,
-    "the same, at 0.9 with `max_gap=0`": worlds.scattered_outages,
 }
 OPTIONS = {
     "the same, with `period=500`": {"period": 500},

@@ -85,7 +85,7 @@ def wait_from(step, target, n_steps, first_lag, last_lag):
     missing, outcome = missing_steps(target), None
     for lag in range(last_lag + 1):
         now = step + first_lag + lag
-        if step in missing or now in missing or now >= n_steps:
+        if step in target.holes or step in missing or now in missing or now >= n_steps:
             break
         if now in target.steps:
             return lag, True
@@ -136,3 +136,13 @@ def clearest(source, target, reach, excess):
             if o != e and (o > e) == excess:
                 best = max(best, (o * np.log(o / e) if o else 0) - o + e)
     return best
+
+
+def holes(values, low, max_gap):
+    gaps = long_gaps(values, max_gap)
+
+    def unarmed_since_a_gap(step):
+        earlier = [gap for gap in gaps if gap < step]
+        return bool(earlier) and not np.any(values[max(earlier) : step] <= low)
+
+    return [s for s in range(len(values)) if s not in gaps and (np.isnan(values[s]) or unarmed_since_a_gap(s))]

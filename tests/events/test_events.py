@@ -22,6 +22,7 @@ def test_upcrossings_match_the_naive_walk(values, max_gap):
     train = upcrossings(values, 0, 5, max_gap)
     assert (list(train.steps), list(train.baseline)) == naive.upcrossings(values, 0, 5, max_gap)
     assert naive.missing_steps(train) == naive.long_gaps(values, max_gap)
+    assert list(train.holes) == naive.holes(values, 0, max_gap)
     assert list(train.ends) == naive.episode_ends(values, train.steps, 0, 5, max_gap)
 
 
@@ -129,11 +130,3 @@ def test_event_times_use_the_gaps_between_events_as_baseline():
 def test_bad_options_name_the_cause(options, message):
     with pytest.raises(tw.InputError, match=message):
         analyze(samples.linked(300), **options)
-
-
-def test_many_short_gaps_get_a_note_that_max_gap_settles():
-    data = samples.linked()
-    data[np.random.default_rng(0).random(len(data)) < 0.2] = np.nan
-    with pytest.warns(tw.TailwaitWarning, match="missing in short runs"):
-        analyze(data, quantile=0.9)
-    assert not analyze(data, quantile=0.9, max_gap=0).notes

@@ -111,7 +111,9 @@ def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
     got = first_round(tester, 8)
 
     def waits(steps):
-        return np.array(naive.pair_waits(source._replace(steps=sorted(steps)), target, 0))
+        return np.array(
+            naive.pair_waits(source._replace(steps=sorted(s for s in steps if s not in target.holes)), target, 0)
+        )
 
     observed = waits(orbit(source, target, null)[0])
     assume(len(observed) > 1)

@@ -265,3 +265,9 @@ def test_nulls_that_cannot_serve_say_so():
         tw.analyze(dated(noise(4) + 2.0 * (STEPS % 365.25 < 25) + STEPS / 6000), high=2.5, low=2.4)
     with pytest.raises(tw.InputError, match="Months differ"):
         tw.analyze(samples.linked(), period="month")
+
+
+@pytest.mark.parametrize("options", [{}, {"max_gap": 0}, {"null": "local"}, {"test": "ad"}])
+def test_days_that_all_series_miss_are_not_a_link(options):
+    data = np.where(np.random.default_rng(1).random(STEPS.shape) < 0.25, np.nan, noise(12))
+    assert np.mean(tw.analyze(data, quantile=0.85, rng=0, **options).pairs["p"] <= 0.05) < 0.12

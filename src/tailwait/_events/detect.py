@@ -30,8 +30,6 @@ class Series(NamedTuple):
     missing_share: float = 0.0
     note: str = ""
     wanders: bool = False
-    scattered_share: float = 0.0
-    """Of the steps outside long gaps, the share that is missing."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,7 @@ def each_series(panel: Panel, options: Options, quantile: float | None) -> Itera
     lows = sign * per_series("low", options.low, panel.names)
     highs = sign * per_series("high", options.high, panel.names)
     for i, (raw, values) in enumerate(each_values(panel, options)):
-        observed = values[~np.isnan(values)]
-        levels = thresholds(observed, quantile or 0.5, lows[i], highs[i])
+        levels = thresholds(values[~np.isnan(values)], quantile or 0.5, lows[i], highs[i])
         train = upcrossings(values, levels.low, levels.high, options.max_gap)
         yield Series(
             train,
@@ -70,7 +67,6 @@ def each_series(panel: Panel, options: Options, quantile: float | None) -> Itera
             missing_share=np.count_nonzero(np.isnan(raw)) / len(raw),
             note=levels.note if len(train.steps) else _why_no_events(levels),
             wanders=options.transform is None and len(train.steps) < np.sqrt(len(raw)) and wanders(raw),
-            scattered_share=1 - max(len(observed), 1) / max(len(values) - train.n_steps_in_gaps, 1),
         )
 
 

@@ -17,10 +17,8 @@ class Train(NamedTuple):
     """The last extreme step of each event's episode."""
     gaps: np.ndarray
     """Long runs of missing steps as start, stop, start, stop, ...; a stop is the first step observed again."""
-
-    @property
-    def n_steps_in_gaps(self) -> int:
-        return int(self.gaps[1::2].sum() - self.gaps[::2].sum())
+    holes: np.ndarray = np.empty(0, np.int32)
+    """Other steps that could hold no event: those of short gaps, and those after a long one until it is armed."""
 
     @property
     def baseline_waits(self) -> np.ndarray:
@@ -28,7 +26,7 @@ class Train(NamedTuple):
 
 
 class Record(NamedTuple):
-    """Trains laid end to end. Series i owns `steps[offsets[i]:offsets[i + 1]]`, and likewise for gaps."""
+    """Trains laid end to end. Series i owns `steps[offsets[i]:offsets[i + 1]]`, and likewise for the rest."""
 
     n_steps: int
     steps: np.ndarray
@@ -37,6 +35,8 @@ class Record(NamedTuple):
     offsets: np.ndarray
     gaps: np.ndarray
     gap_offsets: np.ndarray
+    holes: np.ndarray
+    hole_offsets: np.ndarray
 
     @classmethod
     def of(cls, n_steps: int, trains: Sequence[Train]) -> "Record":
@@ -48,7 +48,9 @@ class Record(NamedTuple):
 
         steps, gaps = [train.steps for train in trains], [train.gaps for train in trains]
         baseline, ends = joined([train.baseline for train in trains]), joined([train.ends for train in trains])
-        return cls(int(n_steps), joined(steps), baseline, ends, offsets(steps), joined(gaps), offsets(gaps))
+        holes = [train.holes for train in trains]
+        missing = joined(gaps), offsets(gaps), joined(holes), offsets(holes)
+        return cls(int(n_steps), joined(steps), baseline, ends, offsets(steps), *missing)
 
     @property
     def n_events(self) -> np.ndarray:
@@ -57,7 +59,8 @@ class Record(NamedTuple):
     def train(self, series: int) -> Train:
         events = slice(self.offsets[series], self.offsets[series + 1])
         gaps = slice(self.gap_offsets[series], self.gap_offsets[series + 1])
-        return Train(self.steps[events], self.baseline[events], self.ends[events], self.gaps[gaps])
+        holes = self.holes[self.hole_offsets[series] : self.hole_offsets[series + 1]]
+        return Train(self.steps[events], self.baseline[events], self.ends[events], self.gaps[gaps], holes)
 
     def trains(self) -> list[Train]:
         return [self.train(series) for series in range(len(self.offsets) - 1)]
@@ -79,4 +82,6 @@ class Record(NamedTuple):
             return self
         (events, offsets), (edges, gap_offsets) = pick(self.offsets), pick(self.gap_offsets)
         steps, baseline, ends = self.steps[events], self.baseline[events], self.ends[events]
-        return Record(self.n_steps, steps, baseline, ends, offsets, self.gaps[edges], gap_offsets)
+        holes, hole_offsets = pick(self.hole_offsets)
+        missing = self.gaps[edges], gap_offsets, self.holes[holes], hole_offsets
+        return Record(self.n_steps, steps, baseline, ends, offsets, *missing)

@@ -11,23 +11,16 @@ def upcrossings(values: np.ndarray, low: float, high: float, max_gap: int) -> Tr
     # One array type, whatever the caller holds, so that the kernel is compiled once.
     frozen = np.ascontiguousarray(values, dtype=np.float64).view()
     frozen.flags.writeable = False
-    steps, baseline, ends, gaps = np.empty((4, len(values) + 2), np.int32)
-    n_events, n_edges = _walk(frozen, float(low), float(high), int(max_gap), steps, baseline, ends, gaps)
-    return Train(steps[:n_events].copy(), baseline[:n_events].copy(), ends[:n_events].copy(), gaps[:n_edges].copy())
+    out = np.empty((5, len(values) + 2), np.int32)
+    n_events, n_edges, n_holes = _walk(frozen, float(low), float(high), int(max_gap), out)
+    sizes = (n_events, n_events, n_events, n_edges, n_holes)
+    return Train(*(row[:size].copy() for row, size in zip(out, sizes, strict=True)))
 
 
 @kernel
-def _walk(
-    values: np.ndarray,
-    low: float,
-    high: float,
-    max_gap: int,
-    steps: np.ndarray,
-    baseline: np.ndarray,
-    ends: np.ndarray,
-    gaps: np.ndarray,
-) -> tuple[int, int]:
-    n_events = n_edges = missing = 0
+def _walk(values: np.ndarray, low: float, high: float, max_gap: int, out: np.ndarray) -> tuple[int, int, int]:
+    steps, baseline, ends, gaps, holes = out[0], out[1], out[2], out[3], out[4]
+    n_events = n_edges = n_holes = missing = 0
     armed_at, in_episode = -1, False
     for step in range(len(values) + 1):
         if step < len(values) and np.isnan(values[step]):
@@ -37,10 +30,17 @@ def _walk(
             gaps[n_edges], gaps[n_edges + 1] = step - missing, step
             n_edges += 2
             armed_at, in_episode = -1, False
+        else:
+            for hole in range(step - missing, step):
+                holes[n_holes] = hole
+                n_holes += 1
         missing = 0
         if step == len(values):
             break
         if armed_at < 0:
+            if n_edges and not in_episode:
+                holes[n_holes] = step
+                n_holes += 1
             if values[step] <= low:
                 armed_at = step
             elif in_episode and values[step] >= high:
@@ -49,4 +49,4 @@ def _walk(
             steps[n_events], baseline[n_events], ends[n_events] = step, step - armed_at, step
             n_events += 1
             armed_at, in_episode = -1, True
-    return n_events, n_edges
+    return n_events, n_edges, n_holes

@@ -28,7 +28,8 @@ class Lookout(NamedTuple):
 
 def mean_gap(train: Train, n_steps: int) -> float:
     """Observed steps per event."""
-    return (n_steps - train.n_steps_in_gaps) / max(len(train.steps), 1)
+    missing = int(train.gaps[1::2].sum() - train.gaps[::2].sum())
+    return (n_steps - missing) / max(len(train.steps), 1)
 
 
 def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
@@ -45,6 +46,10 @@ def lookout_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, option
     overall = np.zeros(N_CODES)
     for row, train in zip(codes, members, strict=True):
         _fill(row, overall, train.steps, train.gaps, options.first_lag, ending)
+        # No wait starts where the target could not have answered at once. The source often shares such steps, and
+        # then only its surrogates would land on them, which would make the real pair look linked at lag 0.
+        overall -= np.bincount(row[train.holes], minlength=N_CODES)
+        row[train.holes] = ABSENT
     return Lookout(codes, gaps, windows, overall)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from tailwait._events.record import Record
 from tailwait._inference.distances import ks_and_ad, mmd, moments, shell_sort, tally
 from tailwait._inference.drawing import draw
+from tailwait._inference.lookout import ABSENT
 from tailwait._inference.nulls import Nulls
 from tailwait._inference.periods import Slots
 from tailwait._inference.sequential import TIE, Quota
@@ -25,6 +26,7 @@ def calibrate(
     record: Record,
     sources: np.ndarray,
     target: int,
+    codes: np.ndarray,
     nulls: Nulls,
     slots: Slots,
     keys: np.ndarray,
@@ -43,19 +45,19 @@ def calibrate(
         runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
         steps = steps_of(record, sources[k])
         plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
-        observed = tally(waits[: fill_waits(_sorted(plan.events[4], plan), events, gaps, first_lag, waits, waits)])
+        observed = tally(waits[: fill_waits(_sorted(plan.events[4], codes), events, gaps, first_lag, waits, waits)])
         if moments(observed)[0] < 2:
             continue
         m = 0
         for number in range(_POOLED):
-            m += fill_waits(_surrogate(plan, ~keys[k], number), events, gaps, first_lag, waits[m:], waits[m:])
+            m += fill_waits(_surrogate(plan, codes, ~keys[k], number), events, gaps, first_lag, waits[m:], waits[m:])
         if m < 2:
             continue
         pooled = tally(waits[:m])
         scores[k] = _distance(observed, pooled, metric, bandwidth)
         while drawn[k] < quota.surrogates and hits[k] < quota.hits:
             sample = tally(
-                waits[: fill_waits(_surrogate(plan, keys[k], drawn[k]), events, gaps, first_lag, waits, waits)]
+                waits[: fill_waits(_surrogate(plan, codes, keys[k], drawn[k]), events, gaps, first_lag, waits, waits)]
             )
             hits[k] += not _distance(sample, pooled, metric, bandwidth) < scores[k] - TIE
             drawn[k] += 1
@@ -74,25 +76,26 @@ def _distance(sample: np.ndarray, pooled: np.ndarray, metric: int, bandwidth: fl
 
 
 @kernel
-def _surrogate(plan: Plan, key: np.uint64, number: int) -> np.ndarray:
+def _surrogate(plan: Plan, codes: np.ndarray, key: np.uint64, number: int) -> np.ndarray:
     moved = np.empty(plan.events.shape[1], np.uint32)
     draw(plan, key, number, np.zeros(plan.segments.shape[1], np.uint32), moved)
-    return _sorted(moved, plan)
+    return _sorted(moved, codes)
 
 
 @kernel
-def _sorted(steps: np.ndarray, plan: Plan) -> np.ndarray:
-    """A bucket sort: events are spread over the record, so few share a bucket."""
-    scale = len(steps) / (plan.beyond + 1)
+def _sorted(steps: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """The steps at which a wait can start, by a bucket sort: events are spread out, so few share a bucket."""
+    scale = len(steps) / len(codes)
     ends = np.zeros(len(steps) + 1, np.int64)
     for step in steps:
-        ends[int(step * scale) + 1] += 1
+        ends[int(step * scale) + 1] += codes[step] != ABSENT
     for bucket in range(len(steps)):
         ends[bucket + 1] += ends[bucket]
-    ordered = np.empty(len(steps), np.int32)
+    ordered = np.empty(ends[-1], np.int32)
     for step in steps:
-        ordered[ends[int(step * scale)]] = step
-        ends[int(step * scale)] += 1
+        if codes[step] != ABSENT:
+            ordered[ends[int(step * scale)]] = step
+            ends[int(step * scale)] += 1
     start = 0
     for bucket in range(len(steps)):
         if ends[bucket] - start > 1:

@@ -145,6 +145,17 @@ class Tester:
         slots = slots_of(self.chooser.axis)
         for target, k, keys in self._by_target(sources, targets):
             metrics.calibrate(
-                self.record, sources[k], target, nulls.take(k), slots, keys, *how, quota, hits[k], drawn[k], scores[k]
+                self.record,
+                sources[k],
+                target,
+                self.lookout(target).codes[0],
+                nulls.take(k),
+                slots,
+                keys,
+                *how,
+                quota,
+                hits[k],
+                drawn[k],
+                scores[k],
             )
         return scores

@@ -2,10 +2,10 @@
 
 import math
 
-from tailwait._events.detect import Detected, Series
+from tailwait._events.detect import Detected
 from tailwait._events.thresholds import TIED
 from tailwait._inference.testing import Tester
-from tailwait._options import Options, option
+from tailwait._options import Options
 from tailwait._text import listed
 
 FEW_EVENTS = 20
@@ -25,22 +25,11 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
             f"Tied values put the quantile at the arming level in {listed(tied)};"
             " the first observed value beyond it is the threshold instead."
         )
-    if len(holed := [name for name, one in named if _bias_from_short_gaps(one, found.record.n_steps) > 0.2]) > 1:
-        notes.append(
-            f"Many steps of {listed(holed)} are missing in short runs, which count as steps without an event."
-            f" If they are the same steps, that looks like a link: set {option('max_gap')} to 0."
-        )
     if empty := [name for name, one in named if not len(one.train.steps)]:
         notes.append(f"No events in {listed(empty)}: their pairs are empty, and the series table says why.")
     if few := [name for name, one in named if 0 < len(one.train.steps) < FEW_EVENTS]:
         notes.append(f"Too few events (under {FEW_EVENTS}) in {listed(few)}: only a very strong link can show.")
     return notes
-
-
-def _bias_from_short_gaps(series: Series, n_steps: int) -> float:
-    """In standard errors, the excess of same-step events with a partner that misses the same steps."""
-    share = series.scattered_share
-    return share / (1 - share) * len(series.train.steps) / math.sqrt(n_steps)
 
 
 def notes_on_nulls(names: list[str], tester: Tester | None, n_pairs: int) -> list[str]:

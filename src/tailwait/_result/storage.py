@@ -34,6 +34,9 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
         "series": result.series,
         "events": pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline, "end": record.ends}),
         "gaps": pd.DataFrame(record.gaps.reshape(-1, 2), columns=["start", "stop"]),
+        "holes": pd.DataFrame(
+            {"series": np.repeat(np.arange(len(result.series)), np.diff(record.hole_offsets)), "step": record.holes}
+        ),
         "times": result._event_times.to_frame(),
     }
     tables |= {name: table for name in _OPTIONAL if (table := getattr(result, name)) is not None}
@@ -89,14 +92,16 @@ def _fields(manifest: dict[str, Any], data: Path) -> dict[str, Any]:
         "_options": Options(**manifest["options"]),
         "_totals": Totals(**manifest["totals"]),
         "_axis": axis,
-        "_record": _record(axis.n_steps, series, table("events"), table("gaps")),
+        "_record": _record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),
         "_event_times": table("times")["time"],
         "account": manifest["account"],
         "_command": manifest["command"],
     }
 
 
-def _record(n_steps: int, series: pd.DataFrame, events: pd.DataFrame, gaps: pd.DataFrame) -> Record:
+def _record(
+    n_steps: int, series: pd.DataFrame, events: pd.DataFrame, gaps: pd.DataFrame, holes: pd.DataFrame
+) -> Record:
     record = Record(
         n_steps,
         np.array(events["step"], np.int32),
@@ -105,6 +110,8 @@ def _record(n_steps: int, series: pd.DataFrame, events: pd.DataFrame, gaps: pd.D
         np.cumsum([0, *series["n_events"]], dtype=np.int64),
         np.array(gaps[["start", "stop"]], np.int32).ravel(),
         np.cumsum([0, *series["n_gaps"] * 2], dtype=np.int64),
+        np.array(holes["step"], np.int32),
+        np.searchsorted(holes["series"], np.arange(len(series) + 1)),
     )
     # Kernels do not check their indices, so a file that does not add up must stop here.
     counted = record.offsets[-1] == len(record.steps) and record.gap_offsets[-1] == len(record.gaps)
