@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import naive
 import samples
 import tailwait as tw
+from tailwait._events.thresholds import thresholds
 from tailwait._events.upcrossings import upcrossings
 
 A = [0, 9, 9, 0, 1, 0, 9, 0, 0, 9, 1, 0]
@@ -24,6 +25,14 @@ def test_upcrossings_match_the_naive_walk(values, max_gap):
     assert naive.missing_steps(train) == naive.long_gaps(values, max_gap)
     assert list(train.holes) == naive.holes(values, 0, max_gap)
     assert list(train.ends) == naive.episode_ends(values, train.steps, 0, 5, max_gap)
+
+
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1), st.floats(0.5, 1, exclude_min=True, exclude_max=True))
+def test_levels_are_numpys_quantiles_exactly(values, quantile):
+    low, high = np.quantile(values, [0.5, quantile])
+    levels = thresholds(np.array(values), quantile, np.nan, np.nan)
+    assert levels.low == low
+    assert levels.high == high or high == low
 
 
 def test_worked_example():

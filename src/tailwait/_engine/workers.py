@@ -34,7 +34,7 @@ class Workers:
         """`map` on this machine's threads, in order."""
         waiting = iter(items)
         with futures.ThreadPoolExecutor(self.threads, "tailwait") as pool:
-            while batch := list(islice(waiting, 2 * self.threads)):
+            while batch := list(islice(waiting, 16 * self.threads)):
                 yield from pool.map(function, batch)
 
     def _on_threads(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:

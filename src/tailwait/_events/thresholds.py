@@ -26,19 +26,27 @@ def thresholds(observed: np.ndarray, quantile: float, low: float, high: float) -
     if observed.size == 0:
         return Thresholds(low, np.nan, "all values are missing")
     absolute = not np.isnan(high)
-    median, upper = np.quantile(observed, [0.5, quantile], overwrite_input=True)
-    low = float(median) if np.isnan(low) else low
-    high = high if absolute else float(upper)
+    observed.sort()
+    median, upper = _quantile(observed, 0.5), _quantile(observed, quantile)
+    low = median if np.isnan(low) else low
+    high = high if absolute else upper
     if high > low:
         return Thresholds(low, high)
-    if observed.min() == observed.max():
+    if observed[0] == observed[-1]:
         return Thresholds(low, np.nan, "it is constant")
     if absolute or high < low:
         return Thresholds(low, np.nan, CROSSED)
     beyond = observed[observed > low]
     if beyond.size == 0:
         return Thresholds(low, np.nan, "no value lies beyond its arming level")
-    return Thresholds(low, float(beyond.min()), TIED)
+    return Thresholds(low, float(beyond[0]), TIED)
+
+
+def _quantile(ordered: np.ndarray, share: float) -> float:
+    """`np.quantile` to the last bit. Its selection is several times slower than a vectorised sort."""
+    place = (len(ordered) - 1) * share
+    below, above, part = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)], place % 1
+    return float(below + (above - below) * part if part < 0.5 else above - (above - below) * (1 - part))
 
 
 def per_series(name: str, levels: Levels, names: list[str]) -> np.ndarray:

@@ -25,7 +25,7 @@ def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
 
 @leaf
 def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
-    """Write the steps of surrogate `number` into `out`; `shifts` is room for a number per segment.
+    """Write the steps of surrogate `number` into `out`; `shifts` is room for two numbers per segment.
 
     It depends on `key` and `number` alone, so surrogates can be drawn in any order, anywhere. An event
     that lands outside the record gets the number of steps as its step.
@@ -51,24 +51,28 @@ def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndar
 
 
 @leaf
-def _shuffle(plan: Plan, stream: np.uint64, order: np.ndarray, out: np.ndarray) -> None:
+def _shuffle(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
     """Blocks are laid end to end from a random place; years take each other's places."""
     segments, k = plan.segments, plan.segments.shape[1]
+    order = shifts[k:]
     for j in range(k):
         other = np.uint64(_below(stream, j, j + 1))
         order[j] = order[other]
         order[other] = j
-    offsets, size, base, beyond = plan.events[1], plan.events[2, 0], plan.events[3, 0], np.uint32(plan.beyond)
     span = segments[0, k - 1] + segments[1, k - 1]
     place = _below(stream, k, span)
     for j in range(k):
-        segment = order[j]
-        shift = np.uint32(place if plan.kind == BLOCKS else segments[0, j])
-        first, stop = segments[2, segment - 1] if segment else 0, segments[2, segment]
-        for e in range(np.uint64(first), np.uint64(stop)):
-            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
-        place += segments[1, segment]
+        shifts[order[j]] = place if plan.kind == BLOCKS else segments[0, j]
+        place += segments[1, order[j]]
         place -= span if place >= span else 0
+    offsets, size, base, beyond = plan.events[1], plan.events[2, 0], plan.events[3, 0], np.uint32(plan.beyond)
+    first = np.uint64(0)
+    # In the record's own order, so that the processor learns the lengths of these short loops.
+    for j in range(k):
+        shift, stop = shifts[j], np.uint64(segments[2, j])
+        for e in range(first, stop):
+            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
+        first = stop
 
 
 @leaf

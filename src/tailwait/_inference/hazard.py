@@ -16,13 +16,14 @@ def null_counts(plan: Plan, lookout: Lookout, source_has_gaps: bool) -> np.ndarr
     """The expected number of waits with each code, up to a common factor."""
     if plan.kind == BLOCKS and not source_has_gaps:
         return lookout.overall
-    counts = np.zeros(N_CODES)
+    tallies = np.zeros((4, N_CODES))  # long runs share a code, and would queue for a single counter
+    counts = tallies[0]
     segments, events = plan.segments, plan.events
     for member in range(len(lookout.codes)):
         codes = lookout.codes[member]
         if plan.kind == BLOCKS:
             for r in range(0, len(plan.runs), 2):
-                _add(counts, codes[plan.runs[r] : plan.runs[r + 1]], 1.0)
+                _add(tallies, codes[plan.runs[r] : plan.runs[r + 1]], 1.0)
         elif plan.kind == YEARS:
             for year in range(segments.shape[1]):
                 for e in range(events.shape[1]):
@@ -38,15 +39,17 @@ def null_counts(plan: Plan, lookout: Lookout, source_has_gaps: bool) -> np.ndarr
                 alike += 1
                 if e + 1 == events.shape[1] or events[0, e + 1] != events[0, e]:
                     start, length = segments[0, events[0, e]], segments[1, events[0, e]]
-                    _add(counts, codes[start : start + length], alike / length)
+                    _add(tallies, codes[start : start + length], alike / length)
                     alike = 0
+    for code in range(N_CODES):
+        counts[code] += tallies[1, code] + tallies[2, code] + tallies[3, code]
     return counts
 
 
 @leaf
-def _add(counts: np.ndarray, codes: np.ndarray, weight: float) -> None:
-    for code in codes:
-        counts[code] += weight
+def _add(tallies: np.ndarray, codes: np.ndarray, weight: float) -> None:
+    for place in range(len(codes)):
+        tallies[place & 3, codes[place]] += weight
 
 
 @kernel

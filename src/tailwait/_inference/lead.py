@@ -104,19 +104,33 @@ def _n_before(steps: np.ndarray, step: int) -> int:
     return low
 
 
-@leaf
+@kernel
 def correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
     """Fill in how many pairs lie at each lag or below it, for lags from -reach to reach."""
-    reach, first, size = len(within) // 2, np.uint64(0), np.uint64(len(b))
+    reach, last = len(within) // 2, len(within) - 1
+    # Going four events at a time, past sentinels, takes the branches out of what is a coin toss at each event.
+    padded = np.full(len(b) + 8, 2**40)
+    for j in range(len(b)):
+        padded[j] = b[j]
+    counts, first = np.zeros(len(within) + 4, np.int64), np.uint64(0)
     for step in a:
-        while first < size and b[first] < step - reach:
-            first += np.uint64(1)
-        for j in range(first, size):
-            if b[j] > step + reach:
+        earliest, passed = step - reach, 4
+        while passed == 4:
+            passed = 0
+            for ahead in range(4):
+                passed += padded[first + np.uint64(ahead)] < earliest
+            first += np.uint64(passed)
+        j = first
+        while True:
+            for ahead in range(4):
+                counts[np.uint64(min(padded[j + np.uint64(ahead)] - earliest, last + 1 + ahead))] += 1
+            j += np.uint64(4)
+            if padded[j] - earliest > last:
                 break
-            within[np.uint64(b[j] - step + reach)] += 1
-    for lag in range(2 * reach):
-        within[lag + 1] += within[lag]
+    total = 0
+    for lag in range(len(within)):
+        total += counts[lag]
+        within[lag] = total
 
 
 @leaf

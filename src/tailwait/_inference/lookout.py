@@ -41,15 +41,17 @@ def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int
 
 def lookout_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> Lookout:
     windows = windows_up_to(longest_lag(members, n_steps, options) - options.first_lag)
-    ending = np.repeat(np.arange(0, 2 * len(windows.edges) - 2, 2, dtype=np.uint8), np.diff(windows.edges))
+    edges = windows.edges
+    ending = np.arange(0, 2 * len(edges) - 2, 2, dtype=np.uint8).repeat(edges[1:] - edges[:-1])
     codes = np.empty((len(members), n_steps + 1), np.uint8)
     overall = np.zeros(N_CODES)
     for row, train in zip(codes, members, strict=True):
         _fill(row, overall, train.steps, train.gaps, options.first_lag, ending)
         # No wait starts where the target could not have answered at once. The source often shares such steps, and
         # then only its surrogates would land on them, which would make the real pair look linked at lag 0.
-        overall -= np.bincount(row[train.holes], minlength=N_CODES)
-        row[train.holes] = ABSENT
+        if len(train.holes):
+            overall -= np.bincount(row[train.holes], minlength=N_CODES)
+            row[train.holes] = ABSENT
     return Lookout(codes, gaps, windows, overall)
 
 

@@ -78,7 +78,7 @@ def _distance(sample: np.ndarray, pooled: np.ndarray, metric: int, bandwidth: fl
 @kernel
 def _surrogate(plan: Plan, codes: np.ndarray, key: np.uint64, number: int) -> np.ndarray:
     moved = np.empty(plan.events.shape[1], np.uint32)
-    draw(plan, key, number, np.zeros(plan.segments.shape[1], np.uint32), moved)
+    draw(plan, key, number, np.zeros(2 * plan.segments.shape[1], np.uint32), moved)
     return _sorted(moved, codes)
 
 

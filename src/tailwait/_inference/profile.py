@@ -43,7 +43,7 @@ class PairScan:
     def surrogates(self, key: np.uint64, n: int) -> np.ndarray:
         """(n, events): the steps of the source's events in each surrogate."""
         moved = np.empty((n, len(self.steps)), np.uint32)
-        shifts = np.zeros(self._plan.segments.shape[1], np.uint32)
+        shifts = np.zeros(2 * self._plan.segments.shape[1], np.uint32)
         for number in range(n if len(self.steps) else 0):
             draw(self._plan, key, number, shifts, moved[number])
         return moved

@@ -1,5 +1,6 @@
 """What one series' own events say about drift and cycles, and so about the nulls that would keep them."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,8 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
 
     def bias(size: int, among: np.ndarray) -> float:
         """The coincidences that these lines add within blocks of `size`, with a partner that has them too."""
+        if not among.any():
+            return 0.0
         leak = 1 - np.sinc(size * lines.frequency[among]) ** 2
         return float(np.sum(2 * lines.power[among] * leak) * np.sqrt(min(0.6, size / 4 / gap) / n_events))
 
@@ -74,11 +77,10 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
     episodes = train.ends - train.steps
     if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
         drift += 3  # two such series get the safer null
-    known = [
-        (spectrum.harmonics(steps, np.ones(1)), _sharpness(spectrum, steps, known_periods)) for steps in known_periods
-    ]
+    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods))).reshape(-1, 3).T
+    known = np.column_stack([cycle, np.maximum(*sharp) - 0.5])  # the better of two tries counts for less
     hunch = lines.frequency[fast][0] if fast.any() else np.nan
-    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, np.reshape(known, (-1, 2)))
+    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, known)
 
 
 def _kept_by(period: float, lines: Lines) -> np.ndarray:
@@ -90,12 +92,20 @@ def is_whole(cycles: np.ndarray) -> np.ndarray:
     return (np.abs(cycles - cycles.round()) < 0.045) & (cycles > 0.5)
 
 
-def _sharpness(spectrum: Spectrum, period: float, known_periods: np.ndarray) -> float:
-    """A brief peak spreads over many harmonics, none of which need stand out alone."""
-    numbers = np.arange(24) + (4 if period >= SEASON else 1)
-    for shorter in known_periods[known_periods < period]:  # a week's seventh harmonic is only the day
-        numbers = numbers[~is_whole(numbers * shorter / period)]
-    return max(spectrum.harmonics(period, numbers[:6]), spectrum.harmonics(period, numbers)) - 0.5
+@lru_cache(maxsize=16)
+def _harmonics(periods: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies, and three sets of them per period: the cycle itself, a few of its harmonics, and many.
+
+    A brief peak spreads over many harmonics, none of which need stand out alone.
+    """
+    sets = []
+    for period in periods:
+        numbers = np.arange(24) + (4 if period >= SEASON else 1)
+        for shorter in periods:
+            if shorter < period:  # a week's seventh harmonic is only the day
+                numbers = numbers[~is_whole(numbers * shorter / period)]
+        sets += [np.ones(1) / period, numbers[:6] / period, numbers / period]
+    return np.concatenate([[], *sets]), np.repeat(np.eye(len(sets)), [len(one) for one in sets], axis=1)
 
 
 def _common_period(frequencies: np.ndarray, steps: np.ndarray, n_steps: int, known_periods: np.ndarray) -> float:

@@ -68,7 +68,7 @@ def scan(
                 expected = max(elsewhere, min(expected, sums[1, stop] - sums[1, first]))
             out[k, 1] = observed / expected
             out[k, 2], out[k, 3] = low, high
-        shifts, moved = np.zeros(plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
+        shifts, moved = np.zeros(2 * plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
         hits[k], drawn[k] = _race(
             plan, lookout, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)
         )

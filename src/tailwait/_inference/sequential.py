@@ -21,7 +21,7 @@ A_SECOND = 6e8
 
 # Entry h, over the number of surrogates, is a 98% lower bound on the true p-value of a pair with h hits.
 _AT_BEST = np.append(0, special.gammaincinv(np.arange(1, ENOUGH_HITS + 1), 0.02))
-_FIRST_ROUNDS = (9999, 1999, 199)
+_FIRST_ROUNDS = (9999, 1999, 199, 99)
 
 
 class Quota(NamedTuple):

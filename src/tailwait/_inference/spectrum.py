@@ -4,6 +4,7 @@ Evidence is minus the log of a p-value, so that two series' evidence adds up.
 """
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -44,25 +45,29 @@ class Spectrum:
         self.fine = (transform.real**2 + transform.imag**2) / len(train.steps)
         self.fine_per_cycle = size * cell / n_steps
         # Entry k - 1 is k cycles per record; these are independent of each other.
-        self.power = self.fine[(np.arange(1, n_cells // 2) * self.fine_per_cycle + 0.5).astype(int)]
+        self.power = self.fine[_independent(n_cells, self.fine_per_cycle)]
         self.background, self.weight = _background(self.power)
 
     def _evidence_at(self, places: np.ndarray) -> np.ndarray:
         """The tail of an F distribution, as the background is itself an estimate."""
-        entries = np.clip((places / self.fine_per_cycle + 0.5).astype(int), 1, len(self.power)) - 1
+        entries = np.minimum(np.maximum((places / self.fine_per_cycle + 0.5).astype(int), 1), len(self.power)) - 1
         weight = self.weight[entries]
         return np.asarray(weight * np.log1p(self.fine[places] / self.background[entries] / weight))
 
-    def harmonics(self, period: float, numbers: np.ndarray) -> float:
-        """Evidence of power in these harmonics of `period` together."""
-        places = (numbers * self.n_steps / period * self.fine_per_cycle).round().astype(int)
-        each = self._evidence_at(places[places < len(self.fine)])
-        return _evidence_of(special.gammaincc(len(each), each.sum())) if len(each) else 0.0
+    def evidence_in(self, frequencies: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """Evidence of power in each set of the `frequencies` together; `sets` is (sets, frequencies) of 0 and 1."""
+        places = (frequencies * (self.n_steps * self.fine_per_cycle)).round().astype(int)
+        seen = places < len(self.fine)
+        sizes = sets @ seen
+        p = special.gammaincc(np.maximum(sizes, 1), sets @ (seen * self._evidence_at(places * seen)))
+        return -np.log(np.maximum(p, 1e-300))
 
     def lines(self) -> Lines:
         needed = np.log(len(self.power)) + _LIKELY
         places = np.flatnonzero(self.fine > needed * self.background.min())
         places = places[self._evidence_at(places) > needed]
+        if not len(places):
+            return Lines(np.empty(0), np.empty(0), np.empty(0, bool))
         found: list[int] = []
         while len(places) and len(found) < 32:
             found.append(places[np.argmax(self.fine[places])])
@@ -86,6 +91,11 @@ class Spectrum:
         p = [special.fdtrc(n, df, power / level) for n, power in [(1, trend), *bands]]
         # The tests overlap, so they count as fewer than they are.
         return _evidence_of(3 * min(p)), _evidence_of(1.5 * min(p[:2]))
+
+
+@lru_cache(maxsize=4)
+def _independent(n_cells: int, fine_per_cycle: float) -> np.ndarray:
+    return (np.arange(1, n_cells // 2) * fine_per_cycle + 0.5).astype(int)
 
 
 def _median(values: np.ndarray) -> float:
