@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [workloads] [baselines] [scaling] [lookups] [startup]
 
-All of them take about fifteen minutes, on an otherwise idle machine. Every timing runs in a process of its own,
+All of them take about ten minutes, on an otherwise idle machine. Every timing runs in a process of its own,
 so that its peak memory is its own. Figures marked ~ are extrapolated from a subset of the pairs.
 """
 
@@ -93,7 +93,7 @@ def plain_loop(values, quantile):
     return seconds(lambda: [one_pair(*pair) for pair in pairs]) / len(pairs) * n_series * (n_series - 1)
 
 
-def coincidence_test(values, quantile, subset=12, surrogates=10):
+def coincidence_test(values, quantile, subset=12, surrogates=5):
     """pyunicorn's own Monte Carlo test, at 999 surrogates."""
     series, n = event_series(exceedances(values[:, :subset], quantile)), values.shape[1]
     took = seconds(lambda: series.event_analysis_significance(method="ECA", n_surr=surrogates, window_type="advanced"))
@@ -146,37 +146,45 @@ def workloads():
 
 
 def baselines():
-    for workload in (REFERENCE, ("linked", *REFERENCE[1:]), ("seasonal", *REFERENCE[1:])):
-        runs = {
-            "tailwait, paper's statistics": measure(ours, workload, 9, test="welch"),
-            "tailwait, default analysis": measure(ours, workload, 9),
-            "(a) NumPy and SciPy loop": measure(plain_loop, workload, 3),
-            "(b) pyunicorn's test": measure(coincidence_test, workload, 3),
-            "(c) 999 pyunicorn matrices": measure(coincidence_matrices, workload, 3),
-        }
-        paper, default, *_ = (median for median, _, _ in runs.values())
-        rows = []
-        for name, (median, longest, peak) in runs.items():
-            if name.startswith("tailwait"):
-                rows.append([name, f"{words(median)} (slowest {words(longest)})", f"{peak:,.0f} MB", ""])
-            else:
-                ratio = median / (paper if name.startswith("(a)") else default)
-                rows.append([name, f"~{words(median)}", f"{peak:,.0f} MB", f"{ratio:,.0f}"])
-        print_table([label(workload), "time", "peak memory", "times ours"], rows)
+    runs = {
+        "tailwait, paper's statistics": measure(ours, REFERENCE, 9, test="welch"),
+        "tailwait, default analysis": measure(ours, REFERENCE, 9),
+        "(c) 999 pyunicorn matrices": measure(coincidence_matrices, REFERENCE, 5),
+        "(b) pyunicorn's test": measure(coincidence_test, REFERENCE, 3),
+        "(a) NumPy and SciPy loop": measure(plain_loop, REFERENCE, 3),
+    }
+    paper, default, *_ = (median for median, _, _ in runs.values())
+
+    def row(name):
+        median, longest, peak = runs[name]
+        if name.startswith("tailwait"):
+            return name, f"{words(median)} (slowest {words(longest)})", f"{peak:,.0f} MB", ""
+        ratio = median / (paper if name.startswith("(a)") else default)
+        return name, f"~{words(median)}", f"{peak:,.0f} MB", f"{ratio:,.0f}"
+
+    print_table([label(REFERENCE), "time", "peak memory", "times ours"], map(row, sorted(runs)))
+
+
+def one_thread_over_two(values, quantile):
+    """Turn about, so that a machine whose speed drifts treats both alike."""
+    times = np.array([[ours(values, quantile, jobs=jobs) for jobs in (1, 2)] for _ in range(2)]).min(axis=0)
+    return times[0] / times[1]
 
 
 def scaling():
-    def took(n_series, n_steps, **options):
-        return measure(ours, ("independent", n_series, n_steps, 0.95), 5, **options)[0]
+    def took(n_series, n_steps):
+        return measure(ours, ("independent", n_series, n_steps, 0.95), 3)[0]
 
     base = took(200, 10_000)
-    cases = {
-        "one thread": took(200, 10_000, jobs=1),
-        "ten times the steps": took(200, 100_000),
-        "ten times the pairs": took(632, 10_000),
+    ratios = {
+        "one thread for two, 200 series": measure(one_thread_over_two, REFERENCE, 3)[0],
+        "one thread for two, 400 series": measure(one_thread_over_two, ("independent", 400, 10_000, 0.95))[0],
+        "ten times the steps": took(200, 100_000) / base,
+        "ten times the pairs": took(632, 10_000) / base,
     }
-    rows = [[name, words(time), f"{time / base:.2f}"] for name, time in cases.items()]
-    print_table(["change", "time", "ratio"], [[f"none: {label(REFERENCE)}", words(base), 1], *rows])
+    print_table(
+        [f"change from {label(REFERENCE)}", "times as long"], [[name, f"{x:.2f}"] for name, x in ratios.items()]
+    )
 
 
 @numba.njit
@@ -188,7 +196,7 @@ def bare_lookups(table, steps, shifts):
     return total
 
 
-def lookups(surrogates=2_000_000):
+def lookups(surrogates=1_000_000):
     values = panel("linked", 2, 10_000, 0)
     options = {"quantile": 0.95, "sources": "0", "targets": "1", "jobs": 1}
     steps = tw.analyze(values, **options).events.query("series == '0'")["step"].to_numpy(np.uint32)

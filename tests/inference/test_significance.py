@@ -127,7 +127,7 @@ def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
     drawn, costs = np.full(3, 199), np.ones(3)
     assert len(next_round(np.zeros(3, int), drawn, costs, 3, Options())[0]) == 0
     chosen, quota = next_round(np.array([0, 1, 9]), drawn, costs, 300, Options())
-    assert (list(chosen), quota) == ([0, 1], Quota(599, 2))
+    assert (list(chosen), quota) == ([0], Quota(599, 1))
 
 
 def test_groups_pool_links_too_weak_to_show_alone():

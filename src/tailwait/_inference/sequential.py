@@ -19,8 +19,9 @@ TIE = 1e-9
 A_SECOND = 6e8
 """Roughly that much work, in table look-ups."""
 
-# Entry h, over the number of surrogates, is a 98% lower bound on the true p-value of a pair with h hits.
-_AT_BEST = np.append(0, special.gammaincinv(np.arange(1, ENOUGH_HITS + 1), 0.02))
+# Entry h, over the number of surrogates, is an 85% lower bound on the true p-value of a pair with h hits.
+# Giving up by it loses some pairs that sit right at the bar, and under 2% of those ten times below it.
+_AT_BEST = np.append(0, special.gammaincinv(np.arange(1, ENOUGH_HITS + 1), 0.15))
 _FIRST_ROUNDS = (9999, 1999, 199, 99)
 
 
