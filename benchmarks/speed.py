@@ -217,7 +217,7 @@ def lookups(surrogates=1_000_000):
 def startup():
     with tempfile.TemporaryDirectory() as folder:
         worlds.dated(panel(*DOW[:3], 0)).to_csv(f"{folder}/data.csv")
-        env = os.environ | {"NUMBA_CACHE_DIR": folder}
+        env = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
 
         def run(*flags):
             command = [sys.executable, "-m", "tailwait", *flags]

@@ -12,13 +12,15 @@ from tailwait._inference.nulls import Chooser
 from tailwait._inference.testing import Tester, stream_keys
 from tailwait._options import Options
 
+_LONG = 50_000  # steps; on shorter series, threads would only fight for the interpreter
+
 
 def series_job(
     record: Record, names: list[str], options: Options, chooser: Chooser, seed: int, workers: Workers
 ) -> Job:
     if options.test == "welch":
         return Job(record, options, None)
-    rhythms = chooser.rhythms(record.trains(), workers.map_here)
+    rhythms = chooser.rhythms(record.trains(), workers.map_here if record.n_steps > _LONG else map)
     return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 
 

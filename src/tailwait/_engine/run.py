@@ -6,7 +6,7 @@ give the same result, and why a checkpoint made with some can be resumed with ot
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -19,12 +19,27 @@ from tailwait._inference import sequential
 from tailwait._inference.sequential import Quota
 from tailwait._inference.testing import Tester
 from tailwait._progress import progress_bar
-from tailwait._text import counted
+from tailwait._text import count, pairwiseed
 
 _LARGEST_TILE = 8192
 _FEWEST_TASKS = 16
+_SMALLEST_TASK = sequential.A_SECOND / 50
+_LANES = 4
 _PAPER_COST = 20  # of the paper's statistics per event, in table look-ups
 _STATE = ("source", "target", "hits", "n_surrogates")
+
+
+@dataclass(frozen=True)
+class _Round:
+    tester: Tester
+    state: Columns
+    chosen: np.ndarray
+    quota: Quota
+    name: str
+    label: str
+
+    def pairs(self, which: np.ndarray) -> Columns:
+        return {name: values[which] for name, values in self.state.items()}
 
 
 @dataclass(frozen=True)
@@ -65,23 +80,46 @@ class Run:
             chosen, quota = sequential.next_round(hits, drawn, costs, n_tests, tester.options)
             if not len(chosen):
                 break
+            name = f"{self.label.lower()}-round{number}"
+            label = f"{counted(len(chosen), 'close call')}, to {quota.surrogates:,} surrogates"
             work = costs[chosen] * (quota.surrogates - drawn[chosen])
-            # Tasks of equal work, at most a second's each.
-            share = min(sequential.A_SECOND, max(work.sum() / _FEWEST_TASKS, sequential.A_SECOND / 50))
-            batches = np.split(chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
-            self._round(tester, state, batches, quota, number)
+            alone = len(chosen) < _LANES and work.min() > _SMALLEST_TASK
+            (self._in_lanes if alone else self._in_batches)(_Round(tester, state, chosen, quota, name, label), work)
         return state
 
-    def _round(self, tester: Tester, state: Columns, batches: list[np.ndarray], quota: Quota, number: int) -> None:
-        def task(i: int) -> DrawMore:
-            return DrawMore(tester, {name: values[batches[i]] for name, values in state.items()}, quota)
-
-        keys = [f"{self.label.lower()}-round{number}-{i}" for i in range(len(batches))]
+    def _in_batches(self, turn: _Round, work: np.ndarray) -> None:
+        """Many pairs, in tasks of equal work, at most a second's each."""
+        share = min(sequential.A_SECOND, max(work.sum() / _FEWEST_TASKS, _SMALLEST_TASK))
+        batches = np.split(turn.chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
+        keys = [f"{turn.name}-{i}" for i in range(len(batches))]
         sizes = [len(batch) for batch in batches]
-        self._do(f"{counted(sum(sizes), 'close call')}, to {quota.surrogates:,} surrogates", keys, sizes, task)
+        self._do(turn.label, keys, sizes, lambda i: DrawMore(turn.tester, turn.pairs(batches[i]), turn.quota))
         for key, batch in zip(keys, batches, strict=True):
             for name, values in self.store.take(key).items():
-                state[name][batch] = values
+                turn.state[name][batch] = values
+
+    def _in_lanes(self, turn: _Round, work: np.ndarray) -> None:
+        """The last few pairs can need millions of surrogates each, so consecutive stretches are drawn at once."""
+        hits, drawn = turn.state["hits"], turn.state["n_surrogates"]
+        lanes = [
+            (pair, hits[pair], start, stop)
+            for pair in turn.chosen
+            for start, stop in pairwise(np.linspace(drawn[pair], turn.quota.surrogates, _LANES + 1).astype(int))
+        ]
+
+        def task(i: int) -> DrawMore:
+            pair, _, start, stop = lanes[i]
+            pairs = turn.pairs(np.array([pair])) | {"n_surrogates": np.array([start])}
+            return DrawMore(turn.tester, pairs, turn.quota._replace(surrogates=int(stop)))
+
+        keys = [f"{turn.name}-{i}" for i in range(len(lanes))]
+        self._do(turn.label, keys, [1] * len(keys), task)
+        for key, (pair, hits_before, start, _) in zip(keys, lanes, strict=True):
+            lane = self.store.take(key)
+            total = hits[pair] + lane["hits"][0] - hits_before
+            # A lane knows nothing of the hits before it. It counts if drawing in order would have gone the same way.
+            if drawn[pair] == start and (hits[pair] == hits_before or total < turn.quota.hits):
+                hits[pair], drawn[pair] = total, lane["n_surrogates"][0]
 
     def _candidates(self, keys: list[str], fdr: float) -> tuple[Columns, int]:
         parts, n_tests = [], 0

@@ -68,7 +68,7 @@ def next_round(
         return chosen, Quota(0)
     fewest = int(drawn[chosen].min())
     # No pair works for long within a round, so that a run can be stopped and resumed.
-    until = fewest + max(50, min(2 * (fewest + 1), int(A_SECOND / costs[chosen].max())))
+    until = fewest + max(50, min((2 if fewest < 10_000 else 1) * (fewest + 1), int(A_SECOND / costs[chosen].max())))
     if fewest < wanted:
         quota = Quota(min(until, wanted))
     else:
