@@ -19,7 +19,7 @@ from tailwait._inference import sequential
 from tailwait._inference.sequential import Quota
 from tailwait._inference.testing import Tester
 from tailwait._progress import progress_bar
-from tailwait._text import count, pairwiseed
+from tailwait._text import counted
 
 _LARGEST_TILE = 8192
 _FEWEST_TASKS = 16
