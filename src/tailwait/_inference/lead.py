@@ -120,12 +120,12 @@ def correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
             for ahead in range(4):
                 passed += padded[first + np.uint64(ahead)] < earliest
             first += np.uint64(passed)
-        j = first
+        at = first
         while True:
             for ahead in range(4):
-                counts[np.uint64(min(padded[j + np.uint64(ahead)] - earliest, last + 1 + ahead))] += 1
-            j += np.uint64(4)
-            if padded[j] - earliest > last:
+                counts[np.uint64(min(padded[at + np.uint64(ahead)] - earliest, last + 1 + ahead))] += 1
+            at += np.uint64(4)
+            if padded[at] - earliest > last:
                 break
     total = 0
     for lag in range(len(within)):
