@@ -139,11 +139,14 @@ def test_a_checkpoint_from_another_run_is_refused(data, tmp_path):
         tw.analyze(small, checkpoint=tmp_path)
 
 
-def test_ctrl_c_stops_a_run_that_would_take_hours(data):
+def test_ctrl_c_stops_a_long_run(data, expected, request):
+    # A shell starts background jobs with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     interrupt = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    request.addfinalizer(lambda: (interrupt.cancel(), signal.signal(signal.SIGINT, before)))
     interrupt.start()
     with pytest.raises(KeyboardInterrupt):
-        tw.analyze(data, surrogates=2**31 - 1, **OPTIONS)
+        tw.analyze(data, surrogates=200_000_000, **OPTIONS)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("tailwait")]
 
 
