@@ -44,6 +44,10 @@ def pair_waits(source, target, first_lag):
     return waits
 
 
+def tally(waits):
+    return np.array(np.unique(waits, return_counts=True), dtype=np.int64)
+
+
 def ks(z, v):
     return max(abs(np.mean(z <= x) - np.mean(v <= x)) for x in np.concatenate([z, v]))
 

@@ -8,7 +8,7 @@ import naive
 import samples
 import tailwait as tw
 from tailwait._events.record import Record
-from tailwait._inference.distances import tally, tally_of
+from tailwait._inference.distances import tally
 from tailwait._inference.fdr import Adjustment
 from tailwait._inference.paper import paper_statistics
 from tailwait._inference.waits import pair_waits
@@ -22,7 +22,7 @@ def test_waits_match_the_naive_twin(source, target, first_lag):
 @given(st.lists(st.integers(0, 12) | st.integers(0, 10**6)))
 def test_tally_counts_each_value(waits):
     waits = np.array(waits, np.int64)
-    np.testing.assert_array_equal(tally(waits.copy()), tally_of(waits))
+    np.testing.assert_array_equal(tally(waits.copy()), naive.tally(waits))
 
 
 @given(samples.trains(150), samples.trains(150), st.integers(0, 1), st.sampled_from([0.3, 1.0, 7.5, "median"]))

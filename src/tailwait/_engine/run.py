@@ -83,8 +83,11 @@ class Run:
             name = f"{self.label.lower()}-round{number}"
             label = f"{counted(len(chosen), 'close call')}, to {quota.surrogates:,} surrogates"
             work = costs[chosen] * (quota.surrogates - drawn[chosen])
-            alone = len(chosen) < _LANES and work.min() > _SMALLEST_TASK
-            (self._in_lanes if alone else self._in_batches)(_Round(tester, state, chosen, quota, name, label), work)
+            turn = _Round(tester, state, chosen, quota, name, label)
+            if len(chosen) < _LANES and work.min() > _SMALLEST_TASK:
+                self._in_lanes(turn)
+            else:
+                self._in_batches(turn, work)
         return state
 
     def _in_batches(self, turn: _Round, work: np.ndarray) -> None:
@@ -98,7 +101,7 @@ class Run:
             for name, values in self.store.take(key).items():
                 turn.state[name][batch] = values
 
-    def _in_lanes(self, turn: _Round, work: np.ndarray) -> None:
+    def _in_lanes(self, turn: _Round) -> None:
         """The last few pairs can need millions of surrogates each, so consecutive stretches are drawn at once."""
         hits, drawn = turn.state["hits"], turn.state["n_surrogates"]
         lanes = [

@@ -18,10 +18,6 @@ def kernel_width(bandwidth: float | str) -> float:
     return MEDIAN if bandwidth == "median" else float(bandwidth)
 
 
-def tally_of(waits: np.ndarray) -> np.ndarray:
-    return np.array(np.unique(waits, return_counts=True), dtype=np.int64)
-
-
 @kernel
 def tally(waits: np.ndarray) -> np.ndarray:
     """Tally non-negative `waits`, which may be reordered."""
