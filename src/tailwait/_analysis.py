@@ -18,8 +18,7 @@ from tailwait._execution import Execution, FilePath
 from tailwait._files import check_not_input
 from tailwait._inference.nulls import Chooser
 from tailwait._inference.quantile import RUNGS, detect_at_highest_rung
-from tailwait._io import Binned, Panel, prepare, read_sites
-from tailwait._io.closures import with_closures
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites
 from tailwait._options import Options
 from tailwait._result import Result
 from tailwait._result.collect import collect
@@ -126,7 +125,7 @@ def analyze(
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
     check_not_input(how.stream, [data, sites])
     source = prepare(data)
-    names, axis = source.names, with_closures(source)
+    names, axis = source.names, axis_with_timetable(source)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 

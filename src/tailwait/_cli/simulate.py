@@ -125,14 +125,14 @@ def _matrix(text: str, d: int) -> Any:
 
 
 def _read_sites(path: Path) -> "pd.DataFrame":
-    from tailwait._io import read_sites, vocabulary
+    from tailwait._io import column_titles, read_sites
     from tailwait._io.options import naming
     from tailwait._io.sites import open_sites
 
     with naming(str(path)):
         sheet = open_sites(str(path))
         names = sheet.words(0)
-        if vocabulary.site_field(sheet.header[0]) in ("lat", "lon", "x", "y", "z") or not names or not all(names):
+        if column_titles.site_field(sheet.header[0]) in ("lat", "lon", "x", "y", "z") or not names or not all(names):
             raise InputError("the first column must give each site a name, and the next ones its coordinates.")
         # The data's header has to match these names, so they cannot be escaped as other exported text is.
         for name in names:

@@ -1,19 +1,19 @@
 """The ways in: `read` for users, `open_input` for the command line, `prepare` for `analyze`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from tailwait._errors import InputError, warn
-from tailwait._io import limits, panel
-from tailwait._io.carried import carried_by, to_frame
-from tailwait._io.events import Binned, Events
+from tailwait._io import limits
+from tailwait._io.loading import load
 from tailwait._io.options import ReadOptions, naming, quoted
-from tailwait._io.panel import Panel
-from tailwait._io.sources import load
-from tailwait._io.table import EventLists, locate
+from tailwait._io.series import panel
+from tailwait._io.series.events import Binned, Events, binned_events, events_from_lists
+from tailwait._io.series.frame_attrs import earlier_reading, to_frame
+from tailwait._io.series.panel import Panel
+from tailwait._io.tables.table import EventLists
 from tailwait._text import counted
 
 
@@ -110,7 +110,7 @@ def prepare(data: Any) -> Panel | Binned:
     if not isinstance(data, Panel | Binned | Events):
         data = _open(data, ReadOptions())[0]
     if isinstance(data, Events):
-        data = data._binned()
+        data = binned_events(data)
         for note in data.notes:
             warn(note)
     with naming(data.origin):
@@ -129,29 +129,15 @@ def prepare(data: Any) -> Panel | Binned:
 
 
 def _open(source: Any, options: ReadOptions) -> tuple[Panel | Events, ReadOptions]:
-    carried = carried_by(source)
-    if carried is not None:
-        options = carried.options(options)
+    earlier = earlier_reading(source)
+    if earlier is not None:
+        options = earlier.options(options)
     loaded = load(source, options)
     with naming(loaded.origin):
         if isinstance(loaded, EventLists):
-            return _events(loaded, options), options
+            return events_from_lists(loaded, options), options
         built = panel.build(loaded, options)
     for note in built.notes:
-        if carried is None or note not in carried.notes:
+        if earlier is None or note not in earlier.notes:
             warn(note)
-    return (built if carried is None else carried.restore(built)), options
-
-
-def _events(lists: EventLists, options: ReadOptions) -> Events:
-    if options.resample is not None:
-        options = replace(options, step=options.resample)
-    names = list(lists.times)
-    if options.columns:
-        names = [names[place] for place in locate(options.columns, names, "series", "columns")]
-    events = Events(
-        {name: lists.times[name] for name in names}, step=options.step, start=options.start, stop=options.end
-    )
-    events._origin, events._notes = lists.origin, lists.notes
-    events._sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
-    return events
+    return (built if earlier is None else earlier.restore(built)), options

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import files, formats, vocabulary
+from tailwait._io import column_titles, formats
 from tailwait._io.options import ReadOptions, naming, quoted
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import folded, note_on_lookalikes
+from tailwait._io.sources import files
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import folded, note_on_lookalikes
 from tailwait._text import counted, listed
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360)}
@@ -65,7 +66,7 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
         loose = {}
     best: tuple[tuple[int, bool], int, list[str]] = ((0, False), 0, [])
     for column, title in enumerate(sheet.header):
-        if vocabulary.site_field(title) in _COORDINATES:
+        if column_titles.site_field(title) in _COORDINATES:
             continue
         labels = [w if w in exact else loose.get(folded(w), w) for w in sheet.words(column)]
         score = (len(exact.intersection(labels)), not (unnamed_index and column == 0))
@@ -83,13 +84,13 @@ def _columns(sheet: Sheet, key: int, group: str | None, skip_first: bool) -> pd.
     for column, title in enumerate(sheet.header):
         if (column == key and title != group) or (skip_first and column == 0) or not title:
             continue
-        field = vocabulary.site_field(title)
+        field = column_titles.site_field(title)
         name = field if field is not None and field not in columns else title
         columns[name] = sheet.numbers(column, ReadOptions()) if name in _COORDINATES else sheet.natural(column)
-    titles = {vocabulary.plain(title): column for column, title in reversed(list(enumerate(sheet.header)))}
-    if group is not None and vocabulary.plain(group) not in titles:
+    titles = {column_titles.plain(title): column for column, title in reversed(list(enumerate(sheet.header)))}
+    if group is not None and column_titles.plain(group) not in titles:
         raise InputError(f"there is no column {quoted(group)} to group by. There are: {listed(sheet.header, 20)}.")
-    for title in [vocabulary.plain(group)] if group is not None else ["group", "region", "sector"]:
+    for title in [column_titles.plain(group)] if group is not None else ["group", "region", "sector"]:
         if title in titles:
             columns["group"] = [word or None for word in sheet.words(titles[title])]
             break

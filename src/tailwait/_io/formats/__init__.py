@@ -3,13 +3,13 @@
 import re
 
 from tailwait._errors import InputError
-from tailwait._io import layout
-from tailwait._io.files import File
-from tailwait._io.formats import binary, delimited, excel, ghcn, grids, rdb
+from tailwait._io.formats import binary, delimited, excel, ghcn, netcdf, rdb
 from tailwait._io.formats.decoding import decode
 from tailwait._io.options import ReadOptions
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table
+from tailwait._io.sources.files import File
+from tailwait._io.tables import layout
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import EventLists, Table
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -19,7 +19,7 @@ _EDF = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}[ \d]\d\D\d\d\D(\d\d|yy)")
 def read(file: File, options: ReadOptions) -> list[Table | EventLists]:
     """The tables in a file: one, but for a USGS file with several sites."""
     if file.head.startswith(_NETCDF):
-        return [grids.read_netcdf(file, options)]
+        return [netcdf.read_netcdf(file, options)]
     if file.head.startswith(b"\x93NUMPY"):
         return [binary.read_npy(file, options)]
     if file.head.startswith(b"PAR1") and b"\0" in file.head:

@@ -10,11 +10,12 @@ import pandas as pd
 import pyarrow as pa
 
 from tailwait._errors import InputError, require
-from tailwait._io import limits, memory, vocabulary
-from tailwait._io.files import File
-from tailwait._io.formats.damage import parsing
+from tailwait._io import column_titles, limits
+from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.table import EventLists, Table, from_columns, locate, unique_names
+from tailwait._io.sources import memory
+from tailwait._io.sources.files import File
+from tailwait._io.tables.table import EventLists, Table, from_columns, locate, unique_names
 from tailwait._text import listed, printable
 
 
@@ -51,10 +52,10 @@ def read_parquet(file: File, options: ReadOptions) -> Table | EventLists:
         for field in list(schema)[3:]
         if (pa.types.is_floating(field.type) or pa.types.is_integer(field.type))
         and field.name not in (*about.get("index_columns", []), options.time_column, options.series_column)
-        and not vocabulary.is_meaningful(field.name)
+        and not column_titles.is_meaningful(field.name)
     ]
     simple = len(about.get("column_indexes", [])) < 2 and options.variable is None
-    if simple and 8 * n_rows * len(lazy) > limits.BLOCK_BYTES and not vocabulary.are_prices(schema.names):
+    if simple and 8 * n_rows * len(lazy) > limits.BLOCK_BYTES and not column_titles.are_prices(schema.names):
         unique_names(schema.names)
         # The few columns that could be times or names settle the layout.
         first = parquet_frame(file, sorted(set(schema.names).difference(lazy), key=schema.names.index))

@@ -13,11 +13,11 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from tailwait._errors import InputError
-from tailwait._io import cells, limits, vocabulary
+from tailwait._io import cells, column_titles, limits
 from tailwait._io.formats import dialect, heading
 from tailwait._io.formats.heading import Heading, Row
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.sheet import Sheet, text_column
+from tailwait._io.tables.sheet import Sheet, text_column
 from tailwait._text import counted
 
 _FOOTNOTES = 30
@@ -105,7 +105,7 @@ def _plain_columns(head: Heading, sample: list[list[str]]) -> list[int]:
     rows = sample[:: max(1, len(sample) // 10)]
 
     def plain(column: int, title: str) -> bool:
-        if column == 0 or vocabulary.may_name_time(title) or vocabulary.series_rank(title) is not None:
+        if column == 0 or column_titles.may_name_time(title) or column_titles.series_rank(title) is not None:
             return False
         seen = [row[column] for row in rows if column < len(row) and row[column] not in _NULLS]
         return all(cells.is_number(cell) and not re.match("0[0-9]", cell) for cell in seen)

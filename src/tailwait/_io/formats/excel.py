@@ -9,13 +9,13 @@ import pandas as pd
 
 from tailwait._errors import InputError, require
 from tailwait._io import cells, limits
-from tailwait._io.dates import word
-from tailwait._io.files import File
 from tailwait._io.formats import heading
-from tailwait._io.formats.damage import parsing
+from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import locate
+from tailwait._io.sources.files import File
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import locate
+from tailwait._io.time.row_labels import word
 from tailwait._text import listed, printable
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import long, spelling
 from tailwait._io.options import ReadOptions, quoted
-from tailwait._io.table import Table, choose_variable
+from tailwait._io.tables import long
+from tailwait._io.tables.table import Table, choose_variable
+from tailwait._io.time import date_text
 
 _WIDTH = 21 + 31 * 8
 _START = rb"[A-Z]{2}[A-Z0-9_-]{9}[0-9]{4}(?:0[1-9]|1[0-2])[A-Z0-9]{4}"
@@ -37,7 +38,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
     values[values == -9999] = np.nan
     unit = next((unit for unit, pattern in _TENTHS.items() if re.fullmatch(pattern, element)), None)
     year, month = (np.repeat([int(line[part]) for line in lines], 31) for part in (slice(11, 15), slice(15, 17)))
-    days, exists = spelling.assemble(year, month, np.tile(np.arange(1, 32), len(lines)))
+    days, exists = date_text.assemble(year, month, np.tile(np.arange(1, 32), len(lines)))
     if not exists.any():
         raise InputError("no line has a valid date. Download the file again.")
     stations, names = pd.factorize(np.array([line[:11].decode() for line in lines], object))

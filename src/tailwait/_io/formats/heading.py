@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from tailwait._errors import InputError
-from tailwait._io import cells, limits, vocabulary
+from tailwait._io import cells, column_titles, limits
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.sheet import Sheet, kind_of
-from tailwait._io.table import choose_variable
+from tailwait._io.tables.sheet import Sheet, kind_of
+from tailwait._io.tables.table import choose_variable
 from tailwait._text import counted, printable
 
 COMMENT = r"[ \t]*\"?#(?!N/A|NV|DIV/|VALUE!|NUM!|REF!|NULL!|[0-9]{1,3}[,;\t ])"
@@ -56,7 +56,7 @@ class Heading:
         first = next(cell for cell in row if cell)
         if key is None or kind(first) != "text" or first[0].isdigit():
             return False
-        timed = self.kinds[key] == "date" or any(map(vocabulary.names_time, self.titles[key : key + 1]))
+        timed = self.kinds[key] == "date" or any(map(column_titles.names_time, self.titles[key : key + 1]))
         untimed = key >= len(row) or not any(map(str.isdigit, row[key][:3]))
         return filled(row) == 1 < len(self.titles) or (
             timed and untimed and kind("".join(row[key : key + 1])) != "date"
@@ -93,7 +93,7 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     if labels or _key(kinds) is None:
         spanning = [one for one in body if _spans(one[1], used)] or body
         # "lat" and "lon" mark the header, should a row of wider titles stand above it.
-        placed = (one for one in spanning[:3] if sum(bool(vocabulary.site_field(cell)) for cell in one[1]) > 1)
+        placed = (one for one in spanning[:3] if sum(bool(column_titles.site_field(cell)) for cell in one[1]) > 1)
         line, row = next(placed, spanning[0])
         return Heading(_fitted(row, later, width, kinds), line, kinds, line)
     start = _first_data(body, kinds, used)
@@ -151,7 +151,7 @@ def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
             continue
         # A title can be a lone date or number, but more data do not follow it.
         after = body[place + 1][1] if place + 1 < len(body) else row
-        before_header = any(vocabulary.names_time(cell) for cell in after[:LOOKED_AT])
+        before_header = any(column_titles.names_time(cell) for cell in after[:LOOKED_AT])
         if seen_header or _is_data(after, kinds) or (_spans(row, width) and not before_header):
             return place
     return len(body)
@@ -172,7 +172,7 @@ def _numbers_columns(row: list[str], below: list[Row]) -> bool:
 def _best(above: list[Row]) -> Row:
     """The last row that names a time; failing that, the first of the widest."""
     for line, row in reversed(above):
-        if any(vocabulary.names_time(cell) for cell in row[:LOOKED_AT]):
+        if any(column_titles.names_time(cell) for cell in row[:LOOKED_AT]):
             return line, row
     return max(above, key=lambda one: (filled(one[1]), -one[0]))
 
@@ -182,8 +182,8 @@ def _price_heading(rows: list[Row], kinds: list[str]) -> Heading | None:
     if len(rows) not in (2, 3) or (len(rows) == 3 and filled(rows[2][1]) != 1):
         return None
     for fields, tickers in ((rows[0][1], rows[1][1]), (rows[1][1], rows[0][1])):
-        named = vocabulary.plain(fields[0]) == "price" or _PRICE_FIELDS & set(map(vocabulary.plain, fields[1:]))
-        if named and len(fields) == len(tickers) and vocabulary.plain(tickers[0]) in ("ticker", "symbols", ""):
+        named = column_titles.plain(fields[0]) == "price" or _PRICE_FIELDS & set(map(column_titles.plain, fields[1:]))
+        if named and len(fields) == len(tickers) and column_titles.plain(tickers[0]) in ("ticker", "symbols", ""):
             return Heading(["Date", *tickers[1:]], rows[-1][0], kinds, rows[0][0], fields)
     return None
 
@@ -195,7 +195,7 @@ def _fitted(titles: list[str], data: list[list[str]], width: int, kinds: list[st
             return [titles[0], "time of day", *titles[1:]]
         # R writes no title over its row names.
         names = [row[0] for row in data]
-        untitled = not vocabulary.names_time(titles[0]) or kinds[:2] == ["number", "date"]
+        untitled = not column_titles.names_time(titles[0]) or kinds[:2] == ["number", "date"]
         if untitled and (kinds[0] == "date" or (len(set(names)) == len(names) and all(map(str.isdigit, names)))):
             return ["", *titles]
     return titles
@@ -214,7 +214,7 @@ def _headless(rows: list[Row], data: list[Row], width: int, kinds: list[str]) ->
         if len(titles) == width > 1:
             return Heading(titles, line, kinds, line)
     above = [(line, row) for line, row in rows if line < data[0][0] and any(row) and not is_comment(row)]
-    if above and filled(above[-1][1]) > 1 and vocabulary.names_time(above[-1][1][0]):
+    if above and filled(above[-1][1]) > 1 and column_titles.names_time(above[-1][1][0]):
         return Heading(above[-1][1], above[-1][0], kinds, above[-1][0])  # Too short, as reading on will say.
     skipped = len(above)
     note = "There is no header, so the columns are numbered."

@@ -8,10 +8,10 @@ from dataclasses import replace
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import layout
 from tailwait._io.options import ReadOptions
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table, choose_variable
+from tailwait._io.tables import layout
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import EventLists, Table, choose_variable
 from tailwait._text import counted, listed
 
 _WIDTHS = r"[0-9]*[sdnSDN](\t[0-9]*[sdnSDN])+\t?"

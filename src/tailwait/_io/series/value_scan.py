@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import sentinels
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.table import Fetch, batches
+from tailwait._io.series import missing_codes
+from tailwait._io.tables.table import Fetch, batches
 from tailwait._io.units import stamp
 from tailwait._text import counted, listed
 
 
 @dataclass
-class Survey:
+class ValueScan:
     observed: np.ndarray
     """Per row: whether any series has a value."""
     n_values: int = 0
@@ -37,9 +37,9 @@ class Survey:
         return masked if self.codes else fetch
 
 
-def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions) -> Survey:
-    found = Survey(np.zeros(len(index), bool))
-    stated = sentinels.spellings(options.missing_numbers)
+def scan_values(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions) -> ValueScan:
+    found = ValueScan(np.zeros(len(index), bool))
+    stated = missing_codes.spellings(options.missing_numbers)
     masked: Counter[float] = Counter()
     doubtful: dict[str, float] = {}
     for series in batches(np.arange(len(names)), len(index), small=True):
@@ -47,8 +47,8 @@ def survey(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions
         lows, highs = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
         for row, number, low, high in zip(block, series.tolist(), lows, highs, strict=True):
             codes = stated[np.isin(stated, row)].tolist() if stated.size else []
-            if options.finds_codes and sentinels.worth_a_look(row, low, high):
-                guessed, unsure = sentinels.find(row[~np.isin(row, codes)] if codes else row)
+            if options.finds_codes and missing_codes.worth_a_look(row, low, high):
+                guessed, unsure = missing_codes.find(row[~np.isin(row, codes)] if codes else row)
                 masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
                 doubtful.update([(names[number], value) for value in unsure])
                 codes += guessed

@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwait._errors import InputError
-from tailwait._io import dates, spelling, vocabulary
+from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.sheet import Sheet, text_column
-from tailwait._io.table import locate
+from tailwait._io.tables.sheet import Sheet, text_column
+from tailwait._io.tables.table import locate
+from tailwait._io.time import date_text, row_labels
 from tailwait._text import listed
 
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
@@ -29,7 +30,7 @@ class Timing:
 
     def local(self, options: ReadOptions, series: np.ndarray | None = None) -> pd.Index:
         with self.sheet.blaming(self.used[0] if self.used else 0):
-            return dates.localize(self.index, options, series)
+            return row_labels.localize(self.index, options, series)
 
 
 def find(sheet: Sheet, options: ReadOptions) -> Timing:
@@ -55,7 +56,7 @@ def _parts(sheet: Sheet) -> dict[str, int]:
     parts: dict[str, int] = {}
     for column in sorted(range(len(sheet.header)), key=lambda c: _is_short(sheet.header[c])):
         title = sheet.header[column]
-        part = vocabulary.date_part(title)
+        part = column_titles.date_part(title)
         if title.lower() == "mm" and parts.get("hour") == column - 1:
             part = "minute"
         if part is not None and not (_is_short(title) and _is_measured(sheet, column, part)):
@@ -71,7 +72,7 @@ def _is_measured(sheet: Sheet, column: int, part: str) -> bool:
     """Whether most of its numbers are impossible for this part of a date."""
     if sheet.kind(column) != "number":
         return False
-    words = dates.as_text(sheet.columns[column].iloc[:: max(1, sheet.n_rows // 200)]).to_pylist()
+    words = row_labels.as_text(sheet.columns[column].iloc[:: max(1, sheet.n_rows // 200)]).to_pylist()
     values = pd.to_numeric(np.array([word for word in words if word], object), errors="coerce")
     return 2 * np.isin(values, range(_LARGEST[part] + 1)).sum() < len(values)
 
@@ -92,20 +93,20 @@ def _dated(sheet: Sheet) -> int | None:
     columns = [c for c in range(len(sheet.header)) if sheet.kind(c) == "date"]
     if len(columns) < 2:
         return columns[0] if columns else None
-    return min(columns, key=lambda c: (sheet.columns[c].nunique() < 2, not vocabulary.names_time(sheet.header[c])))
+    return min(columns, key=lambda c: (sheet.columns[c].nunique() < 2, not column_titles.names_time(sheet.header[c])))
 
 
 def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
     titles = list(enumerate(sheet.header))
     # Beside t_max, t_min is a temperature and not a time in minutes.
-    plain = [vocabulary.plain(title) for title in sheet.header]
+    plain = [column_titles.plain(title) for title in sheet.header]
     maxima = {title.removesuffix("max") + "min" for title in plain if title.endswith("max")}
-    if named := [c for c, title in titles if vocabulary.names_time(title) and plain[c] not in maxima]:
+    if named := [c for c, title in titles if column_titles.names_time(title) and plain[c] not in maxima]:
         return min(named, key=lambda c: sheet.kind(c) == "clock")
     labels = [sheet.columns[c] for c, _ in titles if sheet.could_name_series(c)]
     # An unnamed first column is often a row counter, so any other candidate goes before it.
-    for column, title in sorted(titles, key=lambda item: vocabulary.may_count_rows(item[1])):
-        hinted = vocabulary.may_name_time(title)
+    for column, title in sorted(titles, key=lambda item: column_titles.may_count_rows(item[1])):
+        hinted = column_titles.may_name_time(title)
         if not (hinted or column == 0):
             continue
         if sheet.kind(column) == "clock" or (column == 0 and options.date_format):
@@ -131,7 +132,7 @@ def _runs_like_time(sheet: Sheet, column: int, hinted: bool, options: ReadOption
         values = values[np.isfinite(values)]
         if len(values) < max(3, sheet.n_rows // 2) or np.abs(values).max() > 4e18:
             return False
-        if (values % 1 == 0).all() and dates.compact_dates(values.astype(np.int64)) is not None:
+        if (values % 1 == 0).all() and row_labels.compact_dates(values.astype(np.int64)) is not None:
             return len(np.unique(values)) > len(values) / 2 or hinted
     except (InputError, BadCell):
         return False
@@ -163,7 +164,7 @@ def _from_column(sheet: Sheet, column: int, parts: dict[str, int], options: Read
         decimal = "."
         if sheet.kind(column) == "number" and not sheet.is_numeric(column):
             decimal = sheet.decimal_for(sheet.text(column), options)
-        index = dates.convert(pd.Index(values, name=sheet.header[column] or None), options, sheet.notes, decimal)
+        index = row_labels.convert(pd.Index(values, name=sheet.header[column] or None), options, sheet.notes, decimal)
     if isinstance(index, pd.DatetimeIndex):
         if "hour" in parts and index.is_normalized and not index.is_unique:
             index = _with_clock(index, sheet, parts, used, options)
@@ -180,7 +181,7 @@ def _repeats(sheet: Sheet, column: int, index: pd.DatetimeIndex, part: str, opti
 def _whole(sheet: Sheet, column: int, low: int, high: int, options: ReadOptions) -> np.ndarray:
     with sheet.blaming(column):
         if sheet.kind(column) == "text" and high == 12:
-            values = np.array([spelling.MONTHS.get(word.lower(), np.nan) for word in sheet.words(column)])
+            values = np.array([date_text.MONTHS.get(word.lower(), np.nan) for word in sheet.words(column)])
         else:
             values = sheet.numbers(column, options)
         wrong = ~((values >= low) & (values <= high) & (values == np.floor(values)))
@@ -192,11 +193,11 @@ def _whole(sheet: Sheet, column: int, low: int, high: int, options: ReadOptions)
 def _from_parts(sheet: Sheet, parts: dict[str, int], options: ReadOptions) -> Timing:
     year, ones = _whole(sheet, parts["year"], 100, 9999, options), np.ones(sheet.n_rows, np.int64)
     if "doy" in parts and "day" not in parts:
-        days = spelling.assemble(year, ones, ones)[0] + (_whole(sheet, parts["doy"], 1, 366, options) - 1)
+        days = date_text.assemble(year, ones, ones)[0] + (_whole(sheet, parts["doy"], 1, 366, options) - 1)
         valid, last = days.astype("M8[Y]").astype(np.int64) + 1970 == year, parts["doy"]
     elif "month" in parts:
         day = _whole(sheet, parts["day"], 1, 31, options) if "day" in parts else ones
-        days, valid = spelling.assemble(year, _whole(sheet, parts["month"], 1, 12, options), day)
+        days, valid = date_text.assemble(year, _whole(sheet, parts["month"], 1, 12, options), day)
         last = parts.get("day", parts["month"])
     else:
         raise InputError("there are columns for the year and the day, but none for the month.")
@@ -217,7 +218,7 @@ def _with_clock(
     seconds = np.zeros(len(index))
     if clocks := [c for c in range(len(sheet.header)) if sheet.kind(c) == "clock"]:
         with sheet.blaming(clocks[0]):
-            seconds = spelling.elapsed(sheet.text(clocks[0]), unwrap=False)
+            seconds = date_text.elapsed(sheet.text(clocks[0]), unwrap=False)
         used.append(clocks[0])
     for part, size in _SECONDS.items():
         if clocks or part not in parts:

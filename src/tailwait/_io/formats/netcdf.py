@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError, require
-from tailwait._io import limits, vocabulary
-from tailwait._io.dates import as_times
-from tailwait._io.files import File
-from tailwait._io.formats.damage import parsing
-from tailwait._io.grid import is_model_time
+from tailwait._io import column_titles, limits
+from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.table import Fetch, Table, choose_variable, locate, unique_names
+from tailwait._io.sources.files import File
+from tailwait._io.tables.table import Fetch, Table, choose_variable, locate, unique_names
+from tailwait._io.time.even_steps import is_model_time
+from tailwait._io.time.row_labels import as_times
 from tailwait._text import listed, printable
 
 _SLAB_BYTES = 256 * 2**20
@@ -99,7 +99,7 @@ def _time_dimension(data: Any, options: ReadOptions) -> Any:
         return dims[locate([options.time_column], list(map(str, dims)), "dimension", "time_column")[0]]
     indexes = {dim: data.indexes[dim] for dim in dims if dim in data.indexes}
     dated = [dim for dim, index in indexes.items() if index.dtype.kind == "M" or is_model_time(index)]
-    found = dated or [dim for dim in dims if vocabulary.names_time(dim) or dim in ("t", "step", "sample")]
+    found = dated or [dim for dim in dims if column_titles.names_time(dim) or dim in ("t", "step", "sample")]
     found = [dim for dim in found if data.sizes[dim] > 1] or found
     if len(found) != 1:
         raise InputError(
@@ -129,7 +129,7 @@ def _field(name: Any, variable: Any) -> str | None:
     units = str(variable.attrs.get("units", ""))
     if compass := re.fullmatch("degrees?_?(north|N|east|E)", units):
         return "lat" if compass[1] in ("north", "N") else "lon"
-    return vocabulary.site_field(name)
+    return column_titles.site_field(name)
 
 
 def _words(values: np.ndarray) -> list[str]:

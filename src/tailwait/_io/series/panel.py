@@ -8,11 +8,11 @@ import pandas as pd
 
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
-from tailwait._io import grid as grids
-from tailwait._io import limits, rows
+from tailwait._io import limits
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.survey import survey
-from tailwait._io.table import Fetch, Table, batches, locate
+from tailwait._io.series.value_scan import scan_values
+from tailwait._io.tables.table import Fetch, Table, batches, locate
+from tailwait._io.time import even_steps, row_selection
 from tailwait._io.units import parse_length, stamp
 from tailwait._text import counted, printable
 
@@ -50,16 +50,16 @@ class Panel:
 def build(table: Table, options: ReadOptions) -> Panel:
     n_rows = len(table.index)
     table = _select(table, options)
-    found = survey(table.fetch, table.names, table.index, options)
+    found = scan_values(table.fetch, table.names, table.index, options)
     if not found.n_values:
         raise InputError("every value is missing.")
     table = replace(table, fetch=found.masking(table.fetch), notes=table.notes + found.notes)
-    rules = grids.Rules(options.calendar)
+    rules = even_steps.Rules(options.calendar)
     if options.resample is not None:
         rules = replace(rules, step=parse_length(options.resample, "resample"))
         table = _resample(table, rules, options.aggregate)
-        found = survey(table.fetch, table.names, table.index, ReadOptions(missing="none"))
-    grid = grids.build(table.index, found.observed, rules)
+        found = scan_values(table.fetch, table.names, table.index, ReadOptions(missing="none"))
+    grid = even_steps.build(table.index, found.observed, rules)
     return Panel(
         names=table.names,
         axis=grid.axis,
@@ -85,7 +85,7 @@ def _select(table: Table, options: ReadOptions) -> Table:
     chosen = np.arange(len(table.names))
     if options.columns:
         chosen = np.array(locate(options.columns, table.names, "series", "columns"))
-    order = rows.ordered(index, options)
+    order = row_selection.ordered(index, options)
     names = [table.names[number] for number in chosen]
 
     def fetch(series: np.ndarray) -> np.ndarray:
@@ -110,14 +110,14 @@ def _timed(index: pd.Index, options: ReadOptions) -> pd.Index:
     return pd.Index(index.to_numpy() * length.count, name=f"time in {length.unit}s" if length.unit else "time")
 
 
-def _resample(table: Table, rules: grids.Rules, how: str) -> Table:
+def _resample(table: Table, rules: even_steps.Rules, how: str) -> Table:
     assert rules.step is not None
-    labels = rows.bins(table.index, rules.step)
+    labels = row_selection.bins(table.index, rules.step)
     starts = np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))
 
     def fetch(series: np.ndarray) -> np.ndarray:
         parts = batches(series, len(labels))
-        return np.concatenate([rows.aggregate(table.fetch(part), starts, how) for part in parts])
+        return np.concatenate([row_selection.aggregate(table.fetch(part), starts, how) for part in parts])
 
     notes = list(table.notes)
     if how == "sum":
@@ -125,7 +125,7 @@ def _resample(table: Table, rules: grids.Rules, how: str) -> Table:
     return replace(table, index=labels[starts], fetch=fetch, notes=notes, layout=f"{table.layout}, resampled ({how})")
 
 
-def _spread(fetch: Fetch, grid: grids.Grid) -> Fetch:
+def _spread(fetch: Fetch, grid: even_steps.Grid) -> Fetch:
     kept = grid.steps >= 0
     if kept.all() and len(kept) == len(grid.index):
         return fetch
@@ -139,7 +139,7 @@ def _spread(fetch: Fetch, grid: grids.Grid) -> Fetch:
     return spread
 
 
-def _gaps(grid: grids.Grid, values_per_series: float) -> str:
+def _gaps(grid: even_steps.Grid, values_per_series: float) -> str:
     n_steps = len(grid.index)
     share, absent = 1 - values_per_series / n_steps, n_steps - int((grid.steps >= 0).sum())
     amount = "Under 0.1%" if share < 0.001 else f"{share:.1%}"
@@ -149,7 +149,7 @@ def _gaps(grid: grids.Grid, values_per_series: float) -> str:
     return text + ("; weekends and holidays are not steps." if grid.unit == "trading day" else ".")
 
 
-def _notes_on_absences(grid: grids.Grid, index: pd.Index) -> list[str]:
+def _notes_on_absences(grid: even_steps.Grid, index: pd.Index) -> list[str]:
     present = np.flatnonzero(grid.steps >= 0)
     absences = np.diff(grid.steps[present]) - 1
     if absences.sum() < 0.2 * len(grid.index):

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io.grid import if_not_times, is_model_time
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.time.even_steps import if_not_times, is_model_time
 from tailwait._io.units import DAY, Length, per_second, stamp, unit_of
 from tailwait._text import counted
 

@@ -14,15 +14,15 @@ import pandas as pd
 
 from tailwait._io import limits
 from tailwait._io.options import ReadOptions
-from tailwait._io.panel import Panel
-from tailwait._io.survey import checksum
+from tailwait._io.series.panel import Panel
+from tailwait._io.series.value_scan import checksum
 from tailwait._text import printable
 
 _KEY = "tailwait"
 
 
 @dataclass(frozen=True)
-class Carried:
+class EarlierReading:
     origin: str
     layout: str
     notes: list[str]
@@ -64,15 +64,17 @@ def to_frame(panel: Panel, options: ReadOptions) -> pd.DataFrame:
     frame = pd.DataFrame(values.T, index=panel.index, columns=panel.names, copy=False)
     sites = None if panel.sites is None else panel.sites.to_dict("split")
     mark = _fingerprint(panel, checksum(values, 0))
-    carried = Carried(panel.origin, panel.layout, panel.notes, options.calendar, options.finds_codes, mark, sites)
-    frame.attrs[_KEY] = json.dumps(asdict(carried), default=str)
+    reading = EarlierReading(
+        panel.origin, panel.layout, panel.notes, options.calendar, options.finds_codes, mark, sites
+    )
+    frame.attrs[_KEY] = json.dumps(asdict(reading), default=str)
     return frame
 
 
-def carried_by(data: object) -> Carried | None:
+def earlier_reading(data: object) -> EarlierReading | None:
     if not isinstance(data, pd.DataFrame):
         return None
     try:
-        return Carried(**json.loads(data.attrs[_KEY]))
+        return EarlierReading(**json.loads(data.attrs[_KEY]))
     except (KeyError, TypeError, ValueError):
         return None

@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import long, spelling, timing, vocabulary
+from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table, choose_variable, from_columns, locate, unique_names
-from tailwait._io.timing import Timing
+from tailwait._io.tables import long, time_columns
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, locate, unique_names
+from tailwait._io.tables.time_columns import Timing
+from tailwait._io.time import date_text
 from tailwait._text import listed, printable
 
 
 def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if not sheet.n_rows:
         raise InputError("there are no rows of data.")
-    if len(sheet.header) > 3 and all(map(spelling.is_date, sheet.header[-3:])):
+    if len(sheet.header) > 3 and all(map(date_text.is_date, sheet.header[-3:])):
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
-    when = timing.find(sheet, options)
+    when = time_columns.find(sheet, options)
     sheet = when.sheet
     rest = [c for c in range(len(sheet.header)) if c not in when.used and not _counts_rows(sheet, c)]
     key = _key(when, rest, options)
@@ -36,7 +38,7 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
 
 def _counts_rows(sheet: Sheet, column: int) -> bool:
     """A spreadsheet's or pandas' row numbers. Rows may have been dropped since they were numbered."""
-    if column > 0 or not vocabulary.may_count_rows(sheet.header[0]) or sheet.kind(0) != "number":
+    if column > 0 or not column_titles.may_count_rows(sheet.header[0]) or sheet.kind(0) != "number":
         return False
     try:
         values = sheet.numbers(0, ReadOptions())
@@ -63,10 +65,10 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
         candidates = [c for c in candidates if _names_series(sheet, c, alone=rest == candidates)]
 
     def doubt(column: int) -> tuple[bool, bool, bool, float]:
-        rank, varies = vocabulary.series_rank(sheet.header[column]), sheet.columns[column].nunique() > 1
-        sure = rank is not None and rank < vocabulary.SURE_RANKS
+        rank, varies = column_titles.series_rank(sheet.header[column]), sheet.columns[column].nunique() > 1
+        sure = rank is not None and rank < column_titles.SURE_RANKS
         return (
-            vocabulary.names_variable(sheet.header[column]),
+            column_titles.names_variable(sheet.header[column]),
             not (varies or sure),
             not varies,
             rank if rank is not None else np.inf,
@@ -79,8 +81,8 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
         and sheet.repeats(when.index, sheet.columns[candidates[0]]) > 0.2
     ):
         # "country" is the better title, but "well" is the column that gives each series one row per time.
-        rivals = (c for c in candidates[1:] if not vocabulary.is_bookkeeping(sheet.header[c]))
-        rivals = (c for c in rivals if not vocabulary.names_variable(sheet.header[c]))
+        rivals = (c for c in candidates[1:] if not column_titles.is_bookkeeping(sheet.header[c]))
+        rivals = (c for c in rivals if not column_titles.names_variable(sheet.header[c]))
         return next((c for c in rivals if not sheet.repeats(when.index, sheet.columns[c])), candidates[0])
     return candidates[0] if candidates else None
 
@@ -88,7 +90,7 @@ def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
 def _names_series(sheet: Sheet, column: int, alone: bool) -> bool:
     """Where times do not repeat, it may as well be a wide table's column that holds stray text."""
     words = sheet.text(column).unique()
-    if vocabulary.series_rank(sheet.header[column]) is not None:
+    if column_titles.series_rank(sheet.header[column]) is not None:
         return alone or sheet.kind(column) == "text" or len(words) == 1
     wordy = not any(word.lstrip("-+<>")[:1].isdigit() for word in words[:50].to_pylist())
     return alone and wordy and 1 < len(words) <= sheet.n_rows / 2
@@ -113,14 +115,14 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
             f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
         )
     titles = [sheet.header[c] or f"column {c + 1}" for c in rest]
-    if options.layout == "auto" and [spelling.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
+    if options.layout == "auto" and [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
         raise InputError(
             "the columns are the months of one series. Give each month a row, or compare the months as "
             f"series with {option('layout', 'wide')}."
         )
     variable = None
     if options.variable is not None or (
-        vocabulary.are_prices(titles) and options.layout == "auto" and not options.columns
+        column_titles.are_prices(titles) and options.layout == "auto" and not options.columns
     ):
         chosen = choose_variable(titles, options.variable)
         rest, titles, variable = [rest[chosen]], [titles[chosen]], titles[chosen]
@@ -144,7 +146,9 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     sheet, title = when.sheet, when.sheet.header[column]
     if sheet.kind(column) != "number":
         return sheet.kind(column) in ("date", "clock")
-    hinted = vocabulary.names_time(title) or vocabulary.may_name_time(title) or vocabulary.may_count_rows(title)
+    hinted = (
+        column_titles.names_time(title) or column_titles.may_name_time(title) or column_titles.may_count_rows(title)
+    )
     if not hinted or options.columns or sheet.n_rows < 20:
         return False
     jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
@@ -157,7 +161,7 @@ def _refuse_numbered_series(when: Timing, rest: list[int]) -> None:
     if when.index.is_unique or (n_times := when.index.nunique()) > 0.9 * sheet.n_rows:
         return
     for column in rest[:10]:
-        if sheet.share_whole(column) < 1 or vocabulary.is_meaningful(sheet.header[column]):
+        if sheet.share_whole(column) < 1 or column_titles.is_meaningful(sheet.header[column]):
             continue
         cells = sheet.columns[column]
         if n_times * cells.nunique() <= 2 * sheet.n_rows and not sheet.repeats(when.index, cells):
@@ -169,8 +173,8 @@ def _refuse_numbered_series(when: Timing, rest: list[int]) -> None:
 
 def _describes_a_station(sheet: Sheet, column: int) -> bool:
     title = sheet.header[column]
-    known = vocabulary.series_rank(title) is not None or vocabulary.site_field(title) is not None
-    return vocabulary.is_bookkeeping(title) or (known and sheet.columns[column].nunique() == 1)
+    known = column_titles.series_rank(title) is not None or column_titles.site_field(title) is not None
+    return column_titles.is_bookkeeping(title) or (known and sheet.columns[column].nunique() == 1)
 
 
 def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions) -> None:
@@ -207,7 +211,7 @@ def _event_columns(when: Timing, rest: list[int], options: ReadOptions) -> Event
         if one is None:
             times[name] = when.local(options)
         elif one.n_rows:
-            found = timing.find(replace(one, time=0, decimal=sheet.mark), replace(options, time_column=None))
+            found = time_columns.find(replace(one, time=0, decimal=sheet.mark), replace(options, time_column=None))
             times[name] = found.local(options)
             if times[name].nunique() < len(times[name]) / 2:
                 raise InputError(

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import vocabulary
+from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.rows import align
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table, choose_variable, note_on_lookalikes
-from tailwait._io.timing import Timing
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import EventLists, Table, choose_variable, note_on_lookalikes
+from tailwait._io.tables.time_columns import Timing
+from tailwait._io.time.row_selection import align
 from tailwait._text import counted, listed, printable
 
 
@@ -87,7 +87,7 @@ def _one_element(when: Timing, rest: list[int], options: ReadOptions) -> tuple[T
     """Where a column says which variable each row holds, keep the chosen one's rows."""
     sheet = when.sheet
     for column in rest:
-        if vocabulary.names_variable(sheet.header[column]) and sheet.kind(column) == "text":
+        if column_titles.names_variable(sheet.header[column]) and sheet.kind(column) == "text":
             codes, names = _labels(sheet, column)
             chosen = choose_variable(names, options.variable)
             return Timing(sheet.keep_rows(codes == chosen), when.index[codes == chosen], when.used), names[chosen]
@@ -95,16 +95,16 @@ def _one_element(when: Timing, rest: list[int], options: ReadOptions) -> tuple[T
 
 
 def _is_label(title: str) -> bool:
-    known = vocabulary.series_rank(title) is not None or vocabulary.site_field(title) is not None
-    return known or vocabulary.is_bookkeeping(title) or vocabulary.names_variable(title)
+    known = column_titles.series_rank(title) is not None or column_titles.site_field(title) is not None
+    return known or column_titles.is_bookkeeping(title) or column_titles.names_variable(title)
 
 
 def _holds_values(sheet: Sheet, column: int, options: ReadOptions) -> bool:
     title = sheet.header[column]
-    if vocabulary.plain(title) in ("value", vocabulary.plain(options.variable)):
+    if column_titles.plain(title) in ("value", column_titles.plain(options.variable)):
         return True
-    label = vocabulary.series_rank(title) is not None and sheet.share_whole(column) == 1
-    other = label or vocabulary.is_bookkeeping(title)
+    label = column_titles.series_rank(title) is not None and sheet.share_whole(column) == 1
+    other = label or column_titles.is_bookkeeping(title)
     return sheet.kind(column) in ("number", "empty") and not other and not title.upper().startswith("MESS_DATUM")
 
 
@@ -114,7 +114,7 @@ def _sites(sheet: Sheet, rest: list[int], codes: np.ndarray, names: list[str]) -
     is_first = np.isin(np.arange(len(codes)), first)
     fields, used = {}, []
     for column in rest:
-        if (name := vocabulary.site_field(sheet.header[column])) is None:
+        if (name := column_titles.site_field(sheet.header[column])) is None:
             continue
         cells = pd.factorize(sheet.columns[column])[0]
         if (cells == cells[first][codes]).all():
@@ -137,7 +137,7 @@ def _events(
 ) -> EventLists:
     lists = {name: times[rows] for name, rows in zip(names, _members(codes, len(names)), strict=True)}
     notes = list(sheet.notes)
-    if others := [sheet.header[c] for c in rest if vocabulary.site_field(sheet.header[c]) is None]:
+    if others := [sheet.header[c] for c in rest if column_titles.site_field(sheet.header[c]) is None]:
         notes.append(
             f"Each row is an event of the series in {quoted(sheet.header[key])}; {listed(others)} went unused. "
             f"Choose another column with {option('series_column')}."
@@ -149,7 +149,7 @@ def _events(
 
 def _failed_checks(sheet: Sheet, column: int, times: pd.Index) -> np.ndarray:
     """NOAA's quality flags: the second of X_ATTRIBUTES, or an older file's own column after the value."""
-    titles = [vocabulary.plain(title) for title in sheet.header]
+    titles = [column_titles.plain(title) for title in sheet.header]
     if (attributes := f"{titles[column]}_attributes") in titles:
         rows = [word.split(",") for word in sheet.words(titles.index(attributes))]
         # Monthly summaries put the count of missing days, often blank, before the flags.

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import layout, vocabulary
-from tailwait._io.dates import as_times
+from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.sheet import Sheet
-from tailwait._io.table import EventLists, Table, choose_variable, from_array, from_columns, unique_names
+from tailwait._io.tables import layout
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.table import EventLists, Table, choose_variable, from_array, from_columns, unique_names
+from tailwait._io.time.row_labels import as_times
 from tailwait._text import listed
 
 
@@ -54,7 +55,7 @@ def of_frame(frame: pd.DataFrame, options: ReadOptions, form: str = "DataFrame")
     if frame.empty:
         raise InputError(f"there are no {'series' if len(frame) else 'rows of data'}.")
     index = frame.index
-    counter = index.name is None or (vocabulary.may_count_rows(index.name) and index.is_unique)
+    counter = index.name is None or (column_titles.may_count_rows(index.name) and index.is_unique)
     counted_rows = index.dtype.kind in "iu" and counter
     if isinstance(frame.columns, pd.RangeIndex) and counted_rows and options.layout == "auto":
         _check_orientation(*frame.shape)
@@ -97,7 +98,7 @@ def _is_plain(frame: pd.DataFrame, counted_rows: bool, options: ReadOptions) -> 
         return False
     if not counted_rows and frame.index.is_unique:
         return True
-    return not any(vocabulary.is_meaningful(title) for title in frame.columns if isinstance(title, str))
+    return not any(column_titles.is_meaningful(title) for title in frame.columns if isinstance(title, str))
 
 
 def _of_numbers(frame: pd.DataFrame, options: ReadOptions, form: str) -> Table:

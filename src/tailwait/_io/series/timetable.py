@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from tailwait._axis import TimeAxis
-from tailwait._io.events import Binned
-from tailwait._io.panel import Panel
+from tailwait._io.series.events import Binned
+from tailwait._io.series.panel import Panel
 from tailwait._io.units import DAY, SECONDS
 
 _MOST_SLOTS_PER_STEP = 4
 
 
-def with_closures(source: Panel | Binned) -> TimeAxis:
+def axis_with_timetable(source: Panel | Binned) -> TimeAxis:
     """The source's axis, with its timetable if it has one."""
     axis = source.axis
     nominal = axis.step * SECONDS.get(axis.unit.removeprefix("trading "), np.inf)

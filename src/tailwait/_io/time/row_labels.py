@@ -12,10 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwait._errors import InputError
-from tailwait._io import cells, spelling, vocabulary
+from tailwait._io import cells, column_titles
 from tailwait._io.cells import BadCell
-from tailwait._io.grid import is_model_time
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.time import date_text
+from tailwait._io.time.even_steps import is_model_time
 from tailwait._io.units import stamp, unit_of
 
 _NO_TIME = "is not a time. Fill it in or remove the row"
@@ -87,7 +88,7 @@ def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], 
     if options.date_format not in (None, "spreadsheet", "number"):
         return _of_format(text, str(options.date_format))
     sample = text[:: max(1, len(text) // 25)].to_pylist()
-    if 2 * sum(map(spelling.is_date, sample)) > len(sample):
+    if 2 * sum(map(date_text.is_date, sample)) > len(sample):
         with contextlib.suppress(pa.ArrowInvalid):
             if (times := np.asarray(text.cast(pa.timestamp("us")))).min() >= np.datetime64("0001-01-01"):
                 return pd.DatetimeIndex(times)
@@ -97,11 +98,11 @@ def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], 
         except pa.ArrowInvalid:
             numbers = cells.parse(text, decimal)
         return _of_numbers(numbers, name, options, notes)
-    elif spelling.CLOCK_ALONE.fullmatch(sample[0]):
-        return pd.Index(spelling.elapsed(text), name="time_s")
+    elif date_text.CLOCK_ALONE.fullmatch(sample[0]):
+        return pd.Index(date_text.elapsed(text), name="time_s")
     elif re.match(r"[0-9]+ days? ", sample[0]):
         return convert(pd.to_timedelta(text.to_pylist(), errors="coerce"), options, notes)
-    return _of_spelled(spelling.parse(text, options.date_order), notes)
+    return _of_spelled(date_text.parse(text, options.date_order), notes)
 
 
 def _of_format(text: pa.Array, pattern: str) -> pd.Index:
@@ -114,7 +115,7 @@ def _of_format(text: pa.Array, pattern: str) -> pd.Index:
     return times
 
 
-def _of_spelled(spelled: spelling.Spelled, notes: list[str]) -> pd.DatetimeIndex:
+def _of_spelled(spelled: date_text.Spelled, notes: list[str]) -> pd.DatetimeIndex:
     if spelled.note:
         notes.append(spelled.note)
     wall = pd.DatetimeIndex(spelled.wall)
@@ -143,7 +144,7 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
         numbers = numbers.astype(np.int64)
         if unit_of(name) not in ("second", "millisecond") and (dates := compact_dates(numbers)) is not None:
             return dates
-    words, low, high = set(vocabulary.plain(name).split("_")), numbers.min(), numbers.max()
+    words, low, high = set(column_titles.plain(name).split("_")), numbers.min(), numbers.max()
     undo = f"To keep them as numbers, say {option('date_format', 'number')}."
     _refuse_packed_dates(numbers, undo)
     if words & {"date", "datum", "datetime"} and low > 3000 and high < 80_000:
@@ -198,7 +199,7 @@ def compact_dates(numbers: np.ndarray) -> pd.DatetimeIndex | None:
         return None
     full = np.clip(numbers, 0, 10**digits) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
     month, day, hour, minute, second = (full // 10**power % 100 for power in (8, 6, 4, 2, 0))
-    days, valid = spelling.assemble(full // 10**10, month, day)
+    days, valid = date_text.assemble(full // 10**10, month, day)
     valid &= (full >= 1600e10) & (full < 2400e10) & (hour <= 24) & (minute < 60) & (second < 60)
     if valid.mean() < 0.9:
         return None

@@ -9,11 +9,11 @@ import pandas as pd
 
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
-from tailwait._io import binning, rows, trading
-from tailwait._io.dates import as_times
-from tailwait._io.memory import of_frame
 from tailwait._io.options import ReadOptions, naming, option, quoted
-from tailwait._io.table import EventLists, unique_names
+from tailwait._io.sources.memory import of_frame
+from tailwait._io.tables.table import EventLists, locate, unique_names
+from tailwait._io.time import event_bins, row_selection, working_days
+from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
 from tailwait._text import counted, listed, printable
 
@@ -59,9 +59,6 @@ class Events:
     """
 
     def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
-        self._origin = ""
-        self._sites: pd.DataFrame | None = None
-        self._notes: list[str] = []
         with naming(""):
             self._times = _collect(times)
             self._on_axis = _bin(self._times, None if step is None else parse_length(step, "step"), start, stop)
@@ -76,11 +73,25 @@ class Events:
         return self._times[name]
 
     def __repr__(self) -> str:
-        return f"<{self._binned().account}>"
+        return f"<{self._on_axis.account}>"
 
-    def _binned(self) -> Binned:
-        notes = self._notes + self._on_axis.notes
-        return replace(self._on_axis, origin=self._origin, sites=self._sites, notes=notes)
+
+def binned_events(events: Events) -> Binned:
+    """What the analysis takes. A function, since a method would be a public name."""
+    return events._on_axis
+
+
+def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
+    """The events that a reader found, with its notes, its sites and where they came from."""
+    names = list(lists.times)
+    if options.columns:
+        names = [names[place] for place in locate(options.columns, names, "series", "columns")]
+    step = options.step if options.resample is None else options.resample
+    events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
+    sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
+    notes = lists.notes + events._on_axis.notes
+    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes)
+    return events
 
 
 def _collect(times: Any) -> dict[str, pd.Index]:
@@ -124,7 +135,10 @@ def _one_series(name: str, values: Any) -> pd.Index:
 
 def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any) -> Binned:
     sample = next(index for index in series.values() if len(index))
-    ends = [None if end is None else rows.bound(end, sample, word) for end, word in ((start, "start"), (stop, "end"))]
+    ends = [
+        None if end is None else row_selection.bound(end, sample, word)
+        for end, word in ((start, "start"), (stop, "end"))
+    ]
     if ends[0] is not None and ends[1] is not None and not ends[0] < ends[1]:
         raise InputError(f"the start, {stamp(ends[0])}, is not before the end, {stamp(ends[1])}.")
     inside = {name: _between(index if len(index) else sample[:0], *ends) for name, index in series.items()}
@@ -153,13 +167,13 @@ def _between(index: pd.Index, start: Any, stop: Any) -> pd.Index:
 
 def _lay_out(
     series: list[np.ndarray], step: float | None, ends: list[Any], ticks: int | None
-) -> tuple[binning.Ruler, list[np.ndarray], int]:
+) -> tuple[event_bins.Ruler, list[np.ndarray], int]:
     first = min(times[0].item() for times in series if len(times))
     last = max(times[-1].item() for times in series if len(times))
     span = (last if ends[1] is None else ends[1]) - (first if ends[0] is None else ends[0])
-    step = step or binning.natural_step(series, span, ticks)
-    binning.check_span(span, step)
-    ruler = binning.ruler(first, step, ends[0])
+    step = step or event_bins.natural_step(series, span, ticks)
+    event_bins.check_span(span, step)
+    ruler = event_bins.ruler(first, step, ends[0])
     steps = [np.unique(np.maximum(ruler.place(times), 0)) for times in series]
     n_steps = max(int(places[-1]) + 1 for places in steps if len(places))
     return ruler, steps, max(n_steps, 0 if ends[1] is None else ruler.count(ends[1]))
@@ -213,11 +227,11 @@ def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[An
 def _without_weekends(binned: Binned, first_day: int) -> Binned:
     """Series that all rest at weekends would look linked if those days were steps."""
     used = np.unique(np.concatenate(binned.steps))
-    closed = trading.weekend(first_day + used) if len(used) >= 60 else set()
+    closed = working_days.weekend(first_day + used) if len(used) >= 60 else set()
     if not closed:
         return binned
     every = np.arange(binned.axis.n_steps)
-    kept = np.union1d(used, every[~np.isin(trading.weekday(first_day + every), list(closed))])
+    kept = np.union1d(used, every[~np.isin(working_days.weekday(first_day + every), list(closed))])
 
     def label(places: np.ndarray) -> pd.Index:
         return binned.label(kept[places])

@@ -10,8 +10,8 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, naming, option, quoted
-from tailwait._io.rows import align
-from tailwait._io.table import EventLists, Table, from_columns
+from tailwait._io.tables.table import EventLists, Table, from_columns
+from tailwait._io.time.row_selection import align
 from tailwait._io.units import stamp, unit_of
 from tailwait._text import counted, listed, printable
 

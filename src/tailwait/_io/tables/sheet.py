@@ -13,10 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwait._errors import InputError
-from tailwait._io import cells, spelling, vocabulary
+from tailwait._io import cells, column_titles
 from tailwait._io.cells import BadCell
-from tailwait._io.dates import as_text
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.time import date_text
+from tailwait._io.time.row_labels import as_text
 
 _SAMPLE = 60
 
@@ -105,7 +106,7 @@ class Sheet:
 
     def could_name_series(self, column: int) -> bool:
         """Text, or whole numbers under a title such as "station"."""
-        if self.kind(column) != "number" or vocabulary.series_rank(self.header[column]) is None:
+        if self.kind(column) != "number" or column_titles.series_rank(self.header[column]) is None:
             return self.kind(column) == "text"
         return self.share_whole(column) == 1
 
@@ -198,6 +199,6 @@ class Sheet:
 def kind_of(cell: str) -> str:
     if cells.is_number(cell):
         return "number"
-    if spelling.is_date(cell):
+    if date_text.is_date(cell):
         return "date"
-    return "clock" if spelling.CLOCK_ALONE.fullmatch(cell) else "text"
+    return "clock" if date_text.CLOCK_ALONE.fullmatch(cell) else "text"

@@ -10,8 +10,9 @@ import pandas as pd
 
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
-from tailwait._io import limits, spacing, trading
+from tailwait._io import limits
 from tailwait._io.options import option, quoted
+from tailwait._io.time import step_size, working_days
 from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, step_in_words, unit_of
 
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
@@ -62,9 +63,9 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
             grid = _monthly(index, rules) or _modelled(index, rules)
         else:
             grid = _numbered(index, rules)
-    except spacing.Uneven as fault:
+    except step_size.Uneven as fault:
         raise InputError(_uneven(index, fault.row)) from None
-    except spacing.Sparse as fault:
+    except step_size.Sparse as fault:
         raise InputError(
             f"the time jumps from {stamp(index[fault.row])} to {stamp(index[fault.row + 1])}, so "
             f"{len(index):,} rows would need {fault.n_steps:,.0f} steps. The limit is {limits.SPARSITY} "
@@ -119,7 +120,7 @@ def _filled(index: pd.Index, steps: np.ndarray, regular: Any) -> pd.Index:
 def _numbered(index: pd.Index, rules: Rules) -> Grid:
     unit, times = unit_of(index.name), index.to_numpy()
     known = rules.step.counted_in(unit) if rules.step else None
-    steps, step = spacing.fit(times, lenient=rules.lenient, step=known)
+    steps, step = step_size.fit(times, lenient=rules.lenient, step=known)
     whole = times.dtype.kind in "iu" and step.is_integer()
     full = _filled(index, steps, lambda added: times[0] + added * (int(step) if whole else step))
     return Grid(full, steps, step, unit, step * SECONDS[unit] if unit in SECONDS else None)
@@ -138,7 +139,7 @@ def _monthly(index: pd.Index, rules: Rules) -> Grid | None:
     if dated and len(index) > 12 and np.ptp(intervals) == 0:  # Every 30 days is not every month.
         return None
     known = rules.step.months if rules.step else None
-    steps, step = spacing.fit(months.astype(np.int64), lenient=rules.lenient, step=known)
+    steps, step = step_size.fit(months.astype(np.int64), lenient=rules.lenient, step=known)
     if step != round(step):
         return None
 
@@ -168,17 +169,17 @@ def _daily(index: pd.DatetimeIndex, observed: np.ndarray, rules: Rules) -> Grid 
         naive = pd.DatetimeIndex((wall[0] + offsets * day).astype(f"M8[{index.unit}]"))
         return naive.tz_localize(index.tz, ambiguous=np.ones(len(naive), bool), nonexistent="shift_forward")
 
-    closed = trading.weekend(first + days[observed]) if rules.calendar != "continuous" else set()
+    closed = working_days.weekend(first + days[observed]) if rules.calendar != "continuous" else set()
     forced = rules.calendar == "trading" and observed.any() and (np.diff(days) == 1).any()
     if (closed or forced) and known in (None, 1):
-        spacing.check_size(np.diff(days))
-        kept = trading.trading_days(first + days, observed, closed or {5, 6}) - first
+        step_size.check_size(np.diff(days))
+        kept = working_days.trading_days(first + days, observed, closed or {5, 6}) - first
         # Weekday samples taken now and then are not a trading record.
         if rules.lenient or np.mean(np.diff(days[observed]) == 1) >= 0.5:
             steps = np.where(np.isin(days, kept), np.searchsorted(kept, days), -1)
             full = dates(kept).rename(index.name) if not np.array_equal(kept, days) else index
             return Grid(full, steps, 1.0, "trading day", DAY * float(np.ptp(kept)) / max(1, len(kept) - 1))
-    steps, step = spacing.fit(days, lenient=rules.lenient, step=known)
+    steps, step = step_size.fit(days, lenient=rules.lenient, step=known)
     if step != round(step):
         return None
     count, unit = (step / 7, "week") if step % 7 == 0 else (step, "day")
@@ -188,7 +189,7 @@ def _daily(index: pd.DatetimeIndex, observed: np.ndarray, rules: Rules) -> Grid 
 def _clocked(index: pd.DatetimeIndex, rules: Rules) -> Grid:
     ticks = per_second(index)
     known = rules.step.seconds * ticks if rules.step else None
-    steps, step = spacing.fit(index.asi8, lenient=rules.lenient, step=known)
+    steps, step = step_size.fit(index.asi8, lenient=rules.lenient, step=known)
     # Readings every six hours by the local clock lose an hour in spring, but the step is still six hours.
     hour = 3600 * ticks
     if step > hour and abs(step - (whole := round(step / hour) * hour)) < 0.01 * step:
@@ -204,7 +205,7 @@ def _modelled(index: pd.Index, rules: Rules) -> Grid:
 
     first = index[0]
     elapsed = np.array([(time - first).total_seconds() for time in index])
-    steps, step = spacing.fit(elapsed, lenient=rules.lenient, step=rules.step.seconds if rules.step else None)
+    steps, step = step_size.fit(elapsed, lenient=rules.lenient, step=rules.step.seconds if rules.step else None)
     full = _filled(index, steps, lambda added: [first + datetime.timedelta(seconds=k * step) for k in added])
     # A model's year stands for a real one, so that its seasons are found at the right period.
     stretch = YEAR / DAY / _MODEL_YEARS.get(first.calendar, YEAR / DAY) if step >= DAY else 1.0

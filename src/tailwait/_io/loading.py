@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io import files, formats, memory
-from tailwait._io.formats.grids import of_xarray
-from tailwait._io.join import join
+from tailwait._io import formats
+from tailwait._io.formats.netcdf import of_xarray
 from tailwait._io.options import ReadOptions, naming
-from tailwait._io.table import EventLists, NoSuchVariable, Table
+from tailwait._io.sources import files, memory
+from tailwait._io.tables.join import join
+from tailwait._io.tables.table import EventLists, NoSuchVariable, Table
 from tailwait._text import listed
 
 

@@ -1,0 +1,1 @@
+"""Where input comes from: paths, archives and standard input, or objects in memory."""
