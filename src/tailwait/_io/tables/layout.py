@@ -9,24 +9,41 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import long, time_columns
+from tailwait._io.tables import long, series_column, time_columns
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, locate, unique_names
+from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, unique_names
 from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time import date_text
 from tailwait._text import listed, printable
+
+_DATE_TITLES = 3
+"""So many dates at the end of the header are no series' names."""
+_FEWEST_ROW_NUMBERS = 3
+"""Any two whole numbers could pass for row numbers."""
+_NUMBERS_PER_ROW = 2
+"""Row numbers span less than this many times the rows, so half the rows may have been dropped since."""
+_ROWS_TO_SHOW_A_RISE = 20
+"""In a shorter table, one column among several may rise by chance."""
+_VALUES_TO_SHOW_ALL_RISE = 10
+"""Fewer will do when every column must rise."""
+_STEP_JITTER, _SHARE_OF_SINGLE_STEPS = 1.3, 0.5
+"""A clock moves by its shortest step, within this factor, on over this share of the rows. A running total does not."""
+_MOST_TIED_TIMES = 0.5
+"""Event times are mostly distinct: no more than this share repeat an earlier one."""
+_FEWEST_REPEATED_NAMES = 0.8
+"""Each unit has many events, so over this share of a column of units' numbers repeat an earlier one."""
 
 
 def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if not sheet.n_rows:
         raise InputError("there are no rows of data.")
-    if len(sheet.header) > 3 and all(map(date_text.is_date, sheet.header[-3:])):
+    if _is_transposed(sheet):
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
     when = time_columns.find(sheet, options)
     sheet = when.sheet
     rest = [c for c in range(len(sheet.header)) if c not in when.used and not _counts_rows(sheet, c)]
-    key = _key(when, rest, options)
+    key = series_column.find(when, rest, options)
     if key is not None:
         return long.interpret(when, key, [c for c in rest if c != key], options)
     if options.layout == "long":
@@ -36,70 +53,28 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     return _wide(when, rest, options)
 
 
+def _is_transposed(sheet: Sheet) -> bool:
+    return len(sheet.header) > _DATE_TITLES and all(map(date_text.is_date, sheet.header[-_DATE_TITLES:]))
+
+
 def _counts_rows(sheet: Sheet, column: int) -> bool:
-    """A spreadsheet's or pandas' row numbers. Rows may have been dropped since they were numbered."""
+    """A spreadsheet's or pandas' row numbers."""
     if column > 0 or not column_titles.may_count_rows(sheet.header[0]) or sheet.kind(0) != "number":
         return False
     try:
         values = sheet.numbers(0, ReadOptions())
     except InputError:
         return False
-    whole = len(sheet.header) > 1 and bool(np.isfinite(values).all() and (values % 1 == 0).all())
-    return whole and len(values) > 2 and pd.Index(values).is_unique and np.ptp(values) < 2 * len(values)
-
-
-def _key(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
-    """The column that says which series a row belongs to, if there is one."""
-    sheet = when.sheet
-    if options.series_column is not None:
-        return locate([options.series_column], sheet.header, "column", "series_column")[0]
-    if options.layout == "wide" or not when.used:
-        return None
-    # A column that differs on every row identifies rows, whatever its title.
-    most = max(20, 0.9 * sheet.n_rows)
-    candidates = [c for c in rest if sheet.could_name_series(c) and sheet.columns[c].nunique() <= most]
-    if not candidates:
-        return None
-    repeating = options.layout != "auto" or when.index.nunique() < 0.9 * sheet.n_rows
-    if not repeating:
-        candidates = [c for c in candidates if _names_series(sheet, c, alone=rest == candidates)]
-
-    def doubt(column: int) -> tuple[bool, bool, bool, float]:
-        rank, varies = column_titles.series_rank(sheet.header[column]), sheet.columns[column].nunique() > 1
-        sure = rank is not None and rank < column_titles.SURE_RANKS
-        return (
-            column_titles.names_variable(sheet.header[column]),
-            not (varies or sure),
-            not varies,
-            rank if rank is not None else np.inf,
-        )
-
-    candidates.sort(key=doubt)
-    if (
-        len(candidates) > 1
-        and options.layout != "events"
-        and sheet.repeats(when.index, sheet.columns[candidates[0]]) > 0.2
-    ):
-        # "country" is the better title, but "well" is the column that gives each series one row per time.
-        rivals = (c for c in candidates[1:] if not column_titles.is_bookkeeping(sheet.header[c]))
-        rivals = (c for c in rivals if not column_titles.names_variable(sheet.header[c]))
-        return next((c for c in rivals if not sheet.repeats(when.index, sheet.columns[c])), candidates[0])
-    return candidates[0] if candidates else None
-
-
-def _names_series(sheet: Sheet, column: int, alone: bool) -> bool:
-    """Where times do not repeat, it may as well be a wide table's column that holds stray text."""
-    words = sheet.text(column).unique()
-    if column_titles.series_rank(sheet.header[column]) is not None:
-        return alone or sheet.kind(column) == "text" or len(words) == 1
-    wordy = not any(word.lstrip("-+<>")[:1].isdigit() for word in words[:50].to_pylist())
-    return alone and wordy and 1 < len(words) <= sheet.n_rows / 2
+    if len(sheet.header) == 1 or len(values) < _FEWEST_ROW_NUMBERS:
+        return False
+    whole = bool(np.isfinite(values).all() and (values % 1 == 0).all())
+    return whole and pd.Index(values).is_unique and np.ptp(values) < _NUMBERS_PER_ROW * len(values)
 
 
 def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
     sheet, notes = when.sheet, list(when.sheet.notes)
     if options.layout == "auto" and when.used:
-        _refuse_numbered_series(when, rest)
+        series_column.refuse_numbered_series(when, rest)
     if options.layout == "wide" and not options.columns:
         about = [c for c in rest if _describes_a_station(sheet, c)]
         rest = [c for c in rest if c not in about]
@@ -115,15 +90,14 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
             f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
         )
     titles = [sheet.header[c] or f"column {c + 1}" for c in rest]
-    if options.layout == "auto" and [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
+    if options.layout == "auto" and _begin_with_the_months(titles):
         raise InputError(
             "the columns are the months of one series. Give each month a row, or compare the months as "
             f"series with {option('layout', 'wide')}."
         )
     variable = None
-    if options.variable is not None or (
-        column_titles.are_prices(titles) and options.layout == "auto" and not options.columns
-    ):
+    one_instrument = column_titles.are_prices(titles) and options.layout == "auto" and not options.columns
+    if options.variable is not None or one_instrument:
         chosen = choose_variable(titles, options.variable)
         rest, titles, variable = [rest[chosen]], [titles[chosen]], titles[chosen]
 
@@ -141,6 +115,10 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
     return Table(unique_names(titles), when.local(options), fetch, layout, notes=notes, variable=variable)
 
 
+def _begin_with_the_months(titles: list[str]) -> bool:
+    return [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]
+
+
 def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     """Dates, or a "sample" or "timestamp" that rises in step with the time."""
     sheet, title = when.sheet, when.sheet.header[column]
@@ -149,26 +127,10 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     hinted = (
         column_titles.names_time(title) or column_titles.may_name_time(title) or column_titles.may_count_rows(title)
     )
-    if not hinted or options.columns or sheet.n_rows < 20:
+    if not hinted or options.columns or sheet.n_rows < _ROWS_TO_SHOW_A_RISE:
         return False
     jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
-    return bool((jumps > 0).all() and np.mean(jumps < 1.3 * jumps.min()) > 0.5)
-
-
-def _refuse_numbered_series(when: Timing, rest: list[int]) -> None:
-    """Resampling would average a long table's series together, were their numbers taken for values."""
-    sheet = when.sheet
-    if when.index.is_unique or (n_times := when.index.nunique()) > 0.9 * sheet.n_rows:
-        return
-    for column in rest[:10]:
-        if sheet.share_whole(column) < 1 or column_titles.is_meaningful(sheet.header[column]):
-            continue
-        cells = sheet.columns[column]
-        if n_times * cells.nunique() <= 2 * sheet.n_rows and not sheet.repeats(when.index, cells):
-            raise InputError(
-                f"each time occurs once for each value of {quoted(sheet.header[column])}. If that column names the "
-                f"series, say {option('series_column', sheet.header[column])}; if not, say {option('layout', 'wide')}."
-            )
+    return bool((jumps > 0).all() and np.mean(jumps < _STEP_JITTER * jumps.min()) > _SHARE_OF_SINGLE_STEPS)
 
 
 def _describes_a_station(sheet: Sheet, column: int) -> bool:
@@ -179,27 +141,38 @@ def _describes_a_station(sheet: Sheet, column: int) -> bool:
 
 def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions) -> None:
     """Spike times, with a column per unit or beside the units' numbers, would pass for rising series."""
-    if len(columns) == 2 and sheet.n_rows >= 20 and all(sheet.kind(c) == "number" for c in columns):
+    if len(columns) == 2:
         for times, names in (columns, columns[::-1]):
-            rising = (np.diff(sheet.numbers(times, options)) >= 0).all() and sheet.repeats(sheet.columns[times]) < 0.5
-            if rising and sheet.share_whole(names) == 1 and sheet.repeats(sheet.columns[names]) > 0.8:
+            if _are_times_and_unit_numbers(sheet, times, names, options):
                 raise InputError(
                     f"{quoted(sheet.header[times])} only rises, as event times do. If each row is an event, say "
                     f"{option('time_column', sheet.header[times])} and {option('series_column', sheet.header[names])}"
                     f"; if the columns are series, say {option('layout', 'wide')}."
                 )
-    for column in columns:
-        if sheet.kind(column) != "number":
-            return
-        values = sheet.numbers(column, options)
-        values = values[np.isfinite(values)]
-        if len(values) < 10 or (np.diff(values) <= 0).any():
-            return
-    if columns:
+    if columns and all(_only_rises(sheet, column, options) for column in columns):
         raise InputError(
             f"every column only rises, as lists of event times do. If they are, say {option('layout', 'events')}; "
             "if they are series, say wide."
         )
+
+
+def _are_times_and_unit_numbers(sheet: Sheet, times: int, names: int, options: ReadOptions) -> bool:
+    if sheet.n_rows < _ROWS_TO_SHOW_A_RISE or sheet.kind(times) != "number" or sheet.kind(names) != "number":
+        return False
+    return (
+        bool((np.diff(sheet.numbers(times, options)) >= 0).all())
+        and sheet.repeats(sheet.columns[times]) < _MOST_TIED_TIMES
+        and sheet.share_whole(names) == 1
+        and sheet.repeats(sheet.columns[names]) > _FEWEST_REPEATED_NAMES
+    )
+
+
+def _only_rises(sheet: Sheet, column: int, options: ReadOptions) -> bool:
+    if sheet.kind(column) != "number":
+        return False
+    values = sheet.numbers(column, options)
+    values = values[np.isfinite(values)]
+    return len(values) >= _VALUES_TO_SHOW_ALL_RISE and bool((np.diff(values) > 0).all())
 
 
 def _event_columns(when: Timing, rest: list[int], options: ReadOptions) -> EventLists:
@@ -213,7 +186,7 @@ def _event_columns(when: Timing, rest: list[int], options: ReadOptions) -> Event
         elif one.n_rows:
             found = time_columns.find(replace(one, time=0, decimal=sheet.mark), replace(options, time_column=None))
             times[name] = found.local(options)
-            if times[name].nunique() < len(times[name]) / 2:
+            if times[name].nunique() < (1 - _MOST_TIED_TIMES) * len(times[name]):
                 raise InputError(
                     f"column {quoted(name)} repeats itself, as names do and event times do not. Say which column "
                     f"is which with {option('time_column')} and {option('series_column')}."
