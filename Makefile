@@ -14,6 +14,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 # One stamp per extra, so that each target installs only what it needs, and only once.
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip

@@ -12,11 +12,12 @@ from tailwait._version import __version__
 if TYPE_CHECKING:
     import tailwait.msv as msv
     import tailwait.plot as plot
-    from tailwait._analysis import analyze
-    from tailwait._classical import chi, extremal_coefficient, pickands
+    from tailwait._api.analysis import analyze
+    from tailwait._api.classical import chi, extremal_coefficient, pickands
+    from tailwait._api.pair import Pair
+    from tailwait._api.result import Result, load
+    from tailwait._api.sweep import sweep
     from tailwait._io import Events, read
-    from tailwait._result import Pair, Result, load
-    from tailwait._sweep import sweep
 
 __all__ = [
     "Events",
@@ -39,15 +40,15 @@ __all__ = [
 # Imported on first use, so that `tailwait --help` does not pay for pandas and Numba.
 _HOMES = {
     "Events": "_io",
-    "Pair": "_result",
-    "Result": "_result",
-    "analyze": "_analysis",
-    "chi": "_classical",
-    "extremal_coefficient": "_classical",
-    "load": "_result",
-    "pickands": "_classical",
+    "Pair": "_api.pair",
+    "Result": "_api.result",
+    "analyze": "_api.analysis",
+    "chi": "_api.classical",
+    "extremal_coefficient": "_api.classical",
+    "load": "_api.result",
+    "pickands": "_api.classical",
     "read": "_io",
-    "sweep": "_sweep",
+    "sweep": "_api.sweep",
 }
 
 

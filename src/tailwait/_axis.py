@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+DAYS_PER_YEAR = 365.25
+SECONDS: dict[str, float] = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
+SECONDS |= {"month": DAYS_PER_YEAR * SECONDS["day"] / 12, "year": DAYS_PER_YEAR * SECONDS["day"]}
+
 
 @dataclass(frozen=True)
 class TimeAxis:

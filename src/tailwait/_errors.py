@@ -1,7 +1,7 @@
 """The error and the warning that users see."""
 
+import inspect
 import os
-import sys
 import warnings
 from importlib import import_module
 from types import FrameType, ModuleType
@@ -20,7 +20,7 @@ class TailwaitWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a `TailwaitWarning` that points at the caller's own line, however deep we are."""
     level = 1
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, TailwaitWarning, stacklevel=level)

@@ -1,11 +1,17 @@
 """Matplotlib figures of results. Each draws on `ax`, or in a new figure, and returns the axes."""
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+from matplotlib.axes import Axes
+
+from tailwait._api.pair import Pair, detail_of
+from tailwait._api.result import Result, findings_of
+from tailwait._result.findings import Findings
+from tailwait._result.pair_detail import PairDetail
+from tailwait._viz.figures import grid, lags, places, record, spread
 from tailwait._viz.figures.curves import pickands, sweep
-from tailwait._viz.figures.grid import matrix
-from tailwait._viz.figures.lags import lag_profile, waits
-from tailwait._viz.figures.places import network, sites
-from tailwait._viz.figures.record import series
-from tailwait._viz.figures.spread import distance, histogram
 
 __all__ = [
     "distance",
@@ -19,3 +25,31 @@ __all__ = [
     "sweep",
     "waits",
 ]
+
+_P = ParamSpec("_P")
+
+
+def _of_a_result(figure: Callable[Concatenate[Findings, _P], Axes]) -> Callable[Concatenate[Result, _P], Axes]:
+    @wraps(figure)
+    def draw(result: Result, *arguments: Any, **keywords: Any) -> Axes:
+        return figure(findings_of(result), *arguments, **keywords)
+
+    return draw
+
+
+def _of_a_pair(figure: Callable[Concatenate[PairDetail, _P], Axes]) -> Callable[Concatenate[Pair, _P], Axes]:
+    @wraps(figure)
+    def draw(pair: Pair, *arguments: Any, **keywords: Any) -> Axes:
+        return figure(detail_of(pair), *arguments, **keywords)
+
+    return draw
+
+
+distance = _of_a_result(spread.distance)
+histogram = _of_a_result(spread.histogram)
+lag_profile = _of_a_pair(lags.lag_profile)
+matrix = _of_a_result(grid.matrix)
+network = _of_a_result(places.network)
+series = _of_a_result(record.series)
+sites = _of_a_result(places.sites)
+waits = _of_a_pair(lags.waits)

@@ -174,5 +174,5 @@ def test_drawing_a_pair_in_lanes_is_drawing_it_in_order(share, monkeypatch):
         return tw.analyze(samples.linked(10_000, "ab", share=share), surrogates=200_000, **OPTIONS)
 
     in_lanes = run()
-    monkeypatch.setattr("tailwait._engine.run._LANES", 1)
+    monkeypatch.setattr("tailwait._engine.rounds._LANES", 1)
     assert_same(in_lanes, run())

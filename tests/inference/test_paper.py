@@ -8,10 +8,10 @@ import naive
 import samples
 import tailwait as tw
 from tailwait._events.record import Record
-from tailwait._inference.distances import tally
-from tailwait._inference.fdr import Adjustment
-from tailwait._inference.paper import paper_statistics
-from tailwait._inference.waits import pair_waits
+from tailwait._events.waits import pair_waits
+from tailwait._inference.paper.distances import tally
+from tailwait._inference.paper.statistics import paper_statistics
+from tailwait._inference.significance.fdr import Adjustment
 
 
 @given(samples.trains(80), samples.trains(80), st.integers(0, 1))

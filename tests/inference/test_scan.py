@@ -12,15 +12,16 @@ import naive
 import samples
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
-from tailwait._inference import testing
-from tailwait._inference.lookout import ABSENT, lookout_for
-from tailwait._inference.nulls import Chooser, Nulls
-from tailwait._inference.profile import Null, PairScan
-from tailwait._inference.scan import SIDES
-from tailwait._inference.sequential import Quota
-from tailwait._inference.shadows import are_shadows
-from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, shared_runs
-from tailwait._inference.windows import windows_up_to
+from tailwait._inference.nulls.choice import Chooser, Nulls
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, shared_runs
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.one_pair.profile import PairScan
+from tailwait._inference.significance import tester as testing
+from tailwait._inference.significance.opposite_sign import are_side_effects
+from tailwait._inference.significance.scan import SIDES
+from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.wait_table import ABSENT, wait_table_for
+from tailwait._inference.significance.windows import windows_up_to
 from tailwait._options import LONGEST_LAG, Options
 
 N = 96
@@ -64,12 +65,12 @@ def test_shared_runs_are_where_both_are_observed(a, b):
 @given(TRAINS, st.sampled_from(["count", "skip"]), st.integers(1, 70))
 def test_every_step_has_the_code_of_its_wait(target, same_step, max_lag):
     options = Options(same_step=same_step, max_lag=max_lag)
-    lookout = lookout_for([target], target.gaps, N, options)
+    table = wait_table_for([target], target.gaps, N, options)
     waits = [naive.wait_from(step, target, N, options.first_lag, max_lag - options.first_lag) for step in range(N + 1)]
-    edges = lookout.windows.edges
+    edges = table.windows.edges
     codes = [ABSENT if w is None else 2 * np.searchsorted(edges, w[0], "right") - 1 - w[1] for w in waits]
-    assert list(lookout.codes[0]) == codes
-    assert list(lookout.overall[:ABSENT]) == list(np.bincount(codes)[:ABSENT])
+    assert list(table.codes[0]) == codes
+    assert list(table.overall[:ABSENT]) == list(np.bincount(codes)[:ABSENT])
 
 
 def test_the_longest_lag_still_fits_in_a_byte():
@@ -143,10 +144,12 @@ def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
 
 
 @given(TRAINS, TRAINS, st.sampled_from([0.5, 2.0]), st.integers(4, 60))
-def test_shadows_match_the_naive_twin(source, target, ratio, block):
+def test_side_effects_match_the_naive_twin(source, target, ratio, block):
     clearest, nulls = naive.clearest(source, target, block, excess=ratio < 1), Nulls(*np.array([[LOCAL], [0], [block]]))
     for score in (clearest - 1e-6, clearest + 1e-6):
-        got = are_shadows(Record.of(N, [source, target]), *np.array([[0], [1]]), nulls, *np.array([[score], [ratio]]))
+        got = are_side_effects(
+            Record.of(N, [source, target]), *np.array([[0], [1]]), nulls, *np.array([[score], [ratio]])
+        )
         assert got[0] == (clearest > max(score, 10))
 
 

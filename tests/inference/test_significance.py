@@ -7,7 +7,7 @@ from scipy import signal
 
 import samples
 import tailwait as tw
-from tailwait._inference.sequential import Quota, next_round, p_values
+from tailwait._inference.significance.sequential import Quota, next_round, p_values
 from tailwait._options import Options
 
 STEPS = np.arange(6000)[:, None]

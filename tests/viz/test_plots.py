@@ -9,6 +9,7 @@ from matplotlib.text import Text
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
 from tailwait import plot
+from tailwait._api.result import findings_of
 from tailwait._viz.arrange import Places, by_cluster
 from tailwait._viz.names import labels, shortened
 from tailwait._viz.scales import STATISTICS, WARPS, Scale
@@ -183,11 +184,11 @@ def test_clustering_puts_linked_series_side_by_side():
 
 
 def test_neighbours_across_the_date_line_stay_together(hostile):
-    assert np.ptp(Places.of(hostile).xy["x"]) == 6
+    assert np.ptp(Places.of(findings_of(hostile)).xy["x"]) == 6
 
 
 def test_labels_stay_distinct():
     sites = pd.DataFrame({"name": ["Same", "Same", None]}, list("abc"))
-    assert list(labels(tw.analyze(linked(), test="welch", sites=sites))) == ["Same (a)", "Same (b)", "c"]
+    assert list(labels(findings_of(tw.analyze(linked(), test="welch", sites=sites)))) == ["Same (a)", "Same (b)", "c"]
     alike = pd.Series([f"{'x' * 20}{n}{'y' * 20}" for n in range(2)] + ["z" * 40])
     assert list(shortened(alike).map(len)) == [41, 41, 32]

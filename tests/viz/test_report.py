@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
+from tailwait._api.result import findings_of
 from tailwait._cli.command import command
 from tailwait._cli.report import report
 from tailwait._viz.report import methods, report_html, selection
@@ -38,7 +39,7 @@ def prose(page):
 
 
 def test_the_page_holds_every_pair_to_three_digits(crowded):
-    shown, pairs = unpacked(report_html(crowded))[1], crowded.top(10**6)
+    shown, pairs = unpacked(report_html(findings_of(crowded)))[1], crowded.top(10**6)
     for name in ("source", "target", "significant", "p_bound", "leads", "null", "n_waits"):
         assert list(shown[name]) == list(pairs[name])
     for name in ("score", "ratio", "q", "ad", "mmd", "t", "distance", "lag_high"):
@@ -48,7 +49,7 @@ def test_the_page_holds_every_pair_to_three_digits(crowded):
 @pytest.mark.parametrize("test", ["scan", "welch"])
 def test_its_curves_are_the_pairs_own(test):
     result = tw.analyze(linked(), test=test, rng=0)
-    facts, pairs = unpacked(report_html(result))
+    facts, pairs = unpacked(report_html(findings_of(result)))
     for curves, source, target in zip(facts["profiles"], pairs["source"], pairs["target"], strict=True):
         pair = result.pair(source, target)
         assert curves["sentence"] == repr(pair)
@@ -60,12 +61,12 @@ def test_a_loaded_result_gives_the_same_page(hostile, tmp_path):
     hostile.save(tmp_path)
     loaded = tw.load(tmp_path)
     assert list(loaded.series.index[:5]) == HOSTILE_NAMES
-    assert loaded.report(tmp_path / "new" / "a.html").read_text("utf-8") == report_html(hostile)
+    assert loaded.report(tmp_path / "new" / "a.html").read_text("utf-8") == report_html(findings_of(hostile))
 
 
 def test_awkward_results_get_a_page_and_a_notebook_summary(awkward):
     verdict = " ".join(re.search(r"\d+ of \d+ ordered.*?rate of", awkward.summary(), re.S)[0].split())
-    assert verdict in prose(report_html(awkward))
+    assert verdict in prose(report_html(findings_of(awkward)))
     assert verdict in html.unescape(awkward._repr_html_())
 
 
@@ -78,10 +79,10 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
 
 
 def test_what_is_left_out_is_said(crowded, monkeypatch):
-    assert "leaves out" not in prose(report_html(tw.analyze(linked(), rng=0)))
+    assert "leaves out" not in prose(report_html(findings_of(tw.analyze(linked(), rng=0))))
     for name, value in {"MOST_ROWS": 10, "MOST_PAIRS": 100, "MOST_PROFILES": 20}.items():
         monkeypatch.setattr(selection, name, value)
-    page = report_html(crowded)
+    page = report_html(findings_of(crowded))
     facts, pairs = unpacked(page)
     assert (len(facts["sources"]), len(facts["targets"]), len(facts["profiles"])) == (10, 10, 20)
     assert (pairs["source"][0], pairs["target"][0]) == ("id0", "id1")
@@ -93,7 +94,7 @@ def test_what_is_left_out_is_said(crowded, monkeypatch):
 def test_the_call_repeats_the_run():
     data = linked()
     result = tw.analyze(data, transform="diff", high={"a": 2, "b": 2.5, "c": 2}, null="local", block=40, targets="b")
-    again = eval(methods.command(result), {"tailwait": tw, "data": data})
+    again = eval(methods.command(findings_of(result)), {"tailwait": tw, "data": data})
     pd.testing.assert_frame_equal(again.pairs, result.pairs)
 
 
@@ -113,7 +114,7 @@ def test_the_call_repeats_the_run():
     ],
 )
 def test_methods_describe_the_settings(options, said, unsaid):
-    paragraph = methods.paragraph(tw.analyze(linked(), **options, rng=0))
+    paragraph = methods.paragraph(findings_of(tw.analyze(linked(), **options, rng=0)))
     assert said in paragraph
     assert unsaid not in paragraph
 

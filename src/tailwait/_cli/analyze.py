@@ -41,11 +41,11 @@ def analyze(
     import tailwait
 
     if compare is not None:
-        from tailwait._classical import checked_panel
+        from tailwait._api.classical import checked_panel
 
         checked_panel(data, compare, "compare")
     with running.keywords() as how:
         result = tailwait.analyze(data, **flags.keywords(data.names), **how, stream=stream, checkpoint=checkpoint)
     if compare is not None:
         result = replace(result, pairs=result.compare(data, lag=compare))
-    output.deliver(replace(result, _command=running.command(result.seed)))
+    output.deliver(result, running.command(result.seed))

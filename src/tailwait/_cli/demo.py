@@ -12,7 +12,7 @@ from tailwait._cli.storms import storms
 from tailwait._errors import InputError, require
 
 if TYPE_CHECKING:
-    from tailwait._result import Result
+    from tailwait._api.result import Result
 
 _CURRENCIES = [
     "USD",
@@ -64,6 +64,6 @@ def demo(
     if name not in _DEMOS:
         raise InputError(f"There is no demo named '{name}'. Choose from: {', '.join(_DEMOS)}.")
     output.check()
-    output.deliver(replace(_DEMOS[name](), _command=f"tailwait demo {name}"))
+    output.deliver(_DEMOS[name](), f"tailwait demo {name}")
     if output.out is None:
         say("Add --out DIR to keep the result and get a report. For your own data: tailwait analyze FILE")

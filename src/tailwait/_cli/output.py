@@ -1,6 +1,6 @@
 """Printing a result and writing its folder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +11,7 @@ from tailwait._cli.command import say
 from tailwait._files import check_file
 
 if TYPE_CHECKING:
-    from tailwait._result import Result
+    from tailwait._api.result import Result
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,11 @@ class Output:
 
             check_writable(self.out, ["pairs.csv", "series.csv", REPORT])
 
-    def deliver(self, result: "Result") -> None:
+    def deliver(self, analysed: "Result", command: str) -> None:
+        from tailwait._api.result import findings_of
         from tailwait._cli.table import print_result
+
+        result = replace(findings_of(analysed), command=command)
 
         if self.out is not None:
             from tailwait._result import storage
@@ -41,7 +44,7 @@ class Output:
         if self.graphml is not None:
             from tailwait._result.network import write_graphml
 
-            write_graphml(result.network(), self.graphml)
+            write_graphml(analysed.network(), self.graphml)
         print_result(result, self.top)
         if self.out is not None:
             say(f"Saved in {self.out}. Open {self.out / REPORT} in a browser.")

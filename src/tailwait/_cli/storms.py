@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tailwait._result import Result
+    from tailwait._api.result import Result
 
 
 def storms() -> "Result":

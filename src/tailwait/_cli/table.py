@@ -8,7 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tailwait._result import Pair, Result, summary
+from tailwait._api.pair import Pair
+from tailwait._result import summary
+from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 
@@ -37,12 +39,12 @@ class _Page:
         self.say(legend)
 
 
-def print_result(result: Result, top: int) -> None:
+def print_result(result: Findings, top: int) -> None:
     page = _Page()
     page.say(summary.setting(result), summary.verdict(result), summary.null_used(result))
-    page.say(*(f"- {line}" for line in summary.findings(result, 3)))
+    page.say(*(f"- {line}" for line in summary.sentences(result, 3)))
     what = "Lags" if "ratio" in result.pairs else "Waits"
-    unit = "steps" if result._axis.duration(1) == "1 step" else f"steps of {result._axis.duration(1)}"
+    unit = "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
     page.table([_cells(row) for _, row in result.top(top).iterrows()], f"{what} are in {unit}. * is significant.")
     if result.groups is not None:
         page.say("", summary.group_verdict(result))

@@ -8,8 +8,8 @@ from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._events.record import Record
-from tailwait._inference.nulls import Chooser
-from tailwait._inference.testing import Tester, stream_keys
+from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.significance.tester import Tester, stream_keys
 from tailwait._options import Options
 
 _LONG = 50_000  # steps; on shorter series, threads would only fight for the interpreter

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -95,3 +95,10 @@ def open_checkpoint(folder: Path, identity: dict[str, Any]) -> FolderStore:
             " Delete the folder or choose another."
         )
     return FolderStore(folder)
+
+
+def joined(tiles: Iterator[Columns], by: tuple[str, str]) -> Columns:
+    """Tiles end to end, sorted by the last of `by` first. A column at a time, to keep the peak of memory low."""
+    parts = list(tiles)
+    order = np.lexsort([np.concatenate([part[name] for part in parts]) for name in by])
+    return {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}

@@ -7,9 +7,9 @@ import numpy as np
 from tailwait._engine.store import Columns
 from tailwait._engine.tiles import PairSet
 from tailwait._events.record import Record
-from tailwait._inference.paper import paper_statistics
-from tailwait._inference.sequential import Quota
-from tailwait._inference.testing import Tester
+from tailwait._inference.paper.statistics import paper_statistics
+from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from tailwait._engine.store import Columns, Store
 from tailwait._engine.tasks import Job
-from tailwait._inference.fdr import Adjustment
-from tailwait._inference.sequential import p_values
-from tailwait._inference.surrogates import NULL_NAMES
+from tailwait._inference.nulls.plans import NULL_NAMES
+from tailwait._inference.significance.fdr import Adjustment
+from tailwait._inference.significance.sequential import p_values
 
 
 @dataclass

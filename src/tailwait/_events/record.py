@@ -24,6 +24,11 @@ class Train(NamedTuple):
     def baseline_waits(self) -> np.ndarray:
         return self.baseline[self.baseline >= 0]
 
+    def mean_gap(self, n_steps: int) -> float:
+        """Observed steps per event."""
+        missing = int(self.gaps[1::2].sum() - self.gaps[::2].sum())
+        return (n_steps - missing) / max(len(self.steps), 1)
+
 
 class Record(NamedTuple):
     """Trains laid end to end. Series i owns `steps[offsets[i]:offsets[i + 1]]`, and likewise for the rest."""

@@ -1,6 +1,1 @@
-"""The result of an analysis: its tables, its words, and its files."""
-
-from tailwait._result.pair import Pair
-from tailwait._result.result import Result, load
-
-__all__ = ["Pair", "Result", "load"]
+"""The findings of an analysis as plain data, and the words and files that are made from them."""

@@ -8,8 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailwait._engine.run import joined
-from tailwait._engine.store import Columns
+from tailwait._engine.store import Columns, joined
 from tailwait._files import replacing
 from tailwait._result.tables import pairs_table
 

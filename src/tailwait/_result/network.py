@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 import pandas as pd
 
 from tailwait._files import replacing
+from tailwait._result.findings import Findings
 from tailwait._text import printable
 
-if TYPE_CHECKING:
-    from tailwait._result.result import Result
 
-
-def network(result: Result) -> nx.DiGraph:
+def network(result: Findings) -> nx.DiGraph:
     graph = nx.DiGraph()
     nodes = result.series[["n_events"]]
     if result.sites is not None:

@@ -4,7 +4,7 @@ import math
 
 from tailwait._events.detect import Detected
 from tailwait._events.thresholds import TIED
-from tailwait._inference.testing import Tester
+from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
 from tailwait._text import listed
 
@@ -41,8 +41,8 @@ def notes_on_nulls(names: list[str], tester: Tester | None, n_pairs: int) -> lis
             f"{listed(hard)} have a sharp cycle that recurs too seldom, or rides on a trend, for any null to keep it"
             " fully. Links among them may be no more than that cycle: remove it, or the trend, and run again."
         )
-    if chooser.null == "years":
-        n_periods = round(chooser.n_slots / chooser.period)
+    if chooser.rules.null == "years":
+        n_periods = round(chooser.rules.n_slots / chooser.rules.period)
         if math.factorial(min(n_periods, 20)) * tester.options.fdr < 3 * n_pairs:
             notes.append(
                 f"The record has only {n_periods} periods, whose few orders put a floor under the p-values:"

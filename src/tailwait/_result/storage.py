@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,17 +18,15 @@ from tailwait._errors import InputError
 from tailwait._events.record import Record
 from tailwait._options import Options
 from tailwait._result.export import write_csv
+from tailwait._result.findings import Findings
 from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest, replace
-
-if TYPE_CHECKING:
-    from tailwait._result.result import Result
 
 _OPTIONAL = ("sites", "groups")
 
 
-def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
+def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
     """`extra` files, such as the report, are replaced together with the result."""
-    record = result._record
+    record = result.record
     tables = {
         "pairs": result.pairs,
         "series": result.series,
@@ -37,19 +35,19 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
         "holes": pd.DataFrame(
             {"series": np.repeat(np.arange(len(result.series)), np.diff(record.hole_offsets)), "step": record.holes}
         ),
-        "times": result._event_times.to_frame(),
+        "times": result.event_times.to_frame(),
     }
     tables |= {name: table for name in _OPTIONAL if (table := getattr(result, name)) is not None}
     manifest = {
         "version": result.version,
-        "command": result._command,
-        "options": result.options,
+        "command": result.command,
+        "options": asdict(result.options),
         "seed": result.seed,
         "quantile": result.quantile,
-        "axis": asdict(result._axis),
+        "axis": asdict(result.axis),
         "account": result.account,
         "notes": result.notes,
-        "totals": asdict(result._totals),
+        "totals": asdict(result.totals),
         "tables": list(tables),
     }
     exports: dict[str, Writer] = {
@@ -62,13 +60,12 @@ def save(result: Result, folder: str | os.PathLike[str], extra: Mapping[str, Wri
     replace(Path(folder).expanduser(), manifest, data, exports)
 
 
-def read(folder: str | os.PathLike[str]) -> dict[str, Any]:
-    """The fields of the `Result` saved in `folder`."""
+def read(folder: str | os.PathLike[str]) -> Findings:
     path = Path(folder).expanduser()
     path = path.parent if path.name == MANIFEST and path.is_file() else path
     manifest = read_manifest(path)
     try:
-        return _fields(manifest, data_folder(path, manifest))
+        return _findings(manifest, data_folder(path, manifest))
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"The result in {path} is damaged or incomplete ({type(error).__name__}: {error})."
@@ -76,27 +73,27 @@ def read(folder: str | os.PathLike[str]) -> dict[str, Any]:
         ) from error
 
 
-def _fields(manifest: dict[str, Any], data: Path) -> dict[str, Any]:
+def _findings(manifest: dict[str, Any], data: Path) -> Findings:
     def table(name: str) -> pd.DataFrame:
         return pd.read_parquet(data / f"{name}.parquet")
 
     axis, series = TimeAxis(**manifest["axis"]), table("series")
-    return {
-        "pairs": table("pairs"),
-        "series": series,
+    return Findings(
+        pairs=table("pairs"),
+        series=series,
         **{name: table(name) if name in manifest["tables"] else None for name in _OPTIONAL},
-        "notes": tuple(manifest["notes"]),
-        "quantile": manifest["quantile"],
-        "seed": manifest["seed"],
-        "version": manifest["version"],
-        "_options": Options(**manifest["options"]),
-        "_totals": Totals(**manifest["totals"]),
-        "_axis": axis,
-        "_record": _record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),
-        "_event_times": table("times")["time"],
-        "account": manifest["account"],
-        "_command": manifest["command"],
-    }
+        notes=tuple(manifest["notes"]),
+        quantile=manifest["quantile"],
+        seed=manifest["seed"],
+        version=manifest["version"],
+        options=Options(**manifest["options"]),
+        totals=Totals(**manifest["totals"]),
+        axis=axis,
+        record=_record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),
+        event_times=table("times")["time"],
+        account=manifest["account"],
+        command=manifest["command"],
+    )
 
 
 def _record(

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import textwrap
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable
-
-if TYPE_CHECKING:
-    from tailwait._result.result import Result
 
 WELCH_CAUTION = (
     "Welch's test can be far off when extremes cluster in time, as they do in markets and weather:"
@@ -33,21 +30,21 @@ NULL_WORDS = {
 _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
 
 
-def text(result: Result, top: int) -> str:
+def text(result: Findings, top: int) -> str:
     parts = [setting(result), verdict(result), null_used(result)]
-    parts += [f"- {line}" for line in findings(result, top)]
-    parts += [group_verdict(result), *(f"- {line}" for line in group_findings(result, top))]
+    parts += [f"- {line}" for line in sentences(result, top)]
+    parts += [group_verdict(result), *(f"- {line}" for line in group_sentences(result, top))]
     parts += [f"Caution: {line}" for line in cautions(result)]
     parts += [f"Note: {line}" for line in result.notes]
     return "\n".join(textwrap.fill(part, 100, subsequent_indent="  ", break_on_hyphens=False) for part in parts if part)
 
 
-def setting(result: Result) -> str:
+def setting(result: Findings) -> str:
     """What was analysed, and what counts as an extreme."""
-    options, events = result._options, result.series["n_events"]
-    data = f"{len(events):,} series, {result._axis.describe()}."
+    options, events = result.options, result.series["n_events"]
+    data = f"{len(events):,} series, {result.axis.describe()}."
     per_series = f"{events.min():,} to {events.max():,} per series"
-    if _is_event_times(result):
+    if result.is_event_times:
         return f"{data} The input is event times: {per_series}."
     values = {None: "values", "diff": "changes"}.get(options.transform, options.transform)
     upper = options.tail == "upper"
@@ -60,9 +57,9 @@ def setting(result: Result) -> str:
     return f"{data} Extremes are {level}, counted once per episode: {per_series}."
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Findings) -> str:
     """How many links there are, and by which test."""
-    totals, options = result._totals, result._options
+    totals, options = result.totals, result.options
     verb = "is" if totals.significant == 1 else "are"
     line = (
         f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {verb}"
@@ -75,9 +72,9 @@ def verdict(result: Result) -> str:
     return line + (" Only the significant pairs are kept." if options.keep == "significant" else "")
 
 
-def null_used(result: Result) -> str:
+def null_used(result: Findings) -> str:
     """What "chance" means in this result; empty for Welch's test."""
-    used = {name: n for name, n in result._totals.nulls.items() if n}
+    used = {name: n for name, n in result.totals.nulls.items() if n}
     parts = [
         f"'{name}' ({NULL_WORDS[name]})" + (f" for {counted(n, 'pair')}" if len(used) > 1 else "")
         for name, n in sorted(used.items(), key=lambda item: -item[1])
@@ -85,22 +82,22 @@ def null_used(result: Result) -> str:
     return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""
 
 
-def findings(result: Result, top: int) -> list[str]:
+def sentences(result: Findings, top: int) -> list[str]:
     return _sentences(result, result.pairs, top)
 
 
-def group_verdict(result: Result) -> str:
+def group_verdict(result: Findings) -> str:
     if result.groups is None:
         return ""
     found, tested = int(result.groups["significant"].sum()), int(result.groups["p"].notna().sum())
     return f"Between groups, pooling their pairs: {found:,} of {tested:,} significant."
 
 
-def group_findings(result: Result, top: int) -> list[str]:
+def group_sentences(result: Findings, top: int) -> list[str]:
     return [] if result.groups is None else _sentences(result, result.groups, top)
 
 
-def _sentences(result: Result, pairs: pd.DataFrame, top: int) -> list[str]:
+def _sentences(result: Findings, pairs: pd.DataFrame, top: int) -> list[str]:
     """A link that holds both ways at lag 0 would say the same thing twice, so it is told once, from its leader."""
     lines: dict[object, str] = {}
     for _, row in strongest(pairs[pairs["significant"]], 2 * top).iterrows():
@@ -111,15 +108,15 @@ def _sentences(result: Result, pairs: pd.DataFrame, top: int) -> list[str]:
     return list(lines.values())[:top]
 
 
-def sentence(result: Result, row: pd.Series) -> str:
+def sentence(result: Findings, row: pd.Series) -> str:
     """One pair's row in words."""
     source, target = printable(row["source"]), printable(row["target"])
-    opening = f"After an {'event' if _is_event_times(result) else 'extreme'} at {source},"
+    opening = f"After an {'event' if result.is_event_times else 'extreme'} at {source},"
     if pd.isna(row["p"]):
         return f"There are too few waits from {source} to {target} for a test."
     q = f"q {'<' if row.get('p_bound', False) else '='} {row['q']:.2g}"
     if "ratio" not in row:
-        wait, usual = (result._axis.duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
+        wait, usual = (result.axis.duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
         evidence = q if row["significant"] else f"not significant, {q}"
         return f"{opening} the next at {target} takes {wait} on average, against {usual} ({evidence})."
     if not row["significant"] or pd.isna(row["ratio"]):
@@ -134,16 +131,16 @@ def sentence(result: Result, row: pd.Series) -> str:
     return f"{opening} one at {target} is {change} {lag_words(result, row)} ({q}){leader}."
 
 
-def lag_words(result: Result, row: pd.Series) -> str:
-    axis, low, high = result._axis, row["lag_low"], row["lag_high"]
+def lag_words(result: Findings, row: pd.Series) -> str:
+    axis, low, high = result.axis, row["lag_low"], row["lag_high"]
     if high == 0:
         return f"in the same {axis.unit if axis.step == 1 else axis.duration(1)}"
     return f"{axis.duration(low, high)} later"
 
 
-def cautions(result: Result) -> list[str]:
+def cautions(result: Findings) -> list[str]:
     """What a reader must know before quoting the result."""
-    totals, options = result._totals, result._options
+    totals, options = result.totals, result.options
     lines = [WELCH_CAUTION] if options.test == "welch" else []
     if totals.thin:
         lines.append(
@@ -155,7 +152,3 @@ def cautions(result: Result) -> list[str]:
     if totals.leading:
         lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
     return lines
-
-
-def _is_event_times(result: Result) -> bool:
-    return result.quantile is None and result._options.high is None

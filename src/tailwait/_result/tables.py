@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailwait._events.detect import Detected
 from tailwait._events.record import Record
-from tailwait._inference.surrogates import NULL_NAMES
+from tailwait._inference.nulls.plans import NULL_NAMES
 
 if TYPE_CHECKING:
     from tailwait._io import Binned, Panel

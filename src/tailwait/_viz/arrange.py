@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
 
+from tailwait._result.findings import Findings
 from tailwait._viz.scales import chosen_column
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 _MOST_FOR_OPTIMAL_ORDER = 200
 
 
-def roles(result: Result) -> tuple[pd.Index, pd.Index]:
+def roles(result: Findings) -> tuple[pd.Index, pd.Index]:
     """The sources and the targets, in the input's order."""
-    names, options = result.series.index, result._options
+    names, options = result.series.index, result.options
     return (
         names if options.sources is None else names[names.isin(options.sources)],
         names if options.targets is None else names[names.isin(options.targets)],
@@ -60,7 +57,7 @@ class Places:
     geographic: bool
 
     @classmethod
-    def of(cls, result: Result) -> Places | None:
+    def of(cls, result: Findings) -> Places | None:
         for columns in (["lon", "lat"], ["x", "y"]):
             if result.sites is not None and set(columns) <= set(result.sites):
                 xy = result.sites[columns].dropna().astype(float).set_axis(["x", "y"], axis=1)

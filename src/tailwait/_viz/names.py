@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from tailwait._result.findings import Findings
 from tailwait._text import printable
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 _LONGEST = 32
 
 
-def labels(result: Result) -> pd.Series:
+def labels(result: Findings) -> pd.Series:
     """By series: the sites' `name` where there is one, with the series' own added if that is ambiguous."""
     own = result.series.index.to_series()
     columns = [] if result.sites is None else [name for name in result.sites if str(name).lower() == "name"]
@@ -32,7 +28,7 @@ def shortened(names: pd.Series) -> pd.Series:
     return short.where(names.groupby(short).transform("nunique") == 1, names)
 
 
-def groups(result: Result) -> pd.Series | None:
+def groups(result: Findings) -> pd.Series | None:
     """By series: its group, if the sites name any."""
     if result.sites is None or "group" not in result.sites or result.sites["group"].isna().all():
         return None

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import pandas as pd
 
 from tailwait._result import summary
+from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 from tailwait._viz import names
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 
 def render(template: str, **context: Any) -> str:
@@ -34,35 +32,35 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def labelled(result: Result, pairs: pd.DataFrame) -> pd.DataFrame:
+def labelled(result: Findings, pairs: pd.DataFrame) -> pd.DataFrame:
     """`pairs` with the series called as the pictures call them."""
     labels = names.labels(result)
     return pairs.assign(source=pairs["source"].map(labels), target=pairs["target"].map(labels))
 
 
-def words(result: Result, top: int) -> dict[str, Any]:
+def words(result: Findings, top: int) -> dict[str, Any]:
     """The result's own summary, part by part."""
     return {
         "setting": summary.setting(result),
         "verdict": summary.verdict(result),
         "null": summary.null_used(result),
-        "findings": summary.findings(replace(result, pairs=labelled(result, result.top(2 * top))), top),
+        "findings": summary.sentences(replace(result, pairs=labelled(result, result.top(2 * top))), top),
         "group_verdict": summary.group_verdict(result),
-        "group_findings": summary.group_findings(result, min(top, 3)),
+        "group_findings": summary.group_sentences(result, min(top, 3)),
         "cautions": summary.cautions(result),
         "notes": [printable(note) for note in result.notes],
     }
 
 
-def pair_rows(result: Result, pairs: pd.DataFrame, most: int) -> list[dict[str, str]]:
+def pair_rows(result: Findings, pairs: pd.DataFrame, most: int) -> list[dict[str, str]]:
     """The strongest pairs as cells of text, by heading."""
     return [_cells(result, row) for row in strongest(pairs, most).to_dict("records")]
 
 
-def _cells(result: Result, row: dict[str, Any]) -> dict[str, str]:
+def _cells(result: Findings, row: dict[str, Any]) -> dict[str, str]:
     cells = {"Source": printable(row["source"]), "Target": printable(row["target"])}
     if "ratio" in row:
-        lag = "" if pd.isna(row["lag_low"]) else result._axis.duration(row["lag_low"], row["lag_high"])
+        lag = "" if pd.isna(row["lag_low"]) else result.axis.duration(row["lag_low"], row["lag_high"])
         cells |= {"Lag": lag, "Ratio": number(row["ratio"]), "Score": number(row["score"])}
     else:
         cells |= {"Waits": f"{row['n_waits']:,}", "AD": number(row["ad"]), "t": number(row["t"])}

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._options import position
+from tailwait._result.findings import Findings
 from tailwait._viz.palette import DIVERGING, SEQUENTIAL
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 # Each scale's function and its inverse. "log1p" is the paper's log(1 + x), which has a place for zero.
 WARPS = {"linear": (np.positive, np.positive), "log": (np.log, np.exp), "log1p": (np.log1p, np.expm1)}
@@ -77,14 +74,14 @@ def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
     return name
 
 
-def describe(result: Result, name: str) -> Statistic:
+def describe(result: Findings, name: str) -> Statistic:
     statistic = STATISTICS.get(name, Statistic(name))
     return replace(statistic, title=f"{statistic.title} ({step_unit(result)})") if statistic.in_steps else statistic
 
 
-def step_unit(result: Result) -> str:
+def step_unit(result: Findings) -> str:
     """'days', 'steps of 5 milliseconds'."""
-    axis = result._axis
+    axis = result.axis
     return f"{axis.unit}s" if axis.step == 1 else f"steps of {axis.duration(1)}"
 
 

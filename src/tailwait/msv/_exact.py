@@ -11,7 +11,6 @@ a storm is a parabola in time at every site, so the inner loops only multiply an
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,17 +18,15 @@ from tailwait._jit import inlined, kernel
 from tailwait._progress import progress_bar
 from tailwait.msv._attributes import draw
 from tailwait.msv._kernels import StudentT
-
-if TYPE_CHECKING:
-    from tailwait.msv._model import Model
-    from tailwait.msv._simulate import Run
+from tailwait.msv._process import Process
+from tailwait.msv._run import Run
 
 # c/Y is a unit exponential. It passes this in 4 cells out of 10^18, and the limit keeps every storm's reach finite.
 CAP = 40.0
 BATCH = 8192
 
 
-def exact(model: Model, sites: np.ndarray, run: Run, rng: np.random.Generator, values: np.ndarray) -> None:
+def exact(model: Process, sites: np.ndarray, run: Run, rng: np.random.Generator, values: np.ndarray) -> None:
     """Fill `values`, of shape (sites, steps)."""
     d = model.dimension
     df = model.kernel.df if isinstance(model.kernel, StudentT) else 0.0

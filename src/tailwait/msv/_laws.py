@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +10,13 @@ from tailwait.msv import _checks
 from tailwait.msv._attributes import Storms, draw
 from tailwait.msv._averages import GROUPS, align, jackknife
 from tailwait.msv._kernels import beaten, overlap, peak
-
-if TYPE_CHECKING:
-    from tailwait.msv._model import Model
+from tailwait.msv._process import Process
 
 # A storm that misses the second point by this share of its journey hits it: 3 * 0.1 is not quite 0.3.
 _ROUNDING = 1e-12
 
 
-def arrival_rate(model: Model, dt: float | None, shape: tuple[int, ...]) -> np.ndarray:
+def arrival_rate(model: Process, dt: float | None, shape: tuple[int, ...]) -> np.ndarray:
     """New exceedances of y per unit of time, over scale/y: delta + kappa, or (theta(0, dt) - 1)/dt on a grid."""
     if dt is not None:
         return align((extremal_coefficient(model, np.zeros(model.dimension), np.array(dt)) - 1) / dt, shape)
@@ -27,14 +24,14 @@ def arrival_rate(model: Model, dt: float | None, shape: tuple[int, ...]) -> np.n
     return align(model.delta + peak(model.kernel) * speed, shape)
 
 
-def quiet_until(model: Model, t: np.ndarray, level: np.ndarray, dt: float | None) -> np.ndarray:
+def quiet_until(model: Process, t: np.ndarray, level: np.ndarray, dt: float | None) -> np.ndarray:
     """The chance of no exceedance from time 0 to `t`."""
     rate = arrival_rate(model, dt, _checks.together(t=t, level=level))
     watched = t if dt is None else dt * np.floor(t / dt * (1 + _ROUNDING))
     return np.where(t < 0, 1.0, np.exp(-model.scale / level * (1 + rate * np.maximum(watched, 0))))
 
 
-def wait_moment(model: Model, order: int, level: np.ndarray, dt: float | None) -> np.ndarray:
+def wait_moment(model: Process, order: int, level: np.ndarray, dt: float | None) -> np.ndarray:
     hazard = model.scale / level * arrival_rate(model, dt, level.shape)
     below = np.exp(-model.scale / level)
     with np.errstate(divide="ignore"):
@@ -45,7 +42,7 @@ def wait_moment(model: Model, order: int, level: np.ndarray, dt: float | None) -
         return below * stays * (dt / -np.expm1(-hazard * dt)) ** order
 
 
-def extremal_coefficient(model: Model, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
+def extremal_coefficient(model: Process, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
     def shared(storms: Storms, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
         return model.kernel._tail(_apart(storms, h, lag) / 2)
 
@@ -53,7 +50,7 @@ def extremal_coefficient(model: Model, h: np.ndarray, lag: np.ndarray) -> np.nda
     return 2 - 2 * _survival(model, lag) * model._averager.mean(shared, shape, h, lag[..., None])
 
 
-def pair_exponent(model: Model, first: np.ndarray, second: np.ndarray, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
+def pair_exponent(model: Process, first: np.ndarray, second: np.ndarray, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
     """W/c at the levels 1/`first` and 1/`second`."""
 
     def shared(storms: Storms, h: np.ndarray, lag: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -64,7 +61,7 @@ def pair_exponent(model: Model, first: np.ndarray, second: np.ndarray, h: np.nda
     return first + second - _survival(model, lag) * both
 
 
-def pair_density(model: Model, y1: np.ndarray, y2: np.ndarray, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
+def pair_density(model: Process, y1: np.ndarray, y2: np.ndarray, h: np.ndarray, lag: np.ndarray) -> np.ndarray:
     def lost(storms: Storms, h: np.ndarray, lag: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
         return beaten(model.kernel, _apart(storms, h, lag), log_ratio, model.dimension)
 
@@ -79,7 +76,7 @@ def pair_density(model: Model, y1: np.ndarray, y2: np.ndarray, h: np.ndarray, la
     return np.exp(-c * (a1 / y1 + a2 / y2) - 2 * (np.log(y1) + np.log(y2))) * c * (c * a1 * a2 + one_storm)
 
 
-def tie_probability(model: Model, h: np.ndarray, lag: np.ndarray, above: np.ndarray) -> np.ndarray:
+def tie_probability(model: Process, h: np.ndarray, lag: np.ndarray, above: np.ndarray) -> np.ndarray:
     shape = _checks.together(h=h[..., 0], lag=lag, above=above)
     on_track = model._averager.mean(lambda *point: _apart(*point) == 0, shape, h, lag[..., None])
     theta = align(extremal_coefficient(model, h, lag), shape)
@@ -88,7 +85,7 @@ def tie_probability(model: Model, h: np.ndarray, lag: np.ndarray, above: np.ndar
 
 
 def passing_storms(
-    model: Model, t: np.ndarray, y1: np.ndarray, y2: np.ndarray, h: np.ndarray, order: str
+    model: Process, t: np.ndarray, y1: np.ndarray, y2: np.ndarray, h: np.ndarray, order: str
 ) -> np.ndarray:
     """nu(A): how many storms exceed both levels at their closest approach to each site, both within `t`."""
     section, stretch = model.kernel._section()
@@ -106,7 +103,7 @@ def passing_storms(
     return model.scale * peak(model.kernel) * mean
 
 
-def joint_exponent(model: Model, inverse: np.ndarray, sites: np.ndarray, times: np.ndarray) -> np.ndarray:
+def joint_exponent(model: Process, inverse: np.ndarray, sites: np.ndarray, times: np.ndarray) -> np.ndarray:
     """W/c for n points, with `inverse` levels of shape (..., n).
 
     Each draw is a storm seen from one of the points, chosen in proportion to its inverse level. The storm's largest
@@ -132,7 +129,7 @@ def joint_exponent(model: Model, inverse: np.ndarray, sites: np.ndarray, times: 
     return jackknife(means.reshape(GROUPS, *inverse.shape[:-1]))
 
 
-def _survival(model: Model, lag: np.ndarray) -> np.ndarray:
+def _survival(model: Process, lag: np.ndarray) -> np.ndarray:
     return np.exp(-model.delta * np.abs(lag))
 
 

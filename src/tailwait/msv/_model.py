@@ -12,7 +12,8 @@ from tailwait.msv import _checks, _laws
 from tailwait.msv._attributes import Attributes, dimension_of
 from tailwait.msv._averages import GROUPS, Averager, finish, plain
 from tailwait.msv._kernels import Gaussian, Kernel
-from tailwait.msv._simulate import Run, simulate
+from tailwait.msv._run import Run
+from tailwait.msv._simulate import simulate
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,50 +1,24 @@
-"""Checking a request for a simulation, and dressing its result as a table."""
+"""Running a simulation, and dressing its result as a table."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._options import check_choice, option
 from tailwait._text import counted, listed
 from tailwait.msv import _checks
 from tailwait.msv._exact import exact
+from tailwait.msv._process import Process
+from tailwait.msv._run import Run
 from tailwait.msv._sites import parse_sites
 from tailwait.msv._truncated import truncated
 
-if TYPE_CHECKING:
-    from tailwait.msv._model import Model
 
-
-@dataclass(frozen=True, kw_only=True)
-class Run:
-    """See `Model.simulate`."""
-
-    steps: int
-    dt: float = 1.0
-    method: str = "exact"
-    floor: float | None = None
-    box: Any = None
-    min_size: float | None = None
-    progress: bool = False
-
-    def __post_init__(self) -> None:
-        check_choice("method", self.method, ("exact", "truncated"))
-        object.__setattr__(self, "steps", _checks.whole(option("steps"), self.steps, 1))
-        for name in ("dt", "floor", "min_size"):
-            if name == "dt" or getattr(self, name) is not None:
-                object.__setattr__(self, name, _checks.positive(option(name), getattr(self, name)))
-        for name in ("box", "min_size") if self.method == "exact" else ("floor",):
-            if getattr(self, name) is not None:
-                raise InputError(f"{option(name)} has no effect on the {self.method} method. Leave it out.")
-
-
-def simulate(model: Model, sites: Any, run: Run, rng: np.random.Generator) -> pd.DataFrame:
+def simulate(model: Process, sites: Any, run: Run, rng: np.random.Generator) -> pd.DataFrame:
     places = parse_sites(sites)
     n_sites, d = places.coordinates.shape
     names = places.names or [f"s{number + 1}" for number in range(n_sites)]

@@ -6,7 +6,6 @@ It is not the max-stable process. Most storms that reach a site were born far aw
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,16 +16,14 @@ from tailwait._progress import progress_bar
 from tailwait.msv import _checks
 from tailwait.msv._attributes import draw
 from tailwait.msv._kernels import StudentT
-
-if TYPE_CHECKING:
-    from tailwait.msv._model import Model
-    from tailwait.msv._simulate import Run
+from tailwait.msv._process import Process
+from tailwait.msv._run import Run
 
 _BATCH = 2048
 _MOST_STORMS = 1e10
 
 
-def truncated(model: Model, sites: np.ndarray, run: Run, rng: np.random.Generator, values: np.ndarray) -> None:
+def truncated(model: Process, sites: np.ndarray, run: Run, rng: np.random.Generator, values: np.ndarray) -> None:
     """Fill `values`, of shape (sites, steps)."""
     d, smallest = model.dimension, run.min_size or 1.0
     low, high = _corners(run.box, d)

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from tailwait._errors import InputError
 from tailwait._text import printable
 from tailwait._viz.palette import GREY
 from tailwait._viz.scales import WARPS, Scale
@@ -23,11 +22,6 @@ def axes(ax: Axes | None, width: float = 6.0, height: float = 4.0) -> Axes:
         ax = plt.subplots(figsize=(width, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
-
-
-def expect(value: Any, kind: type, how: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"This plot takes {how}, not a {type(value).__name__}.")
 
 
 def literal(text: object) -> str:

@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter, Locator
 
 from tailwait._errors import InputError
 from tailwait._options import check_choice
-from tailwait._result import Result
+from tailwait._result.findings import Findings
 from tailwait._viz import arrange, names
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, plain_ticks, points, significant
+from tailwait._viz.figures.canvas import axes, legend, literal, plain_ticks, points, significant
 from tailwait._viz.palette import INK, PALE
 from tailwait._viz.scales import WARPS, Scale, chosen_column, describe, values_of
 
@@ -22,7 +22,7 @@ _SMALLEST_FONT, _LARGEST_FONT = 5.0, 9.0
 
 
 def matrix(
-    result: Result,
+    result: Findings,
     statistic: str | None = None,
     *,
     order: str | None = None,
@@ -47,7 +47,6 @@ def matrix(
     between
         "series", or "groups" to draw `result.groups`.
     """
-    expect(result, Result, "a result")
     pairs, sources, targets, labels, groups = _contents(result, between)
     name = chosen_column(pairs, statistic)
     sources, targets, groups = _ordered(pairs, sources, targets, groups, order)
@@ -80,12 +79,12 @@ def matrix(
         dark = image.to_rgba(cells[rows, columns]).reshape(-1, 4)[:, :3] @ [0.3, 0.59, 0.11] < 0.5
         size = np.clip(room.min() / 4, 0.6, 4) ** 2
         ax.scatter(columns, rows, size, np.where(dark, "white", INK), lw=0, rasterized=len(rows) > 5000)
-        text = "source leads" if name == "lead" else significant(result._options.test)
+        text = "source leads" if name == "lead" else significant(result.options.test)
         legend(ax, [(Line2D([], [], ls="", marker="o", ms=3, color=INK), text + ("" if len(rows) else ": none"))])
     return ax
 
 
-def _contents(result: Result, between: str) -> tuple[pd.DataFrame, pd.Index, pd.Index, pd.Series, pd.Series | None]:
+def _contents(result: Findings, between: str) -> tuple[pd.DataFrame, pd.Index, pd.Index, pd.Series, pd.Series | None]:
     """The pairs, the sources, the targets, their labels and their groups."""
     check_choice("between", between, ("series", "groups"))
     if between == "series":

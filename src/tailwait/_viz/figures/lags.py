@@ -7,18 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from tailwait._options import check_choice
-from tailwait._result import Pair
+from tailwait._result.pair_detail import PairDetail
 from tailwait._viz import names
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, plain_ticks, remark
+from tailwait._viz.figures.canvas import axes, legend, literal, plain_ticks, remark
 from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED
 from tailwait._viz.scales import step_unit
 
-_A_PAIR = "a pair, as result.pair(source, target) gives it"
 # Beyond this lag the bins widen, and on an even axis the first ones would be too thin to see.
 _LONGEST_LINEAR = 48
 
 
-def waits(pair: Pair, *, against: str = "null", level: float = 0.95, ax: Axes | None = None) -> Axes:
+def waits(pair: PairDetail, *, against: str = "null", level: float = 0.95, ax: Axes | None = None) -> Axes:
     """The share of the pair's waits that have ended by each lag.
 
     Parameters
@@ -29,7 +28,6 @@ def waits(pair: Pair, *, against: str = "null", level: float = 0.95, ax: Axes | 
     level
         The share of the surrogates that the band holds at each lag.
     """
-    expect(pair, Pair, _A_PAIR)
     check_choice("against", against, ("null", "baseline"))
     profile = pair.profile(level=level) if against == "null" else None
     ax = axes(ax)
@@ -57,12 +55,11 @@ def waits(pair: Pair, *, against: str = "null", level: float = 0.95, ax: Axes | 
     return _finished(ax, entries)
 
 
-def lag_profile(pair: Pair, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
+def lag_profile(pair: PairDetail, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
     """At each lag, how many times likelier than chance the wait is to end there.
 
     The band holds `level` of the surrogates at each lag. A significant pair's lag window is set apart.
     """
-    expect(pair, Pair, _A_PAIR)
     profile, row = pair.profile(level=level), pair.statistics
     ax = axes(ax)
     entries: list[tuple[Artist, str]] = []
@@ -89,18 +86,18 @@ def _band(ax: Axes, profile: pd.DataFrame, column: str, level: float) -> tuple[A
     return band, f"chance ({level * 100:g}% band)"
 
 
-def _lag_axis(ax: Axes, pair: Pair, first: int, last: int, what: str) -> None:
+def _lag_axis(ax: Axes, pair: PairDetail, first: int, last: int, what: str) -> None:
     if last > _LONGEST_LINEAR:
         ax.set_xscale("asinh", linear_width=2)
         ticks = [0, 1, 3, 10, 30, 100, 300, 1000] if last < 3000 else [0, *10 ** np.arange(1, 10)]
         plain_ticks(ax.xaxis, ticks)
     else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    labels = names.shortened(names.labels(pair._result))
+    labels = names.shortened(names.labels(pair.findings))
     source, target = literal(labels[pair.source]), literal(labels[pair.target])
     between = "\n" if len(source + target) > 30 else " "
     ax.set_xlim(first - 0.5, last + 0.5)
-    ax.set_xlabel(f"{what} ({step_unit(pair._result)})\nfrom {source}{between}to {target}")
+    ax.set_xlabel(f"{what} ({step_unit(pair.findings)})\nfrom {source}{between}to {target}")
 
 
 def _finished(ax: Axes, entries: list[tuple[Artist, str]]) -> Axes:

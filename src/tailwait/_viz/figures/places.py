@@ -13,20 +13,19 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tailwait._errors import InputError
 from tailwait._options import check_choice, check_whole
-from tailwait._result import Result
+from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
 from tailwait._viz import arrange, names
 from tailwait._viz.arrange import Places
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, points
+from tailwait._viz.figures.canvas import axes, legend, literal, points
 from tailwait._viz.figures.labels import PointLabels
 from tailwait._viz.palette import CATEGORIES, GREY, INK, RED
 
 _MOST_LABELS, _MOST_ON_A_RING, _MOST_GROUPS = 150, 80, 20
 
 
-def sites(result: Result, *, labels: bool = True, ax: Axes | None = None) -> Axes:
+def sites(result: Findings, *, labels: bool = True, ax: Axes | None = None) -> Axes:
     """A map of the sites, marked by group. Up to 150 places are named, if `labels` is true."""
-    expect(result, Result, "a result")
     places = _places(result)
     ax, entries = _map(result, places, ax)
     if labels:
@@ -36,7 +35,7 @@ def sites(result: Result, *, labels: bool = True, ax: Axes | None = None) -> Axe
 
 
 def network(
-    result: Result, *, top: int | None = None, layout: str | None = None, labels: bool = True, ax: Axes | None = None
+    result: Findings, *, top: int | None = None, layout: str | None = None, labels: bool = True, ax: Axes | None = None
 ) -> Axes:
     """The significant links: an arrow where one series clearly leads, and a plain line otherwise.
 
@@ -50,7 +49,6 @@ def network(
     labels
         Name the series.
     """
-    expect(result, Result, "a result")
     check_choice("layout", layout, (None, "map", "ring"))
     top = int(np.clip(2 * len(result.series), 20, 200)) if top is None else check_whole("top", top, 1)
     links, places = _links(result), Places.of(result)
@@ -78,7 +76,7 @@ def network(
     return ax
 
 
-def _links(result: Result) -> pd.DataFrame:
+def _links(result: Findings) -> pd.DataFrame:
     """One row for each two series with a significant pair, strongest first, turned so that a leader is the source."""
     pairs = result.pairs[result.pairs["significant"]]
     pairs = strongest(pairs, len(pairs)).reset_index(drop=True)
@@ -108,14 +106,14 @@ def _link(ax: Axes, ends: np.ndarray, leads: bool, width: float, ring: bool) -> 
     )
 
 
-def _places(result: Result) -> Places:
+def _places(result: Findings) -> Places:
     places = Places.of(result)
     if places is None:
         raise InputError("This result has no coordinates. Give analyze sites with lat and lon, or x and y.")
     return places
 
 
-def _nodes(ax: Axes, result: Result, xy: pd.DataFrame) -> list[tuple[Artist, str]]:
+def _nodes(ax: Axes, result: Findings, xy: pd.DataFrame) -> list[tuple[Artist, str]]:
     groups, size = names.groups(result), 24 if len(xy) <= _MOST_LABELS else 8
     style: dict[str, Any] = {"s": size, "zorder": 3, "edgecolors": "white", "linewidths": 0.4}
     if groups is None or groups.nunique() > _MOST_GROUPS:
@@ -127,7 +125,7 @@ def _nodes(ax: Axes, result: Result, xy: pd.DataFrame) -> list[tuple[Artist, str
     ]
 
 
-def _map(result: Result, places: Places, ax: Axes | None) -> tuple[Axes, list[tuple[Artist, str]]]:
+def _map(result: Findings, places: Places, ax: Axes | None) -> tuple[Axes, list[tuple[Artist, str]]]:
     xy = places.xy
     width, height = np.ptp(xy.to_numpy(), axis=0) * [1, places.aspect]
     ax = axes(ax, 8.5, float(np.clip(7 * height / width, 3, 6.5)) + 0.8 if width else 5)
@@ -148,7 +146,7 @@ def _map(result: Result, places: Places, ax: Axes | None) -> tuple[Axes, list[tu
     return ax, entries
 
 
-def _name_places(ax: Axes, result: Result, xy: pd.DataFrame, busy: np.ndarray) -> None:
+def _name_places(ax: Axes, result: Findings, xy: pd.DataFrame, busy: np.ndarray) -> None:
     spots = names.shortened(names.labels(result))[xy.index].groupby([xy["x"], xy["y"]], sort=False).agg(list)
     if len(spots) <= _MOST_LABELS:
         texts = [", ".join(here) if len(here) < 3 else f"{here[0]} and {len(here) - 1:,} more" for here in spots]
@@ -159,7 +157,7 @@ def _degrees(value: float, sides: str) -> str:
     return f"{abs(round(value, 6)):g}°{sides[int(value > 0)] if round(value, 6) % 180 else ''}"
 
 
-def _ring(ax: Axes, result: Result, links: pd.DataFrame, labels: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _ring(ax: Axes, result: Findings, links: pd.DataFrame, labels: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Lay out and name the series. Of too many, those in the strongest links stay; returns the links among them."""
     members = result.series.index
     if len(members) > _MOST_ON_A_RING:

@@ -13,23 +13,22 @@ from tailwait._errors import InputError
 from tailwait._events.detect import each_values
 from tailwait._io import Panel, prepare
 from tailwait._options import position
-from tailwait._result import Result
+from tailwait._result.findings import Findings
 from tailwait._viz import names
-from tailwait._viz.figures.canvas import axes, expect, legend, literal, number, remark
+from tailwait._viz.figures.canvas import axes, legend, literal, number, remark
 from tailwait._viz.palette import BLUE, GREY, INK, RED
 
 _VALUES = {None: "Value", "log-returns": "Log return", "returns": "Return", "diff": "Change"}
 
 
-def series(result: Result, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
+def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
     """One series after its transform, with its two levels and its events.
 
     A result does not keep the values, so `data` is the analysis' input again. Without it, and for event times,
     the plot is the running count of the events.
     """
-    expect(result, Result, "a result")
-    index = position(name, result._names)
-    name, steps = result._names[index], result._record.train(index).steps
+    index = position(name, result.names)
+    name, steps = result.names[index], result.record.train(index).steps
     label = literal(names.shortened(names.labels(result))[name])
     panel = None if data is None else prepare(data)
     if isinstance(panel, Panel):
@@ -42,11 +41,11 @@ def series(result: Result, name: str, data: Any = None, *, ax: Axes | None = Non
         for level, colour, style in (("high", INK, "--"), ("low", BLUE, ":")):
             if np.isfinite(at := result.series[level].iloc[index]):
                 entries.append((ax.axhline(at, color=colour, ls=style, lw=1.2), f"{level} = {number(at)}"))
-        ax.set_ylabel(f"{label}\n{_VALUES[result._options.transform]}")
+        ax.set_ylabel(f"{label}\n{_VALUES[result.options.transform]}")
         legend(ax, entries)
     else:
         ax = axes(ax, 8, 3)
-        times = _time_axis(ax, pd.Index(result._event_times.loc[steps]), steps)
+        times = _time_axis(ax, pd.Index(result.event_times.loc[steps]), steps)
         ax.step(times, np.arange(1, len(steps) + 1), where="post", color=BLUE)
         ax.set(ylabel=f"{label}\nEvents so far", ylim=(0, None))
         if not len(steps):
@@ -55,11 +54,11 @@ def series(result: Result, name: str, data: Any = None, *, ax: Axes | None = Non
     return ax
 
 
-def _values(result: Result, panel: Panel, name: str, events: np.ndarray) -> np.ndarray:
+def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> np.ndarray:
     """On the user's own scale. Other data than the result's would put its events on the wrong peaks."""
-    sign = 1 if result._options.tail == "upper" else -1
-    turned = next(islice(each_values(panel, result._options), position(name, panel.names), None))[1]
-    if len(turned) != result._axis.n_steps or not (turned[events] >= sign * result.series.loc[name, "high"]).all():
+    sign = 1 if result.options.tail == "upper" else -1
+    turned = next(islice(each_values(panel, result.options), position(name, panel.names), None))[1]
+    if len(turned) != result.axis.n_steps or not (turned[events] >= sign * result.series.loc[name, "high"]).all():
         raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
     return sign * turned
 

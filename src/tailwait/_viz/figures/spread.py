@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from tailwait._errors import InputError
 from tailwait._options import check_whole
-from tailwait._result import Result
-from tailwait._viz.figures.canvas import axes, expect, legend, remark, significant, warp_axis
+from tailwait._result.findings import Findings
+from tailwait._viz.figures.canvas import axes, legend, remark, significant, warp_axis
 from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED
 from tailwait._viz.scales import Scale, chosen_column, describe, values_of
 
@@ -17,12 +17,11 @@ _P_VALUES = ("p", "welch_p", "lead_p")
 _Q_VALUES = ("q", "welch_q", "lead_q")
 
 
-def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes | None = None) -> Axes:
+def histogram(result: Findings, statistic: str = "p", *, bins: int = 20, ax: Axes | None = None) -> Axes:
     """A histogram of one column of `result.pairs`, with the significant pairs set apart.
 
     For p-values, a dashed line shows the even spread that unrelated series would give.
     """
-    expect(result, Result, "a result")
     name, bins = chosen_column(result.pairs, statistic), check_whole("bins", bins, 1, 10_000)
     values = values_of(result.pairs, name)
     known = np.isfinite(values)
@@ -30,12 +29,12 @@ def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes 
     edges = np.histogram_bin_edges(values, bins, (0, 1) if name in _P_VALUES + _Q_VALUES else None)
     ax = axes(ax)
     ax.hist([values[linked], values[~linked]], list(edges), stacked=True, color=[BLUE, PALE], edgecolor="white", lw=0.5)
-    kinds = ((BLUE, significant(result._options.test), linked), (PALE, "not significant", ~linked))
+    kinds = ((BLUE, significant(result.options.test), linked), (PALE, "not significant", ~linked))
     entries: list[tuple[Artist, str]] = [(Patch(color=colour), text) for colour, text, which in kinds if which.any()]
     if not len(values):
         ax.set_ylim(0, 1)
         remark(ax, "No pair to show")
-    elif name in _P_VALUES and result._options.keep == "all":
+    elif name in _P_VALUES and result.options.keep == "all":
         entries.append((ax.axhline(len(values) / bins, color=INK, ls="--", lw=1), "if unrelated"))
     ax.set(xlabel=describe(result, name).title, ylabel="Ordered pairs")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
@@ -43,12 +42,13 @@ def histogram(result: Result, statistic: str = "p", *, bins: int = 20, ax: Axes 
     return ax
 
 
-def distance(result: Result, statistic: str | None = None, *, log: bool | None = None, ax: Axes | None = None) -> Axes:
+def distance(
+    result: Findings, statistic: str | None = None, *, log: bool | None = None, ax: Axes | None = None
+) -> Axes:
     """One column of `result.pairs` against the distance between the two sites, with a running median.
 
     `log` overrides the statistic's usual scale.
     """
-    expect(result, Result, "a result")
     pairs = result.pairs
     if "distance" not in pairs or result.sites is None:
         raise InputError("This result has no distances. Give analyze sites with lat and lon, or x and y.")
@@ -60,7 +60,7 @@ def distance(result: Result, statistic: str | None = None, *, log: bool | None =
     ax = axes(ax)
     warp_axis(ax, "y", scale)
     entries: list[tuple[Artist, str]] = []
-    kinds = ((~linked, "none", GREY, "not significant"), (linked, BLUE, BLUE, significant(result._options.test)))
+    kinds = ((~linked, "none", GREY, "not significant"), (linked, BLUE, BLUE, significant(result.options.test)))
     for which, face, edge, text in kinds:
         if which.any():
             size, many = (14, False) if len(x) < 5000 else (3, True)

@@ -4,25 +4,21 @@ from __future__ import annotations
 
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
 from tailwait._files import check_file, replacing
-from tailwait._result import summary
+from tailwait._result.findings import Findings
 from tailwait._text import printable
 from tailwait._viz import names, page
 from tailwait._viz.report import methods, payload
 from tailwait._viz.report.selection import MOST_ROWS, Selection
 
-if TYPE_CHECKING:
-    from tailwait._result import Result
-
 # They run as one module, in this order.
 _SCRIPTS = ("page", "data", "pair", "matrix", "table", "labels", "layouts", "network", "main")
 
 
-def write_report(result: Result, path: Path) -> Path:
+def write_report(result: Findings, path: Path) -> Path:
     check_file(path)
     html = report_html(result)
     with replacing(path) as draft:
@@ -30,12 +26,12 @@ def write_report(result: Result, path: Path) -> Path:
     return path
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Findings) -> str:
     selection, assets = Selection.of(result), files("tailwait._viz") / "assets"
     facts, codes = payload.packed(result, selection)
     return page.render(
         "report.html",
-        title=f"Whose {'events' if summary._is_event_times(result) else 'extremes'} follow whose",
+        title=f"Whose {'events' if result.is_event_times else 'extremes'} follow whose",
         version=result.version,
         words=page.words(result, 5),
         omissions=selection.omissions(result),
@@ -54,7 +50,7 @@ def report_html(result: Result) -> str:
     )
 
 
-def _series_rows(result: Result) -> list[dict[str, str]]:
+def _series_rows(result: Findings) -> list[dict[str, str]]:
     series, groups = result.series.head(MOST_ROWS), names.groups(result)
     own, labels = series.index.to_series().map(printable), names.labels(result)[series.index]
     columns = {

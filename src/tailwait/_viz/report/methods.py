@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-from typing import TYPE_CHECKING
+from dataclasses import asdict, fields
 
 import pandas as pd
 
-from tailwait._inference.sequential import ENOUGH_HITS
-from tailwait._inference.surrogates import N_BLOCKS
-from tailwait._result import summary
+from tailwait._inference.nulls.plans import N_BLOCKS
+from tailwait._inference.significance.sequential import ENOUGH_HITS
+from tailwait._result.findings import Findings
 from tailwait._text import counted, printable
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 _TRANSFORMS = {
     None: "",
@@ -30,17 +26,17 @@ _DISTANCES = {
 }
 
 
-def paragraph(result: Result) -> str:
-    options = result._options
+def paragraph(result: Findings) -> str:
+    options = result.options
     parts = [
-        f"We analysed {len(result.series):,} series ({result._axis.describe()}) with tailwait {result.version},"
+        f"We analysed {len(result.series):,} series ({result.axis.describe()}) with tailwait {result.version},"
         " which builds on the waiting-time method of Johndrow and Wolpert (arXiv:1512.07848).",
         _events(result),
-        f"For each of {counted(result._totals.pairs, 'ordered pair')}, a wait ran from an event of the source"
+        f"For each of {counted(result.totals.pairs, 'ordered pair')}, a wait ran from an event of the source"
         " to the target's next event"
         + (", at the same step or later." if options.same_step == "count" else " at a later step."),
         *([_welch()] if options.test == "welch" else [_test(result), _nulls(result), _p_values(result)]),
-        f"The Benjamini-Hochberg procedure was applied to the {counted(result._totals.tested, 'tested pair')},"
+        f"The Benjamini-Hochberg procedure was applied to the {counted(result.totals.tested, 'tested pair')},"
         f" at a false discovery rate of {options.fdr:g}.",
     ]
     if options.test != "welch":
@@ -57,9 +53,9 @@ def paragraph(result: Result) -> str:
     return " ".join(filter(None, parts))
 
 
-def _events(result: Result) -> str:
-    options = result._options
-    if summary._is_event_times(result):
+def _events(result: Findings) -> str:
+    options = result.options
+    if result.is_event_times:
         return "The input was event times; events of one series within one step counted once."
     upper = options.tail == "upper"
     if result.quantile is None:
@@ -91,11 +87,9 @@ def _welch() -> str:
     )
 
 
-def _test(result: Result) -> str:
-    options = result._options
-    reach = (
-        "the target's mean gap between events" if options.max_lag is None else result._axis.duration(options.max_lag)
-    )
+def _test(result: Findings) -> str:
+    options = result.options
+    reach = "the target's mean gap between events" if options.max_lag is None else result.axis.duration(options.max_lag)
     scan = (
         f"scanned windows of lags up to {reach} for {_DEPARTURES[options.side]} of waits ending there, over the number"
         " expected under the null. A window's score was its Poisson log-likelihood ratio, less a penalty for lying far"
@@ -109,23 +103,23 @@ def _test(result: Result) -> str:
     )
 
 
-def _nulls(result: Result) -> str:
+def _nulls(result: Findings) -> str:
     ways = [
         f"for {counted(n, 'pair')} by {_null(result, name)}"
-        for name, n in sorted(result._totals.nulls.items(), key=lambda item: -item[1])
+        for name, n in sorted(result.totals.nulls.items(), key=lambda item: -item[1])
         if n
     ]
     if not ways:
         return ""
     text = f"Surrogates realigned the source's events against the target's: {'; '.join(ways)}."
-    if result._options.keep == "significant" and " steps" in text:
+    if result.options.keep == "significant" and " steps" in text:
         text += " These lengths are those of the significant pairs."
-    if result._options.null == "auto":
+    if result.options.null == "auto":
         text += " The null was chosen for each pair from the cycles and drift in each series' own events."
     return text
 
 
-def _null(result: Result, name: str) -> str:
+def _null(result: Findings, name: str) -> str:
     pairs = result.pairs[(result.pairs["null"] == name) & result.pairs["p"].notna()]
     if name == "blocks":
         return f"shuffling {N_BLOCKS} long blocks and rotating the record"
@@ -141,7 +135,7 @@ def _range(steps: pd.Series) -> str:
     return f" of {' to '.join(ends)} steps" if steps.notna().any() else ""
 
 
-def _p_values(result: Result) -> str:
+def _p_values(result: Findings) -> str:
     drawn = result.pairs["n_surrogates"]
     most = f" (at most {drawn.max():,} for a reported pair)" if len(drawn) else ""
     return (
@@ -150,15 +144,15 @@ def _p_values(result: Result) -> str:
     )
 
 
-def settings(result: Result) -> dict[str, str]:
-    return {name: printable(repr(value)) for name, value in {**result.options, "rng": result.seed}.items()}
+def settings(result: Findings) -> dict[str, str]:
+    return {name: printable(repr(value)) for name, value in {**asdict(result.options), "rng": result.seed}.items()}
 
 
-def command(result: Result) -> str:
+def command(result: Findings) -> str:
     """The command line of the run, or else the Python call."""
-    if result._command is not None:
-        return printable(result._command)
-    options = result._options
+    if result.command is not None:
+        return printable(result.command)
+    options = result.options
     changed = [one.name for one in fields(options) if getattr(options, one.name) != one.default]
     arguments = ["data", *(f"{name}={getattr(options, name)!r}" for name in changed)]
     arguments += [*([] if result.sites is None else ["sites=sites"]), f"rng={result.seed}"]

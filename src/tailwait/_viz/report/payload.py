@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._inference.nulls import Chooser
-from tailwait._inference.profile import lag_profile
-from tailwait._inference.surrogates import NULL_NAMES
-from tailwait._result import Pair, Result, summary
+from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.nulls.plans import NULL_NAMES
+from tailwait._inference.one_pair.profile import lag_profile
+from tailwait._result import summary
+from tailwait._result.findings import Findings
+from tailwait._result.pair_detail import PairDetail
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
 from tailwait._viz.scales import Scale, describe, step_unit, values_of
@@ -37,7 +39,7 @@ _ROUNDED = (*_IN_MATRIX, "p", "lead_q", "mean_wait", "mean_baseline", "distance"
 _EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits")
 
 
-def packed(result: Result, selection: Selection) -> tuple[str, str]:
+def packed(result: Findings, selection: Selection) -> tuple[str, str]:
     """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
     pairs, series = selection.pairs, result.series.index
     columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
@@ -51,7 +53,7 @@ def packed(result: Result, selection: Selection) -> tuple[str, str]:
         "profiles": _profiles(result, selection),
         "nSurrogates": selection.n_surrogates,
         "unit": step_unit(result),
-        "test": summary.TEST_NAMES[result._options.test],
+        "test": summary.TEST_NAMES[result.options.test],
         "colours": {"categories": palette.CATEGORIES, "ink": palette.INK, "grey": palette.GREY, "pale": palette.PALE},
         **_series(result, selection),
     }
@@ -82,13 +84,13 @@ def _plain(value: Any) -> Any:
     return (float(f"{value:.12g}") if np.isfinite(value) else None) if isinstance(value, float) else value
 
 
-def _statistic(result: Result, pairs: pd.DataFrame, name: str) -> dict[str, Any]:
+def _statistic(result: Findings, pairs: pd.DataFrame, name: str) -> dict[str, Any]:
     about = describe(result, name)
     scale = Scale.of(about, values_of(pairs, name))
     return {"title": about.title, "meaning": about.meaning, "linksOnly": about.links_only, **asdict(scale)}
 
 
-def _series(result: Result, selection: Selection) -> dict[str, Any]:
+def _series(result: Findings, selection: Selection) -> dict[str, Any]:
     series, labels, groups = result.series.index, names.labels(result), names.groups(result)
     shown = series[series.isin(selection.sources) | series.isin(selection.targets)]
     clustered = arrange.by_cluster(selection.pairs, shown)
@@ -115,7 +117,7 @@ def _series(result: Result, selection: Selection) -> dict[str, Any]:
     }
 
 
-def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
+def _profiles(result: Findings, selection: Selection) -> list[dict[str, Any]]:
     labels, first = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles)
     rows = first.to_dict("records")
     numbers = {name: number for number, name in enumerate(result.series.index)}
@@ -124,9 +126,9 @@ def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
         named = row | {role: labels[row[role]] for role in ("source", "target")}
         profile: dict[str, Any] = {"sentence": summary.sentence(result, named)}
         if pd.notna(row["p"]):
-            pair = Pair(result, numbers[row["source"]], numbers[row["target"]], with_null)
-            bins = lag_profile(pair._scan, pair._key, selection.n_surrogates, selection.level)
-            profile["edges"] = pair._scan.edges.tolist()
+            pair = PairDetail(result, numbers[row["source"]], numbers[row["target"]], with_null)
+            bins = lag_profile(pair.scan, pair.key, selection.n_surrogates, selection.level)
+            profile["edges"] = pair.scan.edges.tolist()
             for name, per_unit in (("share", 1000), ("ratio", 100)):
                 curves = np.array([bins[name], bins[f"{name}_null_low"], bins[f"{name}_null_high"]])
                 # Whole numbers pack best; -1 stands for a lag that no wait reaches.
@@ -135,14 +137,14 @@ def _profiles(result: Result, selection: Selection) -> list[dict[str, Any]]:
     return profiles
 
 
-def _default_nulls(result: Result, pairs: pd.DataFrame) -> list[dict[str, Any]]:
+def _default_nulls(result: Findings, pairs: pd.DataFrame) -> list[dict[str, Any]]:
     """For Welch's test, which has none. `Pair` would find the same, but would read each series again for each pair."""
     if pairs.empty:
         return []
-    chooser = Chooser.of(result._options, result._axis)
+    chooser = Chooser.of(result.options, result.axis)
     ends = [result.series.index.get_indexer(pairs[role]) for role in ("source", "target")]
     series, places = np.unique(ends, return_inverse=True)
-    nulls = chooser.choose(chooser.rhythms([result._record.train(one) for one in series]), *places.reshape(2, -1))
+    nulls = chooser.choose(chooser.rhythms([result.record.train(one) for one in series]), *places.reshape(2, -1))
     return [
         {"null": NULL_NAMES[kind], "null_period": period, "null_block": block, "lag_low": 0, "lag_high": 0}
         for kind, period, block in zip(*nulls, strict=True)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from tailwait._result.findings import Findings
 from tailwait._text import counted
 from tailwait._viz import arrange
-
-if TYPE_CHECKING:
-    from tailwait._result import Result
 
 MOST_ROWS = 500
 """Of the matrix, and of the tables of series and of groups."""
@@ -36,7 +33,7 @@ class Selection:
     n_surrogates: int
 
     @classmethod
-    def of(cls, result: Result) -> Selection:
+    def of(cls, result: Findings) -> Selection:
         pairs = result.top(len(result.pairs))
         sources, targets = _axes(pairs, *arrange.roles(result))
         if len(pairs) > MOST_PAIRS:
@@ -51,10 +48,10 @@ class Selection:
         """The share of the surrogates that makes a 95% band."""
         return 0.95 if self.n_surrogates == _FINE else 1.0
 
-    def omissions(self, result: Result) -> list[str]:
+    def omissions(self, result: Findings) -> list[str]:
         lines, (sources, targets) = [], arrange.roles(result)
-        if result._options.keep == "significant" and len(result.pairs) < result._totals.pairs:
-            dropped = counted(result._totals.pairs - len(result.pairs), "pair")
+        if result.options.keep == "significant" and len(result.pairs) < result.totals.pairs:
+            dropped = counted(result.totals.pairs - len(result.pairs), "pair")
             lines.append(f"The run kept only its significant pairs, so there is nothing on the other {dropped}.")
         if len(self.pairs) and (len(self.sources) < len(sources) or len(self.targets) < len(targets)):
             lines.append(
@@ -93,7 +90,7 @@ def _axes(ranked: pd.DataFrame, sources: pd.Index, targets: pd.Index) -> tuple[p
     return best(sources), best(targets)
 
 
-def _seconds(result: Result, pairs: pd.DataFrame, n_surrogates: int) -> np.ndarray:
+def _seconds(result: Findings, pairs: pd.DataFrame, n_surrogates: int) -> np.ndarray:
     """Roughly what each pair's profile takes."""
     events = result.series["n_events"][pairs["source"]].to_numpy()
-    return 6e-4 + 3e-9 * result._axis.n_steps + n_surrogates * (5e-6 + 1.2e-8 * events)
+    return 6e-4 + 3e-9 * result.axis.n_steps + n_surrogates * (5e-6 + 1.2e-8 * events)

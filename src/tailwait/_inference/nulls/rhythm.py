@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Train
-from tailwait._inference.lookout import mean_gap
-from tailwait._inference.spectrum import Lines, Spectrum
+from tailwait._inference.nulls.spectrum import Lines, Spectrum
 
 BLOCK = 30
 """Steps in a local block: a month of daily data, over which a season hardly moves."""
@@ -36,17 +35,19 @@ class Rhythm(NamedTuple):
     """Of a certain cycle that no local block can keep; 0 if there is none."""
     hunch: float
     """The frequency of a likely such cycle, which counts if the partner has it too; NaN if there is none."""
-    known: np.ndarray
-    """(periods, 2). For each that the calendar suggests: evidence of that cycle, and of a sharp shape in it."""
+    cycle: np.ndarray
+    """For each period that the calendar suggests, evidence of that cycle."""
+    sharp: np.ndarray
+    """For each, evidence of a sharp shape in it."""
 
     @classmethod
     def unread(cls, n_known: int) -> "Rhythm":
         """Where a drift cannot be ruled out."""
-        return cls(np.inf, np.inf, BLOCK, 2**31, 0.0, np.nan, np.zeros((n_known, 2)))
+        return cls(np.inf, np.inf, BLOCK, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
 
 
 def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
-    n_events, gap = len(train.steps), mean_gap(train, n_steps)
+    n_events, gap = len(train.steps), train.mean_gap(n_steps)
     if n_events < 8 or n_steps < 4 * BLOCK:
         return Rhythm.unread(len(known_periods))
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
@@ -78,9 +79,9 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
     if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
         drift += 3  # two such series get the safer null
     cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods))).reshape(-1, 3).T
-    known = np.column_stack([cycle, np.maximum(*sharp) - 0.5])  # the better of two tries counts for less
+    sharpest = np.maximum(*sharp) - 0.5  # the better of two tries counts for less
     hunch = lines.frequency[fast][0] if fast.any() else np.nan
-    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, known)
+    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest)
 
 
 def _kept_by(period: float, lines: Lines) -> np.ndarray:

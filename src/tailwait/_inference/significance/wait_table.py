@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Train
-from tailwait._inference.windows import Windows, windows_up_to
+from tailwait._inference.significance.windows import Windows, windows_up_to
 from tailwait._jit import kernel
 from tailwait._options import LONGEST_LAG, Options
 
@@ -16,7 +16,7 @@ ABSENT = 255
 N_CODES = 256
 
 
-class Lookout(NamedTuple):
+class WaitTable(NamedTuple):
     codes: np.ndarray
     """(members, steps + 1). A series has one member, a group several. The extra step is ABSENT."""
     gaps: np.ndarray
@@ -26,20 +26,14 @@ class Lookout(NamedTuple):
     """How many steps have each code."""
 
 
-def mean_gap(train: Train, n_steps: int) -> float:
-    """Observed steps per event."""
-    missing = int(train.gaps[1::2].sum() - train.gaps[::2].sum())
-    return (n_steps - missing) / max(len(train.steps), 1)
-
-
 def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
     if options.max_lag is not None:
         return options.max_lag
-    gaps = [mean_gap(train, n_steps) for train in members if len(train.steps)] or [0.0]
+    gaps = [train.mean_gap(n_steps) for train in members if len(train.steps)] or [0.0]
     return min(max(4, round(sum(gaps) / len(gaps))), LONGEST_LAG)
 
 
-def lookout_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> Lookout:
+def wait_table_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> WaitTable:
     windows = windows_up_to(longest_lag(members, n_steps, options) - options.first_lag)
     edges = windows.edges
     ending = np.arange(0, 2 * len(edges) - 2, 2, dtype=np.uint8).repeat(edges[1:] - edges[:-1])
@@ -52,7 +46,7 @@ def lookout_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, option
         if len(train.holes):
             overall -= np.bincount(row[train.holes], minlength=N_CODES)
             row[train.holes] = ABSENT
-    return Lookout(codes, gaps, windows, overall)
+    return WaitTable(codes, gaps, windows, overall)
 
 
 @kernel

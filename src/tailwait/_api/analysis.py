@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailwait._api.execution import Execution, FilePath
+from tailwait._api.result import Result, result_of
 from tailwait._engine.jobs import group_job, series_job
-from tailwait._engine.run import Run
+from tailwait._engine.run import run
+from tailwait._engine.runner import Runner
 from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import Detected, detect, from_event_times
-from tailwait._execution import Execution, FilePath
+from tailwait._events.quantile import RUNGS, detect_at_highest_rung
 from tailwait._files import check_not_input
-from tailwait._inference.nulls import Chooser
-from tailwait._inference.quantile import RUNGS, detect_at_highest_rung
+from tailwait._inference.nulls.choice import Chooser
 from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites
 from tailwait._options import Options
-from tailwait._result import Result
 from tailwait._result.collect import collect
+from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_events, notes_on_nulls
 from tailwait._result.tables import event_times, group_members, series_table
 
@@ -136,12 +138,12 @@ def analyze(
         warn(note)
 
     members = group_members(places, found.record)
-    with how.running(job, names, axis, members) as run:
-        verdicts = run.test(job, pairs)
+    with how.running(job, names, axis, members) as runner:
+        verdicts = run(runner, job, pairs, "Pairs")
         table = collect(verdicts, names, places, options.keep, how.stream)
-        groups = _groups(run, job, members, pairs, how.seed)
+        groups = _groups(runner, job, members, pairs, how.seed)
 
-    return Result(
+    findings = Findings(
         pairs=table,
         series=series_table(names, found),
         sites=places,
@@ -149,13 +151,14 @@ def analyze(
         notes=(*source.notes, *notes),
         quantile=found.quantile,
         seed=how.seed,
-        _options=options,
-        _totals=verdicts.totals,
-        _axis=axis,
-        _record=found.record,
-        _event_times=event_times(source, found.record),
+        options=options,
+        totals=verdicts.totals,
+        axis=axis,
+        record=found.record,
+        event_times=event_times(source, found.record),
         account=source.account,
     )
+    return result_of(findings)
 
 
 def _events(source: Panel | Binned, options: Options, pairs: PairSet) -> tuple[Detected, list[str]]:
@@ -177,8 +180,8 @@ def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.Dat
     return (None, []) if given is None else read_sites(given, source.names, group=options.group)
 
 
-def _groups(run: Run, job: Job, members: dict[str, np.ndarray], pairs: PairSet, seed: int) -> pd.DataFrame | None:
+def _groups(runner: Runner, job: Job, members: dict[str, np.ndarray], pairs: PairSet, seed: int) -> pd.DataFrame | None:
     if job.tester is None or len(members) < 2:
         return None
     pooled, between = group_job(job.tester, members, pairs, seed)
-    return collect(run.named("Groups").test(pooled, between), list(members), None, "all") if len(between) else None
+    return collect(run(runner, pooled, between, "Groups"), list(members), None, "all") if len(between) else None

@@ -6,39 +6,39 @@ on equal terms.
 
 import numpy as np
 
-from tailwait._inference.lookout import N_CODES, Lookout
-from tailwait._inference.surrogates import BLOCKS, LOCAL, YEARS, Plan, landing
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, Plan, landing
+from tailwait._inference.significance.wait_table import N_CODES, WaitTable
 from tailwait._jit import kernel, leaf
 
 
 @kernel
-def null_counts(plan: Plan, lookout: Lookout, source_has_gaps: bool) -> np.ndarray:
+def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarray:
     """The expected number of waits with each code, up to a common factor."""
     if plan.kind == BLOCKS and not source_has_gaps:
-        return lookout.overall
+        return table.overall
     tallies = np.zeros((4, N_CODES))  # long runs share a code, and would queue for a single counter
     counts = tallies[0]
     segments, events = plan.segments, plan.events
-    for member in range(len(lookout.codes)):
-        codes = lookout.codes[member]
+    for member in range(len(table.codes)):
+        codes = table.codes[member]
         if plan.kind == BLOCKS:
             for r in range(0, len(plan.runs), 2):
                 _add(tallies, codes[plan.runs[r] : plan.runs[r + 1]], 1.0)
         elif plan.kind == YEARS:
-            for year in range(segments.shape[1]):
-                for e in range(events.shape[1]):
-                    counts[codes[landing(plan, segments[0, year] + events[1, e])]] += 1 / segments.shape[1]
+            for year in range(len(segments.start)):
+                for e in range(len(events.step)):
+                    counts[codes[landing(plan, segments.start[year] + events.offset[e])]] += 1 / len(segments.start)
         elif plan.unit > 1:
-            for e in range(events.shape[1]):
-                start, weight = segments[0, events[0, e]], 1 / segments[1, events[0, e]]
-                for place in range(start + events[1, e] % plan.unit, start + events[2, e], plan.unit):
+            for e in range(len(events.step)):
+                start, weight = segments.start[events.segment[e]], 1 / segments.length[events.segment[e]]
+                for place in range(start + events.offset[e] % plan.unit, start + events.size[e], plan.unit):
                     counts[codes[landing(plan, place)]] += weight
         else:
             alike = 0  # with shifts of one step, all events of a segment can land on the same places
-            for e in range(events.shape[1]):
+            for e in range(len(events.step)):
                 alike += 1
-                if e + 1 == events.shape[1] or events[0, e + 1] != events[0, e]:
-                    start, length = segments[0, events[0, e]], segments[1, events[0, e]]
+                if e + 1 == len(events.step) or events.segment[e + 1] != events.segment[e]:
+                    start, length = segments.start[events.segment[e]], segments.length[events.segment[e]]
                     _add(tallies, codes[start : start + length], alike / length)
                     alike = 0
     for code in range(N_CODES):
@@ -53,7 +53,7 @@ def _add(tallies: np.ndarray, codes: np.ndarray, weight: float) -> None:
 
 
 @kernel
-def without_real_alignment(counts: np.ndarray, plan: Plan, lookout: Lookout, width: int) -> np.ndarray:
+def without_real_alignment(counts: np.ndarray, plan: Plan, table: WaitTable, width: int) -> np.ndarray:
     """`counts` less the shifts under `width` steps.
 
     Those shifts carry a real link into the null. The test needs them, but as a measure of chance they would cap
@@ -64,14 +64,18 @@ def without_real_alignment(counts: np.ndarray, plan: Plan, lookout: Lookout, wid
     rest, events = np.empty(N_CODES), plan.events
     for code in range(N_CODES):
         rest[code] = counts[code]
-    for e in range(events.shape[1]):
-        places = plan.segments[1, events[0, e]] if plan.kind == LOCAL else plan.segments.shape[1]
+    for e in range(len(events.step)):
+        places = plan.segments.length[events.segment[e]] if plan.kind == LOCAL else len(plan.segments.start)
         reach = min((width - 1) // plan.unit, places // 4) if plan.kind == LOCAL else 0
-        size = np.int64(events[2, e])
+        size = np.int64(events.size[e])
         for shift in range(-reach, reach + 1):
-            step = landing(plan, events[3, e] + (events[1, e] + shift * plan.unit) % size) if shift else events[4, e]
-            for member in range(len(lookout.codes)):
-                rest[lookout.codes[member, step]] -= 1 / places
+            step = (
+                landing(plan, events.base[e] + (events.offset[e] + shift * plan.unit) % size)
+                if shift
+                else events.step[e]
+            )
+            for member in range(len(table.codes)):
+                rest[table.codes[member, step]] -= 1 / places
     return rest
 
 

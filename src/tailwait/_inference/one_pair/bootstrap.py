@@ -10,10 +10,10 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.record import Train
-from tailwait._inference.distances import kernel_width, ks_and_ad, mmd, moments
-from tailwait._inference.lead import count_sides
-from tailwait._inference.profile import PairScan
-from tailwait._inference.waits import pair_waits
+from tailwait._events.waits import pair_waits
+from tailwait._inference.lead.direction import count_sides
+from tailwait._inference.one_pair.profile import PairScan
+from tailwait._inference.paper.distances import kernel_width, ks_and_ad, mmd, moments
 from tailwait._options import Options
 
 Interval = tuple[float, float]

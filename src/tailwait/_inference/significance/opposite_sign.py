@@ -1,22 +1,22 @@
-"""Findings that are only the shadow of an opposite one.
+"""Findings that are only the side effect of an opposite one.
 
 Rotating a block spreads a real excess over all its lags, so the others seem to fall short; and it spreads a real
-shortfall, so the others seem to exceed. The shadow is always the fainter of the two.
+shortfall, so the others seem to exceed. The side effect is always the fainter of the two.
 """
 
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.lead import correlogram
-from tailwait._inference.nulls import Nulls
-from tailwait._inference.surrogates import LOCAL
-from tailwait._inference.waits import steps_of
+from tailwait._events.waits import steps_of
+from tailwait._inference.lead.correlogram import correlogram
+from tailwait._inference.nulls.choice import Nulls
+from tailwait._inference.nulls.plans import LOCAL
 from tailwait._jit import kernel
 
 _BEYOND_NOISE = 10.0
 
 
-def are_shadows(
+def are_side_effects(
     record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, scores: np.ndarray, ratios: np.ndarray
 ) -> np.ndarray:
     """Pairs with a NaN score are passed over."""

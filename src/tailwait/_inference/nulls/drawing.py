@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailwait._inference.surrogates import BLOCKS, LOCAL, Plan
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, Plan
 from tailwait._jit import inlined, leaf
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -42,8 +42,8 @@ def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.nd
 
 @leaf
 def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
-    segment_of, offsets, sizes, bases = plan.events[0], plan.events[1], plan.events[2], plan.events[3]
-    lengths, beyond = plan.segments[1], np.uint32(plan.beyond)
+    segment_of, offsets, sizes, bases = plan.events.segment, plan.events.offset, plan.events.size, plan.events.base
+    lengths, beyond = plan.segments.length, np.uint32(plan.beyond)
     for j in range(len(lengths)):
         shifts[j] = _below(stream, j, lengths[j]) * plan.unit
     for e in range(len(out)):
@@ -53,23 +53,23 @@ def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndar
 @leaf
 def _shuffle(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
     """Blocks are laid end to end from a random place; years take each other's places."""
-    segments, k = plan.segments, plan.segments.shape[1]
+    segments, k = plan.segments, len(plan.segments.start)
     order = shifts[k:]
     for j in range(k):
         other = np.uint64(_below(stream, j, j + 1))
         order[j] = order[other]
         order[other] = j
-    span = segments[0, k - 1] + segments[1, k - 1]
+    span = segments.start[k - 1] + segments.length[k - 1]
     place = _below(stream, k, span)
     for j in range(k):
-        shifts[order[j]] = place if plan.kind == BLOCKS else segments[0, j]
-        place += segments[1, order[j]]
+        shifts[order[j]] = place if plan.kind == BLOCKS else segments.start[j]
+        place += segments.length[order[j]]
         place -= span if place >= span else 0
-    offsets, size, base, beyond = plan.events[1], plan.events[2, 0], plan.events[3, 0], np.uint32(plan.beyond)
+    offsets, size, base, beyond = plan.events.offset, plan.events.size[0], plan.events.base[0], np.uint32(plan.beyond)
     first = np.uint64(0)
     # In the record's own order, so that the processor learns the lengths of these short loops.
     for j in range(k):
-        shift, stop = shifts[j], np.uint64(segments[2, j])
+        shift, stop = shifts[j], np.uint64(segments.events_so_far[j])
         for e in range(first, stop):
             out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
         first = stop

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from tailwait._axis import TimeAxis
-from tailwait._engine.run import Run
+from tailwait._engine.runner import Runner
 from tailwait._engine.store import FolderStore, MemoryStore, checkpoint_identity, open_checkpoint
 from tailwait._engine.tasks import Job
 from tailwait._engine.workers import Workers
@@ -55,19 +55,19 @@ class Execution:
         return cls(seed_from(rng), Workers.of(jobs, client), progress, file, folder)
 
     @contextmanager
-    def running(self, job: Job, names: list[str], axis: TimeAxis, groups: dict[str, np.ndarray]) -> Iterator[Run]:
+    def running(self, job: Job, names: list[str], axis: TimeAxis, groups: dict[str, np.ndarray]) -> Iterator[Runner]:
         if self.checkpoint is not None:
             data = hashlib.sha256(repr((names, axis, {name: list(group) for name, group in groups.items()})).encode())
             for array in job.record[1:]:
                 data.update(np.ascontiguousarray(array).data)
             identity = {"tailwait version": __version__, "events": data.hexdigest(), "seed": self.seed}
             options = {name: value for name, value in asdict(job.options).items() if name != "keep"}
-            yield Run(self.workers, open_checkpoint(self.checkpoint, identity | options), self.progress)
+            yield Runner(self.workers, open_checkpoint(self.checkpoint, identity | options), self.progress)
         elif job.options.keep == "all":
-            yield Run(self.workers, MemoryStore(), self.progress)
+            yield Runner(self.workers, MemoryStore(), self.progress)
         else:
             with TemporaryDirectory(prefix="tailwait-") as folder:
-                yield Run(self.workers, FolderStore(Path(folder)), self.progress)
+                yield Runner(self.workers, FolderStore(Path(folder)), self.progress)
 
 
 def seed_from(rng: Any) -> int:

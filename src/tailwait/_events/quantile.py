@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailwait._events.detect import Detected, Series, detect, each_series
-from tailwait._inference.waits import all_pairs_have
+from tailwait._events.waits import all_pairs_have
 from tailwait._options import Options
 
 if TYPE_CHECKING:

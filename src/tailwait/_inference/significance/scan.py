@@ -1,27 +1,48 @@
 """The scan test: the lag window in which the target's events depart most from the null."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.drawing import draw
-from tailwait._inference.hazard import hazards, null_counts, without_real_alignment
-from tailwait._inference.lookout import N_CODES, Lookout
-from tailwait._inference.nulls import Nulls
-from tailwait._inference.periods import Slots
-from tailwait._inference.sequential import ENOUGH_HITS, TIE, Quota
-from tailwait._inference.surrogates import BLOCKS, Plan, make_plan, shared_runs
-from tailwait._inference.waits import gaps_of, steps_of
-from tailwait._inference.windows import Windows
+from tailwait._events.waits import gaps_of, steps_of
+from tailwait._inference.nulls.choice import Nulls
+from tailwait._inference.nulls.drawing import draw
+from tailwait._inference.nulls.periods import Slots
+from tailwait._inference.nulls.plans import BLOCKS, Plan, make_plan, shared_runs
+from tailwait._inference.significance.hazard import hazards, null_counts, without_real_alignment
+from tailwait._inference.significance.sequential import ENOUGH_HITS, TIE, Quota
+from tailwait._inference.significance.wait_table import N_CODES, WaitTable
+from tailwait._inference.significance.windows import Windows
 from tailwait._jit import kernel, leaf
 
 SIDES = {"sooner": 1, "later": -1, "two-sided": 0}
+
+
+class BestWindows(NamedTuple):
+    """One entry per pair. Lags count from the shortest wait allowed."""
+
+    score: np.ndarray
+    ratio: np.ndarray
+    first_lag: np.ndarray
+    last_lag: np.ndarray
+
+    def take(self, pairs: slice) -> "BestWindows":
+        return BestWindows(*(column[pairs] for column in self))
+
+
+class Sums(NamedTuple):
+    """Running totals over lag bins, from 0: of the waits that ended (O), and that were expected to (E)."""
+
+    ended: np.ndarray
+    expected: np.ndarray
 
 
 @kernel
 def scan(
     record: Record,
     sources: np.ndarray,
-    lookout: Lookout,
+    table: WaitTable,
     nulls: Nulls,
     slots: Slots,
     keys: np.ndarray,
@@ -29,55 +50,55 @@ def scan(
     quota: Quota,
     hits: np.ndarray,
     drawn: np.ndarray,
-    out: np.ndarray,
+    out: BestWindows,
 ) -> None:
     """Score each source against one target, and draw on until the quota is met.
 
-    Updates `hits` and `drawn`. Fills out[k] with the score, the ratio, and the window's first and last lag; they
-    stay as they are for a pair with no wait, and the score is -inf if no window departs the way `side` asks.
+    Updates `hits` and `drawn`. Entries of `out` stay as they are for a pair with no wait,
+    and the score is -inf if no window departs the way `side` asks.
     """
-    windows = lookout.windows
+    windows = table.windows
     n_bins = len(windows.edges) - 1
-    counts, sums = np.zeros((5, N_CODES), np.uint32), np.zeros((2, n_bins + 1))
-    overall = hazards(lookout.overall, n_bins)
+    counts, sums = np.zeros((5, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
+    overall = hazards(table.overall, n_bins)
     for k in range(len(sources)):
         gaps = gaps_of(record, sources[k])
-        runs = shared_runs(gaps, lookout.gaps, record.n_steps)
+        runs = shared_runs(gaps, table.gaps, record.n_steps)
         steps = steps_of(record, sources[k])
         plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
-        chance = null_counts(plan, lookout, len(gaps) > 0)
+        chance = null_counts(plan, table, len(gaps) > 0)
         hazard = hazards(chance, n_bins)
-        if accumulate(lookout.codes, plan.events[4], hazard, counts, sums) == 0:
+        if accumulate(table.codes, plan.events.step, hazard, counts, sums) == 0:
             continue
         score, best = best_window(sums, windows, side, -np.inf)
-        out[k, 0] = score
+        out.score[k] = score
         if best < 0:
             hits[k] = drawn[k] = ENOUGH_HITS
             continue
         if drawn[k] == 0:
             first, stop = windows.first[best], windows.stop[best]
             low, high = windows.edges[first], windows.edges[stop] - 1
-            observed, expected = sums[0, stop] - sums[0, first], sums[1, stop] - sums[1, first]
+            observed, expected = sums.ended[stop] - sums.ended[first], sums.expected[stop] - sums.expected[first]
             if plan.kind != BLOCKS:
-                apart = hazards(without_real_alignment(chance, plan, lookout, high - low + 1), n_bins)
-                accumulate(lookout.codes, plan.events[4], apart, counts, sums)
-                elsewhere = sums[1, stop] - sums[1, first]
+                apart = hazards(without_real_alignment(chance, plan, table, high - low + 1), n_bins)
+                accumulate(table.codes, plan.events.step, apart, counts, sums)
+                elsewhere = sums.expected[stop] - sums.expected[first]
                 # The few other shifts can all miss the target, above all as it rests after an event. They may
                 # not take chance below its level over the whole record.
-                accumulate(lookout.codes, plan.events[4], overall, counts, sums)
-                expected = max(elsewhere, min(expected, sums[1, stop] - sums[1, first]))
-            out[k, 1] = observed / expected
-            out[k, 2], out[k, 3] = low, high
-        shifts, moved = np.zeros(2 * plan.segments.shape[1], np.uint32), np.empty(plan.events.shape[1], np.uint32)
+                accumulate(table.codes, plan.events.step, overall, counts, sums)
+                expected = max(elsewhere, min(expected, sums.expected[stop] - sums.expected[first]))
+            out.ratio[k] = observed / expected
+            out.first_lag[k], out.last_lag[k] = low, high
+        shifts, moved = np.zeros(2 * len(plan.segments.start), np.uint32), np.empty(len(plan.events.step), np.uint32)
         hits[k], drawn[k] = _race(
-            plan, lookout, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)
+            plan, table, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)
         )
 
 
 @leaf
 def _race(
     plan: Plan,
-    lookout: Lookout,
+    table: WaitTable,
     hazard: np.ndarray,
     side: int,
     score: float,
@@ -85,23 +106,20 @@ def _race(
     hits: int,
     drawn: int,
     quota: Quota,
-    room: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    room: tuple[np.ndarray, np.ndarray, np.ndarray, Sums],
 ) -> tuple[int, int]:
     shifts, moved, counts, sums = room
     while drawn < quota.surrogates and hits < quota.hits:
         draw(plan, key, drawn, shifts, moved)
-        accumulate(lookout.codes, moved, hazard, counts, sums)
-        hits += best_window(sums, lookout.windows, side, score - TIE)[1] >= 0
+        accumulate(table.codes, moved, hazard, counts, sums)
+        hits += best_window(sums, table.windows, side, score - TIE)[1] >= 0
         drawn += 1
     return hits, drawn
 
 
 @leaf
-def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts: np.ndarray, sums: np.ndarray) -> int:
-    """Look up the waits that start at `steps`, and return how many there are.
-
-    sums[0] and sums[1] become running totals, over bins, of the waits that ended (O) and were expected to (E).
-    """
+def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts: np.ndarray, sums: Sums) -> int:
+    """Look up the waits that start at `steps`, fill in `sums`, and return how many waits there are."""
     # Four tallies, so that waits with the same code do not queue for one counter.
     a, b, c, d = counts[0], counts[1], counts[2], counts[3]
     quarter = np.uint64(len(steps) // 4)
@@ -124,15 +142,15 @@ def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts:
     for lag in range(len(hazard)):
         ended += merged[2 * lag]
         expected += at_risk * hazard[lag]
-        sums[0, lag + 1], sums[1, lag + 1] = ended, expected
+        sums.ended[lag + 1], sums.expected[lag + 1] = ended, expected
         at_risk -= merged[2 * lag] + merged[2 * lag + 1]
     return total
 
 
 @leaf
-def best_window(sums: np.ndarray, windows: Windows, side: int, floor: float) -> tuple[float, int]:
+def best_window(sums: Sums, windows: Windows, side: int, floor: float) -> tuple[float, int]:
     """The highest score above `floor` and its window, or (floor, -1)."""
-    best, ended, by_chance = -1, sums[0], sums[1]
+    best, ended, by_chance = -1, sums.ended, sums.expected
     # The log-likelihood ratio is at most (O - E)^2 / E, and half that where O > E: most windows need no log.
     above, below = 0.5 * (side >= 0), 1.0 * (side <= 0)
     for w in range(len(windows.first)):

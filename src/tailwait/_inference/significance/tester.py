@@ -10,16 +10,16 @@ from itertools import pairwise
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference import metrics
-from tailwait._inference.distances import kernel_width
-from tailwait._inference.lead import lead_statistics
-from tailwait._inference.lookout import Lookout, longest_lag, lookout_for
-from tailwait._inference.nulls import Chooser, Nulls
-from tailwait._inference.periods import slots_of
-from tailwait._inference.rhythm import Rhythm
-from tailwait._inference.scan import SIDES, scan
-from tailwait._inference.sequential import ENOUGH_HITS, Quota, could_pass
-from tailwait._inference.shadows import are_shadows
+from tailwait._inference.lead.direction import lead_statistics
+from tailwait._inference.nulls.choice import Chooser, Nulls
+from tailwait._inference.nulls.periods import slots_of
+from tailwait._inference.nulls.rhythm import Rhythm
+from tailwait._inference.paper.distances import kernel_width
+from tailwait._inference.significance import metrics
+from tailwait._inference.significance.opposite_sign import are_side_effects
+from tailwait._inference.significance.scan import SIDES, BestWindows, scan
+from tailwait._inference.significance.sequential import ENOUGH_HITS, Quota, could_pass
+from tailwait._inference.significance.wait_table import WaitTable, longest_lag, wait_table_for
 from tailwait._options import Options
 
 
@@ -69,10 +69,10 @@ class Tester:
             per_event *= max(len(group.n_events) for group in self.members)
         return self.record.n_events[sources] * per_event + 200.0
 
-    def lookout(self, target: int) -> Lookout:
+    def wait_table(self, target: int) -> WaitTable:
         train = self.record.train(target)
         members = [train] if self.members is None else self.members[target].trains()
-        return lookout_for(members, train.gaps, self.record.n_steps, self.options)
+        return wait_table_for(members, train.gaps, self.record.n_steps, self.options)
 
     def start(self, sources: np.ndarray, targets: np.ndarray, quota: Quota) -> dict[str, np.ndarray]:
         """Every column of the test, after the first round of surrogates."""
@@ -80,22 +80,22 @@ class Tester:
         nulls = self.chooser.choose(self.rhythms, sources, targets)
         if self.options.test == "scan":
             found = self._scan(sources, targets, nulls, quota, hits, drawn)
-            contending = np.where(could_pass(hits, drawn, self.options.fdr), found[:, 0], np.nan)
-            shadows = are_shadows(self.record, sources, targets, nulls, contending, found[:, 1])
-            hits[shadows] = drawn[shadows] = ENOUGH_HITS
+            contending = np.where(could_pass(hits, drawn, self.options.fdr), found.score, np.nan)
+            spurious = are_side_effects(self.record, sources, targets, nulls, contending, found.ratio)
+            hits[spurious] = drawn[spurious] = ENOUGH_HITS
         else:
             found = self._scan(sources, targets, nulls, Quota(0), hits.copy(), drawn.copy())
-            found[:, 0] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
+            found.score[:] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
         return {
             "hits": hits,
             "n_surrogates": drawn,
             "null": nulls.kind.astype(np.int8),
             "null_period": nulls.period,
             "null_block": nulls.block,
-            "score": np.where(np.isinf(found[:, 0]), np.nan, found[:, 0]),
-            "ratio": found[:, 1].copy(),
-            "lag_low": found[:, 2] + self.options.first_lag,
-            "lag_high": found[:, 3] + self.options.first_lag,
+            "score": np.where(np.isinf(found.score), np.nan, found.score),
+            "ratio": found.ratio,
+            "lag_low": found.first_lag + self.options.first_lag,
+            "lag_high": found.last_lag + self.options.first_lag,
             **lead_statistics(
                 self.record, sources, targets, nulls, self.longest_lags, could_pass(hits, drawn, self.options.fdr)
             ),
@@ -118,14 +118,14 @@ class Tester:
 
     def _scan(
         self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, quota: Quota, hits: np.ndarray, drawn: np.ndarray
-    ) -> np.ndarray:
-        out, side = np.full((len(sources), 4), np.nan), SIDES[self.options.side]
+    ) -> BestWindows:
+        out, side = BestWindows(*np.full((len(BestWindows._fields), len(sources)), np.nan)), SIDES[self.options.side]
         slots = slots_of(self.chooser.axis)
         for target, k, keys in self._by_target(sources, targets):
             scan(
                 self.record,
                 sources[k],
-                self.lookout(target),
+                self.wait_table(target),
                 nulls.take(k),
                 slots,
                 keys,
@@ -133,7 +133,7 @@ class Tester:
                 quota,
                 hits[k],
                 drawn[k],
-                out[k],
+                out.take(k),
             )
         return out
 
@@ -148,7 +148,7 @@ class Tester:
                 self.record,
                 sources[k],
                 target,
-                self.lookout(target).codes[0],
+                self.wait_table(target).codes[0],
                 nulls.take(k),
                 slots,
                 keys,

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from tailwait._axis import TimeAxis
-from tailwait._engine.verdicts import Totals
+from tailwait._api.classical import beside
+from tailwait._api.pair import Pair
 from tailwait._errors import InputError
-from tailwait._events.record import Record
-from tailwait._options import Options, position
+from tailwait._options import position
 from tailwait._result import storage, summary
-from tailwait._result.pair import Pair
-from tailwait._result.tables import strongest
-from tailwait._version import __version__
+from tailwait._result.findings import Findings
+from tailwait._result.pair_detail import PairDetail
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,29 +42,28 @@ class Result:
     """The quantile used; None for absolute levels and for event times."""
     seed: int
     """Pass it as `rng` to repeat the run."""
-    version: str = __version__
+    version: str
     """The version of tailwait that computed the result."""
-    _options: Options
-    _totals: Totals
-    _axis: TimeAxis
-    _record: Record
-    _event_times: pd.Series
-    _command: str | None = None
+    _findings: Findings
+
+    def __post_init__(self) -> None:
+        # So that `dataclasses.replace` on a result reaches its words, files and pictures.
+        object.__setattr__(self, "_findings", replace(self._findings, **_shown(self)))
 
     @property
     def options(self) -> dict[str, Any]:
         """The keywords of `analyze` that produced this result."""
-        return asdict(self._options)
+        return asdict(self._findings.options)
 
     @property
     def events(self) -> pd.DataFrame:
         """One row per event: its series, step, time, and the baseline wait that it ended."""
-        record = self._record
+        record = self._findings.record
         return pd.DataFrame(
             {
                 "series": self.series.index.repeat(record.n_events),
                 "step": record.steps.astype(np.int64),
-                "time": self._event_times.loc[record.steps].array,
+                "time": self._findings.event_times.loc[record.steps].array,
                 "baseline_wait": np.where(record.baseline < 0, np.nan, record.baseline),
             }
         )
@@ -76,55 +73,49 @@ class Result:
         position(statistic, list(self.pairs.columns[2:]), "statistic")
         table = self.pairs.pivot(index="source", columns="target", values=statistic)
         rows, columns = (
-            pd.Index([name for name in self._names if chosen is None or name in chosen], name=role)
-            for role, chosen in (("source", self._options.sources), ("target", self._options.targets))
+            pd.Index([name for name in self._findings.names if chosen is None or name in chosen], name=role)
+            for role, chosen in (("source", self._findings.options.sources), ("target", self._findings.options.targets))
         )
         table = table.reindex(index=rows, columns=columns)
         return table.eq(True) if self.pairs[statistic].dtype == bool else table
 
     def pair(self, source: str, target: str) -> Pair:
         """One ordered pair in detail."""
-        first, second = position(source, self._names), position(target, self._names)
+        first, second = position(source, self._findings.names), position(target, self._findings.names)
         if first == second:
             raise InputError("A pair needs two different series.")
-        return Pair(self, first, second)
+        return Pair(PairDetail(self._findings, first, second))
 
     def top(self, n: int = 10) -> pd.DataFrame:
         """The `n` strongest rows of `pairs`."""
-        return strongest(self.pairs, n)
+        return self._findings.top(n)
 
     def summary(self, top: int = 5) -> str:
         """The findings in plain words, with the `top` strongest links."""
-        return summary.text(self, top)
+        return summary.text(self._findings, top)
 
     def compare(self, data: Any, *, lag: int = 0, block: int = 1) -> pd.DataFrame:
         """`pairs` with two classical measures beside ours: `chi` and `extremal_coefficient` at `lag` steps.
 
         `data` is the analysis' input; its transform, tail and quantile (0.95 for absolute levels) apply again.
         """
-        from tailwait._classical import beside
-
-        return beside(self.pairs, data, self._options, self.quantile or 0.95, lag, block)
+        return beside(self.pairs, data, self._findings.options, self.quantile or 0.95, lag, block)
 
     def network(self) -> nx.DiGraph:
         """Every series as a node, and every significant pair as an edge that carries its row of `pairs`."""
         from tailwait._result.network import network
 
-        return network(self)
+        return network(self._findings)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write an interactive report: one HTML file that works offline."""
         from tailwait._viz.report import write_report
 
-        return write_report(self, Path(path).expanduser())
+        return write_report(self._findings, Path(path).expanduser())
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result to `folder`, for `load` and for spreadsheets. Other files there are left alone."""
-        storage.save(self, folder)
-
-    @property
-    def _names(self) -> list[str]:
-        return list(self.series.index)
+        storage.save(self._findings, folder)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -132,9 +123,23 @@ class Result:
     def _repr_html_(self) -> str:
         from tailwait._viz.notebook import result_html
 
-        return result_html(self)
+        return result_html(self._findings)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
     """Reopen a result written by `Result.save` or `tailwait analyze --out`."""
-    return Result(**storage.read(folder))
+    return result_of(storage.read(folder))
+
+
+def result_of(findings: Findings) -> Result:
+    return Result(**_shown(findings), _findings=findings)
+
+
+def findings_of(result: Result) -> Findings:
+    if not isinstance(result, Result):
+        raise InputError(f"This plot takes a result, not a {type(result).__name__}.")
+    return result._findings  # noqa: SLF001
+
+
+def _shown(holder: Result | Findings) -> dict[str, Any]:
+    return {field.name: getattr(holder, field.name) for field in fields(Result) if field.name != "_findings"}

@@ -1,10 +1,13 @@
 """The paper's statistics: a pair's waits against the target's baseline waits."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 from tailwait._events.record import Record
-from tailwait._inference.distances import (
+from tailwait._events.waits import fill_waits, gaps_of, steps_of
+from tailwait._inference.paper.distances import (
     MEDIAN,
     gaussian_weights,
     kernel_width,
@@ -15,15 +18,26 @@ from tailwait._inference.distances import (
     tally,
     within_mean,
 )
-from tailwait._inference.waits import fill_waits, gaps_of, steps_of
 from tailwait._jit import kernel
+
+
+class _Comparisons(NamedTuple):
+    n: np.ndarray
+    mean_wait: np.ndarray
+    var_wait: np.ndarray
+    m: np.ndarray
+    mean_baseline: np.ndarray
+    var_baseline: np.ndarray
+    ks: np.ndarray
+    ad: np.ndarray
+    mmd: np.ndarray
 
 
 def paper_statistics(
     record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, bandwidth: float | str
 ) -> dict[str, np.ndarray]:
     """Columns for the pairs (sources[k], targets[k]). Fastest when equal targets are adjacent."""
-    out = np.empty((9, len(sources)))
+    out = _Comparisons(*np.empty((len(_Comparisons._fields), len(sources))))
     _compare(record, sources, targets, first_lag, kernel_width(bandwidth), out)
     n, mean_wait, var_wait, m, mean_baseline, var_baseline, ks, ad, discrepancy = out
     return {
@@ -63,7 +77,7 @@ def _compare(
     targets: np.ndarray,
     first_lag: int,
     bandwidth: float,
-    out: np.ndarray,
+    out: _Comparisons,
 ) -> None:
     k = 0
     while k < len(targets):
@@ -82,14 +96,14 @@ def _compare(
         within_baseline, smoothed = within_mean(baseline, m, weights), smooth(baseline, weights, 16 * m)
         while k < len(targets) and targets[k] == target:
             sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits, waits)])
-            n, out[1, k], out[2, k] = moments(sample)
-            out[0, k], out[3, k], out[4, k], out[5, k] = n, m, mean_baseline, var_baseline
-            out[6, k], out[7, k] = ks_and_ad(sample, n, baseline, m)
+            n, out.mean_wait[k], out.var_wait[k] = moments(sample)
+            out.n[k], out.m[k], out.mean_baseline[k], out.var_baseline[k] = n, m, mean_baseline, var_baseline
+            out.ks[k], out.ad[k] = ks_and_ad(sample, n, baseline, m)
             if bandwidth == MEDIAN or n < 2 or not len(smoothed):
-                out[8, k] = mmd(sample, n, baseline, m, bandwidth)
+                out.mmd[k] = mmd(sample, n, baseline, m, bandwidth)
             else:
                 between = 0.0
                 for i in range(sample.shape[1]):
                     between += sample[1, i] * smoothed[min(sample[0, i], len(smoothed) - 1)]
-                out[8, k] = within_mean(sample, n, weights) + within_baseline - 2 * between / (n * m)
+                out.mmd[k] = within_mean(sample, n, weights) + within_baseline - 2 * between / (n * m)
             k += 1

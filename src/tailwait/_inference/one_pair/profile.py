@@ -1,56 +1,49 @@
 """One pair's waits, bin by bin, beside its surrogates': the material for plots and intervals."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Train
-from tailwait._inference.drawing import draw
-from tailwait._inference.hazard import null_counts, without_real_alignment
-from tailwait._inference.lookout import N_CODES, lookout_for
-from tailwait._inference.periods import slots_of
-from tailwait._inference.surrogates import make_plan, shared_runs
+from tailwait._inference.nulls.drawing import draw
+from tailwait._inference.nulls.periods import slots_of
+from tailwait._inference.nulls.plans import Movers, make_plan, shared_runs
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.significance.hazard import null_counts, without_real_alignment
+from tailwait._inference.significance.wait_table import N_CODES, wait_table_for
 from tailwait._options import Options
-
-
-class Null(NamedTuple):
-    kind: int
-    period: float
-    block: int
 
 
 class PairScan:
     def __init__(self, source: Train, target: Train, axis: TimeAxis, options: Options, null: Null, width: int) -> None:
         """`width` is that of the pair's lag window, which decides what counts as the real alignment."""
         n_steps = axis.n_steps
-        self._lookout, self._width = lookout_for([target], target.gaps, n_steps, options), width
+        self._table, self._width = wait_table_for([target], target.gaps, n_steps, options), width
         self._plan = make_plan(
             source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *null
         )
-        self.edges = self._lookout.windows.edges + options.first_lag
-        self.steps = self._plan.events[4].astype(np.int64)
+        self.edges = self._table.windows.edges + options.first_lag
+        self.steps = self._plan.events.step.astype(np.int64)
 
     def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
         """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
         inside = (self.steps >= start) & (self.steps < stop)
-        events, runs = np.ascontiguousarray(self._plan.events[:, inside]), np.clip(self._plan.runs, start, stop)
+        events, runs = Movers(*(row[inside] for row in self._plan.events)), np.clip(self._plan.runs, start, stop)
         part = self._plan._replace(events=events, runs=runs)
-        counts = null_counts(part, self._lookout, True)
-        anywhere = np.bincount(self._lookout.codes[0, start:stop], minlength=N_CODES)
-        return np.array([counts, without_real_alignment(counts, part, self._lookout, self._width), anywhere])
+        counts = null_counts(part, self._table, True)
+        anywhere = np.bincount(self._table.codes[0, start:stop], minlength=N_CODES)
+        return np.array([counts, without_real_alignment(counts, part, self._table, self._width), anywhere])
 
     def surrogates(self, key: np.uint64, n: int) -> np.ndarray:
         """(n, events): the steps of the source's events in each surrogate."""
         moved = np.empty((n, len(self.steps)), np.uint32)
-        shifts = np.zeros(2 * self._plan.segments.shape[1], np.uint32)
+        shifts = np.zeros(2 * len(self._plan.segments.start), np.uint32)
         for number in range(n if len(self.steps) else 0):
             draw(self._plan, key, number, shifts, moved[number])
         return moved
 
     def counts(self, steps: np.ndarray, rows: np.ndarray, n_rows: int) -> np.ndarray:
         """How many of the `steps` of each row have each code."""
-        cells = rows * N_CODES + self._lookout.codes[0, steps].astype(int)
+        cells = rows * N_CODES + self._table.codes[0, steps].astype(int)
         return np.bincount(cells.ravel(), minlength=n_rows * N_CODES).reshape(n_rows, N_CODES)
 
     def survival(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

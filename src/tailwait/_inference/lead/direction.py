@@ -1,17 +1,27 @@
 """Who leads: target events shortly after a source event (F) against those as shortly before it (R)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 from tailwait._events.record import Record
-from tailwait._inference.nulls import Nulls
-from tailwait._inference.surrogates import BLOCKS, shared_runs
-from tailwait._inference.waits import gaps_of
+from tailwait._events.waits import gaps_of
+from tailwait._inference.lead.correlogram import correlogram
+from tailwait._inference.nulls.choice import Nulls
+from tailwait._inference.nulls.plans import BLOCKS, shared_runs
 from tailwait._jit import kernel, leaf
 
 _MOST_STRETCHES = 256
 _CLEAR_EXCESS = 3.0
 _SHORT = 4
+
+
+class _Leads(NamedTuple):
+    lead: np.ndarray
+    z: np.ndarray
+    first_lag: np.ndarray
+    last_lag: np.ndarray
 
 
 def lead_statistics(
@@ -24,9 +34,14 @@ def lead_statistics(
     reaches = np.maximum(reach[sources], reach[targets])
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
     widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(_SHORT, nulls.block // 4 * (nulls.period == 0)))
-    out = np.empty((4, len(sources)))
+    out = _Leads(*np.full((len(_Leads._fields), len(sources)), np.nan))
     _leads(record, sources, targets, reaches, widest, tested, nulls.period, out)
-    return {"lead": out[0], "lead_p": special.ndtr(-out[1]), "lead_lag_low": out[2], "lead_lag_high": out[3]}
+    return {
+        "lead": out.lead,
+        "lead_p": special.ndtr(-out.z),
+        "lead_lag_low": out.first_lag,
+        "lead_lag_high": out.last_lag,
+    }
 
 
 @kernel
@@ -38,7 +53,7 @@ def _leads(
     widest: np.ndarray,
     tested: np.ndarray,
     periods: np.ndarray,
-    out: np.ndarray,
+    out: _Leads,
 ) -> None:
     for k in range(len(sources)):
         a = slice(record.offsets[sources[k]], record.offsets[sources[k] + 1])
@@ -46,13 +61,13 @@ def _leads(
         runs = shared_runs(gaps_of(record, sources[k]), gaps_of(record, targets[k]), record.n_steps)
         chance = _pairs_per_lag(record.steps[a], record.steps[b], runs)
         if not chance > 0:
-            out[0, k] = out[1, k] = out[2, k] = out[3, k] = np.nan
             continue
         within = np.zeros(2 * reaches[k] + 1, np.int64)
         correlogram(record.steps[a], record.steps[b], within)
         low, high = _band(within, 2 * chance, widest[k])
         after, before = _sides(within, low, high)
-        out[0, k], out[1, k], out[2, k], out[3, k] = (after - before) / max(after + before, 1), -np.inf, low, high
+        out.lead[k], out.z[k] = (after - before) / max(after + before, 1), -np.inf
+        out.first_lag[k], out.last_lag[k] = low, high
         if tested[k] and after > before:
             length = max(4 * high, record.n_steps // _MOST_STRETCHES + 1)
             counts = np.zeros((2, record.n_steps // length + 1), np.int64)
@@ -63,7 +78,7 @@ def _leads(
             # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
             # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
             count_sides(record.ends[a], record.ends[b], low, high, length, counts)
-            out[1, k] = min(onsets, _lopsidedness(counts))
+            out.z[k] = min(onsets, _lopsidedness(counts))
 
 
 @kernel
@@ -102,35 +117,6 @@ def _n_before(steps: np.ndarray, step: int) -> int:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if steps[middle] < step else (low, middle)
     return low
-
-
-@kernel
-def correlogram(a: np.ndarray, b: np.ndarray, within: np.ndarray) -> None:
-    """Fill in how many pairs lie at each lag or below it, for lags from -reach to reach."""
-    reach, last = len(within) // 2, len(within) - 1
-    # Going four events at a time, past sentinels, takes the branches out of what is a coin toss at each event.
-    padded = np.full(len(b) + 8, 2**40)
-    for j in range(len(b)):
-        padded[j] = b[j]
-    counts, first = np.zeros(len(within) + 4, np.int64), np.uint64(0)
-    for step in a:
-        earliest, passed = step - reach, 4
-        while passed == 4:
-            passed = 0
-            for ahead in range(4):
-                passed += padded[first + np.uint64(ahead)] < earliest
-            first += np.uint64(passed)
-        at = first
-        while True:
-            for ahead in range(4):
-                counts[np.uint64(min(padded[at + np.uint64(ahead)] - earliest, last + 1 + ahead))] += 1
-            at += np.uint64(4)
-            if padded[at] - earliest > last:
-                break
-    total = 0
-    for lag in range(len(within)):
-        total += counts[lag]
-        within[lag] = total
 
 
 @leaf

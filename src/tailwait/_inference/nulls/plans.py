@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._inference.periods import Slots
+from tailwait._inference.nulls.periods import Slots
 from tailwait._jit import kernel, leaf
 
 BLOCKS, YEARS, LOCAL = 0, 1, 2
@@ -22,8 +22,29 @@ MOST_PERIODS = 100
 _Whole = int | np.int64
 
 
+class Segments(NamedTuple):
+    """The stretches of time that move as wholes."""
+
+    start: np.ndarray
+    length: np.ndarray
+    """In the plan's units."""
+    events_so_far: np.ndarray
+    """The number of events up to the segment's end."""
+
+
+class Movers(NamedTuple):
+    """The source's events that take part. Each lands on base + (offset + shift of its segment) mod size."""
+
+    segment: np.ndarray
+    offset: np.ndarray
+    size: np.ndarray
+    base: np.ndarray
+    step: np.ndarray
+    """Where it really is."""
+
+
 class Plan(NamedTuple):
-    """How one pair's surrogates are made. Event e lands on base + (offset + shift[segment]) mod size."""
+    """How one pair's surrogates are made."""
 
     kind: int
     unit: int
@@ -32,10 +53,8 @@ class Plan(NamedTuple):
     """Any place from this one on is outside the record."""
     runs: np.ndarray
     """Where both series are observed: start, stop, start, stop, ..."""
-    segments: np.ndarray
-    """Rows: start, length (in units), and the number of events up to the segment's end."""
-    events: np.ndarray
-    """Rows: segment, offset, size, base, and the observed step."""
+    segments: Segments
+    events: Movers
     real: np.ndarray
     """The step at each place, where places are not steps: runs laid end to end, or the slots of a timetable."""
 
@@ -64,8 +83,8 @@ def make_plan(
     steps: np.ndarray, runs: np.ndarray, n_steps: int, slots: Slots, kind: int, period: float, block: int
 ) -> Plan:
     """Source events with no place in the null, such as those in a gap of the target, are left out."""
-    events = np.empty((5, len(steps)), np.uint32)
-    segments = np.empty((2, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    rows, cuts = np.empty((5, len(steps)), np.uint32), np.zeros((3, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2])
     real: np.ndarray = np.empty(0, np.uint32)
     places, stretches, beyond, unit = steps, runs, n_steps, max(1, int(period))
     if period and len(slots.of_step):
@@ -86,35 +105,32 @@ def make_plan(
             stretches[1] = (beyond + unit - 1) // unit * unit
         n, k = _cut_local(places, stretches, unit, block, events, segments)
     for e in range(n if period and len(real) else 0):
-        events[4, e] = real[events[4, e]]
-    kept, cut = np.empty((5, n), np.uint32), np.zeros((3, k), np.int64)
-    for row in range(5):
-        for e in range(n):
-            kept[row, e] = events[row, e]
-    for j in range(k):
-        cut[0, j], cut[1, j] = segments[0, j], segments[1, j]
+        events.step[e] = real[events.step[e]]
+    so_far = segments.events_so_far
     for e in range(n):
-        cut[2, events[0, e]] = e + 1
+        so_far[events.segment[e]] = e + 1
     for j in range(1, k):
-        cut[2, j] = max(cut[2, j], cut[2, j - 1])
-    return Plan(kind, unit, beyond, runs, cut, kept, real)
+        so_far[j] = max(so_far[j], so_far[j - 1])
+    kept = Movers(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
+    return Plan(kind, unit, beyond, runs, Segments(segments.start[:k], segments.length[:k], so_far[:k]), kept, real)
 
 
 @leaf
-def _put(events: np.ndarray, e: _Whole, segment: _Whole, offset: int, size: _Whole, base: _Whole, step: _Whole) -> None:
-    events[0, e], events[1, e], events[2, e], events[3, e], events[4, e] = segment, offset, size, base, step
+def _put(events: Movers, e: _Whole, segment: _Whole, offset: int, size: _Whole, base: _Whole, step: _Whole) -> None:
+    events.segment[e], events.offset[e], events.size[e] = segment, offset, size
+    events.base[e], events.step[e] = base, step
 
 
 @kernel
 def _cut_blocks(
-    steps: np.ndarray, runs: np.ndarray, events: np.ndarray, segments: np.ndarray
+    steps: np.ndarray, runs: np.ndarray, events: Movers, segments: Segments
 ) -> tuple[_Whole, int, np.ndarray]:
     span = 0
     for r in range(0, len(runs), 2):
         span += runs[r + 1] - runs[r]
     for j in range(N_BLOCKS):
-        segments[0, j] = span * j // N_BLOCKS
-        segments[1, j] = span * (j + 1) // N_BLOCKS - segments[0, j]
+        segments.start[j] = span * j // N_BLOCKS
+        segments.length[j] = span * (j + 1) // N_BLOCKS - segments.start[j]
     real = np.empty(span if len(runs) > 2 else 0, np.uint32)
     n = i = block = before = np.int64(0)
     for r in range(0, len(runs), 2):
@@ -124,10 +140,16 @@ def _cut_blocks(
         while i < len(steps) and steps[i] < runs[r + 1]:
             if steps[i] >= runs[r]:
                 place = before + steps[i] - runs[r]
-                while place >= segments[0, block] + segments[1, block]:
+                while place >= segments.start[block] + segments.length[block]:
                     block += 1
                 _put(
-                    events, n, block, place - segments[0, block], span, 0 if len(real) else runs[0], np.int64(steps[i])
+                    events,
+                    n,
+                    block,
+                    place - segments.start[block],
+                    span,
+                    0 if len(real) else runs[0],
+                    np.int64(steps[i]),
                 )
                 n += 1
             i += 1
@@ -142,8 +164,8 @@ def _cut_years(
     n_steps: int,
     period: float,
     grain: int,
-    events: np.ndarray,
-    segments: np.ndarray,
+    events: Movers,
+    segments: Segments,
 ) -> tuple[_Whole, _Whole]:
     length = period * np.ceil(n_steps / period / MOST_PERIODS)
     n = k = i = r = np.int64(0)
@@ -158,14 +180,14 @@ def _cut_years(
                 n += 1
             i += 1
         if shared:
-            segments[0, k], segments[1, k] = start, stop - start
+            segments.start[k], segments.length[k] = start, stop - start
             k += 1
     return n, k
 
 
 @kernel
 def _cut_local(
-    steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: np.ndarray, segments: np.ndarray
+    steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: Movers, segments: Segments
 ) -> tuple[_Whole, _Whole]:
     n = k = i = np.int64(0)
     for r in range(0, len(runs), 2):
@@ -177,7 +199,7 @@ def _cut_local(
                 piece = (((steps[i] - runs[r]) // unit + 1) * pieces - 1) // units
                 start = runs[r] + units * piece // pieces * unit
                 stop = runs[r] + units * (piece + 1) // pieces * unit
-                segments[0, k], segments[1, k] = start, (stop - start) // unit
+                segments.start[k], segments.length[k] = start, (stop - start) // unit
                 k += 1
             if steps[i] >= start:
                 _put(events, n, k - 1, steps[i] - start, stop - start, start, np.int64(steps[i]))

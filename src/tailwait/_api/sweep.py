@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from tailwait._analysis import analyze
+from tailwait._api.analysis import analyze
+from tailwait._api.execution import seed_from
 from tailwait._errors import InputError
-from tailwait._execution import seed_from
-from tailwait._inference.quantile import RUNGS
+from tailwait._events.quantile import RUNGS
 from tailwait._io import prepare
 from tailwait._options import check_quantile, option
 

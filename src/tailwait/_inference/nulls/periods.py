@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._axis import TimeAxis
+from tailwait._axis import DAYS_PER_YEAR, SECONDS, TimeAxis
 from tailwait._errors import InputError
 from tailwait._options import Options, option
 
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
-_USUAL_PERIODS = (7.0, 12.0, 24.0, 365.25)
+_USUAL_PERIODS = (7.0, 12.0, 24.0, DAYS_PER_YEAR)
 
 
 class Slots(NamedTuple):
@@ -49,14 +48,14 @@ def known_periods(axis: TimeAxis) -> np.ndarray:
 
 def slots_in(unit: str, axis: TimeAxis, count: float = 1) -> float:
     assert axis.step_seconds is not None
-    slots = count * _SECONDS[unit] / axis.step_seconds
+    slots = count * SECONDS[unit] / axis.step_seconds
     if axis.timetable is not None:
         per_day, days = axis.timetable
-        weeks = _SECONDS[unit] / _SECONDS["week"]
+        weeks = SECONDS[unit] / SECONDS["week"]
         if weeks >= 1 or unit == "day":
             slots = count * per_day * (1 if unit == "day" else weeks * days)
         else:
-            slots = count * _SECONDS[unit] / (axis.step * _SECONDS.get(axis.unit.removeprefix("trading "), np.nan))
+            slots = count * SECONDS[unit] / (axis.step * SECONDS.get(axis.unit.removeprefix("trading "), np.nan))
     return float(round(slots)) if np.isfinite(slots) and abs(slots - round(slots)) < 0.02 else slots
 
 
@@ -67,7 +66,7 @@ def users_period(options: Options, axis: TimeAxis) -> float:
         return 0.0
     if isinstance(period, str):
         period = _from_words(period, axis)
-    elif axis.timetable is not None and abs(period * (axis.step_seconds or 0) / _SECONDS["year"] - 1) < 0.01:
+    elif axis.timetable is not None and abs(period * (axis.step_seconds or 0) / SECONDS["year"] - 1) < 0.01:
         period = slots_in("year", axis)  # 252 trading days mean a year, which has more slots
     if not 2 <= period <= n_slots(axis) / 4:
         raise InputError(
@@ -78,13 +77,13 @@ def users_period(options: Options, axis: TimeAxis) -> float:
 
 
 def _from_words(period: str, axis: TimeAxis) -> float:
-    words = re.fullmatch(rf"(\d+\.?\d*)? *({'|'.join(_SECONDS)})s?", period.strip().lower())
+    words = re.fullmatch(rf"(\d+\.?\d*)? *({'|'.join(SECONDS)})s?", period.strip().lower())
     if words is None:
         raise InputError(f"{option('period')} must be a number of steps or like 'day', '12 hours', not {period!r}.")
     if axis.step_seconds is None:
         raise InputError(f"The data have no dates, so give {option('period')} as a number of steps.")
     count, unit = float(words[1] or 1), words[2]
-    if unit == "month" and count % 12 and axis.step_seconds < 28 * _SECONDS["day"]:
+    if unit == "month" and count % 12 and axis.step_seconds < 28 * SECONDS["day"]:
         raise InputError(
             f"Months differ in length, so no {option('period')} in steps keeps the day of the month."
             " Remove that effect from the data, or use 'year', which holds twelve whole months."

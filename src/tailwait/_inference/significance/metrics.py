@@ -3,14 +3,14 @@
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.distances import ks_and_ad, mmd, moments, shell_sort, tally
-from tailwait._inference.drawing import draw
-from tailwait._inference.lookout import ABSENT
-from tailwait._inference.nulls import Nulls
-from tailwait._inference.periods import Slots
-from tailwait._inference.sequential import TIE, Quota
-from tailwait._inference.surrogates import Plan, make_plan, shared_runs
-from tailwait._inference.waits import fill_waits, gaps_of, steps_of
+from tailwait._events.waits import fill_waits, gaps_of, steps_of
+from tailwait._inference.nulls.choice import Nulls
+from tailwait._inference.nulls.drawing import draw
+from tailwait._inference.nulls.periods import Slots
+from tailwait._inference.nulls.plans import Plan, make_plan, shared_runs
+from tailwait._inference.paper.distances import ks_and_ad, mmd, moments, shell_sort, tally
+from tailwait._inference.significance.sequential import TIE, Quota
+from tailwait._inference.significance.wait_table import ABSENT
 from tailwait._jit import kernel
 
 METRICS = ("mean", "ks", "ad", "mmd")
@@ -45,7 +45,7 @@ def calibrate(
         runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
         steps = steps_of(record, sources[k])
         plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
-        observed = tally(waits[: fill_waits(_sorted(plan.events[4], codes), events, gaps, first_lag, waits, waits)])
+        observed = tally(waits[: fill_waits(_sorted(plan.events.step, codes), events, gaps, first_lag, waits, waits)])
         if moments(observed)[0] < 2:
             continue
         m = 0
@@ -77,8 +77,8 @@ def _distance(sample: np.ndarray, pooled: np.ndarray, metric: int, bandwidth: fl
 
 @kernel
 def _surrogate(plan: Plan, codes: np.ndarray, key: np.uint64, number: int) -> np.ndarray:
-    moved = np.empty(plan.events.shape[1], np.uint32)
-    draw(plan, key, number, np.zeros(2 * plan.segments.shape[1], np.uint32), moved)
+    moved = np.empty(len(plan.events.step), np.uint32)
+    draw(plan, key, number, np.zeros(2 * len(plan.segments.start), np.uint32), moved)
     return _sorted(moved, codes)
 
 

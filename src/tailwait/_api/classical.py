@@ -10,7 +10,7 @@ import pandas as pd
 
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import each_values
-from tailwait._inference import classical
+from tailwait._inference.paper import classical
 from tailwait._io import Panel, prepare
 from tailwait._options import Options, check_quantile, check_whole, position
 from tailwait._text import listed

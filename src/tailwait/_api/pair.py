@@ -1,0 +1,67 @@
+"""`Pair`: one ordered pair of a result, in detail."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._result import summary
+from tailwait._result.pair_detail import PairDetail
+
+
+class Pair:
+    """What `Result.pair` returns."""
+
+    def __init__(self, detail: PairDetail) -> None:
+        self._detail = detail
+        self.source: str = detail.source
+        self.target: str = detail.target
+
+    @property
+    def statistics(self) -> pd.Series:
+        """The pair's row of `Result.pairs`."""
+        return self._detail.statistics
+
+    @property
+    def waits(self) -> np.ndarray:
+        """Steps from a source event to the next target event (the paper's Z), in time order."""
+        return self._detail.waits
+
+    @property
+    def baseline_waits(self) -> np.ndarray:
+        """Steps from the target's arming to its event (the paper's V), in time order."""
+        return self._detail.baseline_waits
+
+    def profile(self, *, level: float = 0.95, surrogates: int = 199) -> pd.DataFrame:
+        """The waits from every source event, one row per lag bin, beside what the null gives.
+
+        `observed` waits end in the bin where chance would end `expected`; `ratio` is their quotient; `share` of
+        all waits have ended by `lag_high`. The `_null_low` and `_null_high` columns hold the middle `level` of the
+        surrogates, bin by bin.
+        """
+        return self._detail.profile(level, surrogates)
+
+    def intervals(self, *, level: float = 0.95, resamples: int = 999) -> pd.DataFrame:
+        """Block-bootstrap intervals, with columns `estimate`, `low` and `high`; empty where events are too few.
+
+        Those for `ratio` and `lead` hold the pair's lags fixed. The result's seed makes them repeatable.
+        """
+        return self._detail.intervals(level, resamples)
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the pair's waits against the null's band; see `tailwait.plot.waits`."""
+        from tailwait._viz.figures.lags import waits
+
+        return waits(self._detail, ax=ax, **options)
+
+    def __repr__(self) -> str:
+        return summary.sentence(self._detail.findings, self.statistics)
+
+
+def detail_of(pair: Pair) -> PairDetail:
+    if not isinstance(pair, Pair):
+        raise InputError(
+            f"This plot takes a pair, as result.pair(source, target) gives it, not a {type(pair).__name__}."
+        )
+    return pair._detail  # noqa: SLF001

@@ -1,0 +1,1 @@
+"""Which of two linked series comes first."""

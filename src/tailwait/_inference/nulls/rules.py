@@ -1,0 +1,155 @@
+"""The rules that give a pair its null, from what its two series show. All lengths are in slots."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._inference.nulls.periods import whole_multiple
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, NULL_NAMES, YEARS
+from tailwait._inference.nulls.rhythm import BLOCK, FAST, FEWEST_PERIODS, SEASON, SHORTEST_BLOCK, is_whole
+
+# How often a long cycle must recur ...
+FEWEST_TO_SWAP = 7
+"""... for its periods to have enough orders."""
+FEWEST_TO_SHIFT = 12
+"""... for local shifts by whole periods to give enough surrogates."""
+FEWEST_BESIDE_TREND = 36
+"""... for those shifts to be short beside a strong trend."""
+MOST_TO_SWAP = 96
+"""... before local shifts, which keep a drift too, lose nothing against swapping."""
+
+MOST_PERIODS_IN_BLOCK = 8
+FEWEST_BLOCKS = 12
+"""A local block is at most this part of the record."""
+BLOCKS_IN_A_SEASON = 12
+"""A smooth cycle hardly moves within this part of its period."""
+BLOCKS_IN_A_SHARP_CYCLE = 30
+"""The same for a cycle that the series showed by themselves, which may be a sharp one."""
+DAYS_TO_CUT_WHOLE = 60
+"""A period of this many days or more is cut at whole days: a year of 365.25 days would put noon on dawn."""
+
+
+class Null(NamedTuple):
+    """0 where there is none. The "years" null cuts at multiples of its `block`."""
+
+    kind: int
+    period: float = 0.0
+    block: int = 0
+
+
+class Signs(NamedTuple):
+    """What a pair shows of one period that the calendar suggests."""
+
+    smooth: bool = False
+    """A sign of the cycle itself, if only a slight one."""
+    likely: bool = False
+    """Good evidence of a cycle that short blocks could not keep."""
+    plain: bool = False
+    """The same, beyond doubt."""
+
+
+class Shown(NamedTuple):
+    """What the two series of a pair show, each by itself: never how they line up."""
+
+    drift: bool = False
+    """Any slow change: a trend, regimes, a slow cycle."""
+    trend: bool = False
+    period: float = 0.0
+    """Of a cycle found in the periodogram that no local block can keep."""
+    usual_block: int = BLOCK
+    longest_block: int = 2**31
+    calendar: tuple[Signs, ...] = ()
+    """One for each of the known periods."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The record and the user's wishes, which are the same for every pair."""
+
+    n_slots: int
+    known_periods: tuple[float, ...] = ()
+    day: float | None = None
+    """None if the record has no dates."""
+    null: str = "auto"
+    period: float = 0.0
+    """The user's, or 0."""
+    block: int = 0
+    """The user's, or 0."""
+
+    def null_for(self, pair: Shown) -> Null:
+        pair = self._with_calendar(pair)
+        period, inner = self._nested(pair.period)
+        if self._is_free and self._recurs_too_seldom(pair, period):
+            # Whole periods would give too few surrogates, and would let a trend in. Short blocks do better.
+            parts = BLOCKS_IN_A_SHARP_CYCLE if period == pair.period else BLOCKS_IN_A_SEASON
+            short = max(SHORTEST_BLOCK, int(period // parts))
+            pair = pair._replace(drift=True, longest_block=min(pair.longest_block, short))
+            period = inner if inner > 1 else 0
+        kind = self._kind(pair, period)
+        if kind == YEARS:
+            return Null(YEARS, period, inner if inner > 1 else 0)
+        unit = round(whole_multiple(period, self.n_slots) / inner) * inner
+        return Null(kind, unit, self._local_block(pair, unit) if kind == LOCAL else 0)
+
+    @property
+    def _is_free(self) -> bool:
+        return self.null == "auto" and not self.block
+
+    def _kind(self, pair: Shown, period: float) -> int:
+        if self.null != "auto":
+            return NULL_NAMES.index(self.null)
+        if self.block:
+            return LOCAL
+        if not period:
+            return LOCAL if pair.drift else BLOCKS
+        if pair.trend:
+            return LOCAL
+        # A sharp year looks like a drift by itself; only a trend tells against swapping its years.
+        steady = not pair.drift or period >= max([SEASON, *self.known_periods])
+        return YEARS if self.n_slots < (MOST_TO_SWAP if steady else FEWEST_TO_SHIFT) * period else LOCAL
+
+    def _recurs_too_seldom(self, pair: Shown, period: float) -> bool:
+        # The user's period may be of a smooth cycle, for which short blocks cost nothing.
+        beside_trend = FEWEST_TO_SHIFT if period == pair.period else FEWEST_BESIDE_TREND
+        needed = beside_trend if pair.trend else FEWEST_TO_SWAP
+        return period >= FAST and self.n_slots < needed * period
+
+    def _local_block(self, pair: Shown, unit: int) -> int:
+        if self.block:
+            return max(self.block, 2 * unit)
+        room = pair.longest_block if pair.drift else self.n_slots // FEWEST_BLOCKS
+        periods = min(max(room // max(unit, 1), FEWEST_PERIODS), MOST_PERIODS_IN_BLOCK)
+        return max(min(pair.usual_block, pair.longest_block), periods * unit)
+
+    def _with_calendar(self, pair: Shown) -> Shown:
+        """Take in the day, the week and the year."""
+        drift, period = pair.drift, pair.period
+        longest = min(pair.longest_block, max(BLOCK, self.n_slots // FEWEST_BLOCKS))
+        known = list(zip(self.known_periods, pair.calendar, strict=True))
+        for steps, signs in known:
+            # Keeping a period takes long blocks, which let a drift in. That is worth it only for a plain cycle.
+            if steps >= SEASON:
+                drift, harmless = drift or signs.smooth, not pair.trend
+            else:
+                harmless = not drift or FEWEST_PERIODS * steps <= min(longest, BLOCK)
+            keeps_the_rest = not period or is_whole(np.array(steps / max(period, 1)))
+            if keeps_the_rest and (signs.likely if harmless else signs.plain):
+                period = steps
+        for steps, signs in known:
+            # With dates, a season is assumed even where none shows.
+            if steps >= SEASON and period < steps and (signs.smooth or self.day is not None):
+                longest = min(longest, max(SHORTEST_BLOCK, int(steps / BLOCKS_IN_A_SEASON)))
+        return pair._replace(drift=drift, period=period, longest_block=longest)
+
+    def _nested(self, found: float) -> tuple[float, int]:
+        """The longer of the found period and the user's, and the whole cycle within it that shifts must keep too."""
+        if abs(found - self.period) <= 0.01 * self.period:
+            period, inner = self.period, 0
+        else:
+            period, inner = max(found, self.period), whole_multiple(min(found, self.period), self.n_slots)
+        day = self.day or 0.0
+        of_days = period >= DAYS_TO_CUT_WHOLE * day or (period > day and period % day == 0)
+        if not inner and day >= 2 and day.is_integer() and of_days:
+            inner = int(day)
+        return period, inner if 1 < inner <= period / 2 else 1

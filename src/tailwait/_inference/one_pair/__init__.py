@@ -1,0 +1,1 @@
+"""One pair in detail, on request: its profile over lags, and intervals."""

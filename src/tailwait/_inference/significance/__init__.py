@@ -1,0 +1,1 @@
+"""Whether a pair is linked: its score, its rank among surrogates, and false discoveries over all pairs."""

@@ -1,0 +1,46 @@
+"""Everything that an analysis found, as plain data. Words, files and pictures are made from this alone."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._engine.verdicts import Totals
+from tailwait._events.record import Record
+from tailwait._options import Options
+from tailwait._result.tables import strongest
+from tailwait._version import __version__
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Findings:
+    """The fields that `Result` shows are documented there."""
+
+    pairs: pd.DataFrame
+    series: pd.DataFrame
+    sites: pd.DataFrame | None
+    groups: pd.DataFrame | None
+    account: str
+    notes: tuple[str, ...]
+    quantile: float | None
+    seed: int
+    version: str = __version__
+    options: Options
+    totals: Totals
+    axis: TimeAxis
+    record: Record
+    event_times: pd.Series
+    """The time of every step that has an event, indexed by step."""
+    command: str | None = None
+    """The command line that repeats the run, if it came from one."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.series.index)
+
+    @property
+    def is_event_times(self) -> bool:
+        return self.quantile is None and self.options.high is None
+
+    def top(self, n: int) -> pd.DataFrame:
+        return strongest(self.pairs, n)

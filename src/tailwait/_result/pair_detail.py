@@ -1,0 +1,86 @@
+"""One ordered pair of the findings, worked out in detail on request."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._events.waits import pair_waits
+from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.nulls.plans import NULL_NAMES
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.one_pair.bootstrap import Bootstrap
+from tailwait._inference.one_pair.profile import PairScan, lag_profile
+from tailwait._inference.significance.tester import stream_keys
+from tailwait._options import check_share, check_whole
+from tailwait._result.findings import Findings
+from tailwait._text import printable
+
+
+class PairDetail:
+    """`Pair` documents the methods."""
+
+    def __init__(self, findings: Findings, source: int, target: int, row: pd.Series | None = None) -> None:
+        self.findings, self._row = findings, row
+        self._source, self._target = findings.record.train(source), findings.record.train(target)
+        self.source: str = findings.series.index[source]
+        self.target: str = findings.series.index[target]
+
+    @property
+    def statistics(self) -> pd.Series:
+        if self._row is None:
+            pairs = self.findings.pairs
+            rows = pairs[(pairs["source"] == self.source) & (pairs["target"] == self.target)]
+            if rows.empty:
+                names = f"{printable(self.source)} -> {printable(self.target)}"
+                raise InputError(f"{names} is not among this result's pairs: sources, targets or keep left it out.")
+            self._row = rows.iloc[0]
+        return self._row
+
+    @property
+    def waits(self) -> np.ndarray:
+        return pair_waits(self._source, self._target, self.findings.options.first_lag)[0]
+
+    @property
+    def baseline_waits(self) -> np.ndarray:
+        return self._target.baseline_waits.astype(np.int64)
+
+    def profile(self, level: float, surrogates: int = 199) -> pd.DataFrame:
+        surrogates, level = check_whole("surrogates", surrogates, 2, 100_000), check_share("level", level)
+        return pd.DataFrame(lag_profile(self.scan, self.key, surrogates, level))
+
+    def intervals(self, level: float, resamples: int) -> pd.DataFrame:
+        row, findings = self.statistics, self.findings
+        how = check_share("level", level), check_whole("resamples", resamples, 20, 100_000)
+        bootstrap = Bootstrap(self._source, self._target, findings.axis.n_steps, *how, np.random.default_rng(self.key))
+        bounds = bootstrap.distances(findings.options)
+        if "ratio" in row:
+            bounds["ratio"] = bounds["lead"] = (np.nan, np.nan)
+            if pd.notna(row["ratio"]):
+                bounds["ratio"] = bootstrap.ratio(self.scan, int(row["lag_low"]), int(row["lag_high"]))
+            if pd.notna(row["lead"]):
+                bounds["lead"] = bootstrap.lead(int(row["lead_lag_low"]), int(row["lead_lag_high"]))
+        estimates = {**row, "mean_difference": row["mean_wait"] - row["mean_baseline"]}
+        rows = {name: (estimates[name], *ends) for name, ends in bounds.items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"], dtype=float)
+
+    @cached_property
+    def key(self) -> np.uint64:
+        keys = stream_keys(self.findings.seed, [self.source, self.target])
+        return np.uint64(keys[0, 0] ^ keys[1, 1])
+
+    @cached_property
+    def scan(self) -> PairScan:
+        row, options, axis = self.statistics, self.findings.options, self.findings.axis
+        if "null" in row:
+            period, block = np.nan_to_num([row["null_period"], row["null_block"]])
+            null = Null(NULL_NAMES.index(row["null"]), float(period), int(block))
+            width = int(np.nan_to_num(row["lag_high"] - row["lag_low"])) + 1
+        else:  # Welch's test drew no surrogates, so show the null that the default would take
+            chooser = Chooser.of(options, axis)
+            nulls = chooser.choose(chooser.rhythms([self._source, self._target]), *np.array([[0], [1]]))
+            null, width = Null(*(field.item() for field in nulls)), 1
+        return PairScan(self._source, self._target, axis, options, null, width)

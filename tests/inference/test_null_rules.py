@@ -1,0 +1,58 @@
+"""Which null a pair gets, case by case."""
+
+import pytest
+
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS
+from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
+
+NONE, SMOOTH, LIKELY, PLAIN = Signs(), Signs(True), Signs(True, True), Signs(True, True, True)
+TREND = {"drift": True, "trend": True}
+
+
+def daily(years, week=NONE, year=NONE, wishes=None, **shown):
+    rules = Rules(round(365.25 * years), (7.0, 365.25), 1.0, **wishes or {})
+    return rules.null_for(Shown(calendar=(week, year), **shown))
+
+
+def hourly(years, day=NONE, year=NONE, wishes=None, **shown):
+    rules = Rules(round(8766 * years), (24.0, 168.0, 8766.0), 24.0, **wishes or {})
+    return rules.null_for(Shown(calendar=(day, NONE, year), **shown))
+
+
+def undated(steps, wishes=None, **shown):
+    return Rules(steps, **wishes or {}).null_for(Shown(**shown))
+
+
+CASES = {
+    "nothing slow or cyclic": (lambda: daily(30), Null(BLOCKS)),
+    "a drift": (lambda: daily(30, drift=True), Null(LOCAL, 0, 30)),
+    "a smooth season": (lambda: daily(30, year=SMOOTH), Null(LOCAL, 0, 30)),
+    "a strong season shortens the block": (lambda: daily(30, year=SMOOTH, longest_block=15), Null(LOCAL, 0, 15)),
+    "rare events lengthen it": (lambda: undated(10**5, drift=True, usual_block=240), Null(LOCAL, 0, 240)),
+    "but with dates not past a month": (lambda: daily(30, drift=True, usual_block=240), Null(LOCAL, 0, 30)),
+    "a sharp season": (lambda: daily(30, year=LIKELY), Null(YEARS, 365.25)),
+    "a sharp season in five years": (lambda: daily(5, year=PLAIN), Null(LOCAL, 0, 13)),
+    "a doubtful one beside a trend": (lambda: daily(30, year=LIKELY, **TREND), Null(LOCAL, 0, 30)),
+    "a plain one beside a trend": (lambda: daily(30, year=PLAIN, **TREND), Null(LOCAL, 365, 1095)),
+    "the same in ten years": (lambda: daily(10, year=PLAIN, **TREND), Null(LOCAL, 0, 13)),
+    "a week": (lambda: daily(30, week=LIKELY), Null(LOCAL, 7, 56)),
+    "a week and a drift": (lambda: daily(30, week=LIKELY, drift=True), Null(LOCAL, 7, 30)),
+    "a day": (lambda: hourly(3, day=LIKELY), Null(LOCAL, 24, 192)),
+    "a doubtful day yields to a drift": (lambda: hourly(3, day=LIKELY, drift=True), Null(LOCAL, 0, 30)),
+    "a plain one does not": (lambda: hourly(3, day=PLAIN, drift=True, longest_block=50), Null(LOCAL, 24, 72)),
+    "hourly years are cut at whole days": (lambda: hourly(10, year=PLAIN), Null(YEARS, 8766, 24)),
+    "a cycle that recurs 50 times": (lambda: undated(10_000, period=200), Null(YEARS, 200)),
+    "one that recurs 100 times": (lambda: undated(10_000, period=100), Null(LOCAL, 100, 800)),
+    "a week does not displace another cycle": (lambda: daily(30, week=PLAIN, period=10), Null(LOCAL, 10, 80)),
+    "the user's period": (lambda: undated(10_000, {"period": 500}), Null(YEARS, 500)),
+    "the same beside a trend": (lambda: undated(10_000, {"period": 500}, **TREND), Null(LOCAL, 0, 30)),
+    "the user's period round a found one": (lambda: undated(10_000, {"period": 500}, period=7), Null(YEARS, 500, 7)),
+    "the user's block": (lambda: daily(30, wishes={"block": 100}), Null(LOCAL, 0, 100)),
+    "it grows to hold two periods": (lambda: undated(10_000, {"block": 10}, period=24), Null(LOCAL, 24, 48)),
+    "the user's null": (lambda: daily(30, wishes={"null": "blocks"}, **TREND), Null(BLOCKS)),
+}
+
+
+@pytest.mark.parametrize(("choose", "null"), CASES.values(), ids=CASES)
+def test_the_null_follows_from_what_the_pair_shows(choose, null):
+    assert choose() == null
