@@ -68,7 +68,7 @@ def test_small_p_values_are_dark_on_a_log_scale(hostile):
 def test_lags_are_shown_for_links_only(hostile):
     cells = plot.matrix(hostile, "lag_low", order="input").images[0].get_array()
     assert cells.count() == hostile.pairs["significant"].sum()
-    assert cells[0, 1] == 2
+    assert cells[0, 1] == pytest.approx(2)
 
 
 def test_histogram_and_distance_hold_every_tested_pair(hostile):

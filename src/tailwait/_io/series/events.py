@@ -78,7 +78,7 @@ class Events:
 
 def binned_events(events: Events) -> Binned:
     """What the analysis takes. A function, since a method would be a public name."""
-    return events._on_axis
+    return events._on_axis  # noqa: SLF001
 
 
 def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
@@ -89,8 +89,8 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
     step = options.step if options.resample is None else options.resample
     events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
     sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
-    notes = lists.notes + events._on_axis.notes
-    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes)
+    notes = lists.notes + events._on_axis.notes  # noqa: SLF001
+    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes)  # noqa: SLF001
     return events
 
 
