@@ -79,7 +79,7 @@ def _fields(types: Any) -> Iterator[tuple[str, ...]]:
     for one in getattr(types, "args", types):
         if isinstance(one, numba.types.BaseTuple):
             yield getattr(one, "fields", ())
-            yield from _fields(list(one))
+            yield from _fields(one)
 
 
 class _CompileNotice(event.Listener):
