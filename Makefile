@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: $(VENV)/installed-demo
 	$(BIN)/tailwait demo --out out/demo
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest
+
+# The suite on the oldest version of each dependency that pyproject.toml allows, which pip cannot choose.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m pytest
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -20,6 +25,16 @@ lint: $(VENV)/installed-dev
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
+
+# Made afresh, since an installed version that meets a bound would be kept.
+$(LOWEST)/installed: pyproject.toml | $(BIN)/uv
+	rm -rf $(LOWEST)
+	$(BIN)/uv venv --quiet --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[test]"
+	touch $@
+
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet "uv>=0.5"
 
 # Debian and Ubuntu ship Python without ensurepip; there the system's pip fills the environment.
 $(BIN)/pip:

@@ -44,7 +44,7 @@ def test_measurements_titled_like_parts_of_a_date_stay_series(read, names):
     is_wide(read(series), names)
     dated = read(pd.concat([series, PARTS], axis=1))
     is_wide(dated, names)
-    assert dated.index.equals(DAYS)
+    assert list(dated.index) == list(DAYS)
 
 
 def test_counts_that_pass_for_hours_get_a_note(read):
@@ -58,7 +58,7 @@ def test_mm_after_the_hour_is_the_minute(tmp_path):
     (tmp_path / "buoy.txt").write_text("\n".join(["#YY MM DD hh mm a b c", *rows]))
     data = tw.read(tmp_path / "buoy.txt")
     is_wide(data)
-    assert data.index.equals(times)
+    assert list(data.index) == list(times)
 
 
 def test_a_series_taken_for_the_time_is_named_with_the_remedy(read):
@@ -130,7 +130,7 @@ def test_what_the_wide_layout_leaves_out_is_noted_and_can_be_kept(read):
 def test_an_index_beside_dates_is_neither_the_time_nor_a_series(data):
     found = tw.read(data)
     is_wide(found)
-    assert found.index.equals(DAYS)
+    assert list(found.index) == list(DAYS)
 
 
 def test_an_index_of_station_numbers_names_the_series():
@@ -159,8 +159,8 @@ def test_dates_packed_into_numbers_are_not_a_record_with_gaps(read, pattern, ste
     table = WIDE.reset_index().assign(date=times.strftime(pattern))
     with pytest.raises(tw.InputError, match=f"--date-format '{pattern}'"):
         read(table)
-    assert read(table, date_format=pattern).index.equals(times)
-    assert tw.read(table.assign(date=pd.to_numeric(table["date"])), date_format=pattern).index.equals(times)
+    assert list(read(table, date_format=pattern).index) == list(times)
+    assert list(tw.read(table.assign(date=pd.to_numeric(table["date"])), date_format=pattern).index) == list(times)
 
 
 def test_a_name_typed_in_two_ways_gets_a_note(read):
