@@ -1,4 +1,5 @@
 import gzip
+import re
 import zipfile
 
 import numpy as np
@@ -116,3 +117,15 @@ def test_a_stray_cell_in_the_far_corner_of_a_workbook(tmp_path):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(tw.InputError, match="reaches cell ZZ200000"):
         tw.read(tmp_path / "a.xlsx")
+
+
+def test_a_stray_cell_in_a_workbook_that_does_not_state_its_extent(tmp_path):
+    """Before version 0.11, python-calamine aborts the process here."""
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "date", 1
+    book.save(tmp_path / "a.xlsx")
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as stated, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as unstated:
+        for name in stated.namelist():
+            unstated.writestr(name, re.sub(rb"<dimension [^>]*>", b"", stated.read(name)))
+    with pytest.raises(tw.InputError, match=r"cannot be read as a workbook \(Cell limit"):
+        tw.read(tmp_path / "b.xlsx")
