@@ -10,23 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailwait._axis import SECONDS as _CALENDAR_SECONDS
 from tailwait._errors import InputError
 from tailwait._io.options import option, quoted
 
-DAY = 86_400.0
-YEAR = 365.2425 * DAY
-SECONDS = {
-    "year": YEAR,
-    "month": YEAR / 12,
-    "week": 7 * DAY,
-    "day": DAY,
-    "hour": 3600.0,
-    "minute": 60.0,
-    "second": 1.0,
-    "millisecond": 1e-3,
-    "microsecond": 1e-6,
-    "nanosecond": 1e-9,
-}
+SECONDS = {unit: float(seconds) for unit, seconds in _CALENDAR_SECONDS.items()}
+SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+DAY, YEAR = SECONDS["day"], SECONDS["year"]
 _SHORT = {
     "year": "y yr yrs jahr",
     "month": "mo",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._axis import TimeAxis
+from tailwait._axis import DAYS_PER_YEAR, TimeAxis
 from tailwait._errors import InputError
 from tailwait._io import limits
 from tailwait._io.options import option, quoted
@@ -202,11 +202,10 @@ def _clocked(index: pd.DatetimeIndex, rules: Rules) -> Grid:
 
 
 def _modelled(index: pd.Index, rules: Rules) -> Grid:
-
     first = index[0]
     elapsed = np.array([(time - first).total_seconds() for time in index])
     steps, step = step_size.fit(elapsed, lenient=rules.lenient, step=rules.step.seconds if rules.step else None)
     full = _filled(index, steps, lambda added: [first + datetime.timedelta(seconds=k * step) for k in added])
     # A model's year stands for a real one, so that its seasons are found at the right period.
-    stretch = YEAR / DAY / _MODEL_YEARS.get(first.calendar, YEAR / DAY) if step >= DAY else 1.0
+    stretch = DAYS_PER_YEAR / _MODEL_YEARS.get(first.calendar, DAYS_PER_YEAR) if step >= DAY else 1.0
     return Grid(full, steps, *in_words(step), step * stretch)
