@@ -1,8 +1,10 @@
 """The code in the docs runs, and their links lead somewhere."""
 
+import doctest
 import inspect
 import re
 import shlex
+from operator import attrgetter
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -67,3 +69,14 @@ def test_the_readme_lists_every_page():
     assert [
         page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in text_of(ROOT / "README.md")
     ] == []
+
+
+MAIN = ["analyze", "sweep", "read", "load", "Events", "chi", "extremal_coefficient", "pickands", "msv.Model"]
+
+
+@pytest.mark.parametrize("name", MAIN)
+def test_docstring_examples_print_what_they_show(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(attrgetter(name)(tw)), {}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)

@@ -122,6 +122,19 @@ def analyze(
         A Parquet file that receives every pair, whatever `keep` says.
     checkpoint
         A folder for finished work. The same call resumes from it after an interruption.
+
+    Examples
+    --------
+    The valley gets the hill's rain two steps later.
+
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> result = tw.analyze(data, rng=0)
+    >>> result.pairs[["source", "target", "significant", "leads"]]
+       source  target  significant  leads
+    0    hill  valley         True   True
+    1  valley    hill        False  False
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)

@@ -24,6 +24,14 @@ def chi(
     """Source by target: given the source above its quantile, the chance that the target is too, `lag` steps later.
 
     It is 1 - quantile for independent series, and 1 for identical ones.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> print(tw.chi(data, lag=2).loc["hill", "valley"])
+    1.0
     """
     names, values = _values(data, transform, tail, lag)
     return _matrix(classical.chi_matrix(values, check_quantile(quantile), lag), names)
@@ -32,7 +40,16 @@ def chi(
 def extremal_coefficient(
     data: Any, *, lag: int = 0, block: int = 1, transform: str | None = None, tail: str = "upper"
 ) -> pd.DataFrame:
-    """Source by target: 2 A(1/2), from 1 (identical extremes) to 2 (independent ones). See `pickands`."""
+    """Source by target: 2 A(1/2), from 1 (identical extremes) to 2 (independent ones). See `pickands`.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> print(tw.extremal_coefficient(data, lag=2).loc["hill", "valley"].round(2))
+    1.0
+    """
     names, values = _values(data, transform, tail, lag)
     sources, targets = _maxima(names, values, lag, block)
     half = np.array([0.5])
@@ -53,6 +70,14 @@ def pickands(
 
     It is 1 throughout for independent extremes, and max(w, 1 - w) for identical ones. The estimate is for
     max-stable data: for anything else give a `block` of steps, such as 30, to take maxima over first.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> tw.pickands(data, "hill", "valley", lag=2)[[0.0, 0.5, 1.0]].round(2).tolist()
+    [1.0, 0.5, 1.0]
     """
     names, values = _values(data, transform, tail, lag)
     chosen = [position(source, names), position(target, names)]

@@ -127,7 +127,17 @@ class Result:
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """Reopen a result written by `Result.save` or `tailwait analyze --out`."""
+    """Reopen a result written by `Result.save` or `tailwait analyze --out`.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> tw.analyze(data, rng=7).save("rain-result")
+    >>> tw.load("rain-result").seed
+    7
+    """
     return result_of(storage.read(folder))
 
 

@@ -21,6 +21,17 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     Returns the `pairs` tables one after another, with a `quantile` column in front; the false discovery rate is
     held within each. The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
     Other keywords are those of `analyze`.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=5002)
+    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+    >>> table = tw.sweep(data, quantiles=[0.9, 0.99], sources="hill", rng=0)
+    >>> table[["quantile", "source", "target", "significant"]]
+       quantile source  target  significant
+    0      0.90   hill  valley         True
+    1      0.99   hill  valley         True
     """
     for name in ("quantile", "high", "stream", "checkpoint"):
         value = options.pop(name, None)

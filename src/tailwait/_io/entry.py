@@ -91,6 +91,13 @@ def read(
     -------
     A DataFrame with a row for every step, oldest first, and a float column per series; or `Events` for
     a list of event times. Sites found in the file and these choices go with it into `analyze`.
+
+    Examples
+    --------
+    >>> import pathlib, tailwait as tw
+    >>> _ = pathlib.Path("flow.csv").write_text("date;a;b\\n30.01.2020;1,5;2\\n31.01.2020;;3\\n02.02.2020;2,5;4\\n")
+    >>> tw.read("flow.csv")["a"].tolist()  # the absent 1 February is a missing step
+    [1.5, nan, nan, 2.5]
     """
     options = ReadOptions(**{name: value for name, value in locals().items() if name != "source"})
     opened, options = _open(source, options)

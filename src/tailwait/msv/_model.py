@@ -35,6 +35,15 @@ class Model:
         The storms' profile, `Gaussian` or `StudentT`.
     draws, seed
         For the laws that need Monte Carlo: those of a random attribute law, and `cdf` at three or more points.
+
+    Examples
+    --------
+    >>> from tailwait import msv
+    >>> model = msv.Model(beta=2, delta=1, attributes=msv.Fixed(velocity=[1, 0], shape=[[1, 0], [0, 1]]))
+    >>> round(model.margin_cdf(2), 3)
+    0.368
+    >>> model.simulate([[0, 0], [3, 0]], steps=100, rng=0).shape
+    (100, 2)
     """
 
     beta: float

@@ -56,6 +56,14 @@ class Events:
         merges at most 1% of the events.
     start, stop
         When observation began and ended; by default at the first and the last event.
+
+    Examples
+    --------
+    >>> import numpy as np, tailwait as tw
+    >>> first = np.random.default_rng(0).uniform(0, 100, 500)  # seconds
+    >>> spikes = tw.Events({"a": first, "b": first + 0.003}, step="1ms")
+    >>> print(tw.analyze(spikes, rng=0).pair("a", "b").statistics["lag_low"])
+    3.0
     """
 
     def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
