@@ -23,7 +23,7 @@ def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
     return np.int64((bits * np.uint64(limit)) >> np.uint64(32))
 
 
-@leaf
+@inlined
 def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
     """Write the steps of surrogate `number` into `out`; `shifts` is room for two numbers per segment.
 
