@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import naive
+import naive.events
 import samples
 import tailwait as tw
 from tailwait._events.thresholds import thresholds
@@ -21,10 +21,10 @@ def analyze(data, **options):
 @given(samples.values(60), st.integers(0, 4))
 def test_upcrossings_match_the_naive_walk(values, max_gap):
     train = upcrossings(values, 0, 5, max_gap)
-    assert (list(train.steps), list(train.baseline)) == naive.upcrossings(values, 0, 5, max_gap)
-    assert naive.missing_steps(train) == naive.long_gaps(values, max_gap)
-    assert list(train.holes) == naive.holes(values, 0, max_gap)
-    assert list(train.ends) == naive.episode_ends(values, train.steps, 0, 5, max_gap)
+    assert (list(train.steps), list(train.baseline)) == naive.events.upcrossings(values, 0, 5, max_gap)
+    assert naive.events.missing_steps(train) == naive.events.long_gaps(values, max_gap)
+    assert list(train.holes) == naive.events.holes(values, 0, max_gap)
+    assert list(train.ends) == naive.events.episode_ends(values, train.steps, 0, 5, max_gap)
 
 
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1), st.floats(0.5, 1, exclude_min=True, exclude_max=True))

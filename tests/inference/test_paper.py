@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-import naive
+import naive.distances
+import naive.events
 import samples
 import tailwait as tw
 from tailwait._events.record import Record
@@ -16,22 +17,22 @@ from tailwait._inference.significance.fdr import Adjustment
 
 @given(samples.trains(80), samples.trains(80), st.integers(0, 1))
 def test_waits_match_the_naive_twin(source, target, first_lag):
-    assert list(pair_waits(source, target, first_lag)[0]) == naive.pair_waits(source, target, first_lag)
+    assert list(pair_waits(source, target, first_lag)[0]) == naive.events.pair_waits(source, target, first_lag)
 
 
 @given(st.lists(st.integers(0, 12) | st.integers(0, 10**6)))
 def test_tally_counts_each_value(waits):
     waits = np.array(waits, np.int64)
-    np.testing.assert_array_equal(tally(waits.copy()), naive.tally(waits))
+    np.testing.assert_array_equal(tally(waits.copy()), naive.distances.tally(waits))
 
 
 @given(samples.trains(150), samples.trains(150), st.integers(0, 1), st.sampled_from([0.3, 1.0, 7.5, "median"]))
 def test_statistics_match_the_naive_twins(source, target, first_lag, bandwidth):
     got = paper_statistics(Record.of(150, [source, target]), np.array([0]), np.array([1]), first_lag, bandwidth)
-    z, v = np.array(naive.pair_waits(source, target, first_lag)), target.baseline_waits
+    z, v = np.array(naive.events.pair_waits(source, target, first_lag)), target.baseline_waits
     assert (got["n_waits"][0], got["n_baseline"][0]) == (len(z), len(v))
-    expected = [naive.ks(z, v), naive.ad(z, v)] if len(z) else [np.nan, np.nan]
-    expected.append(naive.mmd(z, v, bandwidth) if len(z) > 1 else np.nan)
+    expected = [naive.distances.ks(z, v), naive.distances.ad(z, v)] if len(z) else [np.nan, np.nan]
+    expected.append(naive.distances.mmd(z, v, bandwidth) if len(z) > 1 else np.nan)
     np.testing.assert_allclose([got[name][0] for name in ("ks", "ad", "mmd")], expected, atol=1e-12)
 
 

@@ -8,7 +8,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
-import naive
+import naive.direction
+import naive.distances
+import naive.events
+import naive.scan
 import samples
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
@@ -42,7 +45,7 @@ def first_round(tester, surrogates):
 
 def orbit(source, target, null):
     """The source events that take part, and every (place, weight) that they can be moved to."""
-    missing = naive.missing_steps(source) | naive.missing_steps(target)
+    missing = naive.events.missing_steps(source) | naive.events.missing_steps(target)
     shared = [step for step in range(N) if step not in missing]
     if null["null"] == "years":
         years = {step // 12 for step in shared}
@@ -59,14 +62,16 @@ def orbit(source, target, null):
 def test_shared_runs_are_where_both_are_observed(a, b):
     runs = shared_runs(a.gaps, b.gaps, N).reshape(-1, 2)
     covered = [step for start, stop in runs for step in range(start, stop)]
-    assert covered == sorted(set(range(N)) - naive.missing_steps(a) - naive.missing_steps(b))
+    assert covered == sorted(set(range(N)) - naive.events.missing_steps(a) - naive.events.missing_steps(b))
 
 
 @given(TRAINS, st.sampled_from(["count", "skip"]), st.integers(1, 70))
 def test_every_step_has_the_code_of_its_wait(target, same_step, max_lag):
     options = Options(same_step=same_step, max_lag=max_lag)
     table = wait_table_for([target], target.gaps, N, options)
-    waits = [naive.wait_from(step, target, N, options.first_lag, max_lag - options.first_lag) for step in range(N + 1)]
+    waits = [
+        naive.scan.wait_from(step, target, N, options.first_lag, max_lag - options.first_lag) for step in range(N + 1)
+    ]
     edges = table.windows.edges
     codes = [ABSENT if w is None else 2 * np.searchsorted(edges, w[0], "right") - 1 - w[1] for w in waits]
     assert list(table.codes[0]) == codes
@@ -83,18 +88,18 @@ def test_scan_matches_the_naive_twin(source, target, null, alternative, max_lag)
     tester = pair_tester(source, target, **null, alternative=alternative, max_lag=max_lag)
     got = first_round(tester, 8)
     steps, places = orbit(source, target, null)
-    waits = {step: naive.wait_from(step, target, N, 0, max_lag) for step in range(N + 1)}
+    waits = {step: naive.scan.wait_from(step, target, N, 0, max_lag) for step in range(N + 1)}
 
     def score(steps):
         by_chance = [(waits[place], weight) for place, weight in places]
-        return naive.scan([waits[step] for step in steps], by_chance, max_lag, SIDES[alternative])
+        return naive.scan.best_window([waits[step] for step in steps], by_chance, max_lag, SIDES[alternative])
 
     if (best := score(steps)) is None:
         assert np.isnan(got["score"])
         return
     assert got["score"] == pytest.approx(best[0], abs=1e-7)
     if null["null"] == "local" and got["n_surrogates"] == 10:
-        assert naive.clearest(source, target, N, excess=got["ratio"] < 1) > max(got["score"], 10)
+        assert naive.scan.clearest(source, target, N, excess=got["ratio"] < 1) > max(got["score"], 10)
         return
     drawn = surrogates_of(tester, got, 8)
     assert got["hits"] == sum((score(moved) or [-np.inf])[0] >= best[0] - 1e-9 for moved in drawn)
@@ -113,7 +118,7 @@ def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
 
     def waits(steps):
         return np.array(
-            naive.pair_waits(source._replace(steps=sorted(s for s in steps if s not in target.holes)), target, 0)
+            naive.events.pair_waits(source._replace(steps=sorted(s for s in steps if s not in target.holes)), target, 0)
         )
 
     observed = waits(orbit(source, target, null)[0])
@@ -127,9 +132,9 @@ def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
             return np.inf
         return {
             "mean": lambda: abs(z.mean() - pooled.mean()) * np.sqrt(len(z)),
-            "ks": lambda: naive.ks(z, pooled) * np.sqrt(len(z)),
-            "ad": lambda: naive.ad(z, pooled),
-            "mmd": lambda: naive.mmd(z, pooled, 1) * len(z),
+            "ks": lambda: naive.distances.ks(z, pooled) * np.sqrt(len(z)),
+            "ad": lambda: naive.distances.ad(z, pooled),
+            "mmd": lambda: naive.distances.mmd(z, pooled, 1) * len(z),
         }[test]()
 
     assert got["score"] == pytest.approx(distance(observed), abs=1e-9)
@@ -140,12 +145,15 @@ def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
 def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
     forth, back = first_round(pair_tester(a, b), 1), first_round(pair_tester(b, a), 1)
     assume(not np.isnan(forth["lead"]))
-    assert forth["lead"] == -back["lead"] == naive.lead(a, b, forth["lead_lag_low"], forth["lead_lag_high"])
+    assert forth["lead"] == -back["lead"] == naive.direction.lead(a, b, forth["lead_lag_low"], forth["lead_lag_high"])
 
 
 @given(TRAINS, TRAINS, st.sampled_from([0.5, 2.0]), st.integers(4, 60))
 def test_side_effects_match_the_naive_twin(source, target, ratio, block):
-    clearest, nulls = naive.clearest(source, target, block, excess=ratio < 1), Nulls(*np.array([[LOCAL], [0], [block]]))
+    clearest, nulls = (
+        naive.scan.clearest(source, target, block, excess=ratio < 1),
+        Nulls(*np.array([[LOCAL], [0], [block]])),
+    )
     for score in (clearest - 1e-6, clearest + 1e-6):
         got = are_side_effects(
             Record.of(N, [source, target]), *np.array([[0], [1]]), nulls, *np.array([[score], [ratio]])
@@ -185,5 +193,5 @@ def test_no_two_events_land_on_one_step(source, target, null):
 @given(st.lists(TRAINS, min_size=1, max_size=3))
 def test_a_group_is_missing_only_where_all_its_series_are(trains):
     merged = Record.of(N, trains).merged()
-    assert naive.missing_steps(merged) == set.intersection(*map(naive.missing_steps, trains))
+    assert naive.events.missing_steps(merged) == set.intersection(*map(naive.events.missing_steps, trains))
     assert list(merged.steps) == sorted(step for train in trains for step in train.steps)

@@ -1,0 +1,76 @@
+"""Who leads, from the table of all lags between two series' events."""
+
+import numpy as np
+
+from naive.events import missing_steps
+
+
+def lags(a, b):
+    """[i, j]: how long after a[i] comes b[j]."""
+    return np.asarray(b)[None, :] - np.asarray(a)[:, None]
+
+
+def correlogram(a, b, reach):
+    apart = lags(a, b)
+    return np.cumsum([np.sum(apart == lag) for lag in range(-reach, reach + 1)])
+
+
+def sides(a, b, low, high, length):
+    """For the pairs with b after a, and for those with b before a, the stretch that holds each one's midpoint."""
+    apart, stretch = lags(a, b), np.add.outer(a, b) // (2 * length)
+    return stretch[(low <= apart) & (apart <= high)], stretch[(low <= -apart) & (-apart <= high)]
+
+
+def lead(source, target, low, high):
+    after, before = map(len, sides(source.steps, target.steps, low, high, 1))
+    return (after - before) / max(after + before, 1)
+
+
+def pairs_per_lag(source, target, n_steps):
+    shared = set(range(n_steps)) - missing_steps(source) - missing_steps(target)
+    return len(shared & set(source.steps)) * len(shared & set(target.steps)) / max(len(shared), 1)
+
+
+def band(source, target, n_steps, reach, widest):
+    """The first and last lag with the clearest excess on both sides together; the first four if none is clear."""
+    apart, chance = np.abs(lags(source.steps, target.steps)), 2 * pairs_per_lag(source, target, n_steps)
+    at_lag, scores = np.bincount(apart.ravel(), minlength=reach + 1), {(1, min(4, reach)): 3.0}
+    for width in (2**k for k in range(12) if 2**k <= widest):
+        for start in range(0, min(reach, max(8 * width, 32)), max(1, width // 2)):
+            low, high = start + 1, min(start + width, reach)
+            o, e = at_lag[low : high + 1].sum(), chance * (high - low + 1)
+            if o > e:
+                score = o * np.log(o / e) - o + e - np.log(1 + start / width)
+                scores[low, high] = max(score, scores.get((low, high), -np.inf))
+    return max(scores, key=scores.get)
+
+
+def lopsidedness(weighted, low, high, length):
+    """The z-score of F - R, summed over (weight, a, b), if each stretch could as well be mirrored."""
+    leans = {}
+    for weight, a, b in weighted:
+        for sign, stretches in zip((1, -1), sides(a, b, low, high, length), strict=True):
+            for stretch in stretches:
+                leans[stretch] = leans.get(stretch, 0) + sign * weight
+    spread = np.sqrt(sum(lean**2 for lean in leans.values()))
+    return (sum(leans.values()) - 1) / spread if spread else -np.inf
+
+
+def beyond_cycle(a, b, low, high, length, period):
+    """Twice the real pair, less the pair with b whole periods earlier and as many later."""
+    shift = int(next(n * period for n in range(1, 3 * high + 1) if n * period >= 3 * high) + 0.5)
+    return lopsidedness(
+        [(2, a + shift, b + shift), (-1, a + shift, b), (-1, a + shift, b + 2 * shift)], low, high, length
+    )
+
+
+def z_score(source, target, n_steps, low, high, period):
+    """The weakest of three: onsets, onsets and ends of episodes together, and onsets beyond a cycle."""
+    if lead(source, target, low, high) <= 0:
+        return -np.inf
+    how = low, high, max(4 * high, n_steps // 256 + 1)
+    onsets, ends = (1, source.steps, target.steps), (1, source.ends, target.ends)
+    scores = [lopsidedness([onsets], *how), lopsidedness([onsets, ends], *how)]
+    if period:
+        scores.append(beyond_cycle(source.steps, target.steps, *how, period))
+    return min(scores)
