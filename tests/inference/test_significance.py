@@ -38,6 +38,14 @@ def test_a_planted_link_is_found_with_its_lag_and_direction():
     assert "null 'blocks'" in " ".join(repr(result).split())
 
 
+@pytest.mark.parametrize("same_step", ["count", "skip"])
+def test_lags_count_from_the_source_event_whether_or_not_its_step_is_skipped(same_step):
+    pair = tw.analyze(samples.linked(lag=3), same_step=same_step, surrogates=99, rng=0).pair("a", "b")
+    profile = pair.profile(surrogates=20)
+    peak = profile.loc[profile["observed"].idxmax()]
+    assert (pair.statistics["lag_low"], pair.statistics["lag_high"]) == (peak["lag_low"], peak["lag_high"]) == (3, 3)
+
+
 @pytest.mark.parametrize("options", [{"null": "blocks"}, {"null": "local"}, {"null": "years"}, {"period": 5}])
 def test_the_ratio_is_the_same_under_every_null(options):
     data = samples.linked(8000, share=1)
