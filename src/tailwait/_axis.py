@@ -1,11 +1,13 @@
 """What a step means in real time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 DAYS_PER_YEAR = 365.25
 SECONDS: dict[str, float] = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 SECONDS |= {"month": DAYS_PER_YEAR * SECONDS["day"] / 12, "year": DAYS_PER_YEAR * SECONDS["day"]}
+SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,24 @@ class TimeAxis:
     """For a trading record: the steps in a full day, and the days in a full week."""
     closures: Sequence[Sequence[int]] = ()
     """(step, n): n steps of the timetable were skipped just before this one."""
+    days_per_year: float = DAYS_PER_YEAR
+    """A climate model's year may have 360, 365 or 366."""
+    trials: Sequence[int] = ()
+    """The steps at which the user's trials began, ascending."""
+
+    def slots_in(self, unit: str, count: float = 1) -> float:
+        """A span of the calendar in steps; in a trading record, with those that holidays leave out."""
+        assert self.step_seconds is not None
+        seconds = SECONDS[unit] * (self.days_per_year / DAYS_PER_YEAR if unit in ("month", "year") else 1)
+        slots = count * seconds / self.step_seconds
+        if self.timetable is not None:
+            per_day, days = self.timetable
+            weeks = seconds / SECONDS["week"]
+            if weeks >= 1 or unit == "day":
+                slots = count * per_day * (1 if unit == "day" else weeks * days)
+            else:
+                slots = count * seconds / (self.step * SECONDS.get(self.unit.removeprefix("trading "), math.nan))
+        return float(round(slots)) if math.isfinite(slots) and abs(slots - round(slots)) < 0.02 else slots
 
     def duration(self, low: float, high: float | None = None) -> str:
         """A number or a range of steps in words: '1 day', '2-3 days'."""

@@ -12,6 +12,8 @@ from tailwait._errors import InputError
 from tailwait._text import printable
 
 Levels: TypeAlias = float | Mapping[str, float] | tuple[float, ...] | None
+Span: TypeAlias = Any
+"""None, steps, or words such as "3 days". `analyze` turns words into steps as soon as it knows the time axis."""
 
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "transform": (None, "log-returns", "returns", "diff"),
@@ -24,6 +26,8 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
 }
 LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
+_LARGEST = 2**31 - 1
+_BLOCK_PER_TIMESCALE = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +46,8 @@ class Options:
     test: str = "scan"
     null: str = "auto"
     period: float | str | None = None
-    block: int | None = None
-    max_lag: int | None = None
+    block: Span = None
+    max_lag: Span = None
     alternative: str = "sooner"
     surrogates: int | None = None
     fdr: float = 0.05
@@ -51,6 +55,8 @@ class Options:
     targets: tuple[str, ...] | None = None
     group: str | None = None
     keep: str = "all"
+    timescale: Span = None
+    trials: Any = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -63,10 +69,7 @@ class Options:
             "max_gap": check_whole("max_gap", self.max_gap, 0),
             "bandwidth": _bandwidth(self.bandwidth),
             "period": _period(self.period),
-            "block": None if self.block is None else check_whole("block", self.block, 4),
-            "max_lag": None
-            if self.max_lag is None
-            else check_whole("max_lag", self.max_lag, self.first_lag, LONGEST_LAG),
+            **{name: plain_span(name, getattr(self, name), *bounds) for name, bounds in self.span_bounds.items()},
             "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
             "fdr": check_share("fdr", self.fdr),
             "sources": _names("sources", self.sources),
@@ -79,7 +82,7 @@ class Options:
     def _check_together(self) -> None:
         """An option that would have no effect is refused, so that nobody reports a setting that was not used."""
         if self.test == "welch":
-            for name in ("null", "period", "block", "max_lag", "surrogates"):
+            for name in ("null", "period", "block", "max_lag", "surrogates", "timescale", "trials"):
                 if getattr(self, name) != getattr(Options, name):
                     raise InputError(f"{option(name)} is for the calibrated tests; 'welch' draws no surrogates.")
         if self.test != "scan" and self.alternative == "later":
@@ -92,8 +95,30 @@ class Options:
             raise InputError(
                 f"{option('block')} is the length of the 'local' null's blocks; '{self.null}' has no use for it."
             )
+        for name in ("timescale", "trials") if self.null in ("blocks", "years") else ():
+            if getattr(self, name) is not None:
+                raise InputError(f"{option(name)} sets the null, so leave {option('null')} at 'auto'.")
+        if self.trials is not None and self.period is not None:
+            raise InputError(f"{option('trials')} and {option('period')} both name a cycle to keep. Give one.")
         if self.high is not None and self.quantile != "auto":
             raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
+
+    @property
+    def span_bounds(self) -> dict[str, tuple[int, int]]:
+        """The options that take a span, each with the fewest and the most steps allowed."""
+        return {"block": (4, _LARGEST), "max_lag": (self.first_lag, LONGEST_LAG), "timescale": (1, LONGEST_LAG)}
+
+    @property
+    def lag_limit(self) -> int | None:
+        """The longest lag that the user asked for, in steps."""
+        return self.timescale if self.max_lag is None else self.max_lag
+
+    @property
+    def local_block(self) -> int | None:
+        """The local null's block that the user asked for. A link much broader than half of it passes for chance."""
+        if self.block is None and self.timescale is not None:
+            return max(4, _BLOCK_PER_TIMESCALE * self.timescale)
+        return self.block
 
     @property
     def side(self) -> str:
@@ -127,7 +152,7 @@ def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None
         raise InputError(f"{option(name)} must be one of {allowed}, not {value!r}.")
 
 
-def check_whole(name: str, value: Any, least: int, most: int = 2**31 - 1) -> int:
+def check_whole(name: str, value: Any, least: int, most: int = _LARGEST) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
@@ -169,15 +194,26 @@ def _bandwidth(value: Any) -> float | str:
     return float(value)
 
 
-def _period(value: Any) -> float | str | None:
-    if value is None or isinstance(value, str):
-        return value
+def plain_span(name: str, value: Any, least: int, most: int) -> Span:
+    """None, a checked number of steps, or words."""
+    value = _timedelta_in_words(value)
+    return value if value is None or isinstance(value, str) else check_whole(name, value, least, most)
+
+
+def _timedelta_in_words(value: Any) -> Any:
     if hasattr(value, "dtype") and value.dtype.kind == "m":  # NumPy's, which --help does not import
         value = value.astype("m8[us]").item()
-    if isinstance(value, timedelta):
-        spans = (("weeks", timedelta(weeks=1)), ("days", timedelta(days=1)))
-        whole = (f"{value // span} {unit}" for unit, span in spans if not value % span)
-        return next(whole, f"{value.total_seconds():f} seconds")
+    if not isinstance(value, timedelta):
+        return value
+    spans = (("weeks", timedelta(weeks=1)), ("days", timedelta(days=1)))
+    whole = (f"{value // span} {unit}" for unit, span in spans if not value % span)
+    return next(whole, f"{value.total_seconds():f} seconds")
+
+
+def _period(value: Any) -> float | str | None:
+    value = _timedelta_in_words(value)
+    if value is None or isinstance(value, str):
+        return value
     if not _is_number(value):
         raise InputError(f"{option('period')} must be a number of steps or a span such as 'day', not {value!r}.")
     return float(value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from tailwait._api.execution import Execution, FilePath
 from tailwait._api.result import Result, result_of
+from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
 from tailwait._engine.run import run
 from tailwait._engine.runner import Runner
@@ -20,8 +22,8 @@ from tailwait._events.detect import Detected, detect, from_event_times
 from tailwait._events.quantile import RUNGS, detect_at_highest_rung
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites
-from tailwait._options import Options
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in
+from tailwait._options import Options, Span
 from tailwait._result.collect import collect
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_events, notes_on_nulls
@@ -43,8 +45,8 @@ def analyze(
     test: str = "scan",
     null: str = "auto",
     period: Any = None,
-    block: int | None = None,
-    max_lag: int | None = None,
+    block: Span = None,
+    max_lag: Span = None,
     alternative: str = "sooner",
     surrogates: int | None = None,
     fdr: float = 0.05,
@@ -53,6 +55,8 @@ def analyze(
     sites: Any = None,
     group: str | None = None,
     keep: str = "all",
+    timescale: Span = None,
+    trials: Any = None,
     rng: int | np.random.Generator | None = None,
     jobs: int | None = None,
     client: Any = None,
@@ -93,9 +97,11 @@ def analyze(
     period
         A cycle for the null to keep: a number of steps, or a span such as "year", "day" or "12 hours".
     block
-        Steps in a block of the local null, which every pair then gets; 30 or so by default.
+        The length of the local null's blocks, in steps or as a span such as "3 days",
+        which every pair then gets; 30 or so by default.
     max_lag
-        The longest lag to scan, in steps; by default the target's mean gap between events.
+        The longest lag to scan, in steps or as a span; by default the target's mean gap between events, and at
+        least 30 steps where the record allows.
     alternative
         For the scan: "sooner", "later" (suppression) or "two-sided".
     surrogates
@@ -110,6 +116,11 @@ def analyze(
         The column of `sites` that holds the groups, if it is not called group, region or sector.
     keep
         "all" pairs, or only the "significant" ones, which bounds the memory of a large run.
+    timescale
+        Count only links at least this sharp, in steps or as a span such as "10ms". It sets the lags and the null.
+    trials
+        When each stimulus or trial began: times, or a file that lists them; or the length of trials that are laid
+        end to end, such as "2s". Whatever is locked to them counts as chance.
     rng
         A seed or a Generator. Without one a seed is drawn, and kept as `Result.seed`.
     jobs
@@ -139,8 +150,9 @@ def analyze(
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
     check_not_input(how.stream, [data, sites])
-    source = prepare(data)
+    source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
+    options = _in_steps(options, axis)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 
@@ -172,6 +184,14 @@ def analyze(
         account=source.account,
     )
     return result_of(findings)
+
+
+def _in_steps(options: Options, axis: TimeAxis) -> Options:
+    spans = {name: getattr(options, name) for name in options.span_bounds if getattr(options, name) is not None}
+    steps: dict[str, Any] = {
+        name: steps_in(name, span, axis, *options.span_bounds[name]) for name, span in spans.items()
+    }
+    return replace(options, **steps)
 
 
 def _events(source: Panel | Binned, options: Options, pairs: PairSet) -> tuple[Detected, list[str]]:

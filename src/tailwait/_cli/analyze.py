@@ -35,7 +35,7 @@ def analyze(
     output.check()
     for written in (stream, output.graphml):
         check_not_input(written, [files, flags.sites])
-    data = reading.open(files)
+    data = reading.open(files, flags.timescale)
     say(data.account)
 
     import tailwait

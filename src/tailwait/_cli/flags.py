@@ -18,6 +18,10 @@ def _choice(name: str, text: str) -> Any:
     return Option(help=text, metavar="|".join(choice for choice in CHOICES[name] if choice))
 
 
+def _span(text: str) -> Any:
+    return Option(help=text, metavar="STEPS|SPAN")
+
+
 @dataclass(frozen=True)
 class AnalysisFlags:
     transform: Annotated[str | None, _choice("transform", "Applied to each series first. Prices need one.")] = None
@@ -38,10 +42,12 @@ class AnalysisFlags:
     period: Annotated[str | None, Option(metavar="STEPS|SPAN", help="A cycle for the null to keep: 24, day, year.")] = (
         None
     )
-    block: Annotated[int | None, Option(metavar="STEPS", help="Length of the local null's blocks.")] = None
-    max_lag: Annotated[int | None, Option(metavar="STEPS", help="Longest lag; by default the target's mean gap.")] = (
-        None
-    )
+    block: Annotated[str | None, _span("Length of the local null's blocks.")] = None
+    max_lag: Annotated[str | None, _span("Longest lag; by default the target's mean gap, and at least 30.")] = None
+    timescale: Annotated[str | None, _span("Count only links at least this sharp: 10ms.")] = None
+    trials: Annotated[
+        str | None, Option(metavar="FILE|TIMES|SPAN", help="When trials began, or their length if laid end to end.")
+    ] = None
     alternative: Annotated[str, _choice("alternative", "'later' looks for suppression.")] = _DEFAULT.alternative
     surrogates: Annotated[int | None, Option(help="Draw at least this many for a strong pair.")] = None
     fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
@@ -57,6 +63,7 @@ class AnalysisFlags:
             "quantile": number_or_word(self.quantile),
             "bandwidth": number_or_word(self.bandwidth),
             "period": None if self.period is None else number_or_word(self.period),
+            **{name: steps_or_span(getattr(self, name)) for name in _DEFAULT.span_bounds},
             "high": _levels(self.high),
             "low": _levels(self.low),
             "sources": _split(self.sources, names),
@@ -71,6 +78,10 @@ def number_or_word(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def steps_or_span(text: str | None) -> int | str | None:
+    return int(text) if text is not None and text.lstrip("+-").isdecimal() else text
 
 
 def _levels(text: str | None) -> Any:

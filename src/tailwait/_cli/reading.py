@@ -47,12 +47,12 @@ class ReadFlags:
         False
     )
 
-    def open(self, files: list[str]) -> Any:
+    def open(self, files: list[str], timescale: str | None = None) -> Any:
         """The input, ready for `analyze`."""
         from tailwait._io import open_input
 
         lists = {"columns": _items(self.columns), "missing": _items(self.missing)}
-        return open_input(files, **(asdict(self) | lists))
+        return open_input(files, timescale, **(asdict(self) | lists))
 
 
 def _items(given: list[str] | None) -> list[str]:

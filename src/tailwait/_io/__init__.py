@@ -22,5 +22,16 @@ from tailwait._io.series.events import Binned, Events
 from tailwait._io.series.panel import Panel
 from tailwait._io.series.timetable import axis_with_timetable
 from tailwait._io.sites import read_sites
+from tailwait._io.time.spans import steps_in
 
-__all__ = ["Binned", "Events", "Panel", "axis_with_timetable", "open_input", "prepare", "read", "read_sites"]
+__all__ = [
+    "Binned",
+    "Events",
+    "Panel",
+    "axis_with_timetable",
+    "open_input",
+    "prepare",
+    "read",
+    "read_sites",
+    "steps_in",
+]

@@ -10,7 +10,7 @@ from tailwait._io import limits
 from tailwait._io.loading import load
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.series import panel
-from tailwait._io.series.events import Binned, Events, binned_events, events_from_lists
+from tailwait._io.series.events import Binned, Events, binned_events, events_from_lists, fine_enough
 from tailwait._io.series.frame_attrs import earlier_reading, to_frame
 from tailwait._io.series.panel import Panel
 from tailwait._io.tables.table import EventLists
@@ -107,17 +107,17 @@ def read(
         return to_frame(opened, options)
 
 
-def open_input(source: Any, **options: Any) -> Panel | Binned:
+def open_input(source: Any, timescale: Any = None, **options: Any) -> Panel | Binned:
     """Like ``prepare(read(source, **options))``, but large files stay on disk."""
-    return prepare(_open(source, ReadOptions(**options))[0])
+    return prepare(_open(source, ReadOptions(**options))[0], timescale)
 
 
-def prepare(data: Any) -> Panel | Binned:
+def prepare(data: Any, timescale: Any = None) -> Panel | Binned:
     """Anything that `analyze` accepts, on an even time axis and fit to analyse. Issues its notes."""
     if not isinstance(data, Panel | Binned | Events):
         data = _open(data, ReadOptions())[0]
     if isinstance(data, Events):
-        data = binned_events(data)
+        data = fine_enough(binned_events(data), timescale)
         for note in data.notes:
             warn(note)
     with naming(data.origin):

@@ -10,12 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._axis import SECONDS as _CALENDAR_SECONDS
+from tailwait._axis import SECONDS
 from tailwait._errors import InputError
 from tailwait._io.options import option, quoted
 
-SECONDS = {unit: float(seconds) for unit, seconds in _CALENDAR_SECONDS.items()}
-SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
 DAY, YEAR = SECONDS["day"], SECONDS["year"]
 _SHORT = {
     "year": "y yr yrs jahr",

@@ -19,7 +19,7 @@ from tailwait._files import check_folder
 MANIFEST = "result.json"
 REPORT = "report.html"
 KIND = "tailwait result"
-FORMAT = 1
+FORMAT = 2
 _DATA_PREFIX = "tailwait-data-"
 
 Writer = Callable[[Path], object]

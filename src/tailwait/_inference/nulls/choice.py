@@ -12,7 +12,7 @@ import numpy as np
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._events.record import Train
-from tailwait._inference.nulls.periods import known_periods, n_slots, slots_in, slots_of, users_period
+from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
 from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, rhythm_of
 from tailwait._inference.nulls.rules import FEWEST_BESIDE_TREND, FEWEST_TO_SWAP, Null, Rules, Shown, Signs
 from tailwait._options import Options, option
@@ -47,9 +47,9 @@ class Chooser:
         period = users_period(options, axis)
         if options.block is not None and options.block < 2 * period:
             raise InputError(f"{option('block')} must hold at least two periods of {period:g} steps.")
-        day = None if axis.step_seconds is None else slots_in("day", axis)
+        day = None if axis.step_seconds is None else axis.slots_in("day")
         return cls(
-            axis, Rules(n_slots(axis), tuple(known_periods(axis)), day, options.null, period, options.block or 0)
+            axis, Rules(n_slots(axis), tuple(known_periods(axis)), day, options.null, period, options.local_block or 0)
         )
 
     def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Rhythm]] = map) -> list[Rhythm]:

@@ -42,21 +42,8 @@ def n_slots(axis: TimeAxis) -> int:
 
 def known_periods(axis: TimeAxis) -> np.ndarray:
     """The day, the week and the year, or the usual periods if there are no dates; those that the record can show."""
-    known = _USUAL_PERIODS if axis.step_seconds is None else [slots_in(unit, axis) for unit in ("day", "week", "year")]
+    known = _USUAL_PERIODS if axis.step_seconds is None else [axis.slots_in(unit) for unit in ("day", "week", "year")]
     return np.array([period for period in known if 2 <= period <= n_slots(axis) / 2])
-
-
-def slots_in(unit: str, axis: TimeAxis, count: float = 1) -> float:
-    assert axis.step_seconds is not None
-    slots = count * SECONDS[unit] / axis.step_seconds
-    if axis.timetable is not None:
-        per_day, days = axis.timetable
-        weeks = SECONDS[unit] / SECONDS["week"]
-        if weeks >= 1 or unit == "day":
-            slots = count * per_day * (1 if unit == "day" else weeks * days)
-        else:
-            slots = count * SECONDS[unit] / (axis.step * SECONDS.get(axis.unit.removeprefix("trading "), np.nan))
-    return float(round(slots)) if np.isfinite(slots) and abs(slots - round(slots)) < 0.02 else slots
 
 
 def users_period(options: Options, axis: TimeAxis) -> float:
@@ -67,7 +54,7 @@ def users_period(options: Options, axis: TimeAxis) -> float:
     if isinstance(period, str):
         period = _from_words(period, axis)
     elif axis.timetable is not None and abs(period * (axis.step_seconds or 0) / SECONDS["year"] - 1) < 0.01:
-        period = slots_in("year", axis)  # 252 trading days mean a year, which has more slots
+        period = axis.slots_in("year")  # 252 trading days mean a year, which has more slots
     if not 2 <= period <= n_slots(axis) / 4:
         raise InputError(
             f"{option('period')} is {period:,.6g} steps. It must be at least 2, and fit four times into the record's"
@@ -88,7 +75,7 @@ def _from_words(period: str, axis: TimeAxis) -> float:
             f"Months differ in length, so no {option('period')} in steps keeps the day of the month."
             " Remove that effect from the data, or use 'year', which holds twelve whole months."
         )
-    return slots_in(unit, axis, count)
+    return axis.slots_in(unit, count)
 
 
 @lru_cache(maxsize=4096)

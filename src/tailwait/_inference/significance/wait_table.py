@@ -15,6 +15,9 @@ from tailwait._options import LONGEST_LAG, Options
 ABSENT = 255
 N_CODES = 256
 
+# By default the search reaches the target's mean gap, and a month of daily data if that is a small part of the record.
+_USUAL_REACH, _SHORTEST_REACH, _REACHES_IN_RECORD = 30, 4, 10
+
 
 class WaitTable(NamedTuple):
     codes: np.ndarray
@@ -27,10 +30,11 @@ class WaitTable(NamedTuple):
 
 
 def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
-    if options.max_lag is not None:
-        return options.max_lag
+    if options.lag_limit is not None:
+        return options.lag_limit
     gaps = [train.mean_gap(n_steps) for train in members if len(train.steps)] or [0.0]
-    return min(max(4, round(sum(gaps) / len(gaps))), LONGEST_LAG)
+    least = min(_USUAL_REACH, max(_SHORTEST_REACH, n_steps // _REACHES_IN_RECORD))
+    return min(max(least, round(sum(gaps) / len(gaps))), LONGEST_LAG)
 
 
 def wait_table_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> WaitTable:

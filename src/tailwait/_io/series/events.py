@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
 from tailwait._text import counted, listed, printable
 
+_STEPS_PER_TIMESCALE = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Binned:
@@ -30,6 +33,10 @@ class Binned:
     notes: list[str] = field(default_factory=list)
     origin: str = ""
     sites: pd.DataFrame | None = field(default=None, repr=False)
+    file_notes: list[str] = field(default_factory=list)
+    """Those of `notes` that do not depend on the step."""
+    at_step: Callable[[Length], "Binned"] | None = field(default=None, repr=False)
+    """Bins the events again; None if the user chose the step."""
 
     @property
     def account(self) -> str:
@@ -98,7 +105,7 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
     events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
     sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
     notes = lists.notes + events._on_axis.notes  # noqa: SLF001
-    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes)  # noqa: SLF001
+    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes, file_notes=lists.notes)  # noqa: SLF001
     return events
 
 
@@ -165,7 +172,19 @@ def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: A
             f"Merged {counted(merged, 'event')} ({merged / n_inside:.1%}) with an earlier one of the same "
             f"series in the same step of {step}."
         )
-    return replace(binned, notes=notes)
+    return replace(binned, notes=notes, at_step=None if length else partial(_bin, series, start=start, stop=stop))
+
+
+def fine_enough(binned: Binned, timescale: Any) -> Binned:
+    """An automatic step gives way to one that resolves links of this `timescale`."""
+    if binned.at_step is None or not isinstance(timescale, str):
+        return binned
+    span, axis = parse_length(timescale, "timescale"), binned.axis
+    wanted = span.seconds / _STEPS_PER_TIMESCALE
+    if span.unit is None or axis.unit.endswith("day") or (axis.step_seconds or np.inf) <= wanted:
+        return binned
+    finer = binned.at_step(Length(*in_words(wanted)))
+    return replace(finer, origin=binned.origin, sites=binned.sites, notes=[*binned.file_notes, *finer.notes])
 
 
 def _between(index: pd.Index, start: Any, stop: Any) -> pd.Index:

@@ -27,13 +27,15 @@ class Grid:
     step: float = 1.0
     unit: str = "step"
     seconds: float | None = None
+    days_per_year: float = DAYS_PER_YEAR
 
     @property
     def axis(self) -> TimeAxis:
         if self.unit == "step" and self.index.equals(pd.RangeIndex(len(self.index))):
             return TimeAxis(len(self.index))
         step, unit = step_in_words(self.step, self.unit)
-        return TimeAxis(len(self.index), step, unit, self.seconds, stamp(self.index[0]), stamp(self.index[-1]))
+        ends = stamp(self.index[0]), stamp(self.index[-1])
+        return TimeAxis(len(self.index), step, unit, self.seconds, *ends, days_per_year=self.days_per_year)
 
 
 @dataclass(frozen=True)
@@ -206,6 +208,4 @@ def _modelled(index: pd.Index, rules: Rules) -> Grid:
     elapsed = np.array([(time - first).total_seconds() for time in index])
     steps, step = step_size.fit(elapsed, lenient=rules.lenient, step=rules.step.seconds if rules.step else None)
     full = _filled(index, steps, lambda added: [first + datetime.timedelta(seconds=k * step) for k in added])
-    # A model's year stands for a real one, so that its seasons are found at the right period.
-    stretch = DAYS_PER_YEAR / _MODEL_YEARS.get(first.calendar, DAYS_PER_YEAR) if step >= DAY else 1.0
-    return Grid(full, steps, *in_words(step), step * stretch)
+    return Grid(full, steps, *in_words(step), step, _MODEL_YEARS.get(first.calendar, DAYS_PER_YEAR))
