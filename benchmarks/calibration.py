@@ -48,12 +48,22 @@ AWKWARD = {
     "the same, at quantile 0.9": worlds.scattered_outages,
     "the same, at 0.9 with `max_gap=0`": worlds.scattered_outages,
 }
-FAILING = {
+CYCLES = {
     "a 3-week season in only 5 years": worlds.sharp_season(1826),
     "a 3-week season plus trend, 10 years": worlds.sharp_season(3652, 0.75),
     "a faint 37-step cycle": worlds.faint_odd_cycle,
-    "a sharp 500-step cycle, no dates": worlds.sharp_odd_cycle,
-    "the same, with `period=500`": worlds.sharp_odd_cycle,
+    "a sharp 500-step cycle, no dates": worlds.peaks(500, 10, 1.5),
+    "the same, with `period=500`": worlds.peaks(500, 10, 1.5),
+    "a 9-step peak every 431 steps": worlds.peaks(431, 9, 2.0),
+    "the same, faint": worlds.peaks(431, 9, 1.0),
+    "the same, on a trend": worlds.peaks(431, 9, 2.0, 0.6),
+    "a 3-step peak every 900 steps": worlds.peaks(900, 3, 3.0),
+    "a 25-day season, six-hourly, no leap years": worlds.model_calendar("noleap", 365),
+    "the same, in 360-day years": worlds.model_calendar("360_day", 360),
+}
+FAILING = {
+    "a 3-week season in only 3 years (with a note)": worlds.sharp_season(1096),
+    "a 25-step peak every 1,500 steps": worlds.peaks(1500, 25, 2.0),
 }
 OPTIONS = {
     "the same, with `period=500`": {"period": 500},
@@ -90,7 +100,7 @@ def alarms():
         return label, f"{len(pairs):,}", *rates, percent(pairs["welch_p"] <= 0.05), percent(peer <= 0.05, 0)
 
     header = ["independent series", "pairs", "at 0.05", "at 0.001", "safer null", "Welch at 0.05", "pyunicorn at 0.05"]
-    for kinds in (STATIONARY | CHANGING | real, AWKWARD, FAILING):
+    for kinds in (STATIONARY | CHANGING | real, AWKWARD, CYCLES, FAILING):
         print_table(header, (row(*kind) for kind in kinds.items()))
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy import signal
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -136,8 +137,22 @@ def faint_odd_cycle(rng, n):
     return noise(rng, n) + 0.15 * wave(37)
 
 
-def sharp_odd_cycle(rng, n):
-    return noise(rng, n) + 1.5 * (np.arange(STEPS)[:, None] % 500 < 10)
+def peaks(period, width, height, trend=0.0):
+    def make(rng, n):
+        return noise(rng, n) + height * (np.arange(STEPS)[:, None] % period < width) + trend * slope()
+
+    return make
+
+
+def model_calendar(calendar, days):
+    """Twelve years of six-hourly data with a 25-day season."""
+
+    def make(rng, n):
+        times = xr.date_range("2000", periods=4 * days * 12, freq="6h", calendar=calendar, use_cftime=True)
+        values = noise(rng, n, len(times)) + 1.5 * (np.arange(len(times))[:, None] % (4 * days) < 100)
+        return xr.DataArray(values, {"time": times}, ("time", "station"))
+
+    return make
 
 
 def sharp_season(steps, trend=0.0):

@@ -71,6 +71,7 @@ class Options:
             "period": _period(self.period),
             **{name: plain_span(name, getattr(self, name), *bounds) for name, bounds in self.span_bounds.items()},
             "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
+            "trials": tuple(self.trials) if isinstance(self.trials, list) else self.trials,
             "fdr": check_share("fdr", self.fdr),
             "sources": _names("sources", self.sources),
             "targets": _names("targets", self.targets),
@@ -83,7 +84,7 @@ class Options:
         """An option that would have no effect is refused, so that nobody reports a setting that was not used."""
         if self.test == "welch":
             for name in ("null", "period", "block", "max_lag", "surrogates", "timescale", "trials"):
-                if getattr(self, name) != getattr(Options, name):
+                if getattr(self, name) is not None and not _is(getattr(self, name), "auto"):
                     raise InputError(f"{option(name)} is for the calibrated tests; 'welch' draws no surrogates.")
         if self.test != "scan" and self.alternative == "later":
             raise InputError(f"The '{self.test}' test is two-sided. For {option('alternative')} 'later' use 'scan'.")

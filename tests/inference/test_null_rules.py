@@ -2,7 +2,7 @@
 
 import pytest
 
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS
 from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
 
 NONE, SMOOTH, LIKELY, PLAIN = Signs(), Signs(True), Signs(True, True), Signs(True, True, True)
@@ -31,24 +31,26 @@ CASES = {
     "rare events lengthen it": (lambda: undated(10**5, drift=True, usual_block=240), Null(LOCAL, 0, 240)),
     "but with dates not past a month": (lambda: daily(30, drift=True, usual_block=240), Null(LOCAL, 0, 30)),
     "a sharp season": (lambda: daily(30, year=LIKELY), Null(YEARS, 365.25)),
-    "a sharp season in five years": (lambda: daily(5, year=PLAIN), Null(LOCAL, 0, 13)),
-    "a doubtful one beside a trend": (lambda: daily(30, year=LIKELY, **TREND), Null(LOCAL, 0, 30)),
-    "a plain one beside a trend": (lambda: daily(30, year=PLAIN, **TREND), Null(LOCAL, 365, 1095)),
-    "the same in ten years": (lambda: daily(10, year=PLAIN, **TREND), Null(LOCAL, 0, 13)),
+    "a sharp season in five years": (lambda: daily(5, year=PLAIN), Null(PHASED, 365.25, 15)),
+    "a sharp season beside a trend": (lambda: daily(30, year=LIKELY, **TREND), Null(PHASED, 365.25, 15)),
+    "the same in forty years": (lambda: daily(40, year=PLAIN, **TREND), Null(LOCAL, 365, 1095)),
+    "three hourly years move by days": (lambda: hourly(3, year=PLAIN), Null(PHASED, 8766, 192)),
     "a week": (lambda: daily(30, week=LIKELY), Null(LOCAL, 7, 56)),
     "a week and a drift": (lambda: daily(30, week=LIKELY, drift=True), Null(LOCAL, 7, 30)),
     "a day": (lambda: hourly(3, day=LIKELY), Null(LOCAL, 24, 192)),
     "a doubtful day yields to a drift": (lambda: hourly(3, day=LIKELY, drift=True), Null(LOCAL, 0, 30)),
     "a plain one does not": (lambda: hourly(3, day=PLAIN, drift=True, longest_block=50), Null(LOCAL, 24, 72)),
-    "hourly years are cut at whole days": (lambda: hourly(10, year=PLAIN), Null(YEARS, 8766, 24)),
+    "hourly years are cut at whole days": (lambda: hourly(12, year=PLAIN), Null(YEARS, 8766, 24)),
     "a cycle that recurs 50 times": (lambda: undated(10_000, period=200), Null(YEARS, 200)),
     "one that recurs 100 times": (lambda: undated(10_000, period=100), Null(LOCAL, 100, 800)),
     "a week does not displace another cycle": (lambda: daily(30, week=PLAIN, period=10), Null(LOCAL, 10, 80)),
     "the user's period": (lambda: undated(10_000, {"period": 500}), Null(YEARS, 500)),
-    "the same beside a trend": (lambda: undated(10_000, {"period": 500}, **TREND), Null(LOCAL, 0, 30)),
+    "the same beside a trend": (lambda: undated(10_000, {"period": 500}, **TREND), Null(PHASED, 500, 20)),
     "the user's period round a found one": (lambda: undated(10_000, {"period": 500}, period=7), Null(YEARS, 500, 7)),
     "the user's block": (lambda: daily(30, wishes={"block": 100}), Null(LOCAL, 0, 100)),
-    "it grows to hold two periods": (lambda: undated(10_000, {"block": 10}, period=24), Null(LOCAL, 24, 48)),
+    "it moves by a cycle that it holds": (lambda: undated(10_000, {"block": 50}, period=24), Null(LOCAL, 24, 50)),
+    "a longer cycle does not stretch it": (lambda: undated(10**5, {"block": 20}, period=500), Null(PHASED, 500, 20)),
+    "trials": (lambda: undated(10**5, {"trials": True}, period=2000, usual_block=120), Null(PHASED, 0, 120)),
     "the user's null": (lambda: daily(30, wishes={"null": "blocks"}, **TREND), Null(BLOCKS)),
 }
 

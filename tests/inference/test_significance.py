@@ -269,8 +269,8 @@ def test_a_block_sends_every_pair_to_the_local_null():
 def test_nulls_that_cannot_serve_say_so():
     with pytest.warns(tw.TailwaitWarning, match="only 4 periods"):
         tw.analyze(samples.linked(1461), null="years")
-    with pytest.warns(tw.TailwaitWarning, match="sharp cycle that recurs too seldom, or rides on a trend"):
-        tw.analyze(dated(noise(4) + 2.0 * (STEPS % 365.25 < 25) + STEPS / 6000), high=2.5, low=2.4)
+    with pytest.warns(tw.TailwaitWarning, match="same few weeks of each year"):
+        tw.analyze(dated((noise() + 3 * (STEPS % 365 < 20))[:1096]), quantile=0.975, surrogates=9)
     with pytest.raises(tw.InputError, match="Months differ"):
         tw.analyze(samples.linked(), period="month")
 

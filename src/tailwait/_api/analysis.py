@@ -22,7 +22,7 @@ from tailwait._events.detect import Detected, detect, from_event_times
 from tailwait._events.quantile import RUNGS, detect_at_highest_rung
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
 from tailwait._options import Options, Span
 from tailwait._result.collect import collect
 from tailwait._result.findings import Findings
@@ -153,12 +153,15 @@ def analyze(
     source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
+    if trials is not None:
+        onsets, plain = trial_steps(trials, source)
+        axis, options = replace(axis, trials=onsets), replace(options, trials=plain)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 
     found, notes = _events(source, options, pairs)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
-    notes += site_notes + notes_on_events(names, found, options) + notes_on_nulls(names, job.tester, len(pairs))
+    notes += site_notes + notes_on_events(names, found, options) + notes_on_nulls(job.tester, len(pairs))
     for note in notes:
         warn(note)
 

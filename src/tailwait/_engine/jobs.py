@@ -20,6 +20,7 @@ def series_job(
 ) -> Job:
     if options.test == "welch":
         return Job(record, options, None)
+    chooser = chooser.knowing(record)
     rhythms = chooser.rhythms(record.trains(), workers.map_here if record.n_steps > _LONG else map)
     return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 

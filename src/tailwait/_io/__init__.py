@@ -6,6 +6,7 @@ applies one set of rules to every table: missing-value codes, the date range, th
 Each layer imports only from those below it:
 
     entry               the ways in: `read`, `open_input`, `prepare`
+    trials              when trials began
     loading, sites      send each source to its reader; the table of coordinates
     series/             values or events on an even time axis
     formats/            one reader per kind of file
@@ -23,6 +24,7 @@ from tailwait._io.series.panel import Panel
 from tailwait._io.series.timetable import axis_with_timetable
 from tailwait._io.sites import read_sites
 from tailwait._io.time.spans import steps_in
+from tailwait._io.trials import trial_steps
 
 __all__ = [
     "Binned",
@@ -34,4 +36,5 @@ __all__ = [
     "read",
     "read_sites",
     "steps_in",
+    "trial_steps",
 ]

@@ -4,6 +4,7 @@ import math
 
 from tailwait._events.detect import Detected
 from tailwait._events.thresholds import TIED
+from tailwait._inference.nulls.phases import has_unkept_season
 from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
 from tailwait._text import listed
@@ -32,14 +33,15 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
     return notes
 
 
-def notes_on_nulls(names: list[str], tester: Tester | None, n_pairs: int) -> list[str]:
+def notes_on_nulls(tester: Tester | None, n_pairs: int) -> list[str]:
     if tester is None:
         return []
     chooser, notes = tester.chooser, []
-    if len(hard := [name for name, one in zip(names, tester.rhythms, strict=True) if chooser.beyond_help(one)]) > 1:
+    if has_unkept_season(tester.record, chooser.axis):
         notes.append(
-            f"{listed(hard)} have a sharp cycle that recurs too seldom, or rides on a trend, for any null to keep it"
-            " fully. Links among them may be no more than that cycle: remove it, or the trend, and run again."
+            "The events crowd into the same few weeks of each year, and the record has too few years for any null to"
+            " keep such a season fully, so links may be no more than that."
+            " Take the season out of the values, or use a longer record."
         )
     if chooser.rules.null == "years":
         n_periods = round(chooser.rules.n_slots / chooser.rules.period)

@@ -26,6 +26,7 @@ NULL_WORDS = {
     "blocks": "long blocks shuffled",
     "years": "whole periods swapped, which keeps a cycle",
     "local": "shifts within short blocks, which keep season and trend",
+    "phased": "shifts within short blocks, weighted to keep whatever is locked to a cycle or to the trials",
 }
 _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
 

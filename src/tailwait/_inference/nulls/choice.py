@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
-from tailwait._events.record import Train
+from tailwait._events.record import Record, Train
+from tailwait._inference.nulls.combs import Comb
 from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
-from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, rhythm_of
-from tailwait._inference.nulls.rules import FEWEST_BESIDE_TREND, FEWEST_TO_SWAP, Null, Rules, Shown, Signs
+from tailwait._inference.nulls.phases import by_step, phases_of, rate_by_phase
+from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED
+from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, common_cycle, is_whole, rhythm_of
+from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
 from tailwait._options import Options, option
 
 # Summed evidence from which a pair gets the safer null. It errs on the side of safety: each of these sends one
@@ -22,6 +25,9 @@ from tailwait._options import Options, option
 _DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE, _PLAIN_CYCLE = 5.0, 4.5, 7.0, 14.0
 # A sharp shape is looked for in many harmonics, so it must show more; a season's most, as keeping it costs most.
 _SHARP_CYCLE_DISCOUNT, _SHARP_SEASON_DISCOUNT = 1, 2
+_COMMON_CYCLE = 3.5
+"""A cycle that the whole panel shows needs little more evidence from the pair."""
+_MOST_FITTED = 2000
 
 
 class Nulls(NamedTuple):
@@ -34,6 +40,9 @@ class Nulls(NamedTuple):
     def take(self, pairs: slice | np.ndarray) -> Nulls:
         return Nulls(self.kind[pairs], self.period[pairs], self.block[pairs])
 
+    def one(self, pair: int) -> Null:
+        return Null(int(self.kind[pair]), float(self.period[pair]), int(self.block[pair]))
+
 
 @dataclass(frozen=True)
 class Chooser:
@@ -41,6 +50,8 @@ class Chooser:
 
     axis: TimeAxis
     rules: Rules
+    common: Comb | None = None
+    _fitted: dict[Any, np.ndarray] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, options: Options, axis: TimeAxis) -> Chooser:
@@ -49,28 +60,54 @@ class Chooser:
             raise InputError(f"{option('block')} must hold at least two periods of {period:g} steps.")
         day = None if axis.step_seconds is None else axis.slots_in("day")
         return cls(
-            axis, Rules(n_slots(axis), tuple(known_periods(axis)), day, options.null, period, options.local_block or 0)
+            axis,
+            Rules(
+                n_slots(axis),
+                tuple(known_periods(axis)),
+                day,
+                options.null,
+                period,
+                options.local_block or 0,
+                len(axis.trials) > 0,
+            ),
         )
+
+    def knowing(self, record: Record) -> Chooser:
+        """With the sharp cycle that the series show together, if there is one."""
+        if self.rules.null != "auto" or self.rules.trials:
+            return self
+        common = common_cycle(self._in_slots(record.merged()), self.rules.n_slots, np.array(self.rules.known_periods))
+        return replace(self, common=common)
 
     def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Rhythm]] = map) -> list[Rhythm]:
         known = np.array(self.rules.known_periods)
         if self.rules.null != "auto":
             return [Rhythm.unread(len(known))] * len(trains)
-        slot_of = slots_of(self.axis).of_step
+        return list(
+            each(lambda train: rhythm_of(self._in_slots(train), self.rules.n_slots, known, self.common), trains)
+        )
 
-        def read(train: Train) -> Rhythm:
-            if len(slot_of):
-                train = train._replace(steps=slot_of[train.steps], ends=slot_of[train.ends], gaps=slot_of[train.gaps])
-            return rhythm_of(train, self.rules.n_slots, known)
+    def _in_slots(self, train: Train) -> Train:
+        if not len(slot_of := self._slot_of):
+            return train
+        return train._replace(steps=slot_of[train.steps], ends=slot_of[train.ends], gaps=slot_of[train.gaps])
 
-        return list(each(read, trains))
+    @cached_property
+    def _slot_of(self) -> np.ndarray:
+        return slots_of(self.axis).of_step
 
-    def beyond_help(self, rhythm: Rhythm) -> bool:
-        """Whether a series has a sharp, long cycle that no null can keep: it recurs too seldom, given its trend."""
-        known = np.array(self.rules.known_periods)
-        period = max([rhythm.period, *known[(known >= SEASON) & (rhythm.sharp > _KNOWN_CYCLE)]])
-        needed = FEWEST_BESIDE_TREND if rhythm.trend > _DRIFT else FEWEST_TO_SWAP
-        return period >= FAST and self.rules.n_slots < needed * period
+    def realignment(self, null: Null, source: Train, key: int) -> tuple[Null, np.ndarray]:
+        """The null and the rate as `make_plan` takes them. `key` tells the source from all others."""
+        if null.kind != PHASED:
+            return null, EVEN
+        unit = self.rules.day_within(null.period)
+        if len(self._fitted) > _MOST_FITTED:
+            self._fitted.clear()
+        if (phases := self._fitted.get(null.period)) is None:
+            phases = self._fitted[null.period] = phases_of(self.axis, null.period)
+        if (rate := self._fitted.get((null, key))) is None:
+            rate = self._fitted[null, key] = rate_by_phase(source, self.axis, phases, unit, null.block)
+        return Null(LOCAL, float(unit), null.block), by_step(rate, phases)
 
     def choose(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> Nulls:
         """A million pairs are of a few dozen kinds, so the rules are asked once for each kind."""
@@ -85,11 +122,16 @@ class Chooser:
 
     def _shown_by(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """A column per pair, with the arguments of `_null_for`."""
-        fields: list[Any] = [np.array(field) for field in zip(*rhythms, strict=True)]
-        a, b = (Rhythm(*(field[series] for field in fields)) for series in (sources, targets))
+        fields: list[Any] = [np.array(one) for one in zip(*rhythms, strict=True)]
+        a, b = (Rhythm(*(one[series] for one in fields)) for series in (sources, targets))
         period = np.maximum(a.period, b.period)
         same_hunch = (period == 0) & (np.abs(a.hunch - b.hunch) < 1 / self.rules.n_slots)
         period = np.where(same_hunch, 2 / (a.hunch + b.hunch), period)
+        if self.common is not None:
+            # Lines of a sharp cycle, seen one by one, suggest only some part or multiple of its period.
+            explained = (period == 0) | is_whole(self.common.period / np.maximum(period, 1)) | same_hunch
+            explained |= np.minimum(period, self.common.period) >= FAST
+            period = np.where(explained & (a.common + b.common > _COMMON_CYCLE), self.common.period, period)
         signs = []
         for steps, cycle, sharp in zip(
             self.rules.known_periods, (a.cycle + b.cycle).T, (a.sharp + b.sharp).T, strict=True

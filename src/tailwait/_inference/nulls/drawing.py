@@ -23,6 +23,18 @@ def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
     return np.int64((bits * np.uint64(limit)) >> np.uint64(32))
 
 
+@leaf
+def pick(start: np.uint64, nth: int, totals: np.ndarray, first: int, n: int) -> int:
+    """By the nth number of the stream, one of `n` choices whose weights have the running `totals` from `first` on."""
+    drawn = (_below(start, nth, 2**31) + 0.5) / 2**31 * totals[first + n - 1]
+    low = 0
+    while n > 1:
+        half = n // 2
+        low += half * (totals[first + low + half - 1] < drawn)
+        n -= half
+    return low
+
+
 @inlined
 def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.ndarray) -> None:
     """Write the steps of surrogate `number` into `out`; `shifts` is room for two numbers per segment.
@@ -44,8 +56,12 @@ def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.nd
 def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
     segment_of, offsets, sizes, bases = plan.events.segment, plan.events.offset, plan.events.size, plan.events.base
     lengths, beyond = plan.segments.length, np.uint32(plan.beyond)
-    for j in range(len(lengths)):
-        shifts[j] = _below(stream, j, lengths[j]) * plan.unit
+    if len(plan.odds):
+        for j in range(len(lengths)):
+            shifts[j] = pick(stream, j, plan.odds, plan.segments.shifts_before[j], lengths[j]) * plan.unit
+    else:
+        for j in range(len(lengths)):
+            shifts[j] = _below(stream, j, lengths[j]) * plan.unit
     for e in range(len(out)):
         out[e] = min(np.uint32(bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])), beyond)
 

@@ -1,6 +1,6 @@
 """The plan for a pair's surrogates: the source's events, realigned in time against the target.
 
-Every null cuts time into segments and moves each as a whole, so one plan serves all three.
+Every null cuts time into segments and moves each as a whole, so one plan serves all.
 """
 
 from typing import NamedTuple
@@ -8,15 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._inference.nulls.periods import Slots
-from tailwait._jit import kernel, leaf
+from tailwait._jit import inlined, kernel, leaf
 
-BLOCKS, YEARS, LOCAL = 0, 1, 2
-NULL_NAMES = ("blocks", "years", "local")
+BLOCKS, YEARS, LOCAL, PHASED = 0, 1, 2, 3
+NULL_NAMES = ("blocks", "years", "local", "phased")
+"""A phased null is planned as a local one, with a `rate`."""
 
 # Enough that a shuffle all but never restores the record (once in 11! rotations), few enough to keep it whole.
 N_BLOCKS = 12
 # With more periods than this, runs of them move together, which keeps clusters that span a period.
 MOST_PERIODS = 100
+
+EVEN = np.empty(0, np.float32)
+"""The `rate` of every null but the phased one."""
 
 # Counters start as np.int64(0), since Numba compiles a callee once more for a literal 0.
 _Whole = int | np.int64
@@ -30,6 +34,8 @@ class Segments(NamedTuple):
     """In the plan's units."""
     events_so_far: np.ndarray
     """The number of events up to the segment's end."""
+    shifts_before: np.ndarray
+    """The sum of the earlier segments' lengths."""
 
 
 class Movers(NamedTuple):
@@ -57,6 +63,8 @@ class Plan(NamedTuple):
     events: Movers
     real: np.ndarray
     """The step at each place, where places are not steps: runs laid end to end, or the slots of a timetable."""
+    odds: np.ndarray
+    """Segment by segment, the chance of each local shift or a smaller one; empty if all are equally likely."""
 
 
 @kernel
@@ -80,11 +88,21 @@ def shared_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int) -> np.ndar
 
 @kernel
 def make_plan(
-    steps: np.ndarray, runs: np.ndarray, n_steps: int, slots: Slots, kind: int, period: float, block: int
+    steps: np.ndarray,
+    runs: np.ndarray,
+    n_steps: int,
+    slots: Slots,
+    kind: int,
+    period: float,
+    block: int,
+    rate: np.ndarray,
 ) -> Plan:
-    """Source events with no place in the null, such as those in a gap of the target, are left out."""
-    rows, cuts = np.empty((5, len(steps)), np.uint32), np.zeros((3, max(len(steps), MOST_PERIODS + 1)), np.int64)
-    events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2])
+    """Source events with no place in the null, such as those in a gap of the target, are left out.
+
+    `rate` is empty, or the source's relative rate at each step and one more, by which local shifts are weighted.
+    """
+    rows, cuts = np.empty((5, len(steps)), np.uint32), np.zeros((4, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2], cuts[3])
     real: np.ndarray = np.empty(0, np.uint32)
     places, stretches, beyond, unit = steps, runs, n_steps, max(1, int(period))
     if period and len(slots.of_step):
@@ -111,8 +129,49 @@ def make_plan(
         so_far[events.segment[e]] = e + 1
     for j in range(1, k):
         so_far[j] = max(so_far[j], so_far[j - 1])
+        segments.shifts_before[j] = segments.shifts_before[j - 1] + segments.length[j - 1]
     kept = Movers(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
-    return Plan(kind, unit, beyond, runs, Segments(segments.start[:k], segments.length[:k], so_far[:k]), kept, real)
+    cut = Segments(segments.start[:k], segments.length[:k], so_far[:k], segments.shifts_before[:k])
+    odds = np.empty(cut.shifts_before[-1] + cut.length[-1] if k and len(rate) else 0)
+    plan = Plan(kind, unit, beyond, runs, cut, kept, real, odds)
+    if len(odds):
+        _weigh(plan, rate)
+    return plan
+
+
+@leaf
+def _weigh(plan: Plan, rate: np.ndarray) -> None:
+    """A shift is as likely as the source was to have its events on the steps where that shift puts them."""
+    segments, first = plan.segments, 0
+    for j in range(len(segments.start)):
+        odds = plan.odds[segments.shifts_before[j] : segments.shifts_before[j] + segments.length[j]]
+        odds[:] = 1.0
+        for e in range(first, segments.events_so_far[j]):
+            total = 0.0
+            for shift in range(len(odds)):
+                odds[shift] *= rate[shifted(plan, e, shift)]
+                total += odds[shift]
+            for shift in range(len(odds)):
+                odds[shift] /= total
+        for shift in range(1, len(odds)):
+            odds[shift] += odds[shift - 1]
+        first = segments.events_so_far[j]
+
+
+@inlined
+def odds_of(plan: Plan, segment: int, shift: int) -> float:
+    """The chance of one local shift."""
+    if not len(plan.odds):
+        return 1 / plan.segments.length[segment]
+    at = plan.segments.shifts_before[segment] + shift
+    return plan.odds[at] - (plan.odds[at - 1] if shift else 0.0)
+
+
+@inlined
+def shifted(plan: Plan, event: int, shift: int) -> int:
+    """The step on which a local shift, of under a block, puts an event."""
+    place, size = plan.events.offset[event] + shift * plan.unit, np.int64(plan.events.size[event])
+    return landing(plan, plan.events.base[event] + (place - size if place >= size else place))
 
 
 @leaf
@@ -208,7 +267,7 @@ def _cut_local(
     return n, k
 
 
-@leaf
+@inlined
 def landing(plan: Plan, place: int) -> int:
     """The step at `place`; the number of steps if there is none."""
     place = min(place, plan.beyond)

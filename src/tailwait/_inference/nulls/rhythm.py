@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Train
+from tailwait._inference.nulls.combs import Comb, sharp_cycle
 from tailwait._inference.nulls.spectrum import Lines, Spectrum
 
 BLOCK = 30
@@ -18,7 +19,7 @@ FAST = 60
 FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
-_ENOUGH_TO_TELL = 60  # events
+_FEWEST_EVENTS, _ENOUGH_TO_TELL = 8, 60
 _HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
 
 
@@ -39,6 +40,8 @@ class Rhythm(NamedTuple):
     """For each period that the calendar suggests, evidence of that cycle."""
     sharp: np.ndarray
     """For each, evidence of a sharp shape in it."""
+    common: float = 0.0
+    """Evidence of the sharp cycle that all series together show, if they do."""
 
     @classmethod
     def unread(cls, n_known: int) -> "Rhythm":
@@ -46,9 +49,16 @@ class Rhythm(NamedTuple):
         return cls(np.inf, np.inf, BLOCK, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
 
 
-def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
+def common_cycle(merged: Train, n_steps: int, known_periods: np.ndarray) -> Comb | None:
+    """A peak that is too brief or too faint to show in any one series adds up in all their events together."""
+    if len(merged.steps) < _FEWEST_EVENTS or n_steps < 4 * BLOCK:
+        return None
+    return sharp_cycle(Spectrum(merged, n_steps), merged.steps, known_periods)
+
+
+def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray, common: Comb | None = None) -> Rhythm:
     n_events, gap = len(train.steps), train.mean_gap(n_steps)
-    if n_events < 8 or n_steps < 4 * BLOCK:
+    if n_events < _FEWEST_EVENTS or n_steps < 4 * BLOCK:
         return Rhythm.unread(len(known_periods))
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
     block = BLOCK * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / BLOCK)))
@@ -63,11 +73,13 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
         leak = 1 - np.sinc(size * lines.frequency[among]) ** 2
         return float(np.sum(2 * lines.power[among] * leak) * np.sqrt(min(0.6, size / 4 / gap) / n_events))
 
+    comb = sharp_cycle(spectrum, train.steps, known_periods)
+    exact = 0.0 if comb is None else comb.period
     unkept = lines.frequency[fast & lines.certain]
-    period = _common_period(unkept, train.steps, n_steps, known_periods)
+    period = _common_period(exact, unkept, train.steps, n_steps, known_periods)
     slow = ~fast & lines.certain & ~_kept_by(period, lines)
     if bias(int(max(SHORTEST_BLOCK, FEWEST_PERIODS * period)), slow) > _HARMFUL:
-        period = _common_period(np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
+        period = _common_period(exact, np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
     slow = ~fast & ~_kept_by(period, lines)
     limit = n_steps
     while limit > SHORTEST_BLOCK and bias(limit, slow) > _HARMLESS:
@@ -81,7 +93,8 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray) -> Rhythm:
     cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods))).reshape(-1, 3).T
     sharpest = np.maximum(*sharp) - 0.5  # the better of two tries counts for less
     hunch = lines.frequency[fast][0] if fast.any() else np.nan
-    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest)
+    shared = 0.0 if common is None else common.evidence_in(spectrum)
+    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest, shared)
 
 
 def _kept_by(period: float, lines: Lines) -> np.ndarray:
@@ -109,21 +122,27 @@ def _harmonics(periods: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate([[], *sets]), np.repeat(np.eye(len(sets)), [len(one) for one in sets], axis=1)
 
 
-def _common_period(frequencies: np.ndarray, steps: np.ndarray, n_steps: int, known_periods: np.ndarray) -> float:
-    """The shortest period that holds a whole number of cycles of each frequency, the first above all."""
+def _common_period(
+    exact: float, frequencies: np.ndarray, steps: np.ndarray, n_steps: int, known_periods: np.ndarray
+) -> float:
+    """The shortest period that holds a whole number of cycles of each frequency, the first above all.
+
+    `exact` is the period of a sharp cycle, which comes before them all; or 0.
+    """
     frequencies = frequencies[frequencies >= 4 / n_steps]
     if not len(frequencies):
-        return 0.0
-    period = 1 / frequencies[0]
-    for frequency in frequencies[1:]:
+        return exact
+    period = exact or 1 / frequencies[0]
+    for frequency in frequencies:
         fits = np.flatnonzero(is_whole(np.arange(1, 25) * period * frequency))
         if len(fits) and (fits[0] + 1) * period <= n_steps / 8:
             period *= fits[0] + 1
+    if exact:
+        return float(period)
     doubt = period * 0.5 / (frequencies[0] * n_steps)
     nearby = [known for known in known_periods if abs(known - period) <= doubt]
     whole = [float(n) for n in range(int(np.ceil(period - doubt)), int(period + doubt) + 1)][:64]
     candidates = np.array([*nearby, *whole] or [period])
-    # A sharp cycle is kept only by its exact period, which is the one with the most power in its harmonics.
     phases = np.exp(2j * np.pi * steps[:: len(steps) // 5000 + 1, None] / candidates)
     power = sum(np.abs((phases**harmonic).sum(axis=0)) ** 2 for harmonic in range(1, 9))
     return float(candidates[np.argmax(power * np.where(np.arange(len(candidates)) < len(nearby), 1.05, 1))])

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._inference.nulls.periods import whole_multiple
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, NULL_NAMES, YEARS
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, NULL_NAMES, PHASED, YEARS
 from tailwait._inference.nulls.rhythm import BLOCK, FAST, FEWEST_PERIODS, SEASON, SHORTEST_BLOCK, is_whole
 
 # How often a long cycle must recur ...
-FEWEST_TO_SWAP = 7
+FEWEST_TO_SWAP = 10
 """... for its periods to have enough orders."""
 FEWEST_TO_SHIFT = 12
 """... for local shifts by whole periods to give enough surrogates."""
@@ -24,8 +24,8 @@ FEWEST_BLOCKS = 12
 """A local block is at most this part of the record."""
 BLOCKS_IN_A_SEASON = 12
 """A smooth cycle hardly moves within this part of its period."""
-BLOCKS_IN_A_SHARP_CYCLE = 30
-"""The same for a cycle that the series showed by themselves, which may be a sharp one."""
+BLOCKS_IN_A_SHARP_CYCLE = 24
+"""Short blocks cover for what the weights of a phased null miss."""
 DAYS_TO_CUT_WHOLE = 60
 """A period of this many days or more is cut at whole days: a year of 365.25 days would put noon on dawn."""
 
@@ -76,25 +76,30 @@ class Rules:
     """The user's, or 0."""
     block: int = 0
     """The user's, or 0."""
+    trials: bool = False
 
     def null_for(self, pair: Shown) -> Null:
         pair = self._with_calendar(pair)
+        if self.trials:  # any cycle that the series show is taken to be the trials'
+            return Null(PHASED, 0.0, self._local_block(pair._replace(drift=True), 0))
         period, inner = self._nested(pair.period)
-        if self._is_free and self._recurs_too_seldom(pair, period):
-            # Whole periods would give too few surrogates, and would let a trend in. Short blocks do better.
-            parts = BLOCKS_IN_A_SHARP_CYCLE if period == pair.period else BLOCKS_IN_A_SEASON
-            short = max(SHORTEST_BLOCK, int(period // parts))
+        if self.null == "auto" and self._recurs_too_seldom(pair, period, inner):
+            short = max(SHORTEST_BLOCK, int(period // BLOCKS_IN_A_SHARP_CYCLE))
             pair = pair._replace(drift=True, longest_block=min(pair.longest_block, short))
-            period = inner if inner > 1 else 0
+            if inner == max(1, self.day_within(period)):
+                return Null(PHASED, period, self._local_block(pair, self.day_within(period)))
+            period = inner  # shifts must keep the inner cycle, which leaves the outer one to the short blocks
         kind = self._kind(pair, period)
         if kind == YEARS:
             return Null(YEARS, period, inner if inner > 1 else 0)
         unit = round(whole_multiple(period, self.n_slots) / inner) * inner
         return Null(kind, unit, self._local_block(pair, unit) if kind == LOCAL else 0)
 
-    @property
-    def _is_free(self) -> bool:
-        return self.null == "auto" and not self.block
+    def day_within(self, period: float) -> int:
+        """The day, if whatever keeps `period` must move by whole days; else 0."""
+        day = self.day or 0.0
+        is_of_days = day >= 2 and (period >= DAYS_TO_CUT_WHOLE * day or (period > day and period % day == 0))
+        return int(day) if is_of_days and day.is_integer() else 0
 
     def _kind(self, pair: Shown, period: float) -> int:
         if self.null != "auto":
@@ -109,11 +114,13 @@ class Rules:
         steady = not pair.drift or period >= max([SEASON, *self.known_periods])
         return YEARS if self.n_slots < (MOST_TO_SWAP if steady else FEWEST_TO_SHIFT) * period else LOCAL
 
-    def _recurs_too_seldom(self, pair: Shown, period: float) -> bool:
-        # The user's period may be of a smooth cycle, for which short blocks cost nothing.
-        beside_trend = FEWEST_TO_SHIFT if period == pair.period else FEWEST_BESIDE_TREND
-        needed = beside_trend if pair.trend else FEWEST_TO_SWAP
-        return period >= FAST and self.n_slots < needed * period
+    def _recurs_too_seldom(self, pair: Shown, period: float, inner: int) -> bool:
+        """For whole periods to move: they would give too few surrogates, let a trend in, or outgrow the block."""
+        if self.block:
+            return self.block < 2 * whole_multiple(period, self.n_slots)
+        # Weights are too coarse for a cycle within a cycle, so there whole periods are kept for as long as they can be.
+        beside_trend = FEWEST_TO_SHIFT if inner > 1 and period == pair.period else FEWEST_BESIDE_TREND
+        return period >= FAST and self.n_slots < (beside_trend if pair.trend else FEWEST_TO_SWAP) * period
 
     def _local_block(self, pair: Shown, unit: int) -> int:
         if self.block:
@@ -128,10 +135,9 @@ class Rules:
         longest = min(pair.longest_block, max(BLOCK, self.n_slots // FEWEST_BLOCKS))
         known = list(zip(self.known_periods, pair.calendar, strict=True))
         for steps, signs in known:
-            # Keeping a period takes long blocks, which let a drift in. That is worth it only for a plain cycle.
             if steps >= SEASON:
-                drift, harmless = drift or signs.smooth, not pair.trend
-            else:
+                drift, harmless = drift or signs.smooth, True
+            else:  # keeping this period takes long blocks, which let a drift in: worth it only for a plain cycle
                 harmless = not drift or FEWEST_PERIODS * steps <= min(longest, BLOCK)
             keeps_the_rest = not period or is_whole(np.array(steps / max(period, 1)))
             if keeps_the_rest and (signs.likely if harmless else signs.plain):
@@ -148,8 +154,5 @@ class Rules:
             period, inner = self.period, 0
         else:
             period, inner = max(found, self.period), whole_multiple(min(found, self.period), self.n_slots)
-        day = self.day or 0.0
-        of_days = period >= DAYS_TO_CUT_WHOLE * day or (period > day and period % day == 0)
-        if not inner and day >= 2 and day.is_integer() and of_days:
-            inner = int(day)
+        inner = inner or self.day_within(period)
         return period, inner if 1 < inner <= period / 2 else 1

@@ -54,6 +54,15 @@ class Spectrum:
         weight = self.weight[entries]
         return np.asarray(weight * np.log1p(self.fine[places] / self.background[entries] / weight))
 
+    def background_at(self, frequencies: np.ndarray) -> np.ndarray:
+        return self.background[np.clip((frequencies * self.n_steps - 0.5).astype(int), 0, len(self.power) - 1)]
+
+    def whitened(self, per_cycle: int, highest: float) -> np.ndarray:
+        """The periodogram over its background, `per_cycle` times for each cycle per record, up to a frequency."""
+        cycles = min(int(highest * self.n_steps), len(self.power) - 1)
+        places, entries = _evenly(cycles, per_cycle, self.fine_per_cycle)
+        return (self.fine[places] / self.background[entries]).astype(np.float32)
+
     def evidence_in(self, frequencies: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Evidence of power in each set of the `frequencies` together; `sets` is (sets, frequencies) of 0 and 1."""
         places = (frequencies * (self.n_steps * self.fine_per_cycle)).round().astype(int)
@@ -96,6 +105,12 @@ class Spectrum:
 @lru_cache(maxsize=4)
 def _independent(n_cells: int, fine_per_cycle: float) -> np.ndarray:
     return (np.arange(1, n_cells // 2) * fine_per_cycle + 0.5).astype(int)
+
+
+@lru_cache(maxsize=4)
+def _evenly(n_cycles: int, per_cycle: int, fine_per_cycle: float) -> tuple[np.ndarray, np.ndarray]:
+    cycles = np.arange(n_cycles * per_cycle) / per_cycle
+    return (cycles * fine_per_cycle + 0.5).astype(np.int32), np.maximum(cycles - 0.5, 0).astype(np.int32)
 
 
 def _median(values: np.ndarray) -> float:

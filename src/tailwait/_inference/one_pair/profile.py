@@ -4,6 +4,7 @@ import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Train
+from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import Movers, make_plan, shared_runs
@@ -18,8 +19,9 @@ class PairScan:
         """`width` is that of the pair's lag window, which decides what counts as the real alignment."""
         n_steps = axis.n_steps
         self._table, self._width = wait_table_for([target], target.gaps, n_steps, options), width
+        planned, rate = Chooser.of(options, axis).realignment(null, source, 0)
         self._plan = make_plan(
-            source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *null
+            source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *planned, rate
         )
         self.edges = self._table.windows.edges + options.first_lag
         self.steps = self._plan.events.step.astype(np.int64)

@@ -6,7 +6,7 @@ on equal terms.
 
 import numpy as np
 
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, Plan, landing
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, Plan, landing, odds_of, shifted
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable
 from tailwait._jit import kernel, leaf
 
@@ -28,11 +28,8 @@ def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarr
             for year in range(len(segments.start)):
                 for e in range(len(events.step)):
                     counts[codes[landing(plan, segments.start[year] + events.offset[e])]] += 1 / len(segments.start)
-        elif plan.unit > 1:
-            for e in range(len(events.step)):
-                start, weight = segments.start[events.segment[e]], 1 / segments.length[events.segment[e]]
-                for place in range(start + events.offset[e] % plan.unit, start + events.size[e], plan.unit):
-                    counts[codes[landing(plan, place)]] += weight
+        elif plan.unit > 1 or len(plan.odds):
+            _add_shifts(tallies, codes, plan)
         else:
             alike = 0  # with shifts of one step, all events of a segment can land on the same places
             for e in range(len(events.step)):
@@ -52,6 +49,14 @@ def _add(tallies: np.ndarray, codes: np.ndarray, weight: float) -> None:
         tallies[place & 3, codes[place]] += weight
 
 
+@leaf
+def _add_shifts(tallies: np.ndarray, codes: np.ndarray, plan: Plan) -> None:
+    for e in range(len(plan.events.step)):
+        segment = plan.events.segment[e]
+        for shift in range(plan.segments.length[segment]):
+            tallies[shift & 3, codes[shifted(plan, e, shift)]] += odds_of(plan, segment, shift)
+
+
 @kernel
 def without_real_alignment(counts: np.ndarray, plan: Plan, table: WaitTable, width: int) -> np.ndarray:
     """`counts` less the shifts under `width` steps.
@@ -61,22 +66,24 @@ def without_real_alignment(counts: np.ndarray, plan: Plan, table: WaitTable, wid
     """
     if plan.kind == BLOCKS:
         return counts
-    rest, events = np.empty(N_CODES), plan.events
+    rest = np.empty(N_CODES)
     for code in range(N_CODES):
         rest[code] = counts[code]
+    _take_out(rest, plan, table, width)
+    return rest
+
+
+@leaf
+def _take_out(rest: np.ndarray, plan: Plan, table: WaitTable, width: int) -> None:
+    events = plan.events
     for e in range(len(events.step)):
         places = plan.segments.length[events.segment[e]] if plan.kind == LOCAL else len(plan.segments.start)
         reach = min((width - 1) // plan.unit, places // 4) if plan.kind == LOCAL else 0
-        size = np.int64(events.size[e])
         for shift in range(-reach, reach + 1):
-            step = (
-                landing(plan, events.base[e] + (events.offset[e] + shift * plan.unit) % size)
-                if shift
-                else events.step[e]
-            )
+            step = shifted(plan, e, shift % places) if shift else events.step[e]
+            share = odds_of(plan, events.segment[e], shift % places) if plan.kind == LOCAL else 1 / places
             for member in range(len(table.codes)):
-                rest[table.codes[member, step]] -= 1 / places
-    return rest
+                rest[table.codes[member, step]] -= share
 
 
 @kernel

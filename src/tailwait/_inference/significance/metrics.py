@@ -28,6 +28,7 @@ def calibrate(
     target: int,
     codes: np.ndarray,
     nulls: Nulls,
+    rate: np.ndarray,
     slots: Slots,
     keys: np.ndarray,
     metric: int,
@@ -44,7 +45,7 @@ def calibrate(
     for k in range(len(sources)):
         runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
         steps = steps_of(record, sources[k])
-        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
+        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k], rate)
         observed = tally(waits[: fill_waits(_sorted(plan.events.step, codes), events, gaps, first_lag, waits, waits)])
         if moments(observed)[0] < 2:
             continue

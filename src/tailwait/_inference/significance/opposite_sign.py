@@ -10,7 +10,7 @@ from tailwait._events.record import Record
 from tailwait._events.waits import steps_of
 from tailwait._inference.lead.correlogram import correlogram
 from tailwait._inference.nulls.choice import Nulls
-from tailwait._inference.nulls.plans import LOCAL
+from tailwait._inference.nulls.plans import LOCAL, PHASED
 from tailwait._jit import kernel
 
 _BEYOND_NOISE = 10.0
@@ -20,7 +20,10 @@ def are_side_effects(
     record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, scores: np.ndarray, ratios: np.ndarray
 ) -> np.ndarray:
     """Pairs with a NaN score are passed over."""
-    checked = np.flatnonzero((nulls.kind == LOCAL) & (nulls.period == 0) & np.isfinite(scores))
+    # A cycle or a stimulus raises a broad peak, beside which any excess would seem a side effect of the flanks.
+    checked = np.flatnonzero(
+        (((nulls.kind == LOCAL) & (nulls.period == 0)) | ((nulls.kind == PHASED) & (ratios < 1))) & np.isfinite(scores)
+    )
     opposite = np.full(len(sources), -np.inf)
     found = np.empty(len(checked))
     _strongest(record, sources[checked], targets[checked], nulls.block[checked], ratios[checked] < 1, found)

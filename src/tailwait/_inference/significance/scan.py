@@ -44,6 +44,7 @@ def scan(
     sources: np.ndarray,
     table: WaitTable,
     nulls: Nulls,
+    rate: np.ndarray,
     slots: Slots,
     keys: np.ndarray,
     side: int,
@@ -65,7 +66,7 @@ def scan(
         gaps = gaps_of(record, sources[k])
         runs = shared_runs(gaps, table.gaps, record.n_steps)
         steps = steps_of(record, sources[k])
-        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k])
+        plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k], rate)
         chance = null_counts(plan, table, len(gaps) > 0)
         hazard = hazards(chance, n_bins)
         if accumulate(table.codes, plan.events.step, hazard, counts, sums) == 0:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from tailwait._events.record import Record
 from tailwait._inference.lead.direction import lead_statistics
 from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.periods import slots_of
+from tailwait._inference.nulls.plans import EVEN, PHASED
 from tailwait._inference.nulls.rhythm import Rhythm
 from tailwait._inference.paper.distances import kernel_width
 from tailwait._inference.significance import metrics
@@ -27,6 +30,15 @@ def stream_keys(seed: int, names: Sequence[str]) -> np.ndarray:
     """Two random keys per series, as a source and as a target, that do not depend on the column order."""
     digests = (hashlib.sha256(f"{seed}:{name}".encode(errors="backslashreplace")).digest()[:16] for name in names)
     return np.frombuffer(b"".join(digests), "<u8").astype(np.uint64).reshape(-1, 2)
+
+
+class _Batch(NamedTuple):
+    pairs: slice
+    target: int
+    table: WaitTable
+    nulls: Nulls
+    rate: np.ndarray
+    keys: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -108,32 +120,30 @@ class Tester:
         nulls = self.chooser.choose(self.rhythms, sources, targets)
         (self._scan if self.options.test == "scan" else self._calibrate)(sources, targets, nulls, quota, hits, drawn)
 
-    def _by_target(self, sources: np.ndarray, targets: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:
-        """Each stretch of pairs with one target that has events, and the keys of those pairs."""
-        edges = [0, *np.flatnonzero(np.diff(targets)) + 1, len(targets)]
+    def _batches(self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls) -> Iterator[_Batch]:
+        """Stretches of pairs with one target that has events. A pair with a phased null is a stretch by itself."""
+        alone = nulls.kind == PHASED
+        edges = [0, *np.flatnonzero((np.diff(targets) != 0) | alone[1:] | alone[:-1]) + 1, len(targets)]
         n_events, keys = self.record.n_events, self.keys[sources, 0] ^ self.keys[targets, 1]
+        table_of = lru_cache(1)(self.wait_table)
         for start, stop in pairwise(edges):
-            if n_events[targets[start]]:
-                yield int(targets[start]), slice(start, stop), keys[start:stop]
+            k, target, planned, rate = slice(start, stop), int(targets[start]), nulls.take(slice(start, stop)), EVEN
+            if not n_events[target]:
+                continue
+            if alone[start]:
+                source = self.record.train(sources[start])
+                null, rate = self.chooser.realignment(nulls.one(start), source, int(self.keys[sources[start], 0]))
+                planned = Nulls(*(np.array([part]) for part in null))
+            yield _Batch(k, target, table_of(target), planned, rate, keys[k])
 
     def _scan(
         self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, quota: Quota, hits: np.ndarray, drawn: np.ndarray
     ) -> BestWindows:
         out, side = BestWindows(*np.full((len(BestWindows._fields), len(sources)), np.nan)), SIDES[self.options.side]
         slots = slots_of(self.chooser.axis)
-        for target, k, keys in self._by_target(sources, targets):
+        for k, _, table, planned, rate, keys in self._batches(sources, targets, nulls):
             scan(
-                self.record,
-                sources[k],
-                self.wait_table(target),
-                nulls.take(k),
-                slots,
-                keys,
-                side,
-                quota,
-                hits[k],
-                drawn[k],
-                out.take(k),
+                self.record, sources[k], table, planned, rate, slots, keys, side, quota, hits[k], drawn[k], out.take(k)
             )
         return out
 
@@ -143,19 +153,7 @@ class Tester:
         scores, options = np.full(len(sources), np.nan), self.options
         how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
         slots = slots_of(self.chooser.axis)
-        for target, k, keys in self._by_target(sources, targets):
-            metrics.calibrate(
-                self.record,
-                sources[k],
-                target,
-                self.wait_table(target).codes[0],
-                nulls.take(k),
-                slots,
-                keys,
-                *how,
-                quota,
-                hits[k],
-                drawn[k],
-                scores[k],
-            )
+        for k, target, table, planned, rate, keys in self._batches(sources, targets, nulls):
+            pairs = self.record, sources[k], target, table.codes[0], planned, rate, slots, keys
+            metrics.calibrate(*pairs, *how, quota, hits[k], drawn[k], scores[k])
         return scores

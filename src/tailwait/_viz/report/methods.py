@@ -126,6 +126,9 @@ def _null(result: Findings, name: str) -> str:
     periods = _range(pairs["null_period"])
     if name == "years":
         return f"permuting whole periods{periods}"
+    if name == "phased":
+        phase = "time since the trial began" if result.axis.trials else f"phase of a cycle{periods}"
+        return f"rotating each short block{_range(pairs['null_block'])}, weighted by the source's rate at each {phase}"
     cyclic = f" (in whole periods{periods} where a pair had a cycle)" if periods else ""
     return f"rotating each short block{_range(pairs['null_block'])} within itself{cyclic}"
 

@@ -1,0 +1,109 @@
+"""When the user's trials or stimuli began, as steps."""
+
+import datetime
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError, warn
+from tailwait._io.options import ReadOptions, naming, option
+from tailwait._io.series.events import Binned
+from tailwait._io.series.panel import Panel
+from tailwait._io.sites import open_sites
+from tailwait._io.time.row_labels import as_times
+from tailwait._io.units import parse_length
+from tailwait._text import counted, listed
+
+_FEWEST = 4
+_SHORTEST = 4
+_ONSET_WORDS = ("onset", "start", "time", "stim", "date")
+
+
+def trial_steps(trials: Any, source: Panel | Binned) -> tuple[tuple[int, ...], Any]:
+    """The steps at which trials began; and `trials` in a plain form that can be saved, and given again."""
+    if isinstance(trials, os.PathLike) or (isinstance(trials, str) and os.path.exists(os.path.expanduser(trials))):
+        trials = _from_file(os.fspath(trials))
+    elif isinstance(trials, str) and "," in trials:
+        trials = _numbers_if_any([word.strip() for word in trials.split(",")])
+    if isinstance(trials, str | int | float | np.number | datetime.timedelta):
+        return _end_to_end(trials, source)
+    if np.ndim(trials) != 1 or not len(trials):
+        raise InputError(f"{option('trials')} takes a flat list of the times at which trials began.")
+    times = pd.Index(trials)
+    with naming(option("trials")):
+        if times.hasnans:
+            raise InputError("a time is missing. Remove it.")
+        times = times if times.dtype.kind in "iuf" else as_times(times.rename(None), ReadOptions(), [])
+    steps = _steps_at(times, source)
+    inside = steps[(steps >= 0) & (steps < source.axis.n_steps)]
+    onsets = _checked(np.unique(inside), source)
+    if len(inside) < len(steps):
+        warn(f"Left out {counted(len(steps) - len(inside), 'trial')} that began outside the record.")
+    return onsets, tuple(times.tolist() if times.dtype.kind in "iuf" else map(str, times))
+
+
+def _end_to_end(length: Any, source: Panel | Binned) -> tuple[tuple[int, ...], Any]:
+    try:
+        span, axis = parse_length(length, "trials"), source.axis
+    except InputError:
+        raise InputError(
+            f"{option('trials')} takes times, a file of them, or the length of a trial such as '2s'."
+            f" {length!r} is no file and no length."
+        ) from None
+    if span.unit is not None and axis.step_seconds is None:
+        raise InputError(f"The data's times have no unit, so give the length in {option('trials')} as steps.")
+    steps = span.count if span.unit is None else axis.slots_in(span.unit, span.count)
+    onsets = np.arange(0, axis.n_steps - 0.5, max(steps, 1)).round().astype(int)
+    return _checked(onsets, source), span.count if span.unit is None else f"{span.count:.15g} {span.unit}s"
+
+
+def _checked(onsets: np.ndarray, source: Panel | Binned) -> tuple[int, ...]:
+    if len(onsets) < _FEWEST or np.median(np.diff(onsets)) < _SHORTEST:
+        raise InputError(
+            f"{option('trials')} must give at least {_FEWEST} trials of {_SHORTEST} steps or more within the record"
+            f" ({source.axis.describe()}). Are its times in the data's own units?"
+        )
+    return tuple(onsets.tolist())
+
+
+def _steps_at(times: pd.Index, source: Panel | Binned) -> np.ndarray:
+    """The step that holds each time; -1 before the record, and the number of steps after it."""
+    labels = source.times(np.arange(source.axis.n_steps))
+    if isinstance(labels, pd.DatetimeIndex) != isinstance(times, pd.DatetimeIndex) or labels.dtype.kind not in "iufM":
+        kind = "dates" if labels.dtype.kind == "M" else "numbers" if labels.dtype.kind in "iuf" else "a model's dates"
+        raise InputError(f"The data's times are {kind}, and those of {option('trials')} are not.")
+    if isinstance(labels, pd.DatetimeIndex):
+        if times.tz is not None and labels.tz is None:
+            raise InputError(f"The times of {option('trials')} have a time zone, and the data's have none.")
+        times = times.tz_localize(labels.tz) if times.tz is None else times
+        labels, times = (pd.Index(one.as_unit("us").asi8) for one in (labels, times))
+    step = (labels[-1] - labels[0]) / max(len(labels) - 1, 1)
+    ends = np.append(labels, labels[-1] + step)
+    return np.searchsorted(ends, np.asarray(times) + 1e-6 * step, "right") - 1
+
+
+def _from_file(path: str) -> Any:
+    with naming(path):
+        if path.lower().endswith(".npy"):
+            try:
+                return np.load(os.path.expanduser(path)).squeeze()
+            except (OSError, ValueError) as error:
+                raise InputError(f"this cannot be read as an array of times: {error}") from error
+        sheet = open_sites(path)
+        titles = [str(title) for title in sheet.header]
+        named = ([i for i, title in enumerate(titles) if word in title.lower()] for word in _ONSET_WORDS)
+        columns = [0] if len(titles) == 1 else next(filter(None, named), [])
+        if len(columns) != 1:
+            raise InputError(f"which of {listed(titles)} holds the times at which trials began? Call it 'onset'.")
+        words = [word for word in sheet.words(columns[0]) if word]
+        # A bare list has no title, so its first time was taken for one.
+        return _numbers_if_any([titles[0], *words] if titles[0][:1].isdigit() and len(titles) == 1 else words)
+
+
+def _numbers_if_any(words: list[str]) -> Any:
+    try:
+        return np.array(words, float)
+    except ValueError:
+        return words
