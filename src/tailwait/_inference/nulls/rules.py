@@ -83,7 +83,7 @@ class Rules:
         if self.trials:  # any cycle that the series show is taken to be the trials'
             return Null(PHASED, 0.0, self._local_block(pair._replace(drift=True), 0))
         period, inner = self._nested(pair.period)
-        if self.null == "auto" and self._recurs_too_seldom(pair, period, inner):
+        if self.null == "auto" and self._needs_weights(pair, period, inner):
             short = max(SHORTEST_BLOCK, int(period // BLOCKS_IN_A_SHARP_CYCLE))
             pair = pair._replace(drift=True, longest_block=min(pair.longest_block, short))
             if inner == max(1, self.day_within(period)):
@@ -110,17 +110,26 @@ class Rules:
             return LOCAL if pair.drift else BLOCKS
         if pair.trend:
             return LOCAL
-        # A sharp year looks like a drift by itself; only a trend tells against swapping its years.
-        steady = not pair.drift or period >= max([SEASON, *self.known_periods])
-        return YEARS if self.n_slots < (MOST_TO_SWAP if steady else FEWEST_TO_SHIFT) * period else LOCAL
+        most = MOST_TO_SWAP if self._is_steady(pair, period) else FEWEST_TO_SHIFT
+        return YEARS if self.n_slots < most * period else LOCAL
 
-    def _recurs_too_seldom(self, pair: Shown, period: float, inner: int) -> bool:
-        """For whole periods to move: they would give too few surrogates, let a trend in, or outgrow the block."""
+    def _needs_weights(self, pair: Shown, period: float, inner: int) -> bool:
+        """Whether moving whole periods would outgrow the user's block, give too few surrogates, or let a drift in."""
         if self.block:
             return self.block < 2 * whole_multiple(period, self.n_slots)
-        # Weights are too coarse for a cycle within a cycle, so there whole periods are kept for as long as they can be.
-        beside_trend = FEWEST_TO_SHIFT if inner > 1 and period == pair.period else FEWEST_BESIDE_TREND
-        return period >= FAST and self.n_slots < (beside_trend if pair.trend else FEWEST_TO_SWAP) * period
+        if period < FAST:
+            return False
+        cycles = self.n_slots / period
+        if inner > 1 and pair.trend:  # weights are coarse for a cycle within a cycle, so they are the last resort
+            return cycles < (FEWEST_TO_SHIFT if period == pair.period else FEWEST_BESIDE_TREND)
+        return cycles < FEWEST_TO_SWAP or (inner == 1 and not self._is_steady(pair, period))
+
+    def _is_steady(self, pair: Shown, period: float) -> bool:
+        """A sharp year looks like a drift by itself; only a trend tells against swapping its years."""
+        return not pair.trend and (not pair.drift or self._is_year(period))
+
+    def _is_year(self, period: float) -> bool:
+        return period >= SEASON and period in self.known_periods
 
     def _local_block(self, pair: Shown, unit: int) -> int:
         if self.block:

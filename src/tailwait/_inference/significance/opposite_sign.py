@@ -14,6 +14,7 @@ from tailwait._inference.nulls.plans import LOCAL, PHASED
 from tailwait._jit import kernel
 
 _BEYOND_NOISE = 10.0
+_CLEAR_STEP = 2.5  # standard errors
 
 
 def are_side_effects(
@@ -29,6 +30,19 @@ def are_side_effects(
     _strongest(record, sources[checked], targets[checked], nulls.block[checked], ratios[checked] < 1, found)
     opposite[checked] = found
     return opposite > np.fmax(scores, _BEYOND_NOISE)
+
+
+def stands_out(source: np.ndarray, target: np.ndarray, first: int, last: int) -> bool:
+    """Whether the coincidences at these lags are clearly more than those on each side of them.
+
+    A side effect is level with its neighbours, so this one is none, whatever else lies within the block. A dip
+    gets no such benefit: a target rests after the events of a real peak.
+    """
+    width = last - first + 1
+    edges = first + width * np.arange(-1, 3)
+    before, inside, after = np.diff([np.searchsorted(target, source + edge).sum() for edge in edges])
+    z = [(inside - side) / np.sqrt(max(inside + side, 1)) for side in (before, after)]
+    return bool(min(z) > _CLEAR_STEP)
 
 
 @kernel

@@ -19,7 +19,7 @@ from tailwait._inference.nulls.plans import EVEN, PHASED
 from tailwait._inference.nulls.rhythm import Rhythm
 from tailwait._inference.paper.distances import kernel_width
 from tailwait._inference.significance import metrics
-from tailwait._inference.significance.opposite_sign import are_side_effects
+from tailwait._inference.significance.opposite_sign import are_side_effects, stands_out
 from tailwait._inference.significance.scan import SIDES, BestWindows, scan
 from tailwait._inference.significance.sequential import ENOUGH_HITS, Quota, could_pass
 from tailwait._inference.significance.wait_table import WaitTable, longest_lag, wait_table_for
@@ -94,7 +94,10 @@ class Tester:
             found = self._scan(sources, targets, nulls, quota, hits, drawn)
             contending = np.where(could_pass(hits, drawn, self.options.fdr), found.score, np.nan)
             spurious = are_side_effects(self.record, sources, targets, nulls, contending, found.ratio)
-            hits[spurious] = drawn[spurious] = ENOUGH_HITS
+            for k in np.flatnonzero(spurious):
+                lags = (int(lag[k]) + self.options.first_lag for lag in (found.first_lag, found.last_lag))
+                if not stands_out(self.record.train(sources[k]).steps, self.record.train(targets[k]).steps, *lags):
+                    hits[k] = drawn[k] = ENOUGH_HITS
         else:
             found = self._scan(sources, targets, nulls, Quota(0), hits.copy(), drawn.copy())
             found.score[:] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
