@@ -12,11 +12,13 @@ from tailwait._errors import InputError
 from tailwait._text import printable
 
 Levels: TypeAlias = float | Mapping[str, float] | tuple[float, ...] | None
+Tails: TypeAlias = str | Mapping[str, str]
+Transforms: TypeAlias = str | Mapping[str, str | None] | None
 Span: TypeAlias = Any
 """None, steps, or words such as "3 days". `analyze` turns words into steps as soon as it knows the time axis."""
 
 CHOICES: dict[str, tuple[str | None, ...]] = {
-    "transform": (None, "log-returns", "returns", "diff"),
+    "transform": (None, "log-returns", "returns", "diff", "scaled-returns"),
     "tail": ("upper", "lower"),
     "same_step": ("count", "skip"),
     "test": ("scan", "ad", "ks", "mmd", "mean", "welch"),
@@ -24,6 +26,9 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
     "alternative": ("sooner", "later", "two-sided"),
     "keep": ("all", "significant"),
 }
+REST = "*"
+"""In a mapping by name, every series that is not named."""
+_BY_SERIES = ("transform", "tail")
 LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
 _LARGEST = 2**31 - 1
@@ -34,8 +39,8 @@ _BLOCK_PER_TIMESCALE = 2
 class Options:
     """Everything but the data and the seed that decides a result. `analyze` documents each field."""
 
-    transform: str | None = None
-    tail: str = "upper"
+    transform: Transforms = None
+    tail: Tails = "upper"
     quantile: float | str = "auto"
     high: Levels = None
     low: Levels = None
@@ -57,11 +62,18 @@ class Options:
     keep: str = "all"
     timescale: Span = None
     trials: Any = None
+    seasonal: bool = False
+    quiet: Span = None
+    months: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            check_choice(name, getattr(self, name), choices)
+            if name not in _BY_SERIES:
+                check_choice(name, getattr(self, name), choices)
         plain = {
+            **{name: _by_series(name, getattr(self, name)) for name in _BY_SERIES},
+            "seasonal": _switch("seasonal", self.seasonal),
+            "months": _months(self.months),
             "quantile": "auto" if _is(self.quantile, "auto") else check_quantile(self.quantile),
             "high": _levels("high", self.high),
             "low": _levels("low", self.low),
@@ -103,11 +115,29 @@ class Options:
             raise InputError(f"{option('trials')} and {option('period')} both name a cycle to keep. Give one.")
         if self.high is not None and self.quantile != "auto":
             raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
+        for name in ("high", "low") if self.seasonal else ():
+            if getattr(self, name) is not None:
+                raise InputError(f"{option(name)} is one level all year, so it cannot go with {option('seasonal')}.")
+        if self.quiet is not None and self.low is not None:
+            raise InputError(f"{option('quiet')} and {option('low')} both say when a series is armed again. Give one.")
+
+    def tail_of(self, series: str) -> str:
+        return self.tail if isinstance(self.tail, str) else self.tail.get(series, self.tail.get(REST, "upper"))
+
+    def transform_of(self, series: str) -> str | None:
+        if isinstance(self.transform, Mapping):
+            return self.transform.get(series, self.transform.get(REST))
+        return self.transform
 
     @property
     def span_bounds(self) -> dict[str, tuple[int, int]]:
         """The options that take a span, each with the fewest and the most steps allowed."""
-        return {"block": (4, _LARGEST), "max_lag": (self.first_lag, LONGEST_LAG), "timescale": (1, LONGEST_LAG)}
+        return {
+            "block": (4, _LARGEST),
+            "max_lag": (self.first_lag, LONGEST_LAG),
+            "timescale": (1, LONGEST_LAG),
+            "quiet": (0, _LARGEST),
+        }
 
     @property
     def lag_limit(self) -> int | None:
@@ -185,6 +215,30 @@ def _is(value: Any, word: str) -> bool:
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _by_series(name: str, value: Any) -> Any:
+    """One choice for all series, or a choice by name."""
+    by_name = {str(series): choice for series, choice in value.items()} if hasattr(value, "items") else None
+    for choice in [value] if by_name is None else by_name.values():
+        check_choice(name, choice, CHOICES[name])
+    return value if by_name is None else by_name
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value.item() if getattr(value, "ndim", None) == 0 else value, bool):
+        raise InputError(f"{option(name)} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _months(value: Any) -> tuple[int, ...] | None:
+    if value is None:
+        return None
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    months = tuple(dict.fromkeys(check_whole("months", month, 1, 12) for month in items))
+    if not months:
+        raise InputError(f"{option('months')} is empty. Give numbers from 1 to 12, or leave it out.")
+    return months
 
 
 def _bandwidth(value: Any) -> float | str:

@@ -19,8 +19,8 @@ from tailwait._events.waits import all_pairs_have
     ("transform", "changes"),
     [("diff", [2, -3]), ("returns", [1, -0.75]), ("log-returns", [np.log(2), -np.log(4)])],
 )
-def test_a_change_belongs_to_the_later_step_and_spans_no_gap(transform, changes):
-    got = transformed(np.array([2, 4, 1, np.nan, 5]), transform, str)
+def test_a_change_belongs_to_the_later_step_and_spans_no_long_gap(transform, changes):
+    got = transformed(np.array([2, 4, 1, np.nan, 5]), transform, str, np.arange(5) == 3)
     np.testing.assert_allclose(got, [np.nan, *changes, np.nan, np.nan])
 
 
@@ -45,7 +45,7 @@ def test_the_lower_tail_arms_at_the_median():
 
 
 def test_a_tied_quantile_gives_way_to_the_nearest_value_beyond_it():
-    assert thresholds(np.array([7.0, 2, 4, *[0] * 97]), 0.9, np.nan, np.nan)[:2] == (0, 2)
+    assert thresholds(np.sort([7.0, 2, 4, *[0] * 97]), 0.9, np.nan, np.nan)[:2] == (0, 2)
 
 
 def test_the_missing_share_is_of_the_data_as_given():

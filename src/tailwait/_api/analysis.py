@@ -17,24 +17,27 @@ from tailwait._engine.run import run
 from tailwait._engine.runner import Runner
 from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
+from tailwait._engine.workers import Workers
 from tailwait._errors import InputError, warn
-from tailwait._events.detect import Detected, detect, from_event_times
-from tailwait._events.quantile import RUNGS, detect_at_highest_rung
+from tailwait._events.detect import Detected, Detector, from_event_times
+from tailwait._events.quantile import detect_automatically
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
-from tailwait._options import Options, Span
+from tailwait._options import Options, Span, Tails, Transforms
 from tailwait._result.collect import collect
+from tailwait._result.error_notes import notes_on_errors
+from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_quantile
 from tailwait._result.findings import Findings
-from tailwait._result.notes import notes_on_events, notes_on_nulls
+from tailwait._result.notes import notes_on_nulls
 from tailwait._result.tables import event_times, group_members, series_table
 
 
 def analyze(
     data: Any,
     *,
-    transform: str | None = None,
-    tail: str = "upper",
+    transform: Transforms = None,
+    tail: Tails = "upper",
     quantile: float | str = "auto",
     high: Any = None,
     low: Any = None,
@@ -57,6 +60,9 @@ def analyze(
     keep: str = "all",
     timescale: Span = None,
     trials: Any = None,
+    seasonal: bool = False,
+    quiet: Span = None,
+    months: Iterable[int] | None = None,
     rng: int | np.random.Generator | None = None,
     jobs: int | None = None,
     client: Any = None,
@@ -72,12 +78,13 @@ def analyze(
         A DataFrame with one column per series, a (time, series) array, an xarray DataArray, `Events`,
         or the path of a file.
     transform
-        None, "log-returns", "returns" or "diff". Prices need one.
+        None, "log-returns", "returns", "diff", or "scaled-returns" for log returns over their own trailing
+        volatility. Prices need one. A change runs from the last observation, across a holiday or a short gap.
     tail
-        "upper" or "lower".
+        "upper" or "lower". Like `transform`, it can be a mapping by name, with "*" for the rest.
     quantile
         The threshold of an extreme, between 0.5 and 1; 0.9 with the lower tail is the lowest tenth.
-        "auto" takes the highest of 0.8 to 0.999 that leaves every pair `min_waits` waits.
+        "auto" takes the highest of 0.8 to 0.999 that leaves the pairs `min_waits` waits; a few poor series aside.
     high, low
         Absolute levels in place of the quantile and the median: one number, or one per series as a list
         or by name. An event is a move from `low` to `high`, so with the lower tail `high` is the smaller.
@@ -121,6 +128,13 @@ def analyze(
     trials
         When each stimulus or trial began: times, or a file that lists them; or the length of trials that are laid
         end to end, such as "2s". Whatever is locked to them counts as chance.
+    seasonal
+        Let the median and the quantile follow the time of year, and of day.
+    quiet
+        Arm a series again after this many steps short of `high`, or a span such as "3 days", in place of
+        reaching `low`. With 0, every value at or beyond `high` is an event.
+    months
+        Analyse these months only, numbered from 1; the others are gaps.
     rng
         A seed or a Generator. Without one a seed is drawn, and kept as `Result.seed`.
     jobs
@@ -159,9 +173,10 @@ def analyze(
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 
-    found, notes = _events(source, options, pairs)
+    found, notes = _events(source, options, pairs, how.workers)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
-    notes += site_notes + notes_on_events(names, found, options) + notes_on_nulls(job.tester, len(pairs))
+    notes += site_notes + notes_on_events(names, found, options) + notes_on_errors(source, found)
+    notes += notes_on_nulls(job.tester, len(pairs))
     for note in notes:
         warn(note)
 
@@ -184,7 +199,7 @@ def analyze(
         axis=axis,
         record=found.record,
         event_times=event_times(source, found.record),
-        account=source.account,
+        account=source.account + account_of_changes(found),
     )
     return result_of(findings)
 
@@ -197,16 +212,16 @@ def _in_steps(options: Options, axis: TimeAxis) -> Options:
     return replace(options, **steps)
 
 
-def _events(source: Panel | Binned, options: Options, pairs: PairSet) -> tuple[Detected, list[str]]:
+def _events(source: Panel | Binned, options: Options, pairs: PairSet, workers: Workers) -> tuple[Detected, list[str]]:
     if isinstance(source, Binned):
         return from_event_times(source, options), []
+    detector = Detector(source, options, workers.map_here)
     if options.high is not None:
-        return detect(source, options, None), []
+        return detector.detect(None), []
     if options.quantile != "auto":
-        return detect(source, options, float(options.quantile)), []
-    found, enough = detect_at_highest_rung(source, options, pairs.sources, pairs.targets)
-    note = f"No quantile gives every pair {options.min_waits} waits, so the lowest, {RUNGS[0]}, is used."
-    return found, [] if enough else [note]
+        return detector.detect(float(options.quantile)), []
+    choice = detect_automatically(detector, pairs.sources, pairs.targets)
+    return choice.found, notes_on_quantile(source.names, choice, options)
 
 
 def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.DataFrame | None, list[str]]:

@@ -12,14 +12,14 @@ from tailwait._errors import InputError, warn
 from tailwait._events.detect import each_values
 from tailwait._inference.paper import classical
 from tailwait._io import Panel, prepare
-from tailwait._options import Options, check_quantile, check_whole, position
+from tailwait._options import Options, Tails, Transforms, check_quantile, check_whole, position
 from tailwait._text import listed
 
 _MOST_TIED = 0.2
 
 
 def chi(
-    data: Any, *, lag: int = 0, quantile: float = 0.95, transform: str | None = None, tail: str = "upper"
+    data: Any, *, lag: int = 0, quantile: float = 0.95, transform: Transforms = None, tail: Tails = "upper"
 ) -> pd.DataFrame:
     """Source by target: given the source above its quantile, the chance that the target is too, `lag` steps later.
 
@@ -33,12 +33,12 @@ def chi(
     >>> print(tw.chi(data, lag=2).loc["hill", "valley"])
     1.0
     """
-    names, values = _values(data, transform, tail, lag)
+    names, values = _values(data, Options(transform=transform, tail=tail), lag)
     return _matrix(classical.chi_matrix(values, check_quantile(quantile), lag), names)
 
 
 def extremal_coefficient(
-    data: Any, *, lag: int = 0, block: int = 1, transform: str | None = None, tail: str = "upper"
+    data: Any, *, lag: int = 0, block: int = 1, transform: Transforms = None, tail: Tails = "upper"
 ) -> pd.DataFrame:
     """Source by target: 2 A(1/2), from 1 (identical extremes) to 2 (independent ones). See `pickands`.
 
@@ -50,10 +50,8 @@ def extremal_coefficient(
     >>> print(tw.extremal_coefficient(data, lag=2).loc["hill", "valley"].round(2))
     1.0
     """
-    names, values = _values(data, transform, tail, lag)
-    sources, targets = _maxima(names, values, lag, block)
-    half = np.array([0.5])
-    return _matrix(2 * np.array([[classical.pickands(x, y, half)[0] for y in targets] for x in sources]), names)
+    names, values = _values(data, Options(transform=transform, tail=tail), lag)
+    return _matrix(_coefficients(names, values, lag, block), names)
 
 
 def pickands(
@@ -63,8 +61,8 @@ def pickands(
     *,
     lag: int = 0,
     block: int = 1,
-    transform: str | None = None,
-    tail: str = "upper",
+    transform: Transforms = None,
+    tail: Tails = "upper",
 ) -> pd.Series:
     """The Pickands function A(w) of the source and the target `lag` steps later, at 51 weights w of the target.
 
@@ -79,7 +77,7 @@ def pickands(
     >>> tw.pickands(data, "hill", "valley", lag=2)[[0.0, 0.5, 1.0]].round(2).tolist()
     [1.0, 0.5, 1.0]
     """
-    names, values = _values(data, transform, tail, lag)
+    names, values = _values(data, Options(transform=transform, tail=tail), lag)
     chosen = [position(source, names), position(target, names)]
     sources, targets = _maxima([names[one] for one in chosen], values[chosen], lag, block)
     w = np.linspace(0, 1, 51)
@@ -87,13 +85,12 @@ def pickands(
 
 
 def beside(pairs: pd.DataFrame, data: Any, options: Options, quantile: float, lag: int, block: int) -> pd.DataFrame:
-    panel = prepare(data)
-    how: dict[str, Any] = {"lag": lag, "transform": options.transform, "tail": options.tail}
-    numbers = {name: position(name, panel.names) for name in {*pairs["source"], *pairs["target"]}}
+    names, values = _values(data, options, lag)
+    numbers = {name: position(name, names) for name in {*pairs["source"], *pairs["target"]}}
     cells = tuple(pairs[role].map(numbers).to_numpy(int) for role in ("source", "target"))
     return pairs.assign(
-        chi=chi(panel, quantile=quantile, **how).to_numpy()[cells],
-        extremal_coefficient=extremal_coefficient(panel, block=block, **how).to_numpy()[cells],
+        chi=classical.chi_matrix(values, quantile, lag)[cells],
+        extremal_coefficient=_coefficients(names, values, lag, block)[cells],
     )
 
 
@@ -105,9 +102,15 @@ def checked_panel(data: Any, lag: int, lag_option: str = "lag") -> Panel:
     return panel
 
 
-def _values(data: Any, transform: str | None, tail: str, lag: int) -> tuple[list[str], np.ndarray]:
+def _values(data: Any, options: Options, lag: int) -> tuple[list[str], np.ndarray]:
     panel = checked_panel(data, lag)
-    return panel.names, np.array([values for _, values in each_values(panel, Options(transform=transform, tail=tail))])
+    return panel.names, np.array([values for _, values in each_values(panel, options)])
+
+
+def _coefficients(names: list[str], values: np.ndarray, lag: int, block: int) -> np.ndarray:
+    sources, targets = _maxima(names, values, lag, block)
+    half = np.array([0.5])
+    return 2 * np.array([[classical.pickands(x, y, half)[0] for y in targets] for x in sources])
 
 
 def _maxima(names: list[str], values: np.ndarray, lag: int, block: int) -> list[np.ndarray]:

@@ -46,6 +46,8 @@ def analyze(
         checked_panel(data, compare, "compare")
     with running.keywords() as how:
         result = tailwait.analyze(data, **flags.keywords(data.names), **how, stream=stream, checkpoint=checkpoint)
+    if on_changes := result.account.removeprefix(data.account).strip():
+        say(on_changes)
     if compare is not None:
         result = replace(result, pairs=result.compare(data, lag=compare))
     output.deliver(result, running.command(result.seed))

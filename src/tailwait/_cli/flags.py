@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from tailwait._errors import InputError
-from tailwait._options import CHOICES, Options
+from tailwait._options import CHOICES, REST, Options, option
 
 _DEFAULT = Options()
 
@@ -24,8 +24,10 @@ def _span(text: str) -> Any:
 
 @dataclass(frozen=True)
 class AnalysisFlags:
-    transform: Annotated[str | None, _choice("transform", "Applied to each series first. Prices need one.")] = None
-    tail: Annotated[str, _choice("tail", "Which extremes.")] = _DEFAULT.tail
+    transform: Annotated[
+        str | None, _choice("transform", "Applied first; prices need one. By series: log-returns,rate=diff,vix=none.")
+    ] = None
+    tail: Annotated[str, _choice("tail", "Which extremes. By series: lower,vix=upper.")] = "upper"
     quantile: Annotated[str, Option(metavar="auto|Q", help="Threshold of an extreme, between 0.5 and 1.")] = "auto"
     high: Annotated[
         str | None, Option(metavar="LEVEL", help="Absolute level of an event: 50, or a=50,b=80 by series.")
@@ -33,6 +35,11 @@ class AnalysisFlags:
     low: Annotated[
         str | None, Option(metavar="LEVEL", help="Absolute level that arms a series, in place of its median.")
     ] = None
+    seasonal: Annotated[bool, Option("--seasonal", help="Thresholds follow the time of year, and of day.")] = False
+    quiet: Annotated[str | None, _span("Arm again after this long short of the threshold; 0 counts every value.")] = (
+        None
+    )
+    months: Annotated[str | None, Option(metavar="6,7,8", help="Analyse these months only.")] = None
     min_waits: Annotated[int, Option(help="Waits that each pair should have.")] = _DEFAULT.min_waits
     max_gap: Annotated[int, Option(help="Longest run of missing steps that a wait may cross.")] = _DEFAULT.max_gap
     same_step: Annotated[str, _choice("same_step", "Whether a wait of 0 counts.")] = _DEFAULT.same_step
@@ -64,6 +71,9 @@ class AnalysisFlags:
             "bandwidth": number_or_word(self.bandwidth),
             "period": None if self.period is None else number_or_word(self.period),
             **{name: steps_or_span(getattr(self, name)) for name in _DEFAULT.span_bounds},
+            "transform": _by_series("transform", self.transform, names),
+            "tail": _by_series("tail", self.tail, names),
+            "months": None if self.months is None else [steps_or_span(item.strip()) for item in self.months.split(",")],
             "high": _levels(self.high),
             "low": _levels(self.low),
             "sources": _split(self.sources, names),
@@ -82,6 +92,26 @@ def number_or_word(text: str) -> float | str:
 
 def steps_or_span(text: str | None) -> int | str | None:
     return int(text) if text is not None and text.lstrip("+-").isdecimal() else text
+
+
+def _by_series(flag: str, text: str | None, names: list[str]) -> Any:
+    """'lower,vix=upper'. A comma that follows no choice is part of a name."""
+    if text is None:
+        return None
+    choices: dict[str, str | None] = {}
+    pending: list[str] = []
+    words = {choice or "none": choice for choice in CHOICES[flag]}
+    for item in text.split(","):
+        name, _, word = ",".join([*pending, item]).rpartition("=")
+        pending = [] if name or word.strip() in words else [*pending, item]
+        name = name if name in names else name.strip() or REST
+        if not pending:
+            if name in choices:
+                raise InputError(f"In {option(flag)}, '{text}' gives two choices for the same series.")
+            choices[name] = words.get(word.strip(), word)
+    if pending:
+        return ",".join(pending)  # no choice at all, which the options say in their own words
+    return choices[REST] if choices.keys() == {REST} else choices
 
 
 def _levels(text: str | None) -> Any:

@@ -11,6 +11,7 @@ from rich.text import Text
 from tailwait._api.pair import Pair
 from tailwait._result import summary
 from tailwait._result.findings import Findings
+from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 
@@ -41,7 +42,7 @@ class _Page:
 
 def print_result(result: Findings, top: int) -> None:
     page = _Page()
-    page.say(summary.setting(result), summary.verdict(result), summary.null_used(result))
+    page.say(setting(result), summary.verdict(result), summary.null_used(result))
     page.say(*(f"- {line}" for line in summary.sentences(result, 3)))
     what = "Lags" if "ratio" in result.pairs else "Waits"
     unit = "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"

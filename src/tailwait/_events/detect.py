@@ -2,34 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from tailwait._errors import InputError
+from tailwait._events.checks import Checks, checked
 from tailwait._events.record import Record, Train
 from tailwait._events.thresholds import CROSSED, Thresholds, per_series, thresholds
-from tailwait._events.transforms import transformed, wanders
 from tailwait._events.upcrossings import upcrossings
+from tailwait._events.values import Preparation, Values
 from tailwait._options import Options, option
-from tailwait._text import printable
 
 if TYPE_CHECKING:
     from tailwait._io import Binned, Panel
 
+_KEPT_BYTES = 128 * 2**20
+"""For the series that are held, sorted, while quantiles are tried on them."""
+_STEPS_PER_TASK = 200_000
+_OPTIONS_FOR_VALUES = ("transform", "tail", "quantile", "high", "low", "max_gap", "seasonal", "quiet", "months")
+
 
 class Series(NamedTuple):
-    """What was found in one series. Its levels are on the user's own scale, whichever the tail."""
+    """What was found in one series. Its levels are on the user's own scale, and are means if they follow a season."""
 
     train: Train
     low: float = np.nan
     high: float = np.nan
     missing_share: float = 0.0
     note: str = ""
-    wanders: bool = False
+    checks: Checks = Checks()
+    bridged: int = 0
+    lost: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,46 +52,117 @@ class Detected:
         return cls(quantile, [one._replace(train=record.train(i)) for i, one in enumerate(series)], record)
 
 
-def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Each series as given, and transformed and turned so that its extremes are large."""
-    for i, raw in enumerate(row for block in panel.blocks() for row in block):
-        values = transformed(raw, options.transform, partial(_place, panel, i))
-        yield raw, values if options.tail == "upper" else -values
+class Sorted(NamedTuple):
+    """A series that is ready for any quantile."""
+
+    number: int
+    values: Values
+    ordered: np.ndarray
+    missing_share: float
 
 
-def each_series(panel: Panel, options: Options, quantile: float | None) -> Iterator[Series]:
-    """The events of each series in turn; `quantile` is None when `options.high` sets the threshold."""
-    sign = 1.0 if options.tail == "upper" else -1.0
-    lows = sign * per_series("low", options.low, panel.names)
-    highs = sign * per_series("high", options.high, panel.names)
-    for i, (raw, values) in enumerate(each_values(panel, options)):
-        levels = thresholds(values[~np.isnan(values)], quantile or 0.5, lows[i], highs[i])
-        train = upcrossings(values, levels.low, levels.high, options.max_gap)
-        yield Series(
+class Detector:
+    """Finds the events of a table at any quantile. `each` is a `map`, which may use threads."""
+
+    def __init__(self, panel: Panel, options: Options, each: Callable[..., Iterable[Any]] = map) -> None:
+        self.panel, self.options, self._each = panel, options, each
+        self._preparation = Preparation(panel, options)
+        self._lows = per_series("low", options.low, panel.names)
+        self._highs = per_series("high", options.high, panel.names)
+        self._kept: dict[int, Sorted] = {}
+        self._room = _KEPT_BYTES // (5 * 8 * panel.axis.n_steps)
+
+    def trial(self, series: np.ndarray, quantile: float) -> Iterator[tuple[int, Series]]:
+        """The bare events of some series, in no set order. Their values are kept for the next call, if they fit."""
+        return self._over(series, partial(self._bare, quantile=quantile), keep=True)
+
+    def detect(self, quantile: float | None) -> Detected:
+        """`quantile` is None when `options.high` sets the threshold."""
+        found = dict(self._over(np.arange(len(self.panel.names)), partial(self._whole, quantile=quantile), keep=False))
+        series = [found[number] for number in range(len(found))]
+        crossed = [name for name, one in zip(self.panel.names, series, strict=True) if CROSSED in one.note]
+        if crossed and not any(len(one.train.steps) for one in series):
+            tail = self.options.tail_of(crossed[0])
+            raise InputError(
+                f"With the {tail} tail, the level of an event, {option('high')}, must lie"
+                f" {'above' if tail == 'upper' else 'below'} the level that arms a series, {option('low')}, which is"
+                " the median unless you set it. Both are in the data's own units, after any transform."
+            )
+        return Detected.of(quantile, series, self.panel.axis.n_steps)
+
+    def sorted(self, number: int, raw: np.ndarray) -> Sorted:
+        values = self._preparation.values(number, raw)
+        ordered = np.sort(values.turned)
+        return Sorted(number, values, ordered[: ordered.searchsorted(np.nan)], self._preparation.missing_share(raw))
+
+    def levels(self, one: Sorted, quantile: float | None) -> Thresholds:
+        """On the scale of the turned values."""
+        low, high = (one.values.sign * levels[one.number] for levels in (self._lows, self._highs))
+        if self.options.quiet is not None and not np.isnan(high):
+            low = -np.inf
+        elif self.options.seasonal and one.ordered.size and one.ordered[-1] > 0:
+            low = 0.5  # the season's own median, wherever ties put that of the ranks
+            quantile = max(quantile or 0.5, min((one.ordered.searchsorted(low) + 1) / len(one.ordered), 1))
+        levels = thresholds(one.ordered, quantile or 0.5, low, high)
+        return levels if self.options.quiet is None else levels._replace(low=np.nan)
+
+    def _over(self, series: np.ndarray, work: Callable[[Sorted], Series], keep: bool) -> Iterator[tuple[int, Series]]:
+        def on_kept(number: int, _: None) -> Series:
+            return work(self._kept[number])
+
+        def on_new(number: int, raw: np.ndarray) -> Series:
+            if not (keep and len(self._kept) < self._room):
+                return work(self.sorted(number, raw))
+            self._kept[number] = self.sorted(number, raw.copy())  # a view would hold on to its whole block
+            return work(self._kept[number])
+
+        is_kept = np.isin(series, list(self._kept))
+        yield from self._in_tasks(on_kept, [(number, None) for number in series[is_kept].tolist()])
+        unread = iter(series[~is_kept].tolist())
+        for block in self.panel.blocks(series=series[~is_kept]):
+            yield from self._in_tasks(on_new, [(next(unread), raw) for raw in block])
+
+    def _in_tasks(self, work: Callable[..., Series], items: list[tuple[int, Any]]) -> Iterator[tuple[int, Series]]:
+        def run(task: list[tuple[int, Any]]) -> list[tuple[int, Series]]:
+            return [(number, work(number, raw)) for number, raw in task]
+
+        size = max(1, _STEPS_PER_TASK // self.panel.axis.n_steps)
+        tasks = [items[first : first + size] for first in range(0, len(items), size)]
+        for done in (self._each if len(tasks) > 1 else map)(run, tasks):
+            yield from done
+
+    def _bare(self, one: Sorted, quantile: float) -> Series:
+        return Series(self._train(one, self.levels(one, quantile)), missing_share=one.missing_share)
+
+    def _whole(self, one: Sorted, quantile: float | None) -> Series:
+        values, levels = one.values, self.levels(one, quantile)
+        train = self._train(one, levels)
+        return Series(
             train,
-            low=sign * levels.low + 0.0,  # adding zero turns -0.0 into 0.0
-            high=sign * levels.high + 0.0,
-            missing_share=np.count_nonzero(np.isnan(raw)) / len(raw),
+            low=_mean(values.in_units(levels.low)),
+            high=_mean(values.in_units(levels.high)),
+            missing_share=one.missing_share,
             note=levels.note if len(train.steps) else _why_no_events(levels),
-            wanders=options.transform is None and len(train.steps) < np.sqrt(len(raw)) and wanders(raw),
+            checks=checked(values, one.ordered, levels, train, self._preparation.calendar),
+            bridged=values.bridged,
+            lost=values.lost,
         )
 
+    def _train(self, one: Sorted, levels: Thresholds) -> Train:
+        options, values = self.options, one.values
+        return upcrossings(values.turned, levels.low, levels.high, options.max_gap, options.quiet, values.absences)
 
-def detect(panel: Panel, options: Options, quantile: float | None) -> Detected:
-    series = list(each_series(panel, options, quantile))
-    if any(CROSSED in one.note for one in series) and not any(len(one.train.steps) for one in series):
-        side = "above" if options.tail == "upper" else "below"
-        raise InputError(
-            f"With the {options.tail} tail, the level of an event, {option('high')}, must lie {side} the level"
-            f" that arms a series, {option('low')}, which is the median unless you set it."
-            " Both are in the data's own units, after any transform."
-        )
-    return Detected.of(quantile, series, panel.axis.n_steps)
+
+def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each series as given, and in the form whose ranks say how extreme each step is: see `Values.turned`."""
+    preparation = Preparation(panel, options)
+    for number, raw in enumerate(row for block in panel.blocks() for row in block):
+        yield raw, preparation.values(number, raw).turned
 
 
 def from_event_times(binned: Binned, options: Options) -> Detected:
     defaults = Options()
-    for name in ("transform", "tail", "quantile", "high", "low", "max_gap"):
+    for name in _OPTIONS_FOR_VALUES:
         if getattr(options, name) != getattr(defaults, name):
             raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
     series = []
@@ -94,11 +172,9 @@ def from_event_times(binned: Binned, options: Options) -> Detected:
     return Detected.of(None, series, binned.axis.n_steps)
 
 
+def _mean(level: float | np.ndarray) -> float:
+    return float(np.nanmean(level) if isinstance(level, np.ndarray) else level)
+
+
 def _why_no_events(levels: Thresholds) -> str:
     return f"no events: {levels.note if np.isnan(levels.high) else 'it never goes from low to high'}"
-
-
-def _place(panel: Panel, series: int, step: int) -> str:
-    when = str(panel.times(np.array([step]))[0]).removesuffix(" 00:00:00")
-    origin = f"{panel.origin}: " if panel.origin else ""
-    return f"{origin}'{printable(panel.names[series])}' at {when}"

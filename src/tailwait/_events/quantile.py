@@ -2,49 +2,132 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import zlib
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._events.detect import Detected, Series, detect, each_series
-from tailwait._events.waits import all_pairs_have
-from tailwait._options import Options
-
-if TYPE_CHECKING:
-    from tailwait._io import Panel
+from tailwait._events.detect import Detected, Detector, Series
+from tailwait._events.record import Record
+from tailwait._events.waits import all_pairs_have, mark_thin_pairs
 
 RUNGS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
+_STILL_EXTREME = 0.9
+"""A minority of the series cannot take the quantile below this."""
+_MOST_ASKED = 100
+"""Series that speak for a larger table, so that the choice costs no more than theirs."""
 
 
-def detect_at_highest_rung(
-    panel: Panel, options: Options, sources: np.ndarray, targets: np.ndarray
-) -> tuple[Detected, bool]:
-    """Events at the highest rung that leaves every pair `min_waits` waits, and whether any rung does."""
-    in_pairs = set(sources) | set(targets)
-    for rung in RUNGS[:0:-1]:
-        series = []
-        for i, one in enumerate(each_series(panel, options, rung)):
-            # Each wait uses up an event of either series, so most rungs fail here, at the first series.
-            if i in in_pairs and _has_a_say(one) and len(one.train.steps) < options.min_waits:
-                break
-            series.append(one)
-        else:
-            found = Detected.of(rung, series, panel.axis.n_steps)
-            if _enough_waits(found, options, sources, targets):
-                return found, True
-    found = detect(panel, options, RUNGS[0])
-    return found, _enough_waits(found, options, sources, targets)
+class Choice(NamedTuple):
+    found: Detected
+    enough: bool
+    """Whether any rung gave the waits that were asked for."""
+    overruled: list[int]
+    """Series that would have held the quantile lower, and so have pairs with too few waits."""
+    holding: list[int]
+    """Series with far fewer events than the others, if the poorest pairs did hold it down."""
 
 
-def _has_a_say(series: Series) -> bool:
-    return series.missing_share <= 0.5 and len(series.train.steps) > 0
+def detect_automatically(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+    rule = _by_every_pair if detector.options.test == "welch" else _by_most_series
+    return rule(detector, sources, targets)
 
 
-def _enough_waits(found: Detected, options: Options, sources: np.ndarray, targets: np.ndarray) -> bool:
-    voting = np.array([_has_a_say(one) for one in found.series])
-    sources, targets = sources[voting[sources]], targets[voting[targets]]
-    if not (len(sources) and len(targets)) or len({*sources, *targets}) < 2:
-        return False
-    if options.min_waits > found.record.n_events.max():
-        return False
-    return all_pairs_have(found.record, sources, targets, options.first_lag, options.min_waits)
+def _by_every_pair(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+    """The paper's rule: the highest rung that leaves every pair `min_waits` waits."""
+    options, in_pairs = detector.options, np.union1d(sources, targets)
+
+    def has_a_say(one: Series) -> bool:
+        return one.missing_share <= 0.5 and len(one.train.steps) > 0
+
+    def suffices(rung: float) -> bool:
+        voters = {}
+        for number, one in detector.trial(in_pairs, rung):
+            if has_a_say(one):
+                # Each wait uses up an event of either series, so most rungs fail here, at the first series.
+                if len(one.train.steps) < options.min_waits:
+                    return False
+                voters[number] = one
+        record, among_sources, among_targets = _side_by_side(detector, voters, sources, targets)
+        has_pairs = len(voters) > 1 and len(among_sources) and len(among_targets)
+        return bool(has_pairs) and all_pairs_have(
+            record, among_sources, among_targets, options.first_lag, options.min_waits
+        )
+
+    rung = next((rung for rung in reversed(RUNGS) if suffices(rung)), None)
+    found = detector.detect(rung or RUNGS[0])
+    voters = [number for number in in_pairs.tolist() if has_a_say(found.series[number])]
+    return Choice(found, rung is not None, [], _scarce(found, voters) if (rung or 0) < _STILL_EXTREME else [])
+
+
+def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+    """The highest rung at which most series have `min_waits` waits with each other; one lower if that suits more."""
+    asked = np.union1d(*(_sample(role, detector.panel.names) for role in (sources, targets)))
+
+    @cache
+    def poor_at(rung: float) -> frozenset[int] | None:
+        return _poor_minority(detector, _voters(detector.trial(asked, rung)), sources, targets)
+
+    rung = next((rung for rung in reversed(RUNGS) if poor_at(rung) is not None), RUNGS[0])
+    holding: frozenset[int] = frozenset()
+    if rung > _STILL_EXTREME and (poor := poor_at(rung)):
+        lower = RUNGS[RUNGS.index(rung) - 1]
+        if (still_poor := poor_at(lower)) is not None and poor - still_poor:
+            rung, holding = lower, poor - still_poor
+    found, poor = detector.detect(rung), poor_at(rung)
+    voters = _voters((number, found.series[number]) for number in np.union1d(sources, targets).tolist())
+    if poor is None:
+        return Choice(found, False, [], _scarce(found, list(voters)))
+    poor |= {number for number, one in voters.items() if len(one.train.steps) < detector.options.min_waits}
+    overruled = sorted(poor, key=lambda number: len(found.series[number].train.steps))
+    scarce = _scarce(found, [number for number in voters if number not in poor])
+    return Choice(found, True, overruled, [number for number in scarce if number in holding or rung < _STILL_EXTREME])
+
+
+def _sample(series: np.ndarray, names: list[str]) -> np.ndarray:
+    """By name, so that the order of the columns changes nothing."""
+    hashes = [zlib.crc32(names[number].encode(errors="replace")) for number in series]
+    return series[np.argsort(hashes, kind="stable")[:_MOST_ASKED]]
+
+
+def _voters(series: Iterable[tuple[int, Series]]) -> dict[int, Series]:
+    """Those with events, and with at least half as many observations as is usual among them."""
+    having = {number: one for number, one in series if len(one.train.steps)}
+    usual = np.median([1 - one.missing_share for one in having.values()] or [1])
+    return {number: having[number] for number in sorted(having) if 1 - having[number].missing_share >= usual / 2}
+
+
+def _poor_minority(
+    detector: Detector, voters: dict[int, Series], sources: np.ndarray, targets: np.ndarray
+) -> frozenset[int] | None:
+    """The series to set aside, worst first, for all other pairs to have their waits. None if that takes half."""
+    options, numbers = detector.options, np.array(list(voters), int)
+    n_events = np.array([len(one.train.steps) for one in voters.values()])
+    if 2 * np.count_nonzero(n_events >= options.min_waits) <= len(voters):
+        return None
+    record, among_sources, among_targets = _side_by_side(detector, voters, sources, targets)
+    thin, kept = np.zeros((len(voters), len(voters)), bool), np.ones(len(voters), bool)
+    mark_thin_pairs(record, among_sources, among_targets, options.first_lag, options.min_waits, thin)
+    names = np.array([detector.panel.names[number] for number in voters])
+    while thin.any():
+        worst = np.lexsort([names, n_events, -thin.sum(axis=0) - thin.sum(axis=1)])[0]
+        thin[worst] = thin[:, worst] = kept[worst] = False
+    has_pairs = kept.sum() > 1 and kept[among_sources].any() and kept[among_targets].any()
+    return frozenset(numbers[~kept].tolist()) if has_pairs and kept.mean() > 0.5 else None
+
+
+def _side_by_side(
+    detector: Detector, series: dict[int, Series], sources: np.ndarray, targets: np.ndarray
+) -> tuple[Record, np.ndarray, np.ndarray]:
+    """A record of these series alone, and where the sources and the targets are in it."""
+    record = Record.of(detector.panel.axis.n_steps, [one.train for one in series.values()])
+    return record, np.flatnonzero(np.isin(list(series), sources)), np.flatnonzero(np.isin(list(series), targets))
+
+
+def _scarce(found: Detected, voters: list[int]) -> list[int]:
+    """Those with under half the usual number of events, the fewest first."""
+    n_events = found.record.n_events
+    usual = np.sort(n_events[voters])[len(voters) // 2] if voters else 0
+    return sorted((number for number in voters if n_events[number] < usual / 2), key=lambda number: n_events[number])

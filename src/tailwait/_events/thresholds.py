@@ -10,6 +10,7 @@ from tailwait._options import Levels, option, position
 from tailwait._text import listed
 
 CROSSED = "its event level (high) is not beyond its arming level (low)"
+BINARY = "its values are 0 or 1, so no quantile applies"
 TIED = "tied values: the threshold is the first observed value beyond the arming level"
 
 
@@ -21,28 +22,34 @@ class Thresholds(NamedTuple):
     note: str = ""
 
 
-def thresholds(observed: np.ndarray, quantile: float, low: float, high: float) -> Thresholds:
-    """Fill in whichever of `low` and `high` is NaN from the observed values, which get reordered."""
-    if observed.size == 0:
+def thresholds(ordered: np.ndarray, quantile: float, low: float, high: float) -> Thresholds:
+    """Fill in whichever of `low` and `high` is NaN from the observed values, which are in ascending order."""
+    if ordered.size == 0:
         return Thresholds(low, np.nan, "all values are missing")
     absolute = not np.isnan(high)
-    observed.sort()
-    median, upper = _quantile(observed, 0.5), _quantile(observed, quantile)
-    low = median if np.isnan(low) else low
-    high = high if absolute else upper
+    if not absolute and np.isnan(low) and _is_binary(ordered):
+        return Thresholds(ordered[0], ordered[-1], BINARY)
+    low = quantile_of(ordered, 0.5) if np.isnan(low) else low
+    high = high if absolute else quantile_of(ordered, quantile)
     if high > low:
         return Thresholds(low, high)
-    if observed[0] == observed[-1]:
+    if ordered[0] == ordered[-1]:
         return Thresholds(low, np.nan, "it is constant")
     if absolute or high < low:
         return Thresholds(low, np.nan, CROSSED)
-    beyond = observed[observed > low]
+    beyond = ordered[ordered > low]
     if beyond.size == 0:
         return Thresholds(low, np.nan, "no value lies beyond its arming level")
     return Thresholds(low, float(beyond[0]), TIED)
 
 
-def _quantile(ordered: np.ndarray, share: float) -> float:
+def _is_binary(ordered: np.ndarray) -> bool:
+    """The lower tail has turned 0 and 1 into 0 and -1."""
+    least, most = ordered[0], ordered[-1]
+    return (least, most) in ((0, 1), (-1, 0)) and ordered[np.searchsorted(ordered, least, "right")] == most
+
+
+def quantile_of(ordered: np.ndarray, share: float) -> float:
     """`np.quantile` to the last bit. Its selection is several times slower than a vectorised sort."""
     place = (len(ordered) - 1) * share
     below, above, part = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)], place % 1

@@ -61,3 +61,18 @@ def all_pairs_have(record: Record, sources: np.ndarray, targets: np.ndarray, fir
             if source != target and fill_waits(steps_of(record, source), steps, gaps, first_lag, waits, waits) < least:
                 return False
     return True
+
+
+@kernel
+def mark_thin_pairs(
+    record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, least: int, thin: np.ndarray
+) -> None:
+    """Set `thin[source, target]` for the ordered pairs that have fewer than `least` waits."""
+    waits = np.empty(least, np.int64)
+    for target in targets:
+        steps, gaps = steps_of(record, target), gaps_of(record, target)
+        for source in sources:
+            if source != target:
+                thin[source, target] = (
+                    fill_waits(steps_of(record, source), steps, gaps, first_lag, waits, waits) < least
+                )

@@ -7,6 +7,7 @@ import textwrap
 import pandas as pd
 
 from tailwait._result.findings import Findings
+from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable
 
@@ -38,24 +39,6 @@ def text(result: Findings, top: int) -> str:
     parts += [f"Caution: {line}" for line in cautions(result)]
     parts += [f"Note: {line}" for line in result.notes]
     return "\n".join(textwrap.fill(part, 100, subsequent_indent="  ", break_on_hyphens=False) for part in parts if part)
-
-
-def setting(result: Findings) -> str:
-    """What was analysed, and what counts as an extreme."""
-    options, events = result.options, result.series["n_events"]
-    data = f"{len(events):,} series, {result.axis.describe()}."
-    per_series = f"{events.min():,} to {events.max():,} per series"
-    if result.is_event_times:
-        return f"{data} The input is event times: {per_series}."
-    values = {None: "values", "diff": "changes"}.get(options.transform, options.transform)
-    upper = options.tail == "upper"
-    if result.quantile is None:
-        level = f"{values} at or {'above' if upper else 'below'} the given level"
-    else:
-        chosen = ", chosen automatically" if options.quantile == "auto" else ""
-        share = f"{(1 - result.quantile) * 100:.6g}%"
-        level = f"the {'highest' if upper else 'lowest'} {share} of {values} (quantile {result.quantile:g}{chosen})"
-    return f"{data} Extremes are {level}, counted once per episode: {per_series}."
 
 
 def verdict(result: Findings) -> str:

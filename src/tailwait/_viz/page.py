@@ -11,6 +11,7 @@ import pandas as pd
 
 from tailwait._result import summary
 from tailwait._result.findings import Findings
+from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 from tailwait._viz import names
@@ -41,7 +42,7 @@ def labelled(result: Findings, pairs: pd.DataFrame) -> pd.DataFrame:
 def words(result: Findings, top: int) -> dict[str, Any]:
     """The result's own summary, part by part."""
     return {
-        "setting": summary.setting(result),
+        "setting": setting(result),
         "verdict": summary.verdict(result),
         "null": summary.null_used(result),
         "findings": summary.sentences(replace(result, pairs=labelled(result, result.top(2 * top))), top),

@@ -41,10 +41,11 @@ class Panel:
         labels = self.index[np.asarray(steps, np.int64)]
         return pd.Index([stamp(time) for time in labels], dtype=str) if self.index.dtype == object else labels
 
-    def blocks(self, *, small: bool = False) -> Iterator[np.ndarray]:
-        """Consecutive series as float64 arrays of shape (series, steps), with NaN for missing."""
-        for series in batches(np.arange(len(self.names)), max(self.n_rows, self.axis.n_steps), small=small):
-            yield np.ascontiguousarray(self.fetch(series))
+    def blocks(self, *, small: bool = False, series: np.ndarray | None = None) -> Iterator[np.ndarray]:
+        """All series, or those numbered, as float64 arrays of shape (series, steps), with NaN for missing."""
+        chosen = np.arange(len(self.names)) if series is None else series
+        for batch in batches(chosen, max(self.n_rows, self.axis.n_steps), small=small):
+            yield np.ascontiguousarray(self.fetch(batch))
 
 
 def build(table: Table, options: ReadOptions) -> Panel:

@@ -3,7 +3,7 @@
 import numpy as np
 
 _WEEKENDS = ({5, 6}, {4, 5}, {3, 4}, {4}, {5}, {6})
-_LONGEST_HOLIDAY = 10
+LONGEST_HOLIDAY = 10
 """Working days. Lunar New Year closes some exchanges for nearly two weeks."""
 _LONGEST_EMPTY = 4
 """More empty rows than this in a run were put there to mark a gap."""
@@ -32,5 +32,5 @@ def trading_days(days: np.ndarray, observed: np.ndarray, closed: set[int]) -> np
     pause = np.cumsum(has_data)
     length = np.bincount(pause, idle)
     empty_rows = np.bincount(pause, idle & np.isin(every, days))
-    is_gap = (length > _LONGEST_HOLIDAY) | (empty_rows > _LONGEST_EMPTY)
+    is_gap = (length > LONGEST_HOLIDAY) | (empty_rows > _LONGEST_EMPTY)
     return every[has_data | (idle & is_gap[pause])]

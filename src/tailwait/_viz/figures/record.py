@@ -1,6 +1,6 @@
 """One series over time."""
 
-from itertools import islice
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from tailwait._errors import InputError
-from tailwait._events.detect import each_values
+from tailwait._events.detect import Detector
 from tailwait._io import Panel, prepare
 from tailwait._options import position
 from tailwait._result.findings import Findings
@@ -19,6 +19,7 @@ from tailwait._viz.figures.canvas import axes, legend, literal, number, remark
 from tailwait._viz.palette import BLUE, GREY, INK, RED
 
 _VALUES = {None: "Value", "log-returns": "Log return", "returns": "Return", "diff": "Change"}
+_VALUES |= {"scaled-returns": "Log return / volatility"}
 
 
 def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -32,16 +33,18 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
     label = literal(names.shortened(names.labels(result))[name])
     panel = None if data is None else prepare(data)
     if isinstance(panel, Panel):
-        values = _values(result, panel, name, steps)
+        values, levels = _values(result, panel, name, steps)
         ax = axes(ax, 8, 3)
         times = _time_axis(ax, panel.times(np.arange(len(values))), np.arange(len(values)))
         ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
         entries: list[tuple[Artist, str]] = [(marks, f"events ({len(steps):,})")]
         for level, colour, style in (("high", INK, "--"), ("low", BLUE, ":")):
-            if np.isfinite(at := result.series[level].iloc[index]):
+            if np.ndim(at := levels[level]):
+                entries.append((ax.plot(times, at, color=colour, lw=0.7)[0], f"{level}, by season"))
+            elif np.isfinite(at):
                 entries.append((ax.axhline(at, color=colour, ls=style, lw=1.2), f"{level} = {number(at)}"))
-        ax.set_ylabel(f"{label}\n{_VALUES[result.options.transform]}")
+        ax.set_ylabel(f"{label}\n{_VALUES[result.options.transform_of(name)]}")
         legend(ax, entries)
     else:
         ax = axes(ax, 8, 3)
@@ -54,13 +57,24 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
     return ax
 
 
-def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> np.ndarray:
-    """On the user's own scale. Other data than the result's would put its events on the wrong peaks."""
-    sign = 1 if result.options.tail == "upper" else -1
-    turned = next(islice(each_values(panel, result.options), position(name, panel.names), None))[1]
-    if len(turned) != result.axis.n_steps or not (turned[events] >= sign * result.series.loc[name, "high"]).all():
+def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
+    """Values and levels on the user's own scale. Other data than the result's would put events on the wrong peaks."""
+    number = position(name, panel.names)
+    detector = Detector(panel, replace(result.options, high=None, low=None, **_for_one(result, name)))
+    one = detector.sorted(number, next(panel.blocks(series=np.array([number])))[0])
+    values, levels = one.values, result.series.loc[name, ["low", "high"]].to_dict()
+    high = values.sign * levels["high"]
+    if result.options.seasonal:
+        low, high, _ = detector.levels(one, result.quantile)
+        levels = {"low": values.in_units(low), "high": values.in_units(high)}
+    if len(values.turned) != result.axis.n_steps or not (values.turned[events] >= high).all():
         raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
-    return sign * turned
+    return values.sign * values.plain, levels
+
+
+def _for_one(result: Findings, name: str) -> dict[str, Any]:
+    """So that a table of this series alone will do."""
+    return {"tail": result.options.tail_of(name), "transform": result.options.transform_of(name)}
 
 
 def _time_axis(ax: Axes, times: pd.Index, steps: np.ndarray) -> np.ndarray:

@@ -10,13 +10,8 @@ from tailwait._inference.nulls.plans import N_BLOCKS
 from tailwait._inference.significance.sequential import ENOUGH_HITS
 from tailwait._result.findings import Findings
 from tailwait._text import counted, printable
+from tailwait._viz.report import event_methods
 
-_TRANSFORMS = {
-    None: "",
-    "log-returns": "Each series was converted to log returns. ",
-    "returns": "Each series was converted to simple returns. ",
-    "diff": "Each series was converted to first differences. ",
-}
 _DEPARTURES = {"sooner": "an excess", "later": "a shortfall", "two-sided": "an excess or a shortfall"}
 _DISTANCES = {
     "ad": "Anderson-Darling distance",
@@ -31,7 +26,7 @@ def paragraph(result: Findings) -> str:
     parts = [
         f"We analysed {len(result.series):,} series ({result.axis.describe()}) with tailwait {result.version},"
         " which builds on the waiting-time method of Johndrow and Wolpert (arXiv:1512.07848).",
-        _events(result),
+        event_methods.events(result),
         f"For each of {counted(result.totals.pairs, 'ordered pair')}, a wait ran from an event of the source"
         " to the target's next event"
         + (", at the same step or later." if options.same_step == "count" else " at a later step."),
@@ -51,33 +46,6 @@ def paragraph(result: Findings) -> str:
             " they were adjusted as a family of their own."
         )
     return " ".join(filter(None, parts))
-
-
-def _events(result: Findings) -> str:
-    options = result.options
-    if result.is_event_times:
-        return "The input was event times; events of one series within one step counted once."
-    upper = options.tail == "upper"
-    if result.quantile is None:
-        high = _level(options.high)
-    else:
-        high = f"its {result.quantile if upper else 1 - result.quantile:.6g} quantile"
-    low = "its median" if options.low is None else _level(options.low)
-    beyond, back = ("above", "below") if upper else ("below", "above")
-    text = f"{_TRANSFORMS[options.transform]}An event was the first value at or {beyond} {high} after a series had"
-    text += f" been at or {back} {low}."
-    if options.quantile == "auto" and result.quantile is not None:
-        text += f" The quantile was chosen automatically, aiming at {options.min_waits} waits or more for each pair."
-    if result.series["missing_share"].any():
-        text += (
-            f" Runs of up to {counted(options.max_gap, 'missing step')} counted as steps without an event;"
-            " no wait was measured across a longer gap in its target."
-        )
-    return text
-
-
-def _level(level: object) -> str:
-    return f"{level:.15g}" if isinstance(level, float) else "a level given for that series"
 
 
 def _welch() -> str:

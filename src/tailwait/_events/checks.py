@@ -1,0 +1,130 @@
+"""Signs, in one series, that its events are not its extremes, or that its extremes are errors in the data."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._events.calendar import Calendar
+from tailwait._events.record import Train
+from tailwait._events.thresholds import BINARY, Thresholds
+from tailwait._events.transforms import RETURNS, wanders
+from tailwait._events.values import Values
+
+_FEWEST_LARGEST = 20
+# A peak is far from its event beyond this many steps, and beyond this share of the usual time between events, so
+# that a flood which takes a day to crest is near in hourly data too.
+_FAR_STEPS, _FAR_SHARE = 10, 0.05
+_HELD_DAYS = 45  # the median time from an event to the next arming: longer than any spell of weather
+_NEARLY_ALWAYS = 0.95
+_TURNING_POINT = 0.2  # a month with under this share above the median is the season's other end
+
+# A bad tick is this many robust standard deviations, and this many times the moves around it. Crashes come with
+# other large moves, and rebound only roughly.
+_JUMP_DEVIATIONS, _JUMP_OVER_NEIGHBOURS, _NEIGHBOURS = 8, 8, 10
+_RESTORED_WITHIN, _LEFT_OVER = 5, 0.15
+
+_SHORTEST_STUCK = 7
+_BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as this one does elsewhere
+_SAMPLE = 256
+
+
+class Checks(NamedTuple):
+    wanders: bool = False
+    """It moves like a price, and has no transform."""
+    held_by_season: bool = False
+    """Every year it stays beyond its median for months."""
+    far_share: float = 0.0
+    """Of its largest values, those far from the start of their event."""
+    reversed_jumps: tuple[int, ...] = ()
+    """The steps of events that are a jump in price which is undone at once, or its undoing."""
+    stuck: tuple[int, int] | None = None
+    """The first and last step of an unlikely run of one value, which is an extreme or ends in one."""
+    sample: np.ndarray | None = None
+    """Its values at a few steps, the same in every series."""
+
+
+def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Train, calendar: Calendar) -> Checks:
+    n_steps, is_price = len(values.raw), values.transform in RETURNS
+    wandering = values.transform is None and len(train.steps) < np.sqrt(n_steps) and wanders(values.raw)
+    if not len(train.steps) or levels.note == BINARY:
+        return Checks(wandering)
+    extreme = np.flatnonzero(values.turned >= levels.high)
+    arms_at_a_level = not np.isnan(levels.low)
+    held = arms_at_a_level and _held_by_season(values.turned, levels.low, train, calendar)
+    return Checks(
+        wanders=wandering and not held,
+        held_by_season=held,
+        far_share=_far_share(values.turned, extreme, ordered, train) if arms_at_a_level else 0.0,
+        reversed_jumps=_reversed_jumps(values.raw, train.steps) if is_price else (),
+        stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme),
+        sample=values.plain[:: max(1, n_steps // _SAMPLE)].astype(np.float32),
+    )
+
+
+def _held_by_season(turned: np.ndarray, low: float, train: Train, calendar: Calendar) -> bool:
+    if not calendar.is_dated or len(train.steps) < 2:
+        return False
+    disarmed = train.steps[1:] - train.baseline[1:] - train.steps[:-1]
+    if 2 * np.count_nonzero(disarmed * calendar.step_days >= _HELD_DAYS) < len(disarmed):
+        return False
+    seen = ~np.isnan(turned)
+    steps, above = (np.bincount(calendar.month[seen], weights) for weights in (None, turned[seen] > low))
+    shares = above[steps > 0] / steps[steps > 0]
+    return bool(shares.max() >= _NEARLY_ALWAYS and shares.min() < _TURNING_POINT)
+
+
+def _far_share(turned: np.ndarray, extreme: np.ndarray, ordered: np.ndarray, train: Train) -> float:
+    """Among as many of the largest values as there are events."""
+    if len(extreme) < _FEWEST_LARGEST:
+        return 0.0
+    largest = extreme[turned[extreme] >= ordered[-max(len(train.steps), _FEWEST_LARGEST)]]
+    latest = train.steps.searchsorted(largest, "right") - 1
+    far = largest - train.steps[latest] > max(_FAR_STEPS, _FAR_SHARE * len(ordered) / len(train.steps))
+    # Extremes before the first arming, or just after a gap, are in no episode, and no option would mend that.
+    return np.count_nonzero(far & (largest <= train.ends[latest])) / len(largest)
+
+
+def _reversed_jumps(prices: np.ndarray, events: np.ndarray) -> tuple[int, ...]:
+    seen = np.flatnonzero(~np.isnan(prices))
+    moves = np.diff(np.log(prices[seen]))
+    sizes = np.abs(moves)
+    deviation = np.sort(sizes)[int(0.8 * len(sizes))] / 1.28  # exact for normal moves
+    at = seen.searchsorted(events) - 1
+    found = []
+    for move in at[sizes[at] > _JUMP_DEVIATIONS * deviation].tolist():
+        near = moves[max(move - _RESTORED_WITHIN, 0) : move + _RESTORED_WITHIN + 1]
+        around = np.median(sizes[max(move - _NEIGHBOURS, 0) : move + _NEIGHBOURS + 1])
+        is_undone = np.abs(near + moves[move]).min() < _LEFT_OVER * sizes[move]
+        if is_undone and sizes[move] > _JUMP_OVER_NEIGHBOURS * around > 0:
+            found.append(int(seen[move + 1]))
+    return tuple(found)
+
+
+def _stuck_extreme(raw: np.ndarray, extreme: np.ndarray) -> tuple[int, int] | None:
+    extreme = extreme[extreme > 0]
+    repeats = extreme[raw[extreme] == raw[extreme - 1]]
+    runs = _unlikely_runs(repeats, len(extreme))
+    return runs[0] if runs else None
+
+
+def _stale_price(prices: np.ndarray, extreme: np.ndarray) -> tuple[int, int] | None:
+    seen = np.flatnonzero(~np.isnan(prices))
+    repeats = np.flatnonzero(np.diff(prices[seen]) == 0) + 1
+    for first, last in _unlikely_runs(repeats, len(seen)):
+        if last + 1 < len(seen) and seen[last + 1] in extreme:
+            return int(seen[first]), int(seen[last])
+    return None
+
+
+def _unlikely_runs(repeats: np.ndarray, n_chances: int) -> list[tuple[int, int]]:
+    """The first and last place of each, longest first. `repeats` are the places that have the value before them."""
+    if len(repeats) < _SHORTEST_STUCK - 1:
+        return []
+    starts = np.flatnonzero(np.diff(repeats, prepend=-2) > 1)
+    lengths = np.diff(starts, append=len(repeats))
+    rate = (len(repeats) - lengths + 1) / (n_chances - lengths + 2)
+    unlikely = np.flatnonzero((lengths >= _SHORTEST_STUCK - 1) & (n_chances * rate**lengths < _BY_CHANCE))
+    longest_first = unlikely[np.argsort(-lengths[unlikely], kind="stable")]
+    return [(int(repeats[starts[k]]) - 1, int(repeats[starts[k]] + lengths[k]) - 1) for k in longest_first]

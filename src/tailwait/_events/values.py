@@ -1,0 +1,100 @@
+"""Each series as its events see it: transformed, turned, and set against its season."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._errors import InputError
+from tailwait._events.calendar import Calendar, time_in_words
+from tailwait._events.seasons import Climate, Seasons
+from tailwait._events.transforms import transformed
+from tailwait._events.upcrossings import CLOSED, LEFT_OUT, MISSING
+from tailwait._io import Panel
+from tailwait._options import REST, Options, option, position
+from tailwait._text import printable
+
+
+class Values(NamedTuple):
+    raw: np.ndarray
+    transform: str | None
+    sign: float
+    """-1 for the lower tail."""
+    plain: np.ndarray
+    """Transformed, times `sign`, and NaN outside the chosen months."""
+    turned: np.ndarray
+    """What the levels apply to: `plain`, or its ranks in the `climate`."""
+    climate: Climate | None
+    absences: np.ndarray | None
+    """For each step, why it would have no value; None if all are simply MISSING."""
+    bridged: int
+    """Changes that were taken across missing steps."""
+    lost: int
+    """Changes that a long gap leaves missing."""
+
+    def in_units(self, level: float) -> float | np.ndarray:
+        """A level of `turned` on the user's own scale: one number, or one for each step if it follows the season."""
+        if self.climate is None or np.isnan(level):
+            return self.sign * level + 0.0  # adding zero turns -0.0 into 0.0
+        return self.sign * np.where(np.isnan(self.plain), np.nan, self.climate.level(level))
+
+
+class Preparation:
+    """What the options ask of every series before its levels are set."""
+
+    def __init__(self, panel: Panel, options: Options) -> None:
+        for by_name in (options.tail, options.transform):
+            for stranger in by_name.keys() - {REST, *panel.names} if isinstance(by_name, Mapping) else ():
+                position(stranger, panel.names)
+        self._panel, self._options = panel, options
+        self.calendar = Calendar(panel)
+        self._seasons = Seasons(self.calendar) if options.seasonal else None
+        self._left_out = None if options.months is None else _outside(options.months, self.calendar)
+
+    def values(self, series: int, raw: np.ndarray) -> Values:
+        name = self._panel.names[series]
+        transform, sign = self._options.transform_of(name), 1.0 if self._options.tail_of(name) == "upper" else -1.0
+        absences, long_gap, bridged, lost = None, None, 0, 0
+        if transform is not None and (missing := np.isnan(raw)).any():
+            closed = self.calendar.closed(missing)
+            long_gap = _in_runs_over(missing & ~closed, self._options.max_gap)
+            absences = np.where(closed, CLOSED, MISSING)
+            resumed = np.flatnonzero(missing[:-1] & ~missing[1:])[int(missing[0]) :]
+            lost = int(long_gap[resumed].sum())
+            bridged = len(resumed) - lost
+        plain = transformed(raw, transform, partial(self._place, name), long_gap)
+        turned = plain = plain if sign > 0 else -plain
+        climate = None if self._seasons is None else self._seasons.climate(plain)
+        if climate is not None:
+            turned = climate.ranks(plain)
+        if self._left_out is not None:
+            plain, turned = (np.where(self._left_out, np.nan, values) for values in (plain, turned))
+            absences = np.where(self._left_out, LEFT_OUT, MISSING if absences is None else absences)
+        return Values(raw, transform, sign, plain, turned, climate, absences, bridged, lost)
+
+    def missing_share(self, raw: np.ndarray) -> float:
+        """Of the data as given, in the chosen months."""
+        chosen = raw if self._left_out is None else raw[~self._left_out]
+        return np.count_nonzero(np.isnan(chosen)) / len(chosen)
+
+    def _place(self, name: str, step: int) -> str:
+        origin = f"{self._panel.origin}: " if self._panel.origin else ""
+        return f"{origin}'{printable(name)}' at {time_in_words(self._panel, step)}"
+
+
+def _outside(months: tuple[int, ...], calendar: Calendar) -> np.ndarray:
+    calendar.require_dates("months")
+    if calendar.axis.unit == "year":
+        raise InputError(f"{option('months')} picks months, but a step of these data is {calendar.axis.duration(1)}.")
+    outside = ~np.isin(calendar.month, months)
+    if outside.all():
+        raise InputError(f"{option('months')} leaves nothing of the record, which is {calendar.axis.describe()}.")
+    return outside
+
+
+def _in_runs_over(flags: np.ndarray, length: int) -> np.ndarray:
+    run = np.cumsum(~flags)
+    return flags & (np.bincount(run, flags)[run] > length)

@@ -1,0 +1,98 @@
+"""Notes on the events: too few of them, ones that are not the extremes, and how the quantile came about."""
+
+from collections.abc import Sequence
+
+from tailwait._events.detect import Detected, Series
+from tailwait._events.quantile import RUNGS, Choice
+from tailwait._events.thresholds import TIED
+from tailwait._options import Options
+from tailwait._text import counted, listed
+
+FEW_EVENTS = 20
+ACROSS_CLOSURES = "taken across a closure or a short gap"
+_MANY = 0.25
+"""The share of the series whose largest values must be hidden. Any large table has a few such by chance."""
+
+
+def notes_on_events(names: list[str], found: Detected, options: Options) -> list[str]:
+    named = list(zip(names, found.series, strict=True))
+    notes = []
+    prices = [name for name, one in named if one.checks.wanders]
+    if prices and len(prices) >= sum(options.transform_of(name) is None for name in names) / 2:
+        notes.append(
+            f"{listed(prices)} {_agreeing(prices, 'wanders like a price, so its', 'wander like prices, so their')}"
+            f" extremes are merely {_agreeing(prices, 'its', 'their')} highest years."
+            ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
+        )
+    else:
+        notes += _on_hidden_extremes(named, options)
+    if tied := [name for name, one in named if one.note == TIED]:
+        notes.append(
+            f"Tied values put the quantile at the arming level in {listed(tied)};"
+            " the first observed value beyond it is the threshold instead."
+        )
+    if empty := [name for name, one in named if not len(one.train.steps)]:
+        notes.append(f"No events in {listed(empty)}: their pairs are empty, and the series table says why.")
+    if few := [name for name, one in named if 0 < len(one.train.steps) < FEW_EVENTS]:
+        notes.append(f"Too few events (under {FEW_EVENTS}) in {listed(few)}: only a very strong link can show.")
+    return notes
+
+
+def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options) -> list[str]:
+    notes = []
+    if held := [name for name, one in named if one.checks.held_by_season]:
+        level = "median" if options.low is None else "arming level"
+        side = {"upper": "above", "lower": "below"}[options.tail_of(held[0])]
+        remedy = "--quiet 3 (in Python: quiet=3)"
+        if options.high is None and options.low is None and options.months is None:
+            remedy = (
+                "--seasonal --quiet 3 for what is extreme at its time of year, or --months with --quiet 3 for the"
+                " peaks of one season (in Python: seasonal=True, quiet=3; or months=[6, 7, 8], quiet=3)"
+            )
+        notes.append(
+            f"The season holds {listed(held)} {side} {_agreeing(held, 'its', 'their')} {level} for months, so an event"
+            f" is only the first extreme of each year's season, and the later ones are hidden. Use {remedy}."
+        )
+    far = [name for name, one in named if one.checks.far_share > 0.5 and not one.checks.held_by_season]
+    if far and len(far) >= _MANY * len(named):
+        notes.append(
+            f"Most of the largest values of {listed(far)} come long after the start of an event, because a series must"
+            f" return to its {'median' if options.low is None else 'arming level'} before it can have another."
+            " To count each spell of extremes, use --quiet 3 (in Python: quiet=3)."
+        )
+    return notes
+
+
+def notes_on_quantile(names: list[str], choice: Choice, options: Options) -> list[str]:
+    quantile, notes = choice.found.quantile, []
+    assert quantile is not None
+    if not choice.enough:
+        notes.append(f"No quantile gives every pair {options.min_waits} waits, so the lowest, {RUNGS[0]}, is used.")
+    if holding := [names[number] for number in choice.holding]:
+        notes.append(
+            f"{listed(holding)} {_agreeing(holding, 'has', 'have')} far fewer events than the other series, and"
+            f" {_agreeing(holding, 'holds', 'hold')} the automatic quantile down at {quantile:g}."
+            f" For rarer extremes leave {_agreeing(holding, 'it', 'them')} out, or set --quantile."
+        )
+    if overruled := [names[number] for number in choice.overruled]:
+        notes.append(
+            f"{listed(overruled)} {_agreeing(overruled, 'has', 'have')} few events, and would hold the automatic"
+            f" quantile down. It is {quantile:g}, which suits the other series and leaves some of"
+            f" {_agreeing(overruled, 'its', 'their')} pairs under {options.min_waits} waits. Set --quantile to choose."
+        )
+    return notes
+
+
+def account_of_changes(found: Detected) -> str:
+    """To follow the account of the input."""
+    bridged, lost = sum(one.bridged for one in found.series), sum(one.lost for one in found.series)
+    if not bridged + lost:
+        return ""
+    return (
+        f" {counted(bridged, 'change is', 'changes are')} {ACROSS_CLOSURES};"
+        f" {lost:,} across a long gap {'stays' if lost == 1 else 'stay'} missing."
+    )
+
+
+def _agreeing(names: Sequence[str], one: str, several: str) -> str:
+    return one if len(names) == 1 else several
