@@ -24,14 +24,19 @@ PAIRS = pd.DataFrame(
         (1, 2, 0, 0, np.nan, np.nan, np.nan, 0),
     ],
     columns=["source", "target", "hits", "n_surrogates", "lead", "lead_p", "welch_p", "n_waits"],
-).assign(null=0)
+).assign(null=0, null_period=0, null_block=0, score=1, ratio=2, lag_low=0, lag_high=3, lead_lag_low=1, lead_lag_high=4)
+
+
+def describe(links):
+    rows = pd.DataFrame(links)[["source", "target"]].merge(PAIRS).assign(lag_high=1, lead_lag_high=2)
+    return {name: np.array(rows[name]) for name in ("lead", "lead_p", "lead_lag_low", "lead_lag_high", "lag_high")}
 
 
 def verdicts(refined):
     store, record = MemoryStore(), Record.of(10, [Train(*np.empty((4, 0), np.int32))] * 3)
     for key, tile in [("first", PAIRS[:4]), ("second", PAIRS[4:])]:
         store.put(key, {name: np.array(column) for name, column in tile.items()})
-    found = Verdicts(Job(record, Options(), None), store, ["first", "second"], refined)
+    found = Verdicts(Job(record, Options(), None), store, ["first", "second"], refined, describe)
     return pd.concat(map(pd.DataFrame, found), ignore_index=True), found.totals
 
 
@@ -42,7 +47,10 @@ def test_links_and_leads_are_adjusted_over_all_tested_pairs():
     np.testing.assert_allclose(pairs["q"], [0.0005, 0.005, 0.2 / 3, 0.625, 1, np.nan])
     np.testing.assert_allclose(pairs["lead_q"], [0.005, 0.075, 1, 1, 1, np.nan])
     assert [list(np.flatnonzero(pairs[name])) for name in ("significant", "leads", "p_bound")] == [[0, 1], [0], [0]]
-    nulls = {"blocks": 5, "years": 0, "local": 0}
+    assert list(pairs["lag_high"]) == [1, 1, 3, 3, 3, 3]
+    assert list(pairs["lead_lag_high"]) == [2, 2, 2, 4, 2, 4]
+    np.testing.assert_allclose(pairs["lead"], [0.8, 0.3, -0.8, 0, -0.3, np.nan])
+    nulls = {"blocks": 5, "years": 0, "local": 0, "phased": 0}
     assert totals == Totals(pairs=6, tested=5, significant=2, leading=1, thin=1, nulls=nulls)
 
 

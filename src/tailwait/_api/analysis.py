@@ -19,7 +19,7 @@ from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._errors import InputError, warn
-from tailwait._events.detect import Detected, Detector, from_event_times
+from tailwait._events.detect import Detected, Detector, each_values, from_event_times
 from tailwait._events.quantile import detect_automatically
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
@@ -182,7 +182,8 @@ def analyze(
 
     members = group_members(places, found.record)
     with how.running(job, names, axis, members) as runner:
-        verdicts = run(runner, job, pairs, "Pairs")
+        values = None if isinstance(source, Binned) else (turned for _, turned in each_values(source, options))
+        verdicts = run(runner, job, pairs, "Pairs", values)
         table = collect(verdicts, names, places, options.keep, how.stream)
         groups = _groups(runner, job, members, pairs, how.seed)
 

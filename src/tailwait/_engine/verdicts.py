@@ -1,15 +1,19 @@
 """The last pass: p-values, their adjustment over all pairs, and the verdicts, tile by tile."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from tailwait._engine.store import Columns, Store
+from tailwait._engine.store import Columns, Store, joined
 from tailwait._engine.tasks import Job
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.significance.fdr import Adjustment
 from tailwait._inference.significance.sequential import p_values
+
+Describe = Callable[[Columns], Columns]
+"""From the significant pairs' `LINK_COLUMNS` to columns that replace the tiles' own, row for row, and `lead_p`."""
+LINK_COLUMNS = ("source", "target", "null", "null_period", "null_block", "score", "ratio", "lag_low", "lag_high")
 
 
 @dataclass
@@ -26,7 +30,7 @@ class Totals:
 
 
 class Verdicts:
-    def __init__(self, job: Job, store: Store, keys: list[str], refined: Columns | None) -> None:
+    def __init__(self, job: Job, store: Store, keys: list[str], refined: Columns | None, describe: Describe) -> None:
         """`refined` has the pairs that may have drawn further surrogates, by target and source."""
         self._job, self._store, self._keys, self._refined = job, store, keys, refined
         self.totals = Totals()
@@ -35,8 +39,10 @@ class Verdicts:
         if refined is not None:
             self._refined_numbers = np.append(self._numbers(refined), -1)
             self._q = Adjustment(self._p(self._draws(key)) for key in keys)
-            tiles = (self._draws(key, "lead_p") for key in keys)
-            self._lead_q = Adjustment((tile["lead_p"][self._linked(tile)] for tile in tiles), self._q.n_tests)
+            links = joined(map(self._links, keys), by=("source", "target"))
+            self._link_numbers, self._described = self._numbers(links), describe(links)
+            lead_p = self._described.pop("lead_p")
+            self._described["lead_q"] = Adjustment([lead_p], self._q.n_tests)(lead_p)
 
     def __iter__(self) -> Iterator[Columns]:
         """The finished tiles, once. `totals` is complete afterwards."""
@@ -50,14 +56,38 @@ class Verdicts:
             else:
                 p, linked = self._p(tile), self._linked(tile)
                 # Direction is claimed for links only: unrelated series whose seasons differ are lopsided too.
-                lead_q = np.where(linked, self._lead_q(tile["lead_p"]), np.where(np.isnan(p), np.nan, 1))
-                tile |= {"p": p, "q": self._q(p), "significant": linked, "lead_q": lead_q}
-                tile |= {"leads": (lead_q <= fdr) & (tile["lead"] > 0), "p_bound": (tile.pop("hits") == 0) & (p > 0)}
+                tile |= {"p": p, "q": self._q(p), "significant": linked, "lead_q": np.where(np.isnan(p), np.nan, 1)}
+                self._overlay(tile)
+                tile["leads"] = (tile["lead_q"] <= fdr) & (tile["lead"] > 0)
+                tile["p_bound"] = (tile.pop("hits") == 0) & (p > 0)
             self._count(tile)
             yield tile
 
-    def _draws(self, key: str, *more: str) -> Columns:
-        return self._store.get(key, ["source", "target", "hits", "n_surrogates", *more])
+    def _draws(self, key: str) -> Columns:
+        return self._store.get(key, ["source", "target", "hits", "n_surrogates"])
+
+    def _links(self, key: str) -> Columns:
+        tile = self._store.get(key, [*LINK_COLUMNS, "hits", "n_surrogates"])
+        linked = self._linked(tile)
+        return {name: tile[name][linked] for name in LINK_COLUMNS}
+
+    def _overlay(self, tile: Columns) -> None:
+        """A link takes its own description. The reverse of a link takes the mirror image of its `lead`."""
+        reverse = {"source": tile["target"], "target": tile["source"]}
+        rows, places = self._among_links(reverse)
+        for name, sign in (("lead", -1), ("lead_lag_low", 1), ("lead_lag_high", 1)):
+            tile[name][rows] = sign * self._described[name][places] + 0.0  # adding zero turns -0.0 into 0.0
+        rows, places = self._among_links(tile)
+        for name, values in self._described.items():
+            tile[name][rows] = values[places]
+
+    def _among_links(self, pairs: Columns) -> tuple[np.ndarray, np.ndarray]:
+        """Which of `pairs` are links, and their places among the links."""
+        numbers = self._numbers(pairs)
+        places = np.searchsorted(self._link_numbers, numbers)
+        rows = np.flatnonzero(places < len(self._link_numbers))
+        rows = rows[self._link_numbers[places[rows]] == numbers[rows]]
+        return rows, places[rows]
 
     def _numbers(self, pairs: Columns) -> np.ndarray:
         return pairs["target"] * len(self._job.record.offsets) + pairs["source"]

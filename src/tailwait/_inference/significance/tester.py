@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.lead.direction import lead_statistics
+from tailwait._inference.lead.outline import outline
 from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import EVEN, PHASED
@@ -101,6 +101,7 @@ class Tester:
         else:
             found = self._scan(sources, targets, nulls, Quota(0), hits.copy(), drawn.copy())
             found.score[:] = self._calibrate(sources, targets, nulls, quota, hits, drawn)
+        low, high = found.first_lag + self.options.first_lag, found.last_lag + self.options.first_lag
         return {
             "hits": hits,
             "n_surrogates": drawn,
@@ -109,11 +110,9 @@ class Tester:
             "null_block": nulls.block,
             "score": np.where(np.isinf(found.score), np.nan, found.score),
             "ratio": found.ratio,
-            "lag_low": found.first_lag + self.options.first_lag,
-            "lag_high": found.last_lag + self.options.first_lag,
-            **lead_statistics(
-                self.record, sources, targets, nulls, self.longest_lags, could_pass(hits, drawn, self.options.fdr)
-            ),
+            "lag_low": low,
+            "lag_high": high,
+            **outline(self.record, sources, targets, low, high, found.ratio),
         }
 
     def resume(
