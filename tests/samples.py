@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
+from scipy import signal
 
 from tailwait._events.upcrossings import upcrossings
 
@@ -35,3 +36,13 @@ def linked(n_steps=3000, names=("a", "b", "c"), lag=2, share=0.6, seed=0):
     copied = np.flatnonzero((data[: n_steps - lag, 0] > 1.6) & (rng.random(n_steps - lag) < share))
     data[copied + lag, 1] = data[copied, 0] + 1
     return pd.DataFrame(data, pd.date_range("2000-01-01", periods=n_steps, name="date"), list(names))
+
+
+def heat(years=30, stations=3):
+    """Daily temperatures: spells of shared weather on a strong season."""
+    rng, days = np.random.default_rng(0), pd.date_range("1980", periods=round(365.25 * years))
+    weather = 2 * signal.lfilter([1], [1, -0.8], rng.standard_normal(len(days)))
+    usual = 15 - 10 * np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 15) / 365.25)
+    return pd.DataFrame((usual + weather)[:, None] + rng.standard_normal((len(days), stations)), days).rename(
+        columns=str
+    )

@@ -30,6 +30,33 @@ def upcrossings(values, low, high, max_gap):
     return events, baseline
 
 
+def quiet_events(values, high, quiet, gaps):
+    """(step, baseline wait) of each exceedance that has `quiet` observed values short of `high` just before it."""
+    events, since = [], []  # the observed steps since the last gap or exceedance
+    previous = None
+    for step, value in enumerate(values):
+        if step in gaps:
+            since, previous = [], None
+        elif value >= high:
+            if len(since) >= quiet:
+                armed_at = since[quiet - 1] if quiet else previous
+                events.append((step, -1 if armed_at is None else step - armed_at))
+            since, previous = [], step
+        elif not np.isnan(value):
+            since.append(step)
+    return events
+
+
+def seasonal_ranks(values, for_median, for_tail, shares):
+    def at_each_step(values, numbers, weights, shares):
+        table = {k: np.nanquantile(values[(numbers == k).any(axis=1)], shares) for k in np.unique(numbers)}
+        return np.array([row @ [table[k] for k in windows] for windows, row in zip(numbers, weights, strict=True)])
+
+    departures = values - at_each_step(values, *for_median, [0.5])[:, 0]
+    knots = at_each_step(departures, *for_tail, shares)
+    return np.array([np.interp(value, row, shares) for value, row in zip(departures, knots, strict=True)])
+
+
 def episode_ends(values, events, low, high, max_gap):
     gaps, ends = long_gaps(values, max_gap), []
     for event in events:

@@ -57,7 +57,7 @@ class Calendar:
     @cached_property
     def time_of_year(self) -> np.ndarray:
         """From 0 to 1."""
-        days = self._field("dayofyear", "dayofyr") - 1 + self.time_of_day
+        days = self._field("day_of_year", "dayofyr") - 1 + self.time_of_day
         if self._real:
             return days / (365 + np.asarray(pd.DatetimeIndex(self._index).is_leap_year))
         return days / self.axis.days_per_year % 1

@@ -15,15 +15,20 @@ from tailwait._events.values import Values
 _FEWEST_LARGEST = 20
 # A peak is far from its event beyond this many steps, and beyond this share of the usual time between events, so
 # that a flood which takes a day to crest is near in hourly data too.
-_FAR_STEPS, _FAR_SHARE = 10, 0.05
-_HELD_DAYS = 45  # the median time from an event to the next arming: longer than any spell of weather
+_FAR_STEPS, _FAR_SHARE = 10, 0.1
+QUIET = 3
+"""The steps between two spells of extremes, and so the `quiet` that the notes advise."""
+_FEWEST_YEARS = 3  # in fewer, a price that wanders can pass for a season
+_HELD_DAYS = 45  # from an event to the next arming: longer than any spell of weather
 _NEARLY_ALWAYS = 0.95
 _TURNING_POINT = 0.2  # a month with under this share above the median is the season's other end
 
 # A bad tick is this many robust standard deviations, and this many times the moves around it. Crashes come with
 # other large moves, and rebound only roughly.
 _JUMP_DEVIATIONS, _JUMP_OVER_NEIGHBOURS, _NEIGHBOURS = 8, 8, 10
-_RESTORED_WITHIN, _LEFT_OVER = 5, 0.15
+_LEFT_OVER = 0.15
+# Steps. Heavy tails now and then bring two opposite jumps close together, so smaller ones must be undone sooner.
+_RESTORED_WITHIN, _DEVIATIONS_PER_STEP = 5, 2
 
 _SHORTEST_STUCK = 7
 _BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as this one does elsewhere
@@ -36,7 +41,7 @@ class Checks(NamedTuple):
     held_by_season: bool = False
     """Every year it stays beyond its median for months."""
     far_share: float = 0.0
-    """Of its largest values, those far from the start of their event."""
+    """Of its largest values, those in a later spell of an episode, far from its start."""
     reversed_jumps: tuple[int, ...] = ()
     """The steps of events that are a jump in price which is undone at once, or its undoing."""
     stuck: tuple[int, int] | None = None
@@ -48,14 +53,14 @@ class Checks(NamedTuple):
 def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Train, calendar: Calendar) -> Checks:
     n_steps, is_price = len(values.raw), values.transform in RETURNS
     wandering = values.transform is None and len(train.steps) < np.sqrt(n_steps) and wanders(values.raw)
+    wandering = wandering and not _has_strong_season(values.raw, float(np.nanmedian(values.raw)), calendar)
     if not len(train.steps) or levels.note == BINARY:
         return Checks(wandering)
     extreme = np.flatnonzero(values.turned >= levels.high)
     arms_at_a_level = not np.isnan(levels.low)
-    held = arms_at_a_level and _held_by_season(values.turned, levels.low, train, calendar)
     return Checks(
-        wanders=wandering and not held,
-        held_by_season=held,
+        wanders=wandering,
+        held_by_season=arms_at_a_level and _held_by_season(values.turned, levels.low, train, calendar),
         far_share=_far_share(values.turned, extreme, ordered, train) if arms_at_a_level else 0.0,
         reversed_jumps=_reversed_jumps(values.raw, train.steps) if is_price else (),
         stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme),
@@ -66,11 +71,16 @@ def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Trai
 def _held_by_season(turned: np.ndarray, low: float, train: Train, calendar: Calendar) -> bool:
     if not calendar.is_dated or len(train.steps) < 2:
         return False
-    disarmed = train.steps[1:] - train.baseline[1:] - train.steps[:-1]
-    if 2 * np.count_nonzero(disarmed * calendar.step_days >= _HELD_DAYS) < len(disarmed):
+    disarmed = (train.steps[1:] - train.baseline[1:] - train.steps[:-1]) * calendar.step_days
+    is_held = 2 * disarmed[disarmed >= _HELD_DAYS].sum() > disarmed.sum()
+    return bool(is_held) and _has_strong_season(turned, low, calendar)
+
+
+def _has_strong_season(values: np.ndarray, median: float, calendar: Calendar) -> bool:
+    if not calendar.is_dated or len(values) * calendar.step_days < _FEWEST_YEARS * calendar.axis.days_per_year:
         return False
-    seen = ~np.isnan(turned)
-    steps, above = (np.bincount(calendar.month[seen], weights) for weights in (None, turned[seen] > low))
+    seen = ~np.isnan(values)
+    steps, above = (np.bincount(calendar.month[seen], weights) for weights in (None, values[seen] > median))
     shares = above[steps > 0] / steps[steps > 0]
     return bool(shares.max() >= _NEARLY_ALWAYS and shares.min() < _TURNING_POINT)
 
@@ -82,6 +92,9 @@ def _far_share(turned: np.ndarray, extreme: np.ndarray, ordered: np.ndarray, tra
     largest = extreme[turned[extreme] >= ordered[-max(len(train.steps), _FEWEST_LARGEST)]]
     latest = train.steps.searchsorted(largest, "right") - 1
     far = largest - train.steps[latest] > max(_FAR_STEPS, _FAR_SHARE * len(ordered) / len(train.steps))
+    if far.any():
+        spells = extreme[np.diff(extreme, prepend=-QUIET - 1) > QUIET]
+        far &= spells[spells.searchsorted(largest, "right") - 1] > train.steps[latest]
     # Extremes before the first arming, or just after a gap, are in no episode, and no option would mend that.
     return np.count_nonzero(far & (largest <= train.ends[latest])) / len(largest)
 
@@ -91,10 +104,12 @@ def _reversed_jumps(prices: np.ndarray, events: np.ndarray) -> tuple[int, ...]:
     moves = np.diff(np.log(prices[seen]))
     sizes = np.abs(moves)
     deviation = np.sort(sizes)[int(0.8 * len(sizes))] / 1.28  # exact for normal moves
+    deviation = deviation or sizes.mean()  # a peg that hardly ever moves
     at = seen.searchsorted(events) - 1
     found = []
     for move in at[sizes[at] > _JUMP_DEVIATIONS * deviation].tolist():
-        near = moves[max(move - _RESTORED_WITHIN, 0) : move + _RESTORED_WITHIN + 1]
+        reach = min(1 + int((sizes[move] / deviation - _JUMP_DEVIATIONS) / _DEVIATIONS_PER_STEP), _RESTORED_WITHIN)
+        near = moves[max(move - reach, 0) : move + reach + 1]
         around = np.median(sizes[max(move - _NEIGHBOURS, 0) : move + _NEIGHBOURS + 1])
         is_undone = np.abs(near + moves[move]).min() < _LEFT_OVER * sizes[move]
         if is_undone and sizes[move] > _JUMP_OVER_NEIGHBOURS * around > 0:

@@ -8,6 +8,7 @@ from tailwait._events.detect import Detected
 from tailwait._events.record import Record
 
 _BUCKETS = 32
+_FEWEST_MATCHES = 4  # chance gives one or two, and a copy of half the events about ten
 _MOST_CANDIDATES = 1000
 _FEWEST_EVENTS = 20
 # The share of the sparser one's events that the other has too, beyond chance. No synapse passes on half of a
@@ -50,7 +51,7 @@ def _candidates(record: Record) -> list[list[int]]:
         pairs.append(np.minimum(order[same], order[same + 1]) * len(series) + np.maximum(order[same], order[same + 1]))
     codes, times = np.unique(np.concatenate(pairs), return_counts=True)
     a, b = np.divmod(codes[np.argsort(-times, kind="stable")[:_MOST_CANDIDATES]], max(len(series), 1))
-    likely = (firsts[a] == firsts[b]).sum(axis=1) >= 3  # chance gives one or two
+    likely = (firsts[a] == firsts[b]).sum(axis=1) >= _FEWEST_MATCHES
     return series[np.column_stack([a, b])[likely]].tolist()
 
 

@@ -16,7 +16,7 @@ from tailwait._events.waits import all_pairs_have, mark_thin_pairs
 RUNGS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _STILL_EXTREME = 0.9
 """A minority of the series cannot take the quantile below this."""
-_MOST_ASKED = 100
+_MOST_ASKED = 64
 """Series that speak for a larger table, so that the choice costs no more than theirs."""
 
 
@@ -68,6 +68,8 @@ def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray
 
     @cache
     def poor_at(rung: float) -> frozenset[int] | None:
+        if (1 - rung) * detector.panel.axis.n_steps < detector.options.min_waits / 2:
+            return None
         return _poor_minority(detector, _voters(detector.trial(asked, rung)), sources, targets)
 
     rung = next((rung for rung in reversed(RUNGS) if poor_at(rung) is not None), RUNGS[0])

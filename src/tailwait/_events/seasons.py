@@ -2,11 +2,13 @@
 
 Windows overlap by half around the year, and around the day. Each has its own quantiles, and a step's quantiles are a
 blend of those of its windows. They are taken after the blended median is removed: otherwise a window in spring, over
-which the season itself climbs, would look more variable than it is and get too few extremes.
+which the season itself climbs, would look more variable than it is and get too few extremes. The median needs fewer
+values than they do, so in a short record its windows are the narrower.
 """
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +21,10 @@ from tailwait._options import option
 SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 1])
 """The quantiles that each window keeps. Ranks between them are interpolated."""
 
-_WINDOWS_IN_YEAR = (24, 12, 6)  # a month wide, as climate indices take them, or wider where values are scarce
-_WINDOWS_IN_DAY = 24
-_FEWEST_IN_WINDOW = 30
+_SPLITS = ((24, 24), (12, 24), (6, 24), (12, 12), (6, 12), (6, 6))
+"""Windows in the year and in the day: a month wide, as climate indices take them, or wider if values are scarce."""
+# Values in a window. With too few, its largest is always an extreme, and all series come to share the windows' rhythm.
+_FEWEST_FOR_MEDIAN, _FEWEST_FOR_TAIL = 30, 200
 _FEWEST_CYCLES = 5  # for a step that has its window to itself: years of monthly values, days of hourly ones
 _SHORTEST_SEASON = 90  # days of record
 
@@ -87,54 +90,60 @@ class Seasons:
 
     def __init__(self, calendar: Calendar) -> None:
         calendar.require_dates("seasonal")
-        self._windows = windows = _windows_for(calendar)
-        numbers = windows.numbers.ravel()
-        sizes, order = np.bincount(numbers), np.argsort(numbers, kind="stable")
-        # A row of steps for each window, padded with a step past the end.
-        self._members = np.full((len(sizes), sizes.max()), len(windows.numbers))
-        self._members[np.arange(sizes.max()) < sizes[:, None]] = order // windows.numbers.shape[1]
+        self.for_median, self.for_tail = (_windows(calendar, n) for n in (_FEWEST_FOR_MEDIAN, _FEWEST_FOR_TAIL))
+        self._members = _members(self.for_median), _members(self.for_tail)
 
     def climate(self, values: np.ndarray) -> Climate:
-        median = self._windows.blend(self._quantiles(values, np.array([0.5]))[:, 0])
-        return Climate(self._windows, median, self._quantiles(values - median, SHARES))
-
-    def _quantiles(self, values: np.ndarray, shares: np.ndarray) -> np.ndarray:
-        rows = np.append(values, np.nan)[self._members]
-        last = np.maximum(np.count_nonzero(rows == rows, axis=1) - 1, 0)[:, None]
-        rows.sort()
-        below, part = np.divmod(last * shares, 1)
-        lower, upper = (np.take_along_axis(rows, np.minimum(below.astype(int) + k, last), 1) for k in (0, 1))
-        return lower + part * (upper - lower)
+        median = self.for_median.blend(_quantiles(values, self._members[0], np.array([0.5]))[:, 0])
+        return Climate(self.for_tail, median, _quantiles(values - median, self._members[1], SHARES))
 
 
-def _windows_for(calendar: Calendar) -> Windows:
-    days = calendar.axis.n_steps * calendar.step_days
-    day = _windows_in_day(calendar) if calendar.step_days < 0.75 and days >= _FEWEST_CYCLES else None
-    share_of_day = 1 if day is None else day.numbers.shape[1] / day.n_windows
-    year = _windows_in_year(calendar, days, share_of_day)
-    if day is not None:
-        return day if year is None else year.crossed(day)
-    if year is None:
-        raise InputError(
-            f"{option('seasonal')} sets thresholds by the time of year and of day,"
-            f" but {calendar.axis.describe()} is too little to tell either. Leave it out."
-        )
-    return year
+def _members(windows: Windows) -> np.ndarray:
+    """A row of steps for each window, padded with a step past the end."""
+    numbers, (n_steps, per_step) = windows.numbers.ravel(), windows.numbers.shape
+    sizes = np.bincount(numbers)
+    members = np.full((len(sizes), sizes.max()), n_steps)
+    members[np.arange(sizes.max()) < sizes[:, None]] = np.argsort(numbers, kind="stable") // per_step
+    return members
 
 
-def _windows_in_day(calendar: Calendar) -> Windows:
+def _quantiles(values: np.ndarray, members: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    rows = np.append(values, np.nan)[members]
+    last = np.maximum(np.count_nonzero(~np.isnan(rows), axis=1) - 1, 0)[:, None]
+    rows.sort()
+    below, part = np.divmod(last * shares, 1)
+    lower, upper = (np.take_along_axis(rows, np.minimum(below.astype(int) + k, last), 1) for k in (0, 1))
+    return lower + part * (upper - lower)
+
+
+def _windows(calendar: Calendar, fewest: int) -> Windows:
+    """The narrowest that hold `fewest` values each, or else the widest."""
+    for in_year, in_day in _SPLITS:
+        cycles = [one for one in (_around_year(calendar, in_year), _around_day(calendar, in_day)) if one is not None]
+        if not cycles:
+            raise InputError(
+                f"{option('seasonal')} sets thresholds by the time of year and of day,"
+                f" but {calendar.axis.describe()} is too little to tell either. Leave it out."
+            )
+        windows = reduce(Windows.crossed, cycles)
+        if windows.numbers.size >= fewest * np.count_nonzero(np.bincount(windows.numbers.ravel())):
+            break
+    return windows
+
+
+def _around_day(calendar: Calendar, count: int) -> Windows | None:
+    if calendar.step_days > 0.75 or calendar.axis.n_steps * calendar.step_days < _FEWEST_CYCLES:
+        return None
     slots = Windows.one_each(calendar.time_of_day)
-    return slots if slots.n_windows <= _WINDOWS_IN_DAY else Windows.around(calendar.time_of_day, _WINDOWS_IN_DAY)
+    return slots if slots.n_windows <= count else Windows.around(calendar.time_of_day, count)
 
 
-def _windows_in_year(calendar: Calendar, days: float, share_of_day: float) -> Windows | None:
-    years = days / calendar.axis.days_per_year
+def _around_year(calendar: Calendar, count: int) -> Windows | None:
+    days = calendar.axis.n_steps * calendar.step_days
     if calendar.axis.unit in ("month", "year"):
         months = Windows.one_each(calendar.month)
-        return months if months.n_windows > 1 and years >= _FEWEST_CYCLES else None
-    around_the_year = calendar.axis.n_steps * share_of_day / min(years, 1)
-    fitting = [count for count in _WINDOWS_IN_YEAR if 2 * around_the_year / count >= _FEWEST_IN_WINDOW]
-    return Windows.around(calendar.time_of_year, fitting[0]) if fitting and days >= _SHORTEST_SEASON else None
+        return months if months.n_windows > 1 and days >= _FEWEST_CYCLES * 360 else None
+    return Windows.around(calendar.time_of_year, count) if days >= _SHORTEST_SEASON else None
 
 
 @kernel

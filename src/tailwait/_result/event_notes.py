@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from tailwait._events.checks import QUIET
 from tailwait._events.detect import Detected, Series
 from tailwait._events.quantile import RUNGS, Choice
 from tailwait._events.thresholds import TIED
@@ -39,28 +40,26 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
 
 
 def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options) -> list[str]:
-    notes = []
+    level, causes = "median" if options.low is None else "arming level", []
     if held := [name for name, one in named if one.checks.held_by_season]:
-        level = "median" if options.low is None else "arming level"
-        side = {"upper": "above", "lower": "below"}[options.tail_of(held[0])]
-        remedy = "--quiet 3 (in Python: quiet=3)"
-        if options.high is None and options.low is None and options.months is None:
-            remedy = (
-                "--seasonal --quiet 3 for what is extreme at its time of year, or --months with --quiet 3 for the"
-                " peaks of one season (in Python: seasonal=True, quiet=3; or months=[6, 7, 8], quiet=3)"
-            )
-        notes.append(
-            f"The season holds {listed(held)} {side} {_agreeing(held, 'its', 'their')} {level} for months, so an event"
-            f" is only the first extreme of each year's season, and the later ones are hidden. Use {remedy}."
+        side = "above" if options.tail_of(held[0]) == "upper" else "below"
+        causes.append(
+            f"The season holds {listed(held)} {side} {_agreeing(held, 'its', 'their')} {level} for months, so the"
+            " first extreme of a season is an event and those after it are hidden."
         )
     far = [name for name, one in named if one.checks.far_share > 0.5 and not one.checks.held_by_season]
-    if far and len(far) >= _MANY * len(named):
-        notes.append(
-            f"Most of the largest values of {listed(far)} come long after the start of an event, because a series must"
-            f" return to its {'median' if options.low is None else 'arming level'} before it can have another."
-            " To count each spell of extremes, use --quiet 3 (in Python: quiet=3)."
+    if len(far) >= _MANY * len(named):
+        causes.append(
+            f"Most of the largest values of {listed(far)} come long after the start of an event, because a series"
+            f" must return to its {level} before it can have another."
         )
-    return notes
+    remedy = f"To count each spell of extremes, use --quiet {QUIET} (in Python: quiet={QUIET})."
+    if held and options.high is None and options.low is None and options.months is None:
+        remedy += (
+            " Add --seasonal (seasonal=True) for what is extreme at its time of year,"
+            " or --months (such as months=[6, 7, 8]) for the peaks of one season."
+        )
+    return [" ".join([*causes, remedy])] if causes else []
 
 
 def notes_on_quantile(names: list[str], choice: Choice, options: Options) -> list[str]:
@@ -86,12 +85,9 @@ def notes_on_quantile(names: list[str], choice: Choice, options: Options) -> lis
 def account_of_changes(found: Detected) -> str:
     """To follow the account of the input."""
     bridged, lost = sum(one.bridged for one in found.series), sum(one.lost for one in found.series)
-    if not bridged + lost:
-        return ""
-    return (
-        f" {counted(bridged, 'change is', 'changes are')} {ACROSS_CLOSURES};"
-        f" {lost:,} across a long gap {'stays' if lost == 1 else 'stay'} missing."
-    )
+    parts = [f"{counted(bridged, 'change is', 'changes are')} {ACROSS_CLOSURES}"] if bridged else []
+    parts += [f"{counted(lost, 'change')} across a long gap {'stays' if lost == 1 else 'stay'} missing"] if lost else []
+    return f" {'; '.join(parts)}." if parts else ""
 
 
 def _agreeing(names: Sequence[str], one: str, several: str) -> str:

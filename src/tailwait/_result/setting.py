@@ -92,6 +92,8 @@ def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -
     if not having:
         return words
     levels = _threshold(result.series["high"].to_numpy()[having], kind, is_given=result.quantile is None)
+    if result.quantile is None:
+        return f"{words} ({levels}), which is crossed {_how_often(result, having)}"
     return f"{words}: a threshold of {levels}{' on average' * options.seasonal}, crossed {_how_often(result, having)}"
 
 
@@ -104,7 +106,7 @@ def _threshold(levels: np.ndarray, kind: Kind, is_given: bool) -> str:
         return f"{least:,.10g}{unit}"
     if (least * most > 0 and max(least / most, most / least) <= _ALIKE) or least == most:
         return f"about {_rounded(float(np.median(levels)))}{unit}"
-    return f"{_rounded(least)}{'%' * is_share} to {_rounded(most)}{unit}, by series"
+    return f"{_rounded(least)}{'%' * is_share} to {_rounded(most)}{unit} by series"
 
 
 def _how_often(result: Findings, series: list[int]) -> str:
@@ -114,7 +116,7 @@ def _how_often(result: Findings, series: list[int]) -> str:
     for unit in ("second", "minute", "hour", "day", "year") if axis.step_seconds else ():
         steps = SECONDS[unit] / (axis.step_seconds or 1)
         if per_step * steps >= 1 and steps <= axis.n_steps:
-            times = _rounded(per_step * steps) if per_step * steps < 3 else f"{per_step * steps:,.0f}"
+            times = _rounded(per_step * steps) if per_step * steps < 1.95 else f"{per_step * steps:,.0f}"
             return f"about {'once' if times == '1' else f'{times} times'} {'an' if unit == 'hour' else 'a'} {unit}"
     if axis.step_seconds and (years := axis.step_seconds / per_step / SECONDS["year"]) > 1:
         return f"about once {'a year' if _rounded(years) == '1' else f'in {_rounded(years)} years'}"
