@@ -113,7 +113,8 @@ def test_the_summary_gives_the_threshold_and_how_often_it_is_crossed():
     result = analyze(prices(), quantile=0.95, **FALLS)
     fall, a_year = result.series["high"].median(), result.series["n_events"].median() / 3000 * 365.25
     assert f"a threshold of about {fall:.1%}, crossed about {a_year:.0f} times a year" in " ".join(str(result).split())
-    assert "a threshold of 16 to 1,6" in summary(data.assign(c=data["c"] * 100), quantile=0.95)
+    steps = pd.DataFrame({"a": np.arange(1000) % 20, "b": np.arange(1000) % 20 * 2, "c": np.arange(1000) % 20 * 100})
+    assert "a threshold of about 36 (from 18 to 1,805 by series)" in summary(steps, quantile=0.95)
     assert "crossed about once in 10 steps" in summary(data.to_numpy(), quantile=0.9, quiet=0)
     assert "about 9 times a year" in summary(data, quantile=0.9, quiet=0, months=[6, 7, 8])
 

@@ -15,8 +15,8 @@ from tailwait._text import listed
 
 _VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _MOST_NAMED = 3
-_ALIKE = 1.5
-"""Thresholds within this factor of each other are given as one, and others as a range."""
+_ALIKE = 0.5
+"""Thresholds that differ by more than this share are given with their range."""
 
 
 class Kind(NamedTuple):
@@ -30,7 +30,7 @@ class Kind(NamedTuple):
 def setting(result: Findings) -> str:
     events, options = result.series["n_events"], result.options
     data = f"{len(events):,} series, {result.axis.describe()}."
-    per_series = f"{events.min():,} to {events.max():,} per series"
+    per_series = " to ".join(dict.fromkeys(f"{n:,}" for n in (events.min(), events.max()))) + " per series"
     if result.is_event_times:
         return f"{data} The input is event times: {per_series}."
     parts, groups = [data], kinds(result)
@@ -91,22 +91,23 @@ def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -
     having = [number for number in series if result.record.offsets[number + 1] > result.record.offsets[number]]
     if not having:
         return words
-    levels = _threshold(result.series["high"].to_numpy()[having], kind, is_given=result.quantile is None)
+    levels, often = result.series["high"].to_numpy()[having], _how_often(result, having)
+    if kind.transform in ("log-returns", "returns"):
+        levels, unit = 100 * levels, "%"
+    else:
+        unit = " times the recent volatility" if kind.transform == "scaled-returns" else ""
     if result.quantile is None:
-        return f"{words} ({levels}), which is crossed {_how_often(result, having)}"
-    return f"{words}: a threshold of {levels}{' on average' * options.seasonal}, crossed {_how_often(result, having)}"
+        given = " to ".join(dict.fromkeys(f"{level:,.10g}" for level in (levels.min(), levels.max())))
+        return f"{words} ({given}{unit}), which is crossed {often}"
+    typical = f"about {_rounded(float(np.median(levels)))}{unit}{' on average' * options.seasonal}"
+    return f"{words}: a threshold of {typical}{_spread(levels, '%' * (unit == '%'))}, crossed {often}"
 
 
-def _threshold(levels: np.ndarray, kind: Kind, is_given: bool) -> str:
-    is_share = kind.transform in ("log-returns", "returns")
-    unit = "%" if is_share else " times the recent volatility" if kind.transform == "scaled-returns" else ""
-    levels = levels * (100 if is_share else 1)
+def _spread(levels: np.ndarray, unit: str) -> str:
     least, most = levels.min(), levels.max()
-    if is_given and least == most:
-        return f"{least:,.10g}{unit}"
-    if (least * most > 0 and max(least / most, most / least) <= _ALIKE) or least == most:
-        return f"about {_rounded(float(np.median(levels)))}{unit}"
-    return f"{_rounded(least)}{'%' * is_share} to {_rounded(most)}{unit} by series"
+    if most - least <= _ALIKE * min(abs(least), abs(most)):
+        return ""
+    return f" (from {_rounded(least)}{unit} to {_rounded(most)}{unit} by series)"
 
 
 def _how_often(result: Findings, series: list[int]) -> str:
