@@ -1,1 +1,1 @@
-"""From values to events: transforms, thresholds, upcrossings."""
+"""From values to events: transforms, seasons, thresholds, upcrossings, and checks on what they find."""

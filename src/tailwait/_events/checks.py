@@ -32,7 +32,7 @@ _RESTORED_WITHIN, _DEVIATIONS_PER_STEP = 5, 2
 
 _SHORTEST_STUCK = 7
 _BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as this one does elsewhere
-_SAMPLE = 256
+_SAMPLE = 128
 
 
 class Checks(NamedTuple):

@@ -129,7 +129,7 @@ def _events_per_step(result: Findings, series: int) -> float:
     train, axis = result.record.train(series), result.axis
     starts, stops = train.gaps[::2], train.gaps[1::2]
     lengths = stops - starts
-    outage = (starts == 0) | (stops == axis.n_steps)
+    outage = ((starts == 0) | (stops == axis.n_steps)) & (result.options.months is None)
     outage |= lengths * axis.step_seconds >= SECONDS["year"] if axis.step_seconds else True
     return len(train.steps) / (axis.n_steps - int(lengths[outage].sum()))
 
