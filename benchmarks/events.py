@@ -81,7 +81,7 @@ def heat():
     def row(options):
         result = tw.analyze(data, rng=0, **options)
         per_day = result.events["time"].dt.month.value_counts() / data.index.month.value_counts()
-        by_month = (per_day / per_day.sum()).dropna()
+        by_month = (per_day / per_day.sum()).fillna(0).loc[list(options.get("months", range(1, 13)))]
         held, near = [], []
         for number, name in enumerate(data):
             train, hottest = result._findings.record.train(number), np.argsort(-data[name].to_numpy())[:HOTTEST, None]
