@@ -62,6 +62,9 @@ class Options:
     keep: str = "all"
     timescale: Span = None
     trials: Any = None
+    direct: bool | str = "auto"
+    given: Any = None
+    """`analyze` puts the names of the drivers here, once it has read them."""
     seasonal: bool = False
     quiet: Span = None
     months: tuple[int, ...] | None = None
@@ -84,6 +87,8 @@ class Options:
             **{name: plain_span(name, getattr(self, name), *bounds) for name, bounds in self.span_bounds.items()},
             "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
             "trials": tuple(self.trials) if isinstance(self.trials, list) else self.trials,
+            "direct": _direct(self.direct),
+            "given": _names("given", self.given) if is_names(self.given) else self.given,
             "fdr": check_share("fdr", self.fdr),
             "sources": _names("sources", self.sources),
             "targets": _names("targets", self.targets),
@@ -113,6 +118,8 @@ class Options:
                 raise InputError(f"{option(name)} sets the null, so leave {option('null')} at 'auto'.")
         if self.trials is not None and self.period is not None:
             raise InputError(f"{option('trials')} and {option('period')} both name a cycle to keep. Give one.")
+        if self.given is not None and self.direct is False:
+            raise InputError(f"{option('given')} is for the direct links, which {option('direct')} turns off.")
         if self.high is not None and self.quantile != "auto":
             raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
         for name in ("high", "low") if self.seasonal else ():
@@ -239,6 +246,22 @@ def _months(value: Any) -> tuple[int, ...] | None:
     if not months:
         raise InputError(f"{option('months')} is empty. Give numbers from 1 to 12, or leave it out.")
     return months
+
+
+def is_names(value: Any) -> bool:
+    """Whether `value` is a name or a list of them, as against a table or an array."""
+    if isinstance(value, str | Integral):
+        return True
+    if isinstance(value, list | tuple | set):
+        return all(isinstance(item, str | Integral) for item in value)
+    return not hasattr(value, "items") and getattr(getattr(value, "dtype", None), "kind", None) in ("O", "U")
+
+
+def _direct(value: Any) -> bool | str:
+    value = value.item() if getattr(value, "ndim", None) == 0 else value
+    if not (isinstance(value, bool) or _is(value, "auto")):
+        raise InputError(f"{option('direct')} must be 'auto', True or False, not {value!r}.")
+    return value
 
 
 def _bandwidth(value: Any) -> float | str:

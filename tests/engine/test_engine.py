@@ -73,7 +73,7 @@ def test_keeping_only_links_still_adjusts_over_all_pairs(data, expected, tmp_pat
     result = tw.analyze(data, keep="significant", stream=tmp_path / "all.parquet", **OPTIONS)
     pd.testing.assert_frame_equal(result.pairs, expected.pairs.query("significant").reset_index(drop=True))
     streamed = pd.read_parquet(tmp_path / "all.parquet").sort_values(["source", "target"], ignore_index=True)
-    pd.testing.assert_frame_equal(streamed, expected.pairs)
+    pd.testing.assert_frame_equal(streamed, expected.pairs.drop(columns=["direct", "via"]))
     assert "of 1,560 ordered pairs" in repr(result)
 
 

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailwait._api.direct import with_direct_links
 from tailwait._api.execution import Execution, FilePath
+from tailwait._api.given import given_drivers
 from tailwait._api.result import Result, result_of
 from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
@@ -60,6 +62,8 @@ def analyze(
     keep: str = "all",
     timescale: Span = None,
     trials: Any = None,
+    direct: bool | str = "auto",
+    given: Any = None,
     seasonal: bool = False,
     quiet: Span = None,
     months: Iterable[int] | None = None,
@@ -135,6 +139,12 @@ def analyze(
         reaching `low`. With 0, every value at or beyond `high` is an event.
     months
         Analyse these months only, numbered from 1; the others are gaps.
+    direct
+        Find the direct links: those that the other series do not explain. "auto" does so for up to 300 series with
+        30 million values or 10 million events in all, and whenever there is a `given`.
+    given
+        Drivers that every direct link must go beyond: names of series, "mean" for the mean of all series, or other
+        series on the same times (a table, `Events` or a file), which get the same `transform`.
     rng
         A seed or a Generator. Without one a seed is drawn, and kept as `Result.seed`.
     jobs
@@ -163,13 +173,15 @@ def analyze(
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
-    check_not_input(how.stream, [data, sites])
+    check_not_input(how.stream, [data, sites, given])
     source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
     if trials is not None:
         onsets, plain = trial_steps(trials, source)
         axis, options = replace(axis, trials=onsets), replace(options, trials=plain)
+    drivers = given_drivers(options.given, source, options)
+    options = replace(options, given=drivers.names or None)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     places, site_notes = _sites(source, sites, options)
 
@@ -202,7 +214,7 @@ def analyze(
         event_times=event_times(source, found.record),
         account=source.account + account_of_changes(found),
     )
-    return result_of(findings)
+    return result_of(with_direct_links(findings, source, drivers, how))
 
 
 def _in_steps(options: Options, axis: TimeAxis) -> Options:

@@ -61,7 +61,8 @@ class Execution:
             for array in job.record[1:]:
                 data.update(np.ascontiguousarray(array).data)
             identity = {"tailwait version": __version__, "events": data.hexdigest(), "seed": self.seed}
-            options = {name: value for name, value in asdict(job.options).items() if name != "keep"}
+            later = ("keep", "direct", "given")  # these act on the finished pairs
+            options = {name: value for name, value in asdict(job.options).items() if name not in later}
             yield Runner(self.workers, open_checkpoint(self.checkpoint, identity | options), self.progress)
         elif job.options.keep == "all":
             yield Runner(self.workers, MemoryStore(), self.progress)

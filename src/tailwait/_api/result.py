@@ -28,6 +28,8 @@ class Result:
 
     pairs: pd.DataFrame
     """One row per ordered pair."""
+    links: pd.DataFrame | None
+    """One row per direct link, strongest first; None if they were not sought."""
     series: pd.DataFrame
     """One row per series: thresholds, events, missing share and a note."""
     sites: pd.DataFrame | None
@@ -101,11 +103,14 @@ class Result:
         """
         return beside(self.pairs, data, self._findings.options, self.quantile or 0.95, lag, block)
 
-    def network(self) -> nx.DiGraph:
-        """Every series as a node, and every significant pair as an edge that carries its row of `pairs`."""
+    def network(self, *, direct: bool = False) -> nx.DiGraph:
+        """Every series as a node, and every significant pair as an edge that carries its row of `pairs`.
+
+        With `direct`, the edges are the rows of `links` instead.
+        """
         from tailwait._result.network import network
 
-        return network(self._findings)
+        return network(self._findings, direct)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write an interactive report: one HTML file that works offline."""

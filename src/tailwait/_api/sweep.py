@@ -20,7 +20,7 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
 
     Returns the `pairs` tables one after another, with a `quantile` column in front; the false discovery rate is
     held within each. The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
-    Other keywords are those of `analyze`.
+    Other keywords are those of `analyze`, but direct links are sought only if `direct` or `given` asks for them.
 
     Examples
     --------
@@ -44,6 +44,8 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     rungs = sorted({check_quantile(q) for q in (quantiles if isinstance(quantiles, Iterable) else [quantiles])})
     if not rungs:
         raise InputError(f"{option('quantiles')} is empty.")
+    if options.get("direct", "auto") == "auto" and options.get("given") is None:
+        options["direct"] = False
     options["rng"] = seed_from(options.get("rng"))
     tables = {q: analyze(source, quantile=q, **options).pairs for q in rungs}
     return pd.concat(tables, names=["quantile"]).reset_index("quantile").reset_index(drop=True)

@@ -1,5 +1,6 @@
 """The flags that mirror the keywords of `analyze`."""
 
+import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -58,6 +59,12 @@ class AnalysisFlags:
     alternative: Annotated[str, _choice("alternative", "'later' looks for suppression.")] = _DEFAULT.alternative
     surrogates: Annotated[int | None, Option(help="Draw at least this many for a strong pair.")] = None
     fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
+    direct: Annotated[
+        bool | None, Option("--direct/--no-direct", help="Find the direct links; by default, up to 300 series.")
+    ] = None
+    given: Annotated[
+        list[str] | None, Option(metavar="A,B|mean|FILE", help="Drivers that every direct link must go beyond.")
+    ] = None
     sources: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs from these series.")] = None
     targets: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs to these series.")] = None
     sites: Annotated[Path | None, Option(metavar="FILE", help="Coordinates and groups of the series.")] = None
@@ -76,6 +83,8 @@ class AnalysisFlags:
             "months": None if self.months is None else [steps_or_span(item.strip()) for item in self.months.split(",")],
             "high": _levels(self.high),
             "low": _levels(self.low),
+            "direct": "auto" if self.direct is None else self.direct,
+            "given": _split(self.given, [*names, *filter(os.path.exists, self.given or [])]),
             "sources": _split(self.sources, names),
             "targets": _split(self.targets, names),
         }

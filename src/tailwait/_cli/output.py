@@ -27,7 +27,7 @@ class Output:
         if self.out is not None:
             from tailwait._result.folder import REPORT, check_writable
 
-            check_writable(self.out, ["pairs.csv", "series.csv", REPORT])
+            check_writable(self.out, ["pairs.csv", "series.csv", "links.csv", "links.graphml", REPORT])
 
     def deliver(self, analysed: "Result", command: str) -> None:
         from tailwait._api.result import findings_of

@@ -25,7 +25,7 @@ def sweep(
     flags.keywords([])
     if out is not None:
         check_file(out)
-        check_not_input(out, [files, flags.sites])
+        check_not_input(out, [files, flags.sites, flags.given])
     data = reading.open(files)
     say(data.account)
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tailwait._api.pair import Pair
-from tailwait._result import summary
+from tailwait._result import links, summary
 from tailwait._result.findings import Findings
 from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
@@ -42,10 +42,12 @@ class _Page:
 
 def print_result(result: Findings, top: int) -> None:
     page = _Page()
-    page.say(setting(result), summary.verdict(result), summary.null_used(result))
+    unit = "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
+    page.say(setting(result), links.headline(result))
+    page.table(links.cells(result, top), f"Lags are in {unit}. -> is a clear direction, and -- is none.\n")
+    page.say(summary.verdict(result), summary.null_used(result))
     page.say(*(f"- {line}" for line in summary.sentences(result, 3)))
     what = "Lags" if "ratio" in result.pairs else "Waits"
-    unit = "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
     page.table([_cells(row) for _, row in result.top(top).iterrows()], f"{what} are in {unit}. * is significant.")
     if result.groups is not None:
         page.say("", summary.group_verdict(result))

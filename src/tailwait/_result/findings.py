@@ -25,6 +25,7 @@ class Findings:
     quantile: float | None
     seed: int
     version: str = __version__
+    links: pd.DataFrame | None = None
     options: Options
     totals: Totals
     axis: TimeAxis

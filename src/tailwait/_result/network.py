@@ -1,4 +1,4 @@
-"""The significant links as a graph."""
+"""The significant pairs, or the direct links, as a graph."""
 
 from __future__ import annotations
 
@@ -9,18 +9,22 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+from tailwait._errors import InputError
 from tailwait._files import replacing
 from tailwait._result.findings import Findings
 from tailwait._text import printable
 
 
-def network(result: Findings) -> nx.DiGraph:
+def network(result: Findings, direct: bool = False) -> nx.DiGraph:
+    edges = result.links if direct else result.pairs[result.pairs["significant"]]
+    if edges is None:
+        raise InputError("This result has no direct links. Analyse again with --direct (in Python: direct=True).")
     graph = nx.DiGraph()
     nodes = result.series[["n_events"]]
     if result.sites is not None:
         nodes = nodes.join(result.sites.drop(columns="n_events", errors="ignore"))
     graph.add_nodes_from((name, _known(row)) for name, row in nodes.to_dict("index").items())
-    for row in result.pairs[result.pairs["significant"]].to_dict("records"):
+    for row in edges.to_dict("records"):
         graph.add_edge(row.pop("source"), row.pop("target"), **_known(row))
     return graph
 
@@ -32,7 +36,8 @@ def write_graphml(graph: nx.DiGraph, path: Path) -> None:
         for name, data in graph.nodes(data=True)
     )
     plain.add_edges_from(
-        (_xml_safe(source), _xml_safe(target), data) for source, target, data in graph.edges(data=True)
+        (_xml_safe(source), _xml_safe(target), {key: _xml_safe(value) for key, value in data.items()})
+        for source, target, data in graph.edges(data=True)
     )
     with replacing(path) as draft:
         nx.write_graphml(plain, draft)

@@ -21,7 +21,7 @@ from tailwait._result.export import write_csv
 from tailwait._result.findings import Findings
 from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest, replace
 
-_OPTIONAL = ("sites", "groups")
+_OPTIONAL = ("sites", "groups", "links")
 
 
 def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
@@ -54,10 +54,22 @@ def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, W
         "pairs.csv": partial(write_csv, result.pairs),
         "series.csv": partial(write_csv, result.series.reset_index()),
         **({} if result.groups is None else {"groups.csv": partial(write_csv, result.groups)}),
+        **_link_exports(result),
         **(extra or {}),
     }
     data = {f"{name}.parquet": table.to_parquet for name, table in tables.items()}
     replace(Path(folder).expanduser(), manifest, data, exports)
+
+
+def _link_exports(result: Findings) -> dict[str, Writer]:
+    if result.links is None:
+        return {}
+    from tailwait._result.network import network, write_graphml
+
+    return {
+        "links.csv": partial(write_csv, result.links),
+        "links.graphml": partial(write_graphml, network(result, direct=True)),
+    }
 
 
 def read(folder: str | os.PathLike[str]) -> Findings:
@@ -86,7 +98,7 @@ def _findings(manifest: dict[str, Any], data: Path) -> Findings:
         quantile=manifest["quantile"],
         seed=manifest["seed"],
         version=manifest["version"],
-        options=Options(**manifest["options"]),
+        options=Options(**{"direct": False} | manifest["options"]),
         totals=Totals(**manifest["totals"]),
         axis=axis,
         record=_record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),

@@ -6,6 +6,7 @@ import textwrap
 
 import pandas as pd
 
+from tailwait._result import links
 from tailwait._result.findings import Findings
 from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
@@ -33,7 +34,7 @@ _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
 
 
 def text(result: Findings, top: int) -> str:
-    parts = [setting(result), verdict(result), null_used(result)]
+    parts = [setting(result), links.headline(result), links.strongest(result, top), verdict(result), null_used(result)]
     parts += [f"- {line}" for line in sentences(result, top)]
     parts += [group_verdict(result), *(f"- {line}" for line in group_sentences(result, top))]
     parts += [f"Caution: {line}" for line in cautions(result)]
@@ -135,4 +136,4 @@ def cautions(result: Findings) -> list[str]:
         lines.append(f"The '{options.null}' null takes a shared {lost} for a link. The default, 'auto', looks for one.")
     if totals.leading:
         lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
-    return lines
+    return lines + links.cautions(result)

@@ -1,0 +1,105 @@
+"""The direct links as a step of `analyze`: whether to look for them, and from the pairs table to their own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailwait._api.execution import Execution
+from tailwait._api.given import MEAN, Given
+from tailwait._engine.direct import Network, Search
+from tailwait._errors import warn
+from tailwait._events.detect import each_values
+from tailwait._inference.direct.scores import Scores, tail_scores
+from tailwait._inference.direct.trains import Trains
+from tailwait._inference.direct.verdict import Pairwise
+from tailwait._inference.nulls.periods import n_slots, slots_of
+from tailwait._inference.nulls.rhythm import BLOCK
+from tailwait._io import Binned, Panel
+from tailwait._result import links
+from tailwait._result.findings import Findings
+
+AUTO_SERIES, AUTO_VALUES, AUTO_EVENTS = 300, 30_000_000, 10_000_000
+"""The sizes up to which direct="auto" looks."""
+
+
+def with_direct_links(result: Findings, source: Panel | Binned, given: Given, how: Execution) -> Findings:
+    if not _wanted(result, given):
+        return result
+    pairs = result.pairs[result.pairs["significant"]]
+    if pairs.empty:
+        return links.attached(result, Network([], np.empty(0, int), 0), [])
+    # Series are numbered by name, so that the order of the columns cannot touch even the last bit.
+    names, cycle_starts = sorted(result.names), _cycle_starts(result, pairs)
+    if isinstance(source, Binned):
+        data, labels = _trains(result, names, given, cycle_starts)
+    else:
+        data, labels = _scores(result, source, names, given, cycle_starts)
+    drivers = sorted(map(names.index, given.inside)) + list(range(len(names), len(labels)))
+    significant = _pairwise(pairs, names, result.options.side)
+    search = Search(data, significant, result.totals.tested, drivers, given.mean, result.options)
+    network = search.run(how.workers, how.progress)
+    notes = links.notes(pairs, network.reach)
+    for note in notes:
+        warn(note)
+    return links.attached(replace(result, notes=(*result.notes, *notes)), network, labels + [MEAN] * given.mean)
+
+
+def _wanted(result: Findings, given: Given) -> bool:
+    if result.options.direct != "auto":
+        return bool(result.options.direct)
+    if given.names or not result.totals.significant:
+        return True
+    if result.is_event_times:
+        return len(result.series) <= AUTO_SERIES and len(result.record.steps) <= AUTO_EVENTS
+    return len(result.series) <= AUTO_SERIES and len(result.series) * result.axis.n_steps <= AUTO_VALUES
+
+
+def _scores(
+    result: Findings, panel: Panel, names: list[str], given: Given, cycle_starts: np.ndarray
+) -> tuple[Scores | Trains, list[str]]:
+    by_name = {
+        name: tail_scores(values, cycle_starts)
+        for name, (_, values) in zip(panel.names, each_values(panel, result.options), strict=True)
+    }
+    rows, labels = [by_name[name] for name in names], list(names)
+    for name, values in given.outside.items():  # nothing says which way a driver pushes, so both its tails go in
+        rows += [tail_scores(values, cycle_starts), tail_scores(-values, cycle_starts)]
+        labels += [name, name]
+    return Scores.of(rows, len(names)), labels
+
+
+def _trains(
+    result: Findings, names: list[str], given: Given, cycle_starts: np.ndarray
+) -> tuple[Scores | Trains, list[str]]:
+    by_name = dict(zip(result.names, result.record.trains(), strict=True))
+    steps = [one.astype(np.int64) for one in (*(by_name[name].steps for name in names), *given.outside.values())]
+    return Trains(steps, result.axis.n_steps, len(names), cycle_starts), [*names, *given.outside]
+
+
+def _cycle_starts(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
+    """The first step of each trial, or of each turn of the cycle that the pairs' nulls most often keep."""
+    if len(result.axis.trials):
+        return np.array(result.axis.trials, np.int64)
+    if "null_period" not in pairs or pairs["null_period"].isna().all():
+        return np.empty(0, np.int64)
+    period, slot_of = pairs["null_period"].mode().max(), slots_of(result.axis).of_step
+    slots = np.arange(0, n_slots(result.axis) - 0.5, period).round().astype(np.int64)
+    return np.unique(np.searchsorted(slot_of, slots)) if len(slot_of) else slots
+
+
+def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[int, int], Pairwise]:
+    later = (
+        pairs["mean_wait"] > pairs["mean_baseline"] if side == "two-sided" else pairs["significant"] & (side == "later")
+    )
+    found = pd.DataFrame({"sign": 1 - 2 * later, "leads": False, "flank": BLOCK // 2, "last_lag": 0})
+    if "ratio" in pairs:
+        if side == "two-sided":
+            found["sign"] = found["sign"].where(pairs["ratio"].isna(), 1 - 2 * (pairs["ratio"] < 1))
+        found["leads"] = pairs["leads"]
+        found["flank"] = (pairs["null_block"].where(pairs["null"] != "years").fillna(0) // 2).astype(int)
+        found["last_lag"] = pairs["lag_high"].fillna(0).astype(int)
+    ends = (pd.Index(names).get_indexer(pairs[end]).tolist() for end in ("source", "target"))
+    return dict(zip(zip(*ends, strict=True), map(Pairwise._make, found.itertuples(index=False)), strict=True))

@@ -1,0 +1,86 @@
+"""The search for direct links: one table of products, then each target by itself, on this machine's threads."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._engine.workers import Workers
+from tailwait._inference.direct.evidence import Evidence, Question, weigh
+from tailwait._inference.direct.scores import Scores
+from tailwait._inference.direct.selection import SHORT_LAGS, explain
+from tailwait._inference.direct.terms import Products
+from tailwait._inference.direct.trains import Trains
+from tailwait._inference.direct.verdict import Judge, Link, Ordered, Pairwise
+from tailwait._inference.direct.via import explaining, routes
+from tailwait._options import Options
+from tailwait._progress import progress_bar
+
+_USUAL_REACH = 30
+"""Lags are searched this far even if every pair peaks sooner, as a short detour can hide a longer direct link."""
+_MOST_PRODUCTS = 2**25
+"""256 MB. The table has one for every two series and every lag."""
+
+
+class Network(NamedTuple):
+    links: list[Link]
+    via: np.ndarray
+    """For each significant pair, in their order: the series that best explains it, or `via.NONE`."""
+    reach: int
+    """The longest lag searched."""
+
+
+@dataclass(frozen=True)
+class Search:
+    data: Scores | Trains
+    significant: Mapping[Ordered, Pairwise]
+    n_tests: int
+    drivers: list[int]
+    with_mean: bool
+    """Whether the sum of the analysed series is one more driver. It is numbered after all series of `data`."""
+    options: Options
+
+    def run(self, workers: Workers, progress: bool) -> Network:
+        questions = self._questions()
+        with progress_bar("Direct links", 2 * len(questions), progress) as advance:
+            products = self._products(workers)
+            advance(len(questions) // 2)
+            n = len(products.summed)
+            drivers = [*self.drivers, products.mean] if self.with_mean else self.drivers
+            alone, share, route = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n), int)
+
+            def study(target: int) -> dict[int, Evidence]:
+                model = explain(products, target, drivers, self.data.n_steps, self.data.is_counts)
+                alone[:, target] = model.alone
+                route[:, target], share[:, target] = routes(products, target, model)
+                return weigh(self.data, products, target, model, questions[target], self.options.first_lag)
+
+            evidence: dict[Ordered, Evidence] = {}
+            for target, found in zip(questions, workers.map_here(study, questions), strict=True):
+                evidence |= {(source, target): one for source, one in found.items()}
+                advance(1)
+        wants_delays = self.data.is_counts and self.options.timescale is not None
+        judge = Judge(self.significant, evidence, alone, products, self.options.fdr, self.n_tests, wants_delays)
+        return Network(judge.links(), explaining(route, share, *np.array(list(self.significant)).T), products.reach)
+
+    def _questions(self) -> dict[int, list[Question]]:
+        """By target. Both ends of a significant pair are asked, since a link in the same step needs both."""
+        asked = {(b, a): found for (a, b), found in self.significant.items()} | dict(self.significant)
+        questions = defaultdict(list)
+        for source, target in sorted(asked):
+            questions[target].append(Question(source, asked[source, target].sign, asked[source, target].flank))
+        return questions
+
+    def _products(self, workers: Workers) -> Products:
+        held, analysed = self.data.n_series, slice(self.data.n_analysed)
+        n = held + self.with_mean
+        wanted = self.options.lag_limit or max(_USUAL_REACH, *(one.last_lag for one in self.significant.values()))
+        reach = max(SHORT_LAGS, min(wanted, _MOST_PRODUCTS // n**2, self.data.n_steps // 4))
+        lagged = np.zeros((n, n, reach + 2))
+        self.data.fill_lagged(lagged[:held, :held, 1:], workers.map_here)
+        if self.with_mean:
+            lagged[held] = lagged[analysed].sum(axis=0)
+            lagged[:, held] = lagged[:, analysed].sum(axis=1)
+        return Products.of(lagged, held if self.with_mean else -1)

@@ -1,0 +1,140 @@
+"""What each source adds to a target's model, tested on long blocks of time so that clustering cannot pass for proof."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tailwait._inference.direct.algebra import between, swept
+from tailwait._inference.direct.scores import Scores
+from tailwait._inference.direct.selection import Model, lag_windows, profile
+from tailwait._inference.direct.terms import Products, Term
+from tailwait._inference.direct.trains import ECHO_CYCLES, Trains
+
+_FEWEST_BLOCKS, _MOST_BLOCKS, _SHORTEST_BLOCK = 10, 100, 20
+
+Signal = dict[Term, float]
+"""A weighted sum of terms."""
+
+
+class Question(NamedTuple):
+    """What the pairwise test found for one source."""
+
+    source: int
+    sign: int
+    flank: int
+    """Whatever changes little within this many steps is chance; 0 if the pair's null keeps no slow swing."""
+
+
+class Evidence(NamedTuple):
+    """One source's part in one target's model."""
+
+    lag: int
+    strength: float
+    p: float
+    """That the source adds nothing. It allows for the choice among lag windows."""
+    p_delay: float
+    """That it goes with the target no more at its lag than in the same step, or as long after the target."""
+    spills: bool
+    """Whether it counts at lag 1 too."""
+
+
+class _Trial(NamedTuple):
+    """The sums of terms that one source's tests need."""
+
+    source: int
+    sign: int
+    main: Term
+    others: list[Term]
+    effect: Signal
+    sharp_effect: Signal
+    delays: list[Signal]
+
+
+def weigh(
+    data: Scores | Trains, products: Products, target: int, model: Model, questions: list[Question], first_lag: int
+) -> dict[int, Evidence]:
+    """The evidence for each source asked about that has a term of the right sign."""
+    trials = [trial for one in questions if (trial := _trial(model, one, first_lag, data.has_echoes))]
+    n_blocks = int(np.clip(data.n_steps // max(_SHORTEST_BLOCK, 2 * products.reach), _FEWEST_BLOCKS, _MOST_BLOCKS))
+    n_windows, aim, found = len(lag_windows(products.reach)), Term(target, 0, 0), {}
+    # With gaps, each source has its own steps to be tested on.
+    for together in [[trial] for trial in trials] if data.has_gaps([aim, *model.terms]) else [trials] * bool(trials):
+        signals = [signal for trial in together for signal in (trial.sharp_effect, *trial.delays)]
+        terms = list(dict.fromkeys([aim, *model.terms, *(term for signal in signals for term in signal)]))
+        needed = [aim, together[0].main, *(model.terms[k] for k in np.argsort(-model.gains, kind="stable"))]
+        blocks = data.by_block(terms, n_blocks, needed)
+        for trial in together:
+            fit = _Fit.of(blocks, terms, trial.others)
+            p = max(fit.p(trial.effect), fit.p(trial.sharp_effect))
+            by_lag = trial.sign * profile(products, target, trial.source, trial.main.first, trial.main.last)
+            found[trial.source] = Evidence(
+                lag=trial.main.first + int(by_lag.argmax()),
+                strength=fit.correlation(trial.effect),
+                p=min(1.0, p * n_windows),
+                p_delay=min([1.0, *(len(trial.delays) * fit.p(delay) for delay in trial.delays)]),
+                spills=any(term.first == 1 for term in trial.effect),
+            )
+    return found
+
+
+def _trial(model: Model, question: Question, first_lag: int, has_echoes: bool) -> _Trial | None:
+    source, sign, flank = question
+    own = [
+        k
+        for k, term in enumerate(model.terms)
+        if term.series == source and term.first >= first_lag and sign * model.weights[k] > 0
+    ]
+    if not own:
+        return None
+    main = model.terms[max(own, key=lambda k: model.gains[k])]
+    effect = {model.terms[k]: float(model.weights[k]) for k in own}
+    sharp = dict(effect)
+    for term, weight in effect.items() if flank else ():
+        margin = max(flank, term.width)
+        around = Term(source, term.first - margin, term.last + margin)
+        sharp[around] = sharp.get(around, 0) - weight * term.width / around.width
+    if has_echoes:
+        sharp |= {term._replace(series=-1 - source): -weight / len(ECHO_CYCLES) for term, weight in sharp.items()}
+    rivals = (Term(source, 0, 0), Term(source, -main.last, -main.first)) if main.first else ()
+    delays = [{main: sign / main.width, rival: -sign / rival.width} for rival in rivals]
+    return _Trial(source, sign, main, [term for term in model.terms if term not in effect], effect, sharp, delays)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """The target, which is term 0, and any signal, each less what the given terms explain of it."""
+
+    blocks: np.ndarray
+    place: dict[Term, int]
+    given: np.ndarray
+    table: np.ndarray
+
+    @classmethod
+    def of(cls, blocks: np.ndarray, terms: list[Term], others: list[Term]) -> "_Fit":
+        place = {term: k for k, term in enumerate(terms)}
+        given = np.array([len(terms), *(place[term] for term in others)])
+        return cls(blocks, place, given, swept(blocks.sum(axis=0), given))
+
+    def correlation(self, signal: Signal) -> float:
+        sums, spread = self._sums(signal)
+        return float(np.clip(sums.sum() / np.sqrt(spread), 0, 1)) if spread > 0 else 0.0
+
+    def p(self, signal: Signal) -> float:
+        """One-sided. Blocks that all lack a rare event agree too well, so the plain variance is a floor."""
+        sums, spread = self._sums(signal)
+        if not spread > 0:
+            return 1.0
+        variance = max(len(sums) * sums.var(ddof=1), spread / self.blocks[:, -1, -1].sum())
+        return float(special.stdtr(len(sums) - 1, -sums.sum() / np.sqrt(variance)))
+
+    def _sums(self, signal: Signal) -> tuple[np.ndarray, float]:
+        """The two residuals' product in each block, and the product of their sums of squares."""
+        weights, aim = np.zeros((2, len(self.table)))
+        weights[[self.place[term] for term in signal]], aim[0] = list(signal.values()), 1
+        weights[self.given] = 0
+        spread = max(between(self.table[None], weights, weights)[0], 0) * max(self.table[0, 0], 0)
+        for vector in (weights, aim):
+            vector[self.given] = -(self.table[self.given] * vector).sum(axis=1)
+        return between(self.blocks, aim, weights), spread

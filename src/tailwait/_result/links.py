@@ -1,0 +1,95 @@
+"""The direct links as tables and in words."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailwait._engine.direct import Network
+from tailwait._inference.direct.via import NONE
+from tailwait._result.findings import Findings
+from tailwait._text import counted, listed, printable
+
+_TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
+CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
+
+
+def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
+    """With `links`, and with `direct` and `via` in `pairs`. `labels` names the series as `network` numbers them."""
+    pairs, names = result.pairs, pd.Index(labels, dtype=result.pairs["source"].dtype)
+    links = pd.DataFrame(network.links, columns=list(_TYPES)).astype(_TYPES)
+    joined = np.zeros((len(names), len(names)), bool)
+    joined[links["source"], links["target"]] = joined[links["target"], links["source"]] = True
+    links = links.assign(**{end: names.take(links[end]) for end in ("source", "target")})
+
+    significant = np.flatnonzero(pairs["significant"])
+    number = {name: labels.index(name) for name in labels}
+    sources, targets = (pairs[end].iloc[significant].map(number).to_numpy(int) for end in ("source", "target"))
+    direct, via = np.zeros(len(pairs), bool), np.full(len(pairs), NONE)
+    direct[significant] = joined[sources, targets]
+    via[significant] = np.where(direct[significant], NONE, network.via)
+    explained = pd.Series(names).reindex(via).set_axis(pairs.index)
+    return replace(result, pairs=pairs.assign(direct=direct, via=explained), links=links)
+
+
+def notes(significant: pd.DataFrame, reach: int) -> list[str]:
+    beyond = int((significant["lag_low"] > reach).sum()) if "lag_low" in significant else 0
+    note = (
+        f"With this many series, direct links are sought up to a lag of {reach:,} steps, which leaves out"
+        f" {counted(beyond, 'significant pair')}. A longer step, or fewer series, would reach them."
+    )
+    return [note] if beyond else []
+
+
+def headline(result: Findings) -> str:
+    """How many direct links there are, or why there is no answer; empty if there is nothing to tell."""
+    if not result.totals.significant:
+        return ""
+    if result.links is None:
+        if result.options.direct != "auto":
+            return ""
+        return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
+    linked = result.pairs[result.pairs["significant"]]
+    ends = np.sort(linked[["source", "target"]].to_numpy(str), axis=1)
+    told = (linked["direct"] | linked["via"].notna()).groupby([ends[:, 0], ends[:, 1]]).any()
+    n_links, n_told = len(result.links), int(told.sum())
+    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
+    if not n_links:
+        return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
+    share = "the" if n_told == len(told) else f"{n_told:,} of the"
+    line = (
+        f"{given}{counted(n_links, 'direct link')} explain{'s' * (n_links == 1)} {share}"
+        f" {counted(len(told), 'linked pair')}; {int(result.links['directed'].sum()):,} with a clear direction."
+    )
+    return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
+
+
+def strongest(result: Findings, top: int) -> str:
+    """The strongest links in one sentence."""
+    told = []
+    for link in [] if result.links is None else result.links.head(top).to_dict("records"):
+        ends = f"{printable(link['source'])} {'to' if link['directed'] else 'with'} {printable(link['target'])}"
+        when = f"after {result.axis.duration(link['lag'])}" if link["lag"] else f"within {result.axis.duration(1)}"
+        told.append(f"{ends} ({'suppressing, ' * (link['sign'] < 0)}{when})")
+    return f"Strongest: {'; '.join(told)}." if told else ""
+
+
+def cautions(result: Findings) -> list[str]:
+    return [CAUTION] if result.links is not None and len(result.links) else []
+
+
+def cells(result: Findings, top: int) -> list[dict[str, str]]:
+    """The strongest links as rows of text."""
+    return [
+        {
+            "source": printable(link["source"]),
+            "": "->" if link["directed"] else "--",
+            "target": printable(link["target"]),
+            "lag": str(link["lag"]),
+            "strength": f"{link['sign'] * link['strength']:+.2g}",
+            "q": "<1e-06" if link["q"] < 1e-6 else f"{link['q']:.2g}",  # so far a tail is not to be quoted
+        }
+        for link in ([] if result.links is None else result.links.head(top).to_dict("records"))
+    ]
