@@ -1,9 +1,11 @@
 """Replacing the result in a folder without ever leaving it broken, or touching what is not ours.
 
-`result.json` names a data folder that is written once and never changed. A save writes a new data folder
-and then swaps `result.json` in one rename; whatever happens before that rename, the old result still loads.
+`result.json` names a data folder that is written once and never changed, and holds the checksums of its files and of
+itself. A save writes a new data folder and then swaps `result.json` in one rename; whatever happens before that rename,
+the old result still loads. The exports that it replaces leave before that rename and arrive after it.
 """
 
+import hashlib
 import json
 import os
 import secrets
@@ -14,15 +16,23 @@ from pathlib import Path
 from typing import Any
 
 from tailwait._errors import InputError, warn
-from tailwait._files import check_folder
+from tailwait._files import check_folder, check_not_held, flush, locked
+from tailwait._signals import stops_tidily
 
 MANIFEST = "result.json"
 REPORT = "report.html"
+MAIN_EXPORTS = ("pairs.csv", "series.csv", REPORT)
+"""Known before a run starts. Which others it will have is not, so a stranger's file by such a name costs no result."""
 KIND = "tailwait result"
 FORMAT = 2
 _DATA_PREFIX = "tailwait-data-"
+_DATA_FOLDERS = _DATA_PREFIX + "[0-9a-f]" * 12
 
 Writer = Callable[[Path], object]
+
+
+class _Unreadable(InputError):
+    pass
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -30,9 +40,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"{folder} holds no saved result (no {MANIFEST}). Give the folder that save or --out wrote.")
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read as a tailwait result: {error}") from error
+        manifest = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error}") from error
+    except ValueError as error:
+        raise _Unreadable(f"{path} is damaged, or was not written by tailwait: {error}") from error
     if not isinstance(manifest, dict) or manifest.get("kind") != KIND or type(manifest.get("format")) is not int:
         raise InputError(f"{path} was not written by tailwait. Choose another folder.")
     if manifest["format"] > FORMAT:
@@ -50,76 +62,138 @@ def data_folder(folder: Path, manifest: Mapping[str, Any]) -> Path:
     return folder / name
 
 
-def check_writable(folder: Path, exports: Iterable[str]) -> dict[str, Any] | None:
-    """Refuse a folder where a save would fail or overwrite a stranger's file. Returns the manifest there."""
+def verify(folder: Path, manifest: Mapping[str, Any]) -> None:
+    """Raise a ValueError unless the manifest and every data file are as they were saved."""
+    if manifest["format"] == 1:  # it has no checksums
+        return
+    if manifest.get("checksum") != _manifest_checksum(manifest):
+        raise ValueError(f"{MANIFEST} does not match its checksum")
+    for name, checksum in manifest["checksums"].items():
+        if _file_checksum(data_folder(folder, manifest) / name) != checksum:
+            raise ValueError(f"{name} does not match its checksum")
+
+
+def check_writable(folder: Path, exports: Iterable[str] = MAIN_EXPORTS) -> None:
+    """Refuse a folder where a save would fail or overwrite a stranger's file."""
     check_folder(folder)
-    earlier = read_manifest(folder) if (folder / MANIFEST).exists() else None
-    # Next to a saved result, a report is that result's, even if `Result.report` wrote it after the save.
-    ours = [] if earlier is None else [*earlier.get("exports", []), REPORT]
+    ours = _exports_of(_earlier(folder))
     for name in exports:
-        if name not in ours and (folder / name).exists():
+        if name in ours:
+            check_not_held(folder / name)
+        if name in MAIN_EXPORTS and _is_foreign(folder / name, ours):
             raise InputError(f"{folder / name} is not part of a saved result. Move it, or choose another folder.")
-    return earlier
 
 
+@stops_tidily
 def replace(
     folder: Path, manifest: Mapping[str, Any], data: Mapping[str, Writer], exports: Mapping[str, Writer]
 ) -> None:
     """Write `data` files in a new data folder and `exports` (copies for people) beside the manifest."""
-    earlier = check_writable(folder, exports)
+    check_folder(folder)
     fresh = folder / f"{_DATA_PREFIX}{secrets.token_hex(6)}"
-    header = {"kind": KIND, "format": FORMAT, "data": fresh.name, "exports": list(exports)}
-    text = json.dumps({**header, **manifest}, indent=1, allow_nan=False)
-    staged = {**exports, MANIFEST: lambda path: path.write_text(text + "\n", encoding="utf-8")}
     try:
-        fresh.mkdir(parents=True)
-        try:
-            for name, write in {**data, **staged}.items():
-                write(fresh / name)
-                _flush(fresh / name)
-            _swap_in(fresh, folder, list(staged))
-        except BaseException:
-            if not _is_current(fresh):
-                shutil.rmtree(fresh, ignore_errors=True)
-            raise
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder) as alone:
+            check_writable(folder, exports)
+            earlier = _earlier(folder)
+            foreign = [name for name in exports if _is_foreign(folder / name, _exports_of(earlier))]
+            exports = {name: write for name, write in exports.items() if name not in foreign}
+            try:
+                _stage(fresh, manifest, data, exports)
+                _swap_in(fresh, list(exports))
+            except BaseException:
+                if not _is_current(fresh):
+                    shutil.rmtree(fresh, ignore_errors=True)
+                raise
+            # Other data folders are what killed saves left, unless another save may be under way.
+            for spare in folder.glob(_DATA_FOLDERS):
+                if spare != fresh and (alone or spare.name == (earlier or {}).get("data")):
+                    shutil.rmtree(spare, ignore_errors=True)
     except OSError as error:
         raise InputError(f"Could not save to {folder}: {error}. Any earlier result there is unchanged.") from error
-    if earlier is not None:
-        with suppress(InputError, KeyError):
-            shutil.rmtree(data_folder(folder, earlier), ignore_errors=True)
-        for name in sorted({*earlier.get("exports", []), REPORT} - set(exports)):
-            if (folder / name).exists():
-                warn(f"{folder / name} still shows the earlier result. Delete it, or write it again.")
+    for name in foreign:
+        warn(f"{folder / name} is not part of a saved result and is left alone, so that table has no CSV copy.")
+    for name in sorted(_exports_of(earlier) - {*exports, *foreign}):
+        if (folder / name).exists():
+            warn(f"{folder / name} still shows the earlier result. Delete it, or write it again.")
 
 
-def _swap_in(fresh: Path, folder: Path, names: list[str]) -> None:
-    """Move the staged files up, the manifest last. If that fails, put the earlier exports back."""
-    *exports, manifest = names
+def _earlier(folder: Path) -> dict[str, Any] | None:
+    """The manifest that a save would replace. An unreadable one is ours if a data folder lies beside it."""
+    try:
+        return read_manifest(folder) if (folder / MANIFEST).exists() else None
+    except _Unreadable:
+        if any(folder.glob(_DATA_FOLDERS)):
+            return {"exports": MAIN_EXPORTS}
+        raise
+
+
+def _exports_of(earlier: Mapping[str, Any] | None) -> set[str]:
+    # Next to a saved result, a report is that result's, even if `Result.report` wrote it after the save.
+    return set() if earlier is None else {*earlier.get("exports", MAIN_EXPORTS), REPORT}
+
+
+def _is_foreign(path: Path, ours: set[str]) -> bool:
+    return path.is_dir() or (path.name not in ours and path.exists())
+
+
+def _stage(fresh: Path, manifest: Mapping[str, Any], data: Mapping[str, Writer], exports: Mapping[str, Writer]) -> None:
+    fresh.mkdir()
+    for name, write in {**data, **exports}.items():
+        write(fresh / name)
+        flush(fresh / name)
+    whole = {"kind": KIND, "format": FORMAT, "data": fresh.name, "exports": list(exports), **manifest}
+    whole["checksums"] = {name: _file_checksum(fresh / name) for name in data}
+    whole["checksum"] = _manifest_checksum(whole)
+    (fresh / MANIFEST).write_text(json.dumps(whole, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    flush(fresh / MANIFEST)
+
+
+def _swap_in(fresh: Path, exports: list[str]) -> None:
+    """Move the earlier exports out, then the manifest in, then the new exports. If that fails, go back the same way."""
+    folder, aside = fresh.parent, fresh / "earlier"
+    aside.mkdir()
+    if (folder / MANIFEST).exists():
+        shutil.copyfile(folder / MANIFEST, aside / MANIFEST)
     try:
         for name in exports:
-            if (folder / name).is_file():
-                os.replace(folder / name, fresh / f"{name}.earlier")
+            if (folder / name).exists():
+                os.replace(folder / name, aside / name)
+        for name in (MANIFEST, *exports):
             os.replace(fresh / name, folder / name)
-        os.replace(fresh / manifest, folder / manifest)
     except BaseException:
-        if not _is_current(fresh):
-            for name in exports:
-                if (fresh / f"{name}.earlier").exists():
-                    shutil.copyfile(fresh / f"{name}.earlier", folder / name)
-                elif not (fresh / name).exists():
-                    (folder / name).unlink(missing_ok=True)
+        _swap_back(fresh, aside, exports)
         raise
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _swap_back(fresh: Path, aside: Path, exports: list[str]) -> None:
+    folder = fresh.parent
     for name in exports:
-        (fresh / f"{name}.earlier").unlink(missing_ok=True)
+        if not (fresh / name).exists():
+            (folder / name).unlink(missing_ok=True)
+    if not (fresh / MANIFEST).exists():
+        if (aside / MANIFEST).exists():
+            os.replace(aside / MANIFEST, folder / MANIFEST)
+        else:
+            (folder / MANIFEST).unlink()
+    for name in exports:
+        if (aside / name).exists():
+            os.replace(aside / name, folder / name)
 
 
 def _is_current(data: Path) -> bool:
-    try:
+    with suppress(InputError):
         return bool(read_manifest(data.parent).get("data") == data.name)
-    except InputError:
-        return False
+    return False
 
 
-def _flush(path: Path) -> None:
-    with open(path, "rb+") as file:
-        os.fsync(file.fileno())
+def _file_checksum(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _manifest_checksum(manifest: Mapping[str, Any]) -> str:
+    """Of what it says, not of its bytes, which an editor or Git may give other line endings."""
+    as_read = json.loads(json.dumps({key: value for key, value in manifest.items() if key != "checksum"}))
+    return hashlib.sha256(json.dumps(as_read, sort_keys=True).encode()).hexdigest()

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyarrow import ArrowException
 
 from tailwait._axis import TimeAxis
 from tailwait._engine.verdicts import Totals
@@ -19,9 +20,17 @@ from tailwait._events.record import Record
 from tailwait._options import Options
 from tailwait._result.export import write_csv
 from tailwait._result.findings import Findings
-from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest, replace
+from tailwait._result.folder import MANIFEST, Writer, data_folder, read_manifest, replace, verify
 
 _OPTIONAL = ("sites", "groups", "links")
+
+_FORMAT_1_VERDICTS = "source target p q significant"
+_FORMAT_1_WAITS = "n_waits n_baseline mean_wait mean_baseline ad ks mmd t welch_p welch_q diff_low diff_high"
+_FORMAT_1_SURROGATES = """
+    p_bound n_surrogates null null_period null_block score ratio lag_low lag_high
+    lead lead_q leads lead_lag_low lead_lag_high
+"""
+_FORMAT_1_SERIES = "low high n_events mean_baseline missing_share n_gaps note"
 
 
 def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
@@ -77,12 +86,35 @@ def read(folder: str | os.PathLike[str]) -> Findings:
     path = path.parent if path.name == MANIFEST and path.is_file() else path
     manifest = read_manifest(path)
     try:
-        return _findings(manifest, data_folder(path, manifest))
-    except (OSError, KeyError, TypeError, ValueError) as error:
+        verify(path, manifest)
+        findings = _findings(manifest, data_folder(path, manifest))
+        if manifest["format"] == 1:
+            _check_format_1(findings)
+    except MemoryError:
+        raise
+    except (OSError, LookupError, TypeError, ValueError, ArrowException) as error:
+        fault = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"The result in {path} is damaged or incomplete ({type(error).__name__}: {error})."
+            f"The result in {path} is damaged or incomplete ({fault})."
             " Copy the whole folder again, or repeat the analysis."
         ) from error
+    return findings
+
+
+def _check_format_1(result: Findings) -> None:
+    """With no checksums to go by, see that it has every column, and that its tables agree."""
+    drawn = "" if result.options.test == "welch" else _FORMAT_1_SURROGATES
+    for name, table, columns in (
+        ("pairs", result.pairs, f"{_FORMAT_1_VERDICTS} {_FORMAT_1_WAITS} {drawn}"),
+        ("groups", result.groups, f"{_FORMAT_1_VERDICTS} {drawn}"),
+        ("series", result.series, _FORMAT_1_SERIES),
+    ):
+        if table is not None and (missing := [column for column in columns.split() if column not in table]):
+            raise ValueError(f"the {name} table has no column {', '.join(missing)}")
+    if not result.pairs[["source", "target"]].isin(result.names).all(axis=None):
+        raise ValueError("the pairs do not match the series table")
+    if not np.isin(result.record.steps, result.event_times.index).all():
+        raise ValueError("the events do not match the times table")
 
 
 def _findings(manifest: dict[str, Any], data: Path) -> Findings:
@@ -125,6 +157,7 @@ def _record(
     # Kernels do not check their indices, so a file that does not add up must stop here.
     counted = record.offsets[-1] == len(record.steps) and record.gap_offsets[-1] == len(record.gaps)
     inside = events[["step", "end"]].stack().between(0, n_steps - 1).all() and gaps.stack().between(0, n_steps).all()
+    inside = inside and holes["step"].between(0, n_steps - 1).all()
     if not (counted and inside and (series[["n_events", "n_gaps"]] >= 0).all(axis=None)):
         raise ValueError("the events do not match the series table")
     return record
