@@ -1,7 +1,9 @@
 """Where finished tasks wait for the end of the run: in memory, or in a folder that a later run can resume from."""
 
+import hashlib
 import json
 import os
+import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
@@ -10,7 +12,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailwait._errors import InputError
+from tailwait._engine import code
+from tailwait._errors import InputError, warn
 from tailwait._files import replacing
 
 Columns = dict[str, np.ndarray]
@@ -46,46 +49,71 @@ class MemoryStore:
 
 
 class FolderStore:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    """Each column has a checksum, which also ties it to its task and to the `run` that it is from."""
+
+    def __init__(self, folder: Path, run: str = "") -> None:
+        self._folder, self._run = folder, run
 
     def __contains__(self, key: str) -> bool:
-        return (self._folder / f"{key}.parquet").exists()
+        """A damaged file counts as none, so its task is done again."""
+        if not self._path(key).exists():
+            return False
+        try:
+            self.get(key)
+        except InputError:
+            warn(f"{self._path(key)} is damaged, so its part of the work is done again.")
+            return False
+        return True
 
     def put(self, key: str, columns: Columns) -> None:
-        with replacing(self._folder / f"{key}.parquet") as path:
-            pq.write_table(pa.table(columns), path, use_dictionary=False, write_statistics=False)
+        checksums = {name: self._checksum(key, values) for name, values in columns.items()}
+        table = pa.table(columns, metadata={"checksums": json.dumps(checksums)})
+        with replacing(self._path(key), durable=False) as path:
+            pq.write_table(table, path, use_dictionary=False, write_statistics=False)
 
     def get(self, key: str, names: Iterable[str] | None = None) -> Columns:
-        path = self._folder / f"{key}.parquet"
         try:
-            with pq.ParquetFile(path) as file:
-                table = file.read(None if names is None else list(names), use_threads=False)
-        except (OSError, pa.ArrowException) as error:
-            raise InputError(f"{path} is damaged ({error}). Delete it, and run again.") from error
-        return {name: np.array(table[name].to_numpy()) for name in table.column_names}
+            with pq.ParquetFile(self._path(key)) as file:
+                checksums = json.loads(file.schema_arrow.metadata[b"checksums"])
+                table = file.read(None if names is None else (names := list(names)), use_threads=False)
+            columns = {name: np.array(table[name].to_numpy()) for name in table.column_names}
+            expected = checksums if names is None else {name: checksums[name] for name in names}
+            if {name: self._checksum(key, values) for name, values in columns.items()} != expected:
+                raise ValueError("it does not match its checksums")
+        except MemoryError:
+            raise
+        except (OSError, KeyError, TypeError, ValueError, pa.ArrowException) as error:
+            raise InputError(f"{self._path(key)} is damaged ({error}). Run again.") from error
+        return columns
 
     def take(self, key: str) -> Columns:
         return self.get(key)
+
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{key}.parquet"
+
+    def _checksum(self, key: str, values: np.ndarray) -> int:
+        return zlib.crc32(values.tobytes(), zlib.crc32(f"{self._run} {key} {values.dtype}".encode()))
 
 
 def checkpoint_identity(folder: Path) -> dict[str, Any] | None:
     """What the run that began this checkpoint said of itself; None if none has."""
     try:
         if (folder / _MANIFEST).exists():
-            return dict(json.loads((folder / _MANIFEST).read_text(encoding="utf-8")))
-        if folder.exists() and any(not name.startswith(".") for name in os.listdir(folder)):
-            raise InputError(f"The checkpoint folder {folder} holds other files. Choose an empty or a new one.")
-    except InputError:
-        raise
-    except (OSError, TypeError, ValueError) as error:
+            return dict(json.loads((folder / _MANIFEST).read_text(encoding="utf-8-sig")))
+        others = folder.exists() and any(not name.startswith(".") for name in os.listdir(folder))
+    except OSError as error:
         raise InputError(f"{folder} cannot be used as a checkpoint folder: {error}") from error
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{folder / _MANIFEST} is damaged ({error}). Delete the folder or choose another.") from error
+    if others:
+        raise InputError(f"The checkpoint folder {folder} holds other files. Choose an empty or a new one.")
     return None
 
 
 def open_checkpoint(folder: Path, identity: dict[str, Any]) -> FolderStore:
-    """Begin a checkpoint, or go on with one whose `identity` is the same in every part."""
-    text, earlier = json.dumps(identity, indent=1), checkpoint_identity(folder)
+    """Begin a checkpoint, or go on with one whose `identity` and code are the same in every part."""
+    text, earlier = json.dumps(identity | {"tailwait's code": code.CHECKSUM}, indent=1), checkpoint_identity(folder)
     if earlier is None:
         with replacing(folder / _MANIFEST) as path:
             path.write_text(text, encoding="utf-8")
@@ -94,7 +122,7 @@ def open_checkpoint(folder: Path, identity: dict[str, Any]) -> FolderStore:
             f"The checkpoint in {folder} is from another run, which differs in: {', '.join(different)}."
             " Delete the folder or choose another."
         )
-    return FolderStore(folder)
+    return FolderStore(folder, hashlib.sha256(text.encode()).hexdigest())
 
 
 def joined(tiles: Iterator[Columns], by: tuple[str, str]) -> Columns:

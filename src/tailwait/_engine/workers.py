@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+from tailwait._engine.cluster import on_cluster
 from tailwait._errors import InputError, require
 from tailwait._options import check_whole
 
@@ -28,7 +29,7 @@ class Workers:
 
     def run(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
         """Yield each task's place in `tasks` and its result, in the order in which they finish."""
-        return self._on_threads(tasks) if self.client is None else self._on_dask(tasks)
+        return self._on_threads(tasks) if self.client is None else on_cluster(self.client, tasks)
 
     def map_here(self, function: Callable[[Any], _T], items: Iterable[Any]) -> Iterator[_T]:
         """`map` on this machine's threads, in order."""
@@ -52,28 +53,3 @@ class Workers:
                     yield running.pop(future), future.result()
         finally:
             pool.shutdown(cancel_futures=True)
-
-    def _on_dask(self, tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
-        from distributed import as_completed
-
-        waiting, finishing = enumerate(tasks), as_completed(loop=self.client.loop)
-        running: dict[Any, int] = {}
-        try:
-            while True:
-                # Each task carries its own events, so the scheduler can repeat it anywhere if a worker dies.
-                room = 3 * max(1, sum(self.client.nthreads().values())) - len(running)
-                for place, task in islice(waiting, max(room, 0)):
-                    future = self.client.submit(_call, task, pure=False)
-                    running[future] = place
-                    finishing.add(future)
-                if not running:
-                    return
-                for future in finishing.next_batch():
-                    yield running.pop(future), future.result()
-        finally:
-            if running:
-                self.client.cancel(list(running))
-
-
-def _call(task: Callable[[], _T]) -> _T:
-    return task()
