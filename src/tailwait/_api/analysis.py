@@ -27,14 +27,16 @@ from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
 from tailwait._options import Options, Span, Tails, Transforms
-from tailwait._result.collect import collect
+from tailwait._result.collect import check_room, collect
 from tailwait._result.error_notes import notes_on_errors
 from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_quantile
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.tables import event_times, group_members, series_table
+from tailwait._signals import stops_tidily
 
 
+@stops_tidily
 def analyze(
     data: Any,
     *,
@@ -183,6 +185,7 @@ def analyze(
     drivers = given_drivers(options.given, source, options)
     options = replace(options, given=drivers.names or None)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
+    check_room(len(pairs), options)
     places, site_notes = _sites(source, sites, options)
 
     found, notes = _events(source, options, pairs, how.workers)

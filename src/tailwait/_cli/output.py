@@ -1,5 +1,6 @@
 """Printing a result and writing its folder."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -7,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tailwait._cli.command import say
+from tailwait._cli.command import say, shell_line
 from tailwait._files import check_file
 
 if TYPE_CHECKING:
     from tailwait._api.result import Result
+    from tailwait._result.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -25,26 +27,52 @@ class Output:
         if self.graphml is not None:
             check_file(self.graphml)
         if self.out is not None:
-            from tailwait._result.folder import REPORT, check_writable
+            from tailwait._result.folder import check_writable
 
-            check_writable(self.out, ["pairs.csv", "series.csv", "links.csv", "links.graphml", REPORT])
+            check_writable(self.out)
 
     def deliver(self, analysed: "Result", command: str) -> None:
+        """Print the findings, then write them. One way failing, such as a closed pipe, does not cost the others."""
         from tailwait._api.result import findings_of
         from tailwait._cli.table import print_result
 
         result = replace(findings_of(analysed), command=command)
-
+        ways: list[Callable[[], None]] = [partial(print_result, result, self.top)]
         if self.out is not None:
-            from tailwait._result import storage
-            from tailwait._result.folder import REPORT
-            from tailwait._viz.report import write_report
-
-            storage.save(result, self.out, {REPORT: partial(write_report, result)})
+            ways.append(partial(_save, result, self.out))
         if self.graphml is not None:
-            from tailwait._result.network import write_graphml
+            ways.append(partial(_write_graph, analysed, self.graphml))
+        try_each(ways)
 
-            write_graphml(analysed.network(), self.graphml)
-        print_result(result, self.top)
-        if self.out is not None:
-            say(f"Saved in {self.out}. Open {self.out / REPORT} in a browser.")
+
+def try_each(ways: Iterable[Callable[[], None]]) -> None:
+    """Call them all, and then raise the first failure that is more than a reader who has stopped reading."""
+    failures: list[BaseException] = []
+    for way in ways:
+        try:
+            way()
+        except (Exception, SystemExit) as failure:  # Rich exits on a closed pipe
+            failures.append(failure)
+    if failures:
+        raise min(failures, key=lambda failure: isinstance(failure, SystemExit | BrokenPipeError))
+
+
+def _save(result: "Findings", folder: Path) -> None:
+    from tailwait._result import storage
+    from tailwait._result.folder import REPORT
+    from tailwait._viz.report import write_report
+
+    try:
+        storage.save(result, folder, {REPORT: partial(write_report, result)})
+    except Exception:
+        # The report takes the most memory and room, and can be made later from the tables.
+        storage.save(result, folder)
+        say(f"Saved in {folder}, without the report. To try it again: {shell_line(['report', str(folder)])}")
+        raise
+    say(f"Saved in {folder}. Open {folder / REPORT} in a browser.")
+
+
+def _write_graph(analysed: "Result", path: Path) -> None:
+    from tailwait._result.network import write_graphml
+
+    write_graphml(analysed.network(), path)

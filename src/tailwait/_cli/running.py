@@ -1,6 +1,5 @@
 """The flags that say how to run, as against what to compute."""
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from tailwait._cli.command import shell_line
 from tailwait._errors import InputError, require
 
 
@@ -36,4 +36,4 @@ class RunFlags:
 
     def command(self, seed: int) -> str:
         """The command line that repeats this run."""
-        return shlex.join(["tailwait", *sys.argv[1:], *([] if self.seed is not None else ["--seed", str(seed)])])
+        return shell_line([*sys.argv[1:], *([] if self.seed is not None else ["--seed", str(seed)])])

@@ -1,14 +1,13 @@
 """`tailwait simulate`."""
 
 import secrets
-import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tailwait._cli.command import say
+from tailwait._cli.command import say, shell_line
 from tailwait._cli.new_files import check_free, write_all
 from tailwait._errors import InputError
 from tailwait._text import counted, printable, spreadsheet_safe
@@ -107,7 +106,7 @@ def simulate(
     print(printable(f"Wrote {out} ({counted(len(places), 'site')}, {counted(len(data), 'step')}) and {sites_out}."))
     if method == "truncated":
         say("The truncated recipe is not the max-stable process: its tail is thinner, and varies by site.", "Note: ")
-    say(f"The seed was {seed}. Next: {shlex.join(['tailwait', 'analyze', str(out), '--sites', str(sites_out)])}")
+    say(f"The seed was {seed}. Next: {shell_line(['analyze', str(out), '--sites', str(sites_out)])}")
 
 
 def number_list(flag: str, text: str, kind: type) -> list[Any]:
@@ -148,8 +147,12 @@ def _write_data(data: "pd.DataFrame", path: Path, suffix: str) -> None:
     import pyarrow as pa
     from pyarrow import csv, parquet
 
+    from tailwait._result.export import csv_encoding
+
     table = pa.table({"time": data.index.to_numpy(), **{name: data[name].to_numpy() for name in data}})
     if suffix == ".csv":
-        csv.write_csv(table, path)
+        with open(path, "wb") as file:
+            file.write("".encode(csv_encoding(data.columns)))  # the byte order mark, if the names need one
+            csv.write_csv(table, file)
     else:
         parquet.write_table(table, path, use_dictionary=False)

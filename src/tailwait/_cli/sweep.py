@@ -7,6 +7,7 @@ from typer import Option
 
 from tailwait._cli.command import say
 from tailwait._cli.flags import AnalysisFlags, Files, number_or_word
+from tailwait._cli.output import try_each
 from tailwait._cli.reading import ReadFlags
 from tailwait._cli.running import RunFlags
 from tailwait._files import check_file, check_not_input, replacing
@@ -36,7 +37,10 @@ def sweep(
     rungs: list | None = None if quantiles is None else [number_or_word(item) for item in quantiles.split(",")]
     with running.keywords() as how:
         table = tailwait.sweep(data, quantiles=rungs, **flags.keywords(data.names), **how)
-    if out is not None:
-        with replacing(out) as path:
-            write_csv(table, path)
-    print_sweep(table, top)
+
+    def write() -> None:
+        if out is not None:
+            with replacing(out) as path:
+                write_csv(table, path)
+
+    try_each([lambda: print_sweep(table, top), write])

@@ -10,7 +10,20 @@ import pyarrow.parquet as pq
 
 from tailwait._engine.store import Columns, joined
 from tailwait._files import replacing
+from tailwait._memory import check_memory
+from tailwait._options import Options
 from tailwait._result.tables import pairs_table
+
+# The least that a row of the pairs table takes; Welch's test has half the columns.
+_BYTES_PER_PAIR, _BYTES_PER_WELCH_PAIR = 250, 120
+
+
+def check_room(n_pairs: int, options: Options) -> None:
+    """Refuse before the run a table that could not be held after it."""
+    if options.keep == "all":
+        each = _BYTES_PER_WELCH_PAIR if options.test == "welch" else _BYTES_PER_PAIR
+        remedy = 'Give keep="significant" (--keep significant), and stream= (--stream) for a file of every pair.'
+        check_memory(f"A table of all {n_pairs:,} pairs", n_pairs * each, remedy)
 
 
 def collect(

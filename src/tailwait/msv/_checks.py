@@ -1,15 +1,13 @@
 """Checks of the numbers that users hand to the model."""
 
 import math
-import os
-from contextlib import suppress
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tailwait._errors import InputError
+from tailwait._memory import check_memory
 
 
 def positive(name: str, value: Any) -> float:
@@ -109,16 +107,4 @@ def generator(rng: Any) -> np.random.Generator:
 
 
 def fits_in_memory(what: str, n_values: int, remedy: str) -> None:
-    """Refuse now: the system would grant the memory, and kill the process once it is used."""
-    need, have = 8 * n_values, _memory()
-    if need > 0.8 * have:
-        raise InputError(f"{what} would need {need / 1e9:,.1f} GB, and this machine has {have / 1e9:,.1f}. {remedy}")
-
-
-def _memory() -> int:
-    limits = []
-    with suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(OSError, ValueError):  # a container's share
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=2**40)
+    check_memory(what, 8 * n_values, remedy)
