@@ -101,7 +101,7 @@ def test_a_killed_worker_changes_nothing(data, expected, client, tmp_path, monke
     def put_and_kill(*arguments):
         put(*arguments)
         if victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, any signal kills
 
     monkeypatch.setattr(FolderStore, "put", put_and_kill)
     assert_same(tw.analyze(data, client=client, checkpoint=tmp_path, **OPTIONS), expected)
@@ -112,17 +112,17 @@ def test_a_killed_run_resumes_from_its_finished_tiles(data, expected, tmp_path):
     data.to_parquet(tmp_path / "data.parquet")
     folder = tmp_path / "work"
     program = f"""
-import os, signal, tailwait as tw
+import os, tailwait as tw
 from tailwait._engine.store import FolderStore
 put = FolderStore.put
 def put_or_die(store, key, columns):
     if "round3" in key:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(9)
     put(store, key, columns)
 FolderStore.put = put_or_die
 tw.analyze({str(tmp_path / "data.parquet")!r}, checkpoint={str(folder)!r}, **{OPTIONS})
 """
-    assert subprocess.run([sys.executable, "-c", program]).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 9
     (folder / "pairs-3.parquet").unlink()
     finished = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
     assert_same(tw.analyze(tmp_path / "data.parquet", quantile=0.95, checkpoint=folder), expected)
@@ -142,7 +142,7 @@ def test_a_checkpoint_from_another_run_is_refused(data, tmp_path):
 def test_ctrl_c_stops_a_long_run(data, expected, request):
     # A shell starts background jobs with Ctrl-C ignored.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    interrupt = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    interrupt = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
     request.addfinalizer(lambda: (interrupt.cancel(), signal.signal(signal.SIGINT, before)))
     interrupt.start()
     with pytest.raises(KeyboardInterrupt):
@@ -160,8 +160,10 @@ def test_an_install_with_nowhere_to_cache_compiles_says_so_and_works(tmp_path):
     program = "from tailwait._events.upcrossings import *; print(upcrossings(np.array([0, 9.0]), 0, 5, 3).steps)"
 
     def run(home):
-        env = {**os.environ, "HOME": str(home), "XDG_CACHE_HOME": str(home / "cache"), "NUMBA_CACHE_DIR": ""}
-        done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=env, capture_output=True, text=True)
+        # Each system finds the user's cache folder in its own way, and Windows not from the environment.
+        at_home = f"from numba.misc.appdirs import AppDirs; AppDirs.user_cache_dir = {str(home / 'cache')!r}; {program}"
+        env = os.environ | {"NUMBA_CACHE_DIR": ""}
+        done = subprocess.run([sys.executable, "-c", at_home], cwd=tmp_path, env=env, capture_output=True, text=True)
         assert done.stdout == "[1]\n"
         return "compiling" in done.stderr
 

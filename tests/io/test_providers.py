@@ -18,7 +18,7 @@ NAN = np.nan
 @pytest.fixture
 def save(tmp_path):
     def save(text, name="data.txt"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8", newline="")
         return tmp_path / name
 
     return save

@@ -46,7 +46,7 @@ def day(text, pattern="%Y-%m-%d"):
 def test_long_tables(raw, name, delimiter, key, time, pattern, variable):
     with pytest.raises(tw.InputError, match=f"{variable}.*--variable"):
         tw.read(raw / name)
-    rows = csv.DictReader((raw / name).read_text().splitlines(), delimiter=delimiter, skipinitialspace=True)
+    rows = csv.DictReader((raw / name).read_text("utf-8").splitlines(), delimiter=delimiter, skipinitialspace=True)
     expected = {
         (r[key], day(r[time], pattern)): float(r[variable])
         for r in rows
@@ -58,7 +58,7 @@ def test_long_tables(raw, name, delimiter, key, time, pattern, variable):
 @pytest.mark.parametrize("name", ["VIXCLS.csv", "fred_jpy_usd.csv", "eurofxref-hist.zip"])
 def test_wide_tables(raw, name):
     path = zipfile.Path(raw / name, "eurofxref-hist.csv") if name.endswith("zip") else raw / name
-    header, *rows = csv.reader(path.read_text().splitlines())
+    header, *rows = csv.reader(path.read_text("utf-8").splitlines())
     expected = {
         (title, date): float(cell)
         for date, row in ((day(row[0]), row) for row in rows)
@@ -69,21 +69,25 @@ def test_wide_tables(raw, name):
 
 
 def test_yfinance(raw):
-    fields, tickers, _, *rows = csv.reader((raw / "yfinance_6tickers_head.csv").read_text().splitlines())
+    fields, tickers, _, *rows = csv.reader((raw / "yfinance_6tickers_head.csv").read_text("utf-8").splitlines())
     low = [column for column, field in enumerate(fields) if field == "Low"]
     expected = {(tickers[c], day(row[0])): float(row[c]) for row in rows for c in low if row[c]}
     assert cells(tw.read(raw / "yfinance_6tickers_head.csv", variable="Low")) == expected
 
 
 def test_usgs(raw):
-    rows = [line.split("\t") for line in (raw / "streamflow_week3.txt").read_text().splitlines() if line[:4] == "USGS"]
+    rows = [
+        line.split("\t")
+        for line in (raw / "streamflow_week3.txt").read_text("utf-8").splitlines()
+        if line[:4] == "USGS"
+    ]
     assert cells(tw.read(raw / "streamflow_week3.txt")) == {(r[1], day(r[2])): float(r[3]) for r in rows}
 
 
 @pytest.mark.parametrize(("element", "divisor"), [("PRCP", 10), ("TMIN", 10), ("WT01", 1)])
 def test_ghcn_daily(raw, element, divisor):
     paths, expected = sorted(raw.glob("*.dly")), {}
-    for line in (line for path in paths for line in path.read_text().splitlines() if line[17:21] == element):
+    for line in (line for path in paths for line in path.read_text("utf-8").splitlines() if line[17:21] == element):
         for number in range(31):
             field = line[21 + 8 * number :][:8]
             if field[:5] != "-9999" and field[6] == " ":

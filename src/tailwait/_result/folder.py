@@ -112,7 +112,7 @@ def replace(
     except OSError as error:
         raise InputError(f"Could not save to {folder}: {error}. Any earlier result there is unchanged.") from error
     for name in foreign:
-        warn(f"{folder / name} is not part of a saved result and is left alone, so that table has no CSV copy.")
+        warn(f"{folder / name} is not part of a saved result, so it is left alone. Move it and save again for ours.")
     for name in sorted(_exports_of(earlier) - {*exports, *foreign}):
         if (folder / name).exists():
             warn(f"{folder / name} still shows the earlier result. Delete it, or write it again.")
