@@ -75,7 +75,7 @@ def test_older_noaa_layout(save):
         "GHCND:US1,A WA US,20120103,8000, ,G,W,117\n"
     )
     holds(tw.read(path, variable="PRCP"), "2012-01-01", **{"GHCND:US1": [5, NAN, NAN]})
-    holds(tw.read(path, layout="wide"), "2012-01-01", PRCP=[5, NAN, 8000], TMAX=[128, 106, 117])
+    holds(tw.read(path, layout="wide"), "2012-01-01", PRCP=[5, NAN, NAN], TMAX=[128, 106, 117])
 
 
 @pytest.mark.parametrize("by_ticker", [False, True])

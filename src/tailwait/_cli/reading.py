@@ -43,9 +43,7 @@ class ReadFlags:
     encoding: Annotated[str | None, _flag("NAME", "Encoding of a text file: cp1250, shift_jis.")] = None
     header_line: Annotated[int | None, _flag("N", "The line with the column names; 0 if there is none.")] = None
     sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None
-    keep_flagged: Annotated[bool, Option("--keep-flagged", help="Keep values that failed NOAA's quality checks.")] = (
-        False
-    )
+    keep_flagged: Annotated[bool, Option("--keep-flagged", help="Keep values that the file flags as bad.")] = False
 
     def open(self, files: list[str], timescale: str | None = None) -> Any:
         """The input, ready for `analyze`."""

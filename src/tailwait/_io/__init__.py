@@ -23,6 +23,7 @@ from tailwait._io.series.events import Binned, Events
 from tailwait._io.series.panel import Panel
 from tailwait._io.series.timetable import axis_with_timetable
 from tailwait._io.sites import read_sites
+from tailwait._io.tables.grid import grid_of
 from tailwait._io.time.spans import steps_in
 from tailwait._io.trials import trial_steps
 
@@ -31,6 +32,7 @@ __all__ = [
     "Events",
     "Panel",
     "axis_with_timetable",
+    "grid_of",
     "open_input",
     "prepare",
     "read",

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 _WORDS = ["na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>", "null", "none", "nd", "missing", "\\n"]
-_SIGNS = ["", "?", ".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"]
+_SIGNS = ["", "?", ".", "..", "...", "-", "--", "---", "--:--", "\N{EN DASH}", "\N{EM DASH}"]
 _ERRORS = ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!"]
 MISSING = frozenset(_WORDS + _SIGNS + _ERRORS)
 _SPACES = " \t\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"

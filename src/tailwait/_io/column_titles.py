@@ -17,31 +17,35 @@ def _meanings(**spellings: str) -> dict[str, str]:
 
 _TIME = set(
     _words("date dates time times datetime timestamp timestamps datum zeit zeitstempel fecha hora heure epoch")
-    + _words("yyyymmdd yyyymm onset")
+    + _words("yyyymmdd yyyymm yyyymmddhh yyyymmddhhmm yearmoda aaaammjj aaaammjjhh aaaamm onset dato tid tijd")
 )
 _WITH_TIME = set(_words("t in utc gmt local unix elapsed spike event mess observation valid stamp"))
+_PATTERNS = re.compile(r"(yyyy_mm(_dd)?|dd_mm_yyyy|mm_dd_yyyy|hh_mm|hhmm|hrmn)(_hh)?(_mm)?(_ss)?")
 _PERHAPS_TIME = set(_words("t data dt ts ds step steps sample samples frame index period tag jour s ms sec yr"))
 _COUNTERS = {"", *_words("unnamed_0 index level_0 id row no nr n")}
 _SERIES = _words(
     "series series_id site_no station_id stations_id stationid sdo_id station site_id site ticker symbol unit_id "
     "neuron_id neuron cluster_id cluster sensor_id sensor gauge_id gauge unique_id cell_id cell unit channel "
+    "spike_clusters spike_cluster spike_templates clusters senders sender "
     "electrode id code location currency stock asset station_name name city country region"
 )
 SURE_RANKS = _SERIES.index("unit")
 """Titles ranked before this name a series even when there is only one; "unit" may just say "mm"."""
 _VARIABLES = set(_words("variable element parameter datatype"))
 _PARTS = _meanings(
-    year="year yr yyyy yy jahr annee ano",
-    month="month mo mon mm monat mois mes",
-    day="day dy dd tag jour dia",
-    doy="doy day_of_year yday",
-    hour="hour hr hh stunde",
+    year="year yr yyyy yy jahr annee ano anno jaar",
+    month="month mo mon mm mnth mth monat mois mes mese maand",
+    day="day dy dd tag jour dia giorno dag",
+    doy="doy day_of_year dayofyear yday jday julian_day",
+    hour="hour hr hh stunde uur",
     minute="minute min mn",
     second="second sec ss",
 )
 _SITE_FIELDS = _meanings(
-    lat="lat latitude lat_deg latitude_deg lat_n latitude_n dec_lat_va geo_breite geobreite breite",
-    lon="lon long lng longitude lon_deg longitude_deg lon_e longitude_e dec_long_va geo_laenge geolaenge",
+    lat="lat latitude lat_deg latitude_deg lat_n latitude_n latitude_y "
+    "latitude_degrees_north dec_lat_va geo_breite geobreite breite",
+    lon="lon long lng longitude lon_deg longitude_deg lon_e longitude_e longitude_x "
+    "longitude_degrees_east dec_long_va geo_laenge geolaenge",
     x="x easting",
     y="y northing",
     z="z",
@@ -54,6 +58,20 @@ _SITE_FIELDS = _meanings(
 _BOOKKEEPING = re.compile(
     r"eor|qn(_\w+)?|qualitaets?_(niveau|byte)|struktur_version|\w+_attributes|\w+_flag|time_of_observation"
 )
+_MORE_COUNTERS = set(
+    _words("record rec recno rec_no recnum record_no record_number scan scan_number seq sequence counter line")
+    + _words("row_number row_no rownum rowid row_id obs idx num number sample_no sample_number reading lfd_nr")
+)
+_IDENTIFIER = re.compile(r"(\w+_)?(id|no|nr|num|number|code|serial|sn)|stn|sta|wmo|usaf|wban|num_poste|[a-z]{2,6}id")
+_HEIGHT = re.compile(r"(station_)?(elev|elevation|alt|alti|altitude|height|hoehe|depth|zlev)(_m)?")
+_SURE_FLAGS = set(
+    _words("flag flags qc qa qf qflag mflag sflag qcode qn qartod quality qual qualifier qualifiers attributes")
+    + _words("kvalitet kwaliteit qualitaet qualitat qualite calidad qualita gute")
+)
+_PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol completeness"))
+_WITH_FLAGS = set(_words("code codes data level control m s measurement source agg niveau byte value"))
+_DAYS_IN_A_TOTAL = re.compile(r"period_over_which|days_of_accumulation|accumulation_(days|period)")
+_VARIABLE_LIKE = re.compile(r"param|variab|element|measur|quantit|metric|indicator|statistic|type|unit|depth|level")
 
 
 @lru_cache(maxsize=4096)
@@ -66,6 +84,8 @@ def plain(title: object) -> str:
 
 def names_time(title: object) -> bool:
     """Whether a column so named holds times whatever its cells look like: "Date", "time_s", "year"."""
+    if _PATTERNS.fullmatch(plain(title)):
+        return True
     words = plain(title).split("_")
     rest = [word for word in words if word not in _TIME and word not in _WITH_TIME]
     if rest and (len(rest) > 1 or not rest[0].isalpha() or unit_of(f"t {rest[0]}") == "step"):
@@ -83,6 +103,61 @@ def may_count_rows(title: object) -> bool:
     return plain(title) in _COUNTERS
 
 
+def may_count(title: object) -> bool:
+    return may_count_rows(title) or plain(title) in _MORE_COUNTERS
+
+
+def names_identifier(title: object) -> bool:
+    """As STAID and "station number" do. So does Madrid, and the values must confirm it."""
+    return plain(title) in _SERIES[:SURE_RANKS] or _IDENTIFIER.fullmatch(plain(title)) is not None
+
+
+def names_height(title: object) -> bool:
+    return _HEIGHT.fullmatch(plain(title)) is not None
+
+
+def is_placeholder(title: str) -> bool:
+    """What a column is called in a file without a header."""
+    return title.startswith("column ") and title[7:].isdigit()
+
+
+def without_units(title: str) -> str:
+    """'Temp (°C)' and 'Temp, °C (sensor 4)' both become 'temp'."""
+    return plain(re.split(r"[(\[,]", title)[0])
+
+
+def may_flag(title: object) -> bool:
+    word = plain(title)
+    words = word.split("_")
+    named = not (_SURE_FLAGS.isdisjoint(words) and _PERHAPS_FLAGS.isdisjoint(words))
+    return named or (word[:1] == "q" and len(word) <= 7) or counts_days_in_a_total(word)
+
+
+def flag_title(title: str) -> tuple[bool, str]:
+    """Whether the title plainly says "flag", and what it names besides: "rr" in Q_RR and in QRR."""
+    words = plain(title).split("_")
+    sure = not _SURE_FLAGS.isdisjoint(words)
+    if not sure and _PERHAPS_FLAGS.isdisjoint(words):
+        return False, plain(title).removeprefix("q")
+    rest = [word for word in words if word not in _SURE_FLAGS and word not in _PERHAPS_FLAGS]
+    if all(word in _WITH_FLAGS or (word.isdigit() and "qn" in words) for word in rest):
+        return sure, ""
+    while rest[-1] in ("code", "agg"):
+        rest.pop()
+    return sure, "_".join(rest)
+
+
+def counts_days_in_a_total(title: object) -> bool:
+    """Where a gauge went unread, its next value covers several days, and a column says how many."""
+    return _DAYS_IN_A_TOTAL.search(plain(title)) is not None
+
+
+def may_describe(title: object) -> bool:
+    """Whether a column of numbers so named could be a counter, an identifier, a coordinate or a flag."""
+    place = site_field(title) is not None or names_height(title)
+    return place or may_count(title) or names_identifier(title) or may_flag(title)
+
+
 def series_rank(title: object) -> int | None:
     """How good a name this is for the column that tells series apart; 0 is best."""
     word = plain(title)
@@ -91,6 +166,10 @@ def series_rank(title: object) -> int | None:
 
 def names_variable(title: object) -> bool:
     return plain(title) in _VARIABLES
+
+
+def may_name_variable(title: object) -> bool:
+    return _VARIABLE_LIKE.search(plain(title)) is not None
 
 
 def is_bookkeeping(title: object) -> bool:

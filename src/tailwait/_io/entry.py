@@ -49,10 +49,12 @@ def read(
     Parameters
     ----------
     source
-        A local file, a folder, a list of files, or "-" for standard input. A DataFrame, array or
-        DataArray is accepted too, so that these options can be applied to it.
+        A local file, a folder, a list of files, or "-" for standard input. Whatever else `analyze`
+        takes is accepted too, so that these options can be applied to it: a pandas, polars or Arrow table,
+        an array, a mapping of Series, or an object of xarray, neo, pynapple or pynwb.
     variable
-        Which quantity to read, where each series has several: "PRCP", "Close".
+        Which quantity to read, where each series has several: "PRCP", "Close". For sorted spikes, the labels of
+        the units to keep: "good", "good,mua".
     columns
         The series to keep, in order.
     start, end
@@ -62,7 +64,7 @@ def read(
         "max", "min", "first" or "last".
     missing
         More words or numbers that mean missing. With "none" among them, numbers such as -999 are
-        no longer recognised unless listed.
+        no longer recognised unless listed. "Q_RR=1" means the values whose flag in column Q_RR is 1.
     calendar
         What absent times are. "continuous": missing steps. "trading": not steps. "rows": each row is one
         step, however the times are spaced. "auto" is "trading" for daily data without weekends and
@@ -77,7 +79,8 @@ def read(
     layout
         "wide" (a column per series), "long" (a row per series and time) or "events" (a row per event).
     time_column, series_column
-        The column of times ("none" if there is none), and the column of names in a long table.
+        The column of times ("none" if there is none), and the column of names in a long table. Two columns,
+        as in "row,col", name the cells of a grid.
     decimal, delimiter, encoding
         For text: "." or ","; the character between cells; a codec such as "cp1251".
     header_line
@@ -85,7 +88,7 @@ def read(
     sheet
         The sheet of a workbook.
     keep_flagged
-        Keep GHCN-Daily values that failed a quality check.
+        Keep values that the file flags as bad, or that lie outside its valid range.
 
     Returns
     -------
@@ -139,7 +142,7 @@ def _open(source: Any, options: ReadOptions) -> tuple[Panel | Events, ReadOption
     earlier = earlier_reading(source)
     if earlier is not None:
         options = earlier.options(options)
-    loaded = load(source, options)
+    loaded = load(source, options, read_before=earlier is not None)
     with naming(loaded.origin):
         if isinstance(loaded, EventLists):
             return events_from_lists(loaded, options), options

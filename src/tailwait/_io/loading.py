@@ -4,30 +4,29 @@ import os
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from tailwait._errors import InputError
 from tailwait._io import formats
-from tailwait._io.formats.netcdf import of_xarray
+from tailwait._io.formats import sorters
+from tailwait._io.formats.labelled_arrays import of_xarray
 from tailwait._io.options import ReadOptions, naming
-from tailwait._io.sources import files, memory
+from tailwait._io.sources import files, memory, objects, spike_trains
 from tailwait._io.tables.join import join
 from tailwait._io.tables.table import EventLists, NoSuchVariable, Table
 from tailwait._text import listed
 
 
-def load(source: Any, options: ReadOptions) -> Table | EventLists:
+def load(source: Any, options: ReadOptions, *, read_before: bool = False) -> Table | EventLists:
+    """`read_before` marks a frame that `read` made, so that its columns are known to be series."""
     paths = source if isinstance(source, list | tuple) else [source]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         return _of_files([os.path.expanduser(path) for path in paths], options)
     with naming(""):
-        if isinstance(source, pd.Series | pd.DataFrame) or (
-            isinstance(source, np.ndarray) and source.dtype.names and source.ndim == 1
-        ):
-            return memory.of_frame(pd.DataFrame(source), options)
-        if hasattr(source, "dims"):
+        if (lists := spike_trains.event_lists(source)) is not None:
+            return lists
+        if all(hasattr(source, name) for name in ("dims", "coords", "indexes")):
             return of_xarray(source, options)
+        if (frame := objects.as_frame(source)) is not None:
+            return memory.of_frame(frame, options, all_series=read_before)
         return memory.of_array(source, "Array", checked=options.layout != "wide")
 
 
@@ -35,7 +34,13 @@ def _of_files(paths: list[str], options: ReadOptions) -> Table | EventLists:
     parts: list[Table | EventLists] = []
     notes: list[str] = []
     lacking: dict[str, InputError] = {}
-    for path in dict.fromkeys(paths):
+    paths = list(dict.fromkeys(sorters.folder_of(path) or path for path in paths))
+    for path in paths:
+        with files.reading(path):
+            whole = formats.read_folder(path, options)
+        if whole is not None:
+            parts.append(replace(whole, origin=path))
+            continue
         for file in files.expand(path, notes):
             try:
                 with files.reading(file.name):

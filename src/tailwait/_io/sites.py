@@ -12,6 +12,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles, formats
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.sources import files
+from tailwait._io.tables import grid
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import folded, note_on_lookalikes
 from tailwait._text import counted, listed
@@ -66,7 +67,7 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
         loose = {}
     best: tuple[tuple[int, bool], int, list[str]] = ((0, False), 0, [])
     for column, title in enumerate(sheet.header):
-        if column_titles.site_field(title) in _COORDINATES:
+        if column_titles.site_field(title) in _COORDINATES or (best[0][0] and title.startswith(grid.PREFIX)):
             continue
         labels = [w if w in exact else loose.get(folded(w), w) for w in sheet.words(column)]
         score = (len(exact.intersection(labels)), not (unnamed_index and column == 0))

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -36,6 +36,8 @@ class Length:
     count: float
     unit: str | None
     """None for a bare number, which is in the units of the data's own times."""
+    is_rate: bool = field(default=False, compare=False)
+    """Whether it was written as one: 500Hz."""
 
     @property
     def seconds(self) -> float:
@@ -64,7 +66,7 @@ def parse_length(value: Any, keyword: str) -> Length:
     elif (match := _LENGTH.fullmatch(str(value).strip().lower())) and "MS" not in str(value):
         count, word = float(match[1] or 1), match[2]
         if word == "hz" and count:
-            length = Length(1 / count, "second")
+            length = Length(1 / count, "second", is_rate=True)
         elif word in _UNITS or (match[1] and not word):
             length = Length(count, _UNITS.get(word))
     if length is None or not 0 < length.count < math.inf:

@@ -3,7 +3,7 @@
 import re
 
 from tailwait._errors import InputError
-from tailwait._io.formats import binary, delimited, excel, ghcn, netcdf, rdb
+from tailwait._io.formats import binary, delimited, edf, excel, ghcn, netcdf, rdb, sorters, train_lines
 from tailwait._io.formats.decoding import decode
 from tailwait._io.options import ReadOptions
 from tailwait._io.sources.files import File
@@ -19,13 +19,13 @@ _EDF = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}[ \d]\d\D\d\d\D(\d\d|yy)")
 def read(file: File, options: ReadOptions) -> list[Table | EventLists]:
     """The tables in a file: one, but for a USGS file with several sites."""
     if file.head.startswith(_NETCDF):
-        return [netcdf.read_netcdf(file, options)]
+        return [_netcdf_or_nwb(file, options)]
     if file.head.startswith(b"\x93NUMPY"):
         return [binary.read_npy(file, options)]
     if file.head.startswith(b"PAR1") and b"\0" in file.head:
         return [binary.read_parquet(file, options)]
     if _EDF.match(file.head):
-        return [binary.read_edf(file, options)]
+        return [edf.read(file, options)]
     if file.head.startswith(_WORKBOOK):
         return [layout.interpret(*excel.read(file, options))]
     text, notes = decode(file.read(), options)
@@ -33,7 +33,27 @@ def read(file: File, options: ReadOptions) -> list[Table | EventLists]:
         return [ghcn.read(text, options)]
     if rdb.recognises(text):
         return list(rdb.read(text, options))
+    if train_lines.recognises(text, options):
+        return [train_lines.read(text)]
     return [layout.interpret(*delimited.read(text, options, notes))]
+
+
+def read_folder(path: str, options: ReadOptions) -> Table | EventLists | None:
+    """A folder whose files make sense only together; None for any other path."""
+    if sorters.folder_of(path) is not None:
+        return sorters.read_folder(path, options)
+    return binary.read_parquet_dataset(path, options) if binary.is_parquet_dataset(path) else None
+
+
+def _netcdf_or_nwb(file: File, options: ReadOptions) -> Table | EventLists:
+    """Both are HDF5 inside. The name only says which to try first."""
+    if not (file.name.lower().endswith(".nwb") and file.head.startswith(b"\x89HDF")):
+        try:
+            return netcdf.read_netcdf(file, options)
+        except InputError:
+            if not sorters.is_nwb(file):
+                raise
+    return sorters.read_nwb(file, options)
 
 
 def read_labels(file: File) -> Sheet:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -14,13 +15,16 @@ from pyarrow import csv as arrow_csv
 
 from tailwait._errors import InputError
 from tailwait._io import cells, column_titles, limits
-from tailwait._io.formats import dialect, heading
+from tailwait._io.formats import dialect, heading, sections
 from tailwait._io.formats.heading import Heading, Row
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables.sheet import Sheet, text_column
 from tailwait._text import counted
 
 _FOOTNOTES = 30
+_PREAMBLE_BYTES = 2**16
+_MOST_BREAKS = 2000
+"""A file with more empty lines than this is double-spaced, and is searched no further for a second table."""
 _NULLS = ["", "NA", "N/A", "NaN", "nan", "null", ".", "#N/A"]
 _LATER_COMMENT = re.compile(b"\n" + heading.COMMENT.encode() + b"[^\n]*")
 
@@ -35,15 +39,29 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     rows = [(number, dialect.split(line, delimiter)) for number, line in lines]
     head = heading.find(rows, options, labels=labels)
     sample = [row for number, row in rows if number > head.line and not heading.is_comment(row)]
-    body, footnotes = _body(text, head, dict(lines).get(head.header_line), delimiter)
+    header = dict(lines).get(head.header_line)
     mark = options.decimal or cells.decimal_mark(cell for row in sample[:50] for cell in row[: heading.LOOKED_AT])
+    padded = delimiter != " " and any(f'{delimiter} "' in line for _, line in lines)  # PyArrow cannot skip padding.
+    plain = not (labels or options.missing_words or (mark is None and delimiter == ";"))
+    typed = _plain_columns(head, sample) if plain else []
+    body, footnotes, again = _body(text, head, header, delimiter)
+    table = None if padded or not typed else _even(body, delimiter, head, sample, typed, mark or ".")
+    # Where every value is a number and the header does not recur, no other table can be hiding.
+    if (
+        (table is None or again)
+        and sample
+        and not labels
+        and (other := _second_table(text, head, sample[0], delimiter))
+    ):
+        text, table, notes = text[: other[0]], None, [*notes, other[1]]
+        body, footnotes, _ = _body(text, head, header, delimiter)
     notes = notes + heading.footnote_note(footnotes) + _commented_out(text, head, delimiter)
-    table = None
-    if delimiter == " " or not any(f'{delimiter} "' in line for _, line in lines):  # PyArrow cannot skip padding.
-        plain = not (labels or options.missing_words or (mark is None and delimiter == ";"))
-        table = _even(body, delimiter, head, sample, _plain_columns(head, sample) if plain else [], mark or ".")
+    if table is None and not padded:
+        table = _even(body, delimiter, head, sample, [], ".")
     if table is None:
         table = _ragged(body, delimiter, head, notes)
+        if table.num_columns > len(head.titles):
+            head = replace(head, titles=[*head.titles, f"column {table.num_columns}"])
     columns = [_series(column) for column in table.columns[: len(head.titles)]]
 
     def place(row: int) -> str:
@@ -52,7 +70,24 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     form = f"{dialect.DELIMITERS.get(delimiter, repr(delimiter))}-separated text" if len(columns) > 1 else "text"
     form += " with decimal commas" if mark == "," else ""
     sheet = Sheet(head.titles, columns, form, place, mark, dot_is_decimal=delimiter != ";", notes=notes)
-    return head.finish(sheet, options)
+    above = text[: min(_offset(text, max(0, head.header_line - 1) if head.header_line else head.line), _PREAMBLE_BYTES)]
+    return head.finish(replace(sheet, preamble=above.decode(errors="ignore")), options)
+
+
+def _second_table(text: bytes, head: Heading, first: list[str], delimiter: str) -> tuple[int, str] | None:
+    """Where the first table ends, and a note on the next."""
+    start, stream = _offset(text, head.line), io.BytesIO(text)
+    # A table ends at an empty line, at its header again or, if its rows start with figures, at a line that does not.
+    signs = [rb"[ \t,;]*\n", re.escape(delimiter.join(head.titles).encode())]
+    if first[0][:1].isdigit() and head.kinds[0] != "text":
+        signs.append(rb'[ \t"]*[,;\t]?[ \t"]*[A-Za-z]')
+    line, done = head.line + 1, start
+    for match in islice(re.compile(rb"\n(?=" + b"|".join(signs) + rb")").finditer(text, start), _MOST_BREAKS):
+        line, done = line + text.count(b"\n", done, match.end()), stream.seek(match.end())
+        rows = ((n, dialect.split(raw.decode().rstrip("\n"), delimiter)) for n, raw in enumerate(stream, line))
+        if (note := sections.second_table(head, first, rows)) and text[start:done].strip():
+            return done, note
+    return None
 
 
 def _offset(text: bytes, n_lines: int) -> int:
@@ -62,8 +97,11 @@ def _offset(text: bytes, n_lines: int) -> int:
     return start
 
 
-def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tuple[pa.Buffer, list[list[str]]]:
-    """The data lines. Lines that are not data are emptied rather than removed, to keep the numbering."""
+def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tuple[pa.Buffer, list[list[str]], bool]:
+    """The data lines, the footnotes, and whether the header recurs.
+
+    Lines that are not data are emptied rather than removed, to keep the numbering.
+    """
     start = _offset(text, head.line)
     end, footnotes = len(text), list[list[str]]()
     while end > start and len(footnotes) < _FOOTNOTES:
@@ -76,7 +114,7 @@ def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tup
     repeated = b"\n" + header.encode().removeprefix(b"#") + b"\n" if header else None
     again = repeated is not None and heading.kind(head.titles[-1]) == "text" and text.find(repeated, start, end) >= 0
     if not (again or delimiter == " " or text.find(b"#", start, end) >= 0):
-        return pa.py_buffer(text).slice(start, end - start), footnotes
+        return pa.py_buffer(text).slice(start, end - start), footnotes, False
     body = _LATER_COMMENT.sub(b"\n", b"\n" + text[start:end])
     if again and repeated is not None:
         body = body.replace(repeated, b"\n\n")
@@ -85,7 +123,7 @@ def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tup
         while b"  " in body:
             body = body.replace(b"  ", b" ")
         body = body.replace(b"\n ", b"\n").replace(b" \n", b"\n").removesuffix(b" ")
-    return pa.py_buffer(body).slice(1), footnotes
+    return pa.py_buffer(body).slice(1), footnotes, again
 
 
 def _commented_out(text: bytes, head: Heading, delimiter: str) -> list[str]:
@@ -119,8 +157,6 @@ def _even(
     """The fast way. None unless all rows have one length, with nothing beyond the header's columns."""
     width = max(len(head.titles), Counter(map(len, sample)).most_common(1)[0][0] if sample else 0)
     table = _arrow(body, delimiter, width, typed, mark)
-    if table is None and typed:
-        table = _arrow(body, delimiter, width, [], ".")
     extra = [] if table is None else table.columns[len(head.titles) :]
     return None if any(cells.trimmed(column).unique().to_pylist() != [""] for column in extra) else table
 
@@ -170,8 +206,9 @@ def _records(body: pa.Buffer, delimiter: str, head: Heading) -> Iterator[Row]:
 
 
 def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) -> pa.Table:
-    """The slow way, for rows of unequal length."""
-    width, needed = len(head.titles), heading.filled(head.titles)
+    """The slow way, for rows of unequal length. With no header, some rows may end in a flag that others lack."""
+    needed, spare = heading.filled(head.titles), column_titles.is_placeholder(head.titles[-1])
+    width = len(head.titles) + spare
     short: list[int] = []
     last = 0
 
@@ -179,11 +216,14 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
         nonlocal last
         for last, row in _records(body, delimiter, head):
             trimmed = [cells.trim(cell) for cell in row]
-            if heading.filled(trimmed) > width or (delimiter == " " and len(row) < needed and any(trimmed)):
+            flagged = spare and heading.filled(trimmed) == width and heading.kind(trimmed[width - 1]) == "text"
+            if heading.filled(trimmed) > width - spare + flagged or (
+                delimiter == " " and len(row) < needed and any(trimmed)
+            ):
                 raise InputError(
-                    f"line {head.line + last:,} has {counted(len(row), 'cell')} but the header has {width:,}. Correct "
-                    f"the line (a stray separator, or a decimal comma without quotes?), or set {option('delimiter')} "
-                    f"or {option('header_line')}."
+                    f"line {head.line + last:,} has {counted(len(row), 'cell')} but the header has "
+                    f"{len(head.titles):,}. Correct the line (a stray separator, or a decimal comma without quotes?), "
+                    f"or set {option('delimiter')} or {option('header_line')}."
                 )
             if len(row) < needed and any(trimmed):
                 short.append(last)
@@ -201,4 +241,6 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
             "The cells lacking were taken to be the last ones, and are missing."
         )
     columns = [pa.chunked_array([chunk[c] for chunk in chunks], pa.large_string()) for c in range(width)]
-    return pa.table(columns, names=[str(column) for column in range(width)])
+    if spare and columns[-1].unique().to_pylist() in ([], [""]):
+        columns.pop()
+    return pa.table(columns, names=[str(column) for column in range(len(columns))])

@@ -3,13 +3,13 @@
 import re
 import zipfile
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
 from tailwait._errors import InputError, require
 from tailwait._io import cells, limits
-from tailwait._io.formats import heading
+from tailwait._io.formats import heading, sections
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources.files import File
@@ -38,13 +38,28 @@ def read(file: File, options: ReadOptions, *, labels: bool = False) -> tuple[She
     first = ((n, _words(row[left:])) for n, row in filled if n >= (options.header_line or 0))
     head = heading.find(list(islice(first, 200)), options, labels=labels)
     data = [(number, row[left:]) for number, row in enumerate(grid[: filled[-1][0]], 1) if number > head.line]
+    notes = []
+    if not labels and (other := _second_table(head, data)):
+        data, notes = data[: other[0]], [other[1]]
     footnotes: list[list[str]] = []
     while len(data) > 1 and len(footnotes) < 30 and head.is_footnote(_words(data[-1][1])):
         footnotes.insert(0, _words(data.pop()[1]))
     data = [(number, row) for number, row in data if not (isinstance(row[0], str) and heading.is_comment(row))]
     columns = [_column([row[c] for _, row in data]) for c in range(len(head.titles))]
-    form, notes = f"workbook, sheet {printable(name)}", heading.footnote_note(footnotes)
-    return head.finish(Sheet(head.titles, columns, form, lambda row: f"row {data[row][0]:,}", notes=notes), options)
+    form, notes = f"workbook, sheet {printable(name)}", notes + heading.footnote_note(footnotes)
+    above = "\n".join(" ".join(_words(row)) for row in grid[: head.header_line - 1 if head.header_line else head.line])
+    sheet = Sheet(head.titles, columns, form, lambda row: f"row {data[row][0]:,}", notes=notes, preamble=above)
+    return head.finish(sheet, options)
+
+
+def _second_table(head: heading.Heading, data: list[tuple[int, list[Any]]]) -> tuple[int, str] | None:
+    """How many rows the first table has, and a note on the next."""
+    wordy = (place for place, (_, row) in enumerate(data) if place and all(isinstance(cell, str) for cell in row))
+    for end in islice(wordy, 200):
+        rows = ((number, _words(row)) for number, row in data[end : end + sections.MOST_LINES])
+        if note := sections.second_table(head, _words(data[0][1]), rows):
+            return end, note
+    return None
 
 
 def _words(row: list[Any]) -> list[str]:
@@ -83,10 +98,28 @@ def _check_extent(file: File) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 with archive.open(name) as member:
-                    corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-                width = sum((letter - 64) * 26**k for k, letter in enumerate(corner[1][::-1])) if corner else 0
-                if corner and width * int(corner[2]) > limits.WORKBOOK_CELLS:
+                    column, row = _corner(member)
+                width = sum((letter - 64) * 26**k for k, letter in enumerate(column[::-1]))
+                if width * row > limits.WORKBOOK_CELLS:
                     raise InputError(
-                        f"a sheet reaches cell {corner[1].decode()}{int(corner[2])}, past the limit of "
+                        f"a sheet reaches cell {column.decode()}{row}, past the limit of "
                         f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save the table as CSV."
                     )
+
+
+def _corner(sheet: IO[bytes]) -> tuple[bytes, int]:
+    """The last column and row, as the sheet states them or else as its cells show."""
+    text = sheet.read(4096)
+    if stated := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', text):
+        return stated[1], int(stated[2])
+    column, row = b"A", 0
+    # calamine has a limit of its own, but counts from the first cell. From A1, that is enough.
+    text = b"" if b' r="A1"' in text else text
+    while text:
+        # A sheet of 26 columns cannot reach the limit, so only longer names are looked for.
+        columns = re.findall(rb' r="([A-Z]{2,3})\d', text)
+        column = max({column, *columns}, key=lambda letters: (len(letters), letters))
+        row = max([row, *map(int, re.findall(rb' r="[A-Z]*(\d+)"', text[-(2**16) :]))])
+        more = sheet.read(2**22)
+        text = more and text[-32:] + more
+    return column, row

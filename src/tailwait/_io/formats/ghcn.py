@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, quoted
-from tailwait._io.tables import long
+from tailwait._io.tables import flags, long
 from tailwait._io.tables.table import Table, choose_variable
 from tailwait._io.time import date_text
 
@@ -42,8 +42,11 @@ def read(text: bytes, options: ReadOptions) -> Table:
     if not exists.any():
         raise InputError("no line has a valid date. Download the file again.")
     stations, names = pd.factorize(np.array([line[:11].decode() for line in lines], object))
-    notes: list[str] = []
-    values = long.without_flagged(values[exists], fields["flags"][exists, 1] != b" ", options, notes)
+    values, notes = values[exists], []
+    failed = (fields["flags"][exists, 1] != b" ") & ~np.isnan(values)
+    if failed.any() and not options.keep_flagged:
+        values[failed] = np.nan
+        notes.append(flags.left_out_note(int(failed.sum()), flags.NOAA))
     table = long.pivot(
         list(names),
         np.repeat(stations, 31)[exists],

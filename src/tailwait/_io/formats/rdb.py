@@ -18,6 +18,11 @@ _WIDTHS = r"[0-9]*[sdnSDN](\t[0-9]*[sdnSDN])+\t?"
 _PARAMETER = re.compile(r"[0-9]+_(([0-9]{5})(?:_[0-9]{5})?)")
 """A time series' own number, the parameter (00060 is discharge) and the statistic (00003 is the mean)."""
 _NO_VALUE = {"ice", "eqp", "ssn", "bkw", "dis", "dry", "fld", "mnt", "pr", "rat", "zfl", "tst", "pmp", "***"}
+_NO_FLOW = {"zfl", "dry"}
+"""Measurements of a discharge, which is then 0. A stage or a temperature has no value then."""
+_DISCHARGE = ("00060", "00061", "30208", "30209")
+_ZONES = {"GST": "+10:00", "CHST": "+10:00", "ZP-11": "-11:00", "HDT": "-09:00", "ADT": "-03:00"}
+"""As USGS uses them, for Guam and Samoa among others. Elsewhere GST is Gulf time, so only this reader knows it."""
 
 _Block = tuple[list[str], list[tuple[int, list[str]]]]
 
@@ -74,11 +79,16 @@ def _sheet(block: _Block, variable: tuple[str, int] | None) -> Sheet:
     titles, rows = block
     columns = {title: [row[c] for _, row in rows] for c, title in enumerate(titles)}
     if "tz_cd" in columns and "datetime" in columns:
-        columns["datetime"] = [f"{t} {zone}" for t, zone in zip(columns["datetime"], columns["tz_cd"], strict=True)]
+        zones = (_ZONES.get(zone.upper(), zone) for zone in columns["tz_cd"])
+        columns["datetime"] = [f"{time} {zone}" for time, zone in zip(columns["datetime"], zones, strict=True)]
     columns = {title: cells for title, cells in columns.items() if not title.endswith("_cd")}
     notes = []
     if variable is not None:
         values = [row[variable[1]] for _, row in rows]
+        discharge = any(code in _DISCHARGE for code in variable[0].split("_"))
+        if discharge and (dry := [value for value in values if value.lower() in _NO_FLOW]):
+            notes.append(f"Read {counted(len(dry), 'value')} marked {listed(sorted(set(dry)))} as a flow of 0.")
+            values = ["0" if value.lower() in _NO_FLOW else value for value in values]
         columns = {title: cells for title, cells in columns.items() if not _PARAMETER.fullmatch(title)}
         columns[variable[0]] = ["" if value.lower() in _NO_VALUE else value for value in values]
         if marked := [value for value in values if value.lower() in _NO_VALUE]:

@@ -11,6 +11,7 @@ import pandas as pd
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, naming, option, quoted
+from tailwait._io.sources import objects, spike_trains
 from tailwait._io.sources.memory import of_frame
 from tailwait._io.tables.table import EventLists, locate, unique_names
 from tailwait._io.time import event_bins, row_selection, working_days
@@ -19,6 +20,8 @@ from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per
 from tailwait._text import counted, listed, printable
 
 _STEPS_PER_TIMESCALE = 10
+_GIVE_A_RATE = f"as in {option('step', '30000Hz')}, and any longer step with {option('resample')}"
+_IF_SAMPLES = f"If they count samples or milliseconds, give their rate, {_GIVE_A_RATE}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +59,12 @@ class Events:
     times
         A mapping from each series' name to its event times (numbers or datetimes, in any order), a list
         of such arrays, or a DataFrame with one row per event: a column of times and a column of names.
+        neo's spike trains, pynapple's TsGroup and pynwb's units table keep their names and units.
     step
         The resolution of the analysis: a number in the units of the times, or a length such as "5ms" or
         "1day" (bare numeric times are then taken as seconds). Events of one series within a step count
         once. By default 1 for whole numbers, a day for dates, and otherwise the longest round step that
-        merges at most 1% of the events.
+        merges at most 1% of the events. With a rate such as "30000Hz", whole numbers are sample numbers.
     start, stop
         When observation began and ended; by default at the first and the last event.
 
@@ -75,8 +79,11 @@ class Events:
 
     def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
         with naming(""):
-            self._times = _collect(times)
-            self._on_axis = _bin(self._times, None if step is None else parse_length(step, "step"), start, stop)
+            lists, length = _collect(times), None if step is None else parse_length(step, "step")
+            lists = _at_rate(lists, length)
+            self._times = lists.times
+            binned = _bin(self._times, length, start, stop)
+            self._on_axis = replace(binned, notes=lists.notes + binned.notes, file_notes=lists.notes)
 
     @property
     def names(self) -> list[str]:
@@ -102,25 +109,34 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
     if options.columns:
         names = [names[place] for place in locate(options.columns, names, "series", "columns")]
     step = options.step if options.resample is None else options.resample
+    if options.step is not None and options.resample is not None:
+        lists = _at_rate(_checked(lists), parse_length(options.step, "step"))
     events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
     sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
-    notes = lists.notes + events._on_axis.notes  # noqa: SLF001
-    events._on_axis = replace(events._on_axis, origin=lists.origin, sites=sites, notes=notes, file_notes=lists.notes)  # noqa: SLF001
+    binned = binned_events(events)
+    notes, file_notes = lists.notes + binned.notes, lists.notes + binned.file_notes
+    events._on_axis = replace(binned, origin=lists.origin, sites=sites, notes=notes, file_notes=file_notes)  # noqa: SLF001
     return events
 
 
-def _collect(times: Any) -> dict[str, pd.Index]:
-    if isinstance(times, pd.DataFrame):
-        lists = of_frame(times, ReadOptions(layout="events"))
-        assert isinstance(lists, EventLists)
-        times = lists.times
-    elif isinstance(times, pd.Series):
+def _collect(times: Any) -> EventLists:
+    if (lists := spike_trains.event_lists(times)) is not None:
+        return _checked(lists)
+    if isinstance(times, pd.Series):
         times = times.to_dict()
     elif isinstance(times, list | tuple | np.ndarray):
         times = dict(enumerate(times))
-    if not isinstance(times, Mapping):
+    if isinstance(times, Mapping):
+        return _checked(EventLists(dict(zip(unique_names(times), times.values(), strict=True))))
+    if (frame := objects.as_frame(times)) is None:
         raise InputError("tw.Events takes a mapping from names to event times, a list of arrays or a DataFrame.")
-    series = {name: _one_series(name, v) for name, v in zip(unique_names(times), times.values(), strict=True)}
+    found = of_frame(frame, ReadOptions(layout="events"))
+    assert isinstance(found, EventLists)
+    return _checked(EventLists(found.times))
+
+
+def _checked(lists: EventLists) -> EventLists:
+    series = {name: _one_series(name, values) for name, values in lists.times.items()}
     filled = {name: index for name, index in series.items() if len(index)}
     if not filled:
         raise InputError("there are no events.")
@@ -130,10 +146,30 @@ def _collect(times: Any) -> dict[str, pd.Index]:
             f"the times of {listed(list(kinds.values()))} are of different kinds. Use numbers throughout, "
             "or datetimes that all have a time zone, or that all have none."
         )
-    return series
+    return replace(lists, times=spike_trains.in_one_unit(series))
+
+
+def _are_counts(series: Mapping[str, pd.Index]) -> bool:
+    """Whether the times are whole numbers of no stated unit, as sample numbers are."""
+    filled = [index for index in series.values() if len(index)]
+    bare = all(index.dtype.kind in "iuf" and unit_of(index.name) == "step" for index in filled)
+    return bare and all(index.dtype.kind != "f" or (index.to_numpy() % 1 == 0).all() for index in filled)
+
+
+def _at_rate(lists: EventLists, length: Length | None) -> EventLists:
+    """Whole numbers beside a rate are sample numbers. As seconds they would have no use for so fine a step."""
+    if length is None or not length.is_rate or length.seconds >= 1 or not _are_counts(lists.times):
+        return lists
+    rate = float(f"{1 / length.seconds:.12g}")
+    times = {name: pd.Index(index.to_numpy(np.float64) / rate, name="time_s") for name, index in lists.times.items()}
+    note = (
+        f"Read the times as sample numbers at {rate:g} Hz. If they are seconds, give a length: {option('step', '1ms')}."
+    )
+    return replace(lists, times=times, notes=[*lists.notes, note])
 
 
 def _one_series(name: str, values: Any) -> pd.Index:
+    values = spike_trains.times_of(values)
     if np.ndim(values) != 1:
         raise InputError(f"the events of {quoted(name)} must be a flat list of times, one list per series.")
     index = pd.Index(values)
@@ -151,7 +187,7 @@ def _one_series(name: str, values: Any) -> pd.Index:
 def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any) -> Binned:
     sample = next(index for index in series.values() if len(index))
     ends = [
-        None if end is None else row_selection.bound(end, sample, word)
+        None if end is None else row_selection.bound(_in_unit_of(sample, end), sample, word)
         for end, word in ((start, "start"), (stop, "end"))
     ]
     if ends[0] is not None and ends[1] is not None and not ends[0] < ends[1]:
@@ -162,7 +198,7 @@ def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: A
     binned = (_bin_dates if isinstance(sample, pd.DatetimeIndex) else _bin_numbers)(inside, length, ends)
     n_given, n_inside = sum(map(len, series.values())), sum(map(len, inside.values()))
     merged, step = n_inside - sum(map(len, binned.steps)), binned.axis.duration(1)
-    notes = []
+    notes = list(binned.notes)
     if length is None and binned.axis.duration(1) not in ("1 step", "1 day"):
         notes.append(f"Event times were put on steps of {step}. Choose another length with {option('step')}.")
     if n_given > n_inside:
@@ -187,6 +223,12 @@ def fine_enough(binned: Binned, timescale: Any) -> Binned:
     return replace(finer, origin=binned.origin, sites=binned.sites, notes=[*binned.file_notes, *finer.notes])
 
 
+def _in_unit_of(times: pd.Index, end: Any) -> Any:
+    """A start or stop that carries a unit, as a number in the unit of the times."""
+    unit = spike_trains.unit_carried(end) if times.dtype.kind in "iuf" else None
+    return end if unit is None else Length(float(getattr(end, "magnitude", end)), unit).counted_in(unit_of(times.name))
+
+
 def _between(index: pd.Index, start: Any, stop: Any) -> pd.Index:
     index = index if start is None else index[index >= start]
     return index if stop is None else index[index <= stop]
@@ -208,17 +250,25 @@ def _lay_out(
 
 def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
     unit = unit_of(next(index.name for index in series.values() if len(index)))
+    notes = []
     if unit == "step" and length is not None and length.unit is not None:
         unit = "second"
+        if any(index.name == "sample" for index in series.values()) and _are_counts(series):
+            raise InputError(f"the times are sample numbers. Give their rate, {_GIVE_A_RATE}.")
+        if length.seconds < 1 and _are_counts(series):
+            notes.append(f"The times are whole numbers, and were read as seconds. {_IF_SAMPLES}")
     arrays = [index.to_numpy(np.int64 if index.dtype.kind in "iu" else None) for index in series.values()]
-    ruler, steps, n_steps = _lay_out(arrays, length.counted_in(unit) if length else None, ends, None)
+    try:
+        ruler, steps, n_steps = _lay_out(arrays, length.counted_in(unit) if length else None, ends, None)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *notes])) from None
 
     def label(places: np.ndarray) -> pd.Index:
         return pd.Index(ruler.origin + places * ruler.step)
 
     size = step_in_words(ruler.step, unit)
     seconds = ruler.step * SECONDS[unit] if unit in SECONDS else None
-    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label)
+    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label, notes)
 
 
 def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:

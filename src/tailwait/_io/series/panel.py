@@ -54,7 +54,7 @@ def build(table: Table, options: ReadOptions) -> Panel:
     found = scan_values(table.fetch, table.names, table.index, options)
     if not found.n_values:
         raise InputError("every value is missing.")
-    table = replace(table, fetch=found.masking(table.fetch), notes=table.notes + found.notes)
+    table = replace(table, fetch=found.masking(table.fetch), notes=table.notes + table.late() + found.notes)
     rules = even_steps.Rules(options.calendar)
     if options.resample is not None:
         rules = replace(rules, step=parse_length(options.resample, "resample"))

@@ -37,11 +37,15 @@ class ValueScan:
         return masked if self.codes else fetch
 
 
-def scan_values(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions) -> ValueScan:
+def scan_values(
+    fetch: Fetch, names: list[str], index: pd.Index, options: ReadOptions, proven: frozenset[float] = frozenset()
+) -> ValueScan:
+    """A series that has no value but one of the `proven` codes, those found in other series, is all missing."""
     found = ValueScan(np.zeros(len(index), bool))
     stated = missing_codes.spellings(options.missing_numbers)
     masked: Counter[float] = Counter()
     doubtful: dict[str, float] = {}
+    constants: set[float] = set()
     for series in batches(np.arange(len(names)), len(index), small=True):
         block = fetch(series)
         lows, highs = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
@@ -49,6 +53,9 @@ def scan_values(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOp
             codes = stated[np.isin(stated, row)].tolist() if stated.size else []
             if options.finds_codes and missing_codes.worth_a_look(row, low, high):
                 guessed, unsure = missing_codes.find(row[~np.isin(row, codes)] if codes else row)
+                if low == high and not guessed and not codes:
+                    guessed, unsure = ([low], []) if low in proven else (guessed, unsure)
+                    constants.add(low)
                 masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
                 doubtful.update([(names[number], value) for value in unsure])
                 codes += guessed
@@ -63,6 +70,8 @@ def scan_values(fetch: Fetch, names: list[str], index: pd.Index, options: ReadOp
         found.observed |= present.any(axis=0)
         found.n_values += int(np.count_nonzero(present))
         found.checksum = checksum(block, found.checksum)
+    if not proven and (shared := constants.intersection(code for codes in found.codes.values() for code in codes)):
+        return scan_values(fetch, names, index, options, frozenset(shared))
     found.notes = _notes(masked, found.notes, doubtful)
     return found
 

@@ -22,7 +22,9 @@ from tailwait._text import listed, printable
 
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _DATA = re.compile(
-    r".*\.(csv|tsv|tab|txt|dat|asc|rdb|dly|xls[xmb]?|ods|parquet|pq|npy|nc4?|cdf|edf|bdf|gz|bz2|xz|zip)|[^.]+", re.I
+    r".*\.(csv|tsv|tab|txt|dat|asc|rdb|dly|xls[xmb]?|ods|parquet|pq|npy|nc4?|cdf|edf|bdf|nwb|day|zrxp?|gz|bz2|xz|zip)"
+    r"|[^._][^.]*",  # A name such as _SUCCESS is a writer's marker.
+    re.I,
 )
 _ABOUT_DATA = re.compile(r"(readme|licen[cs]e|metadat|beschreibung).*|(.*[-_])?(sites|stations)\.\w+", re.I)
 
@@ -83,6 +85,8 @@ def expand(path: str, notes: list[str]) -> Iterator[File]:
 def _data_files(names: list[str], folders: set[str], where: str, notes: list[str]) -> list[str]:
     """Those of a folder's or an archive's files that hold series."""
     bare = {name: PurePath(name).name for name in sorted(names)}
+    if {"spike_times.npy", "spike_clusters.npy"} <= set(bare.values()):  # They would pass for two series.
+        raise InputError("these are a spike sorter's files. Unpack them into one folder, and read that folder.")
     chosen = [n for n, base in bare.items() if n not in folders and _DATA.fullmatch(base)]
     chosen = [name for name in chosen if not _ABOUT_DATA.fullmatch(bare[name])] or (chosen if len(names) == 1 else [])
     if not chosen:

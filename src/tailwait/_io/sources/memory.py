@@ -9,23 +9,24 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.tables import layout
+from tailwait._io.sources import objects
+from tailwait._io.tables import layout, roles
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, from_array, from_columns, unique_names
+from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time.row_labels import as_times
 from tailwait._text import listed
 
 
 def of_array(data: Any, form: str = "array", *, checked: bool = True) -> Table:
+    if not objects.is_bare_array(data):
+        raise objects.unknown(data)
     try:
         values = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=np.float64)
         if values.dtype == object:
             values = values.astype(np.float64)
     except (TypeError, ValueError):
-        raise InputError(
-            f"cannot use this {type(data).__name__}: expected a DataFrame, a (time, series) array of numbers, a "
-            "DataArray, tw.Events or a path. For lists of event times, use tw.Events(...)."
-        ) from None
+        raise objects.unknown(data) from None
     if values.dtype.kind not in "biuf":
         raise InputError(f"the array holds {values.dtype}, not real numbers.")
     if values.ndim == 1:
@@ -49,7 +50,10 @@ def _check_orientation(n_rows: int, n_columns: int) -> None:
         )
 
 
-def of_frame(frame: pd.DataFrame, options: ReadOptions, form: str = "DataFrame") -> Table | EventLists:
+def of_frame(
+    frame: pd.DataFrame, options: ReadOptions, form: str = "DataFrame", *, all_series: bool = False
+) -> Table | EventLists:
+    """With `all_series`, no column of numbers is taken for a counter, a flag or the like."""
     if isinstance(frame.columns, pd.DatetimeIndex | pd.PeriodIndex):
         raise InputError("the data look transposed: the columns are dates. Time must run down the rows; pass data.T.")
     if frame.empty:
@@ -62,7 +66,8 @@ def of_frame(frame: pd.DataFrame, options: ReadOptions, form: str = "DataFrame")
     if frame.columns.nlevels == 2:
         frame, options = _one_field(frame, options), replace(options, variable=None)
     if _is_plain(frame, counted_rows, options):
-        return _of_numbers(frame, options, form)
+        table = _of_numbers(frame, options, form)
+        return table if all_series else _without_other_columns(table, frame, options)
     if options.time_column != "none" and (not counted_rows or (index.name and index.name == options.time_column)):
         return _with_index(frame, options, form)
     loaded = layout.interpret(replace(Sheet.of_frame(frame), form=form), options)
@@ -111,6 +116,14 @@ def _of_numbers(frame: pd.DataFrame, options: ReadOptions, form: str) -> Table:
     notes: list[str] = []
     fetch = from_columns(column, len(frame)) if len(frame) > 50_000 else columns
     return Table(unique_names(frame.columns), as_times(frame.index, options, notes), fetch, form, notes=notes)
+
+
+def _without_other_columns(table: Table, frame: pd.DataFrame, options: ReadOptions) -> Table:
+    if not any(column_titles.may_describe(title) for title in frame.columns if isinstance(title, str)):
+        return table
+    when, every = Timing(replace(Sheet.of_frame(frame), form=table.layout), table.index, []), [*range(frame.shape[1])]
+    about = roles.find(when, every)
+    return layout.of_series(when, every, about, replace(options, layout="wide"), table.notes) if about else table
 
 
 def _one_field(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:

@@ -26,6 +26,7 @@ def join(parts: list[Table | EventLists], origin: str, options: ReadOptions) -> 
             f"{printable(lists[0].origin)} holds event times and {printable(tables[0].origin)} holds series. "
             "Give files of one kind."
         )
+    lists = _told_apart(lists)
     tables = _renamed(_on_one_clock(tables)) if tables else []
     sites = [part.sites for part in tables or lists if part.sites is not None]
     known = pd.concat(sites).groupby(level=0, sort=False).first() if sites else None
@@ -51,6 +52,17 @@ def _stems(origins: list[str]) -> list[str]:
         if len(set(stems)) == len(set(origins)):
             return stems
     return origins
+
+
+def _told_apart(parts: list[EventLists]) -> list[EventLists]:
+    """Unit 3 of one probe is not unit 3 of another."""
+    told = []
+    for part, stem in zip(parts, _stems([part.origin for part in parts]), strict=True):
+        if part.numbered:
+            sites = None if part.sites is None else part.sites.add_prefix(f"{stem}/", axis=0)
+            part = replace(part, times={f"{stem}/{name}": index for name, index in part.times.items()}, sites=sites)
+        told.append(part)
+    return told
 
 
 def _join_lists(parts: list[EventLists]) -> EventLists:
@@ -95,7 +107,12 @@ def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
     layout = listed(list(dict.fromkeys(table.layout for table in tables)), 1)
     if (n_files := len({table.origin for table in tables})) > 1:
         layout = f"{counted(n_files, 'file')} joined on time ({layout})"
-    return Table(names, index, from_columns(column, len(index)), layout, variable=tables[0].variable, named=True)
+
+    def late() -> list[str]:
+        return _notes([replace(table, notes=table.late()) for table in tables])
+
+    fetch = from_columns(column, len(index))
+    return Table(names, index, fetch, layout, variable=tables[0].variable, named=True, late=late)
 
 
 def _shared(tables: list[Table]) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import long, series_column, time_columns
+from tailwait._io.tables import long, repeats, roles, series_column, time_columns
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, unique_names
 from tailwait._io.tables.time_columns import Timing
@@ -28,6 +28,8 @@ _VALUES_TO_SHOW_ALL_RISE = 10
 """Fewer will do when every column must rise."""
 _STEP_JITTER, _SHARE_OF_SINGLE_STEPS = 1.3, 0.5
 """A clock moves by its shortest step, within this factor, on over this share of the rows. A running total does not."""
+_SHARE_OF_EQUAL_INTERVALS = 0.3
+"""Even a record with gaps, or by months, has one interval on this share of its rows."""
 _MOST_TIED_TIMES = 0.5
 """Event times are mostly distinct: no more than this share repeat an earlier one."""
 _FEWEST_REPEATED_NAMES = 0.8
@@ -42,10 +44,13 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
     when = time_columns.find(sheet, options)
     sheet = when.sheet
-    rest = [c for c in range(len(sheet.header)) if c not in when.used and not _counts_rows(sheet, c)]
-    key = series_column.find(when, rest, options)
-    if key is not None:
-        return long.interpret(when, key, [c for c in rest if c != key], options)
+    rest = [c for c in range(len(sheet.header)) if c not in when.used]
+    if 0 in rest and _counts_rows(sheet) and sheet.header[0] not in (options.columns or ()):
+        rest.remove(0)
+        if column_titles.plain(sheet.header[0]) not in ("", "unnamed_0", "index", "level_0") and not options.columns:
+            sheet.notes.extend(roles.note(sheet, {0: roles.COUNTER}))
+    if keys := series_column.find(when, rest, options):
+        return long.interpret(when, keys, [c for c in rest if c not in keys], options)
     if options.layout == "long":
         raise InputError(f"no column names the series. Say which does with {option('series_column')}.")
     if options.layout == "events" or (when.used and not rest):
@@ -57,9 +62,9 @@ def _is_transposed(sheet: Sheet) -> bool:
     return len(sheet.header) > _DATE_TITLES and all(map(date_text.is_date, sheet.header[-_DATE_TITLES:]))
 
 
-def _counts_rows(sheet: Sheet, column: int) -> bool:
+def _counts_rows(sheet: Sheet) -> bool:
     """A spreadsheet's or pandas' row numbers."""
-    if column > 0 or not column_titles.may_count_rows(sheet.header[0]) or sheet.kind(0) != "number":
+    if not column_titles.may_count_rows(sheet.header[0]) or sheet.kind(0) != "number":
         return False
     try:
         values = sheet.numbers(0, ReadOptions())
@@ -73,46 +78,78 @@ def _counts_rows(sheet: Sheet, column: int) -> bool:
 
 def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
     sheet, notes = when.sheet, list(when.sheet.notes)
-    if options.layout == "auto" and when.used:
-        series_column.refuse_numbered_series(when, rest)
-    if options.layout == "wide" and not options.columns:
-        about = [c for c in rest if _describes_a_station(sheet, c)]
-        rest = [c for c in rest if c not in about]
-        if about:
-            notes.append(
-                f"Left out {listed([sheet.header[c] for c in about])}, taken for labels and flags. "
-                f"To keep any, list the series with {option('columns')}."
-            )
+    if when.used:
+        repeats.refuse_mixed_rows(when, rest, options)
     if other_times := [c for c in rest if when.used and _is_another_time(when, c, options)]:
         rest = [c for c in rest if c not in other_times]
         notes.append(
             f"Took the time from {quoted(sheet.header[when.used[0]] or f'column {when.used[0] + 1}')} and left out "
             f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
         )
-    titles = [sheet.header[c] or f"column {c + 1}" for c in rest]
-    if options.layout == "auto" and _begin_with_the_months(titles):
+    about = roles.find(when, rest)
+    if options.layout == "wide":
+        about = {c: roles.IDENTIFIER for c in rest if _describes_a_station(sheet, c)} | about
+    values = [c for c in rest if c not in about] or rest
+    if options.layout == "auto" and not options.columns:
+        _refuse_other_shapes(when, values, options)
+    if options.layout == "auto" and not when.used:
+        _refuse_event_columns(sheet, rest, options)
+        if sheet.form != "DataFrame" and options.time_column is None and options.step is None:
+            notes.append(f"No column holds times, so each row is one step. Give its length with {option('step')}.")
+    return of_series(when, rest, about, options, notes)
+
+
+def of_series(when: Timing, rest: list[int], about: dict[int, str], options: ReadOptions, notes: list[str]) -> Table:
+    """A series of each of the `rest`, but for those that are `about` the rows and are not asked for by name."""
+    titles = {c: when.sheet.header[c] or f"column {c + 1}" for c in rest}
+    asked = {str(name).strip().casefold() for name in options.columns or [options.variable or ""]}
+    kept = [c for c in rest if c not in about or titles[c].casefold() in asked] or rest
+    values = [c for c in kept if c not in about]
+    if not options.columns and options.variable is None:
+        notes += roles.note(when.sheet, {c: role for c, role in about.items() if c not in kept})
+    when, variable = roles.without_remark_rows(when, kept, about), None
+    sheet, names = when.sheet, [titles[c] for c in kept]
+    one_instrument = column_titles.are_prices(names) and options.layout == "auto" and not options.columns
+    if options.variable is not None or one_instrument:
+        chosen = choose_variable(names, options.variable)
+        kept, names, variable = [kept[chosen]], [names[chosen]], names[chosen]
+        if column_titles.without_units(variable) == column_titles.plain(options.variable):
+            variable = options.variable  # Files that add their own sensor to the title hold one variable.
+    wanted = [c for c in kept if titles[c].casefold() in asked] if options.columns else kept
+    screened = roles.screened(when, wanted, values, about, options, notes)
+
+    def read(series: int) -> np.ndarray:
+        return screened[kept[series]] if kept[series] in screened else sheet.numbers(kept[series], options)
+
+    # Text is parsed once, and only for the series that are asked for.
+    parsed = cache(read)
+    fetch = from_columns(lambda s: read(s) if sheet.is_numeric(kept[s]) else parsed(s), sheet.n_rows)
+    layout = f"{sheet.form}, wide" + (f", {printable(variable)}" if variable else "")
+    places = [c for c, role in about.items() if role == roles.COORDINATE and len(kept) == 1]
+    sites = long.sites_of(sheet, places, np.zeros(sheet.n_rows, int), names)[0] if places else None
+    return Table(unique_names(names), when.local(options), fetch, layout, sites=sites, notes=notes, variable=variable)
+
+
+def _refuse_other_shapes(when: Timing, values: list[int], options: ReadOptions) -> None:
+    sheet = when.sheet
+    if _begin_with_the_months([sheet.header[c] for c in values[:12]]):
         raise InputError(
             "the columns are the months of one series. Give each month a row, or compare the months as "
             f"series with {option('layout', 'wide')}."
         )
-    variable = None
-    one_instrument = column_titles.are_prices(titles) and options.layout == "auto" and not options.columns
-    if options.variable is not None or one_instrument:
-        chosen = choose_variable(titles, options.variable)
-        rest, titles, variable = [rest[chosen]], [titles[chosen]], titles[chosen]
+    words = [sheet.header[c] for c in values if sheet.kind(c) == "text"]
+    if words and when.used and options.variable is None and _are_irregular(when.index):
+        raise InputError(
+            f"the times are irregular and {listed(words)} hold text, as in a list of events. If each row is an event, "
+            f"say {option('layout', 'events')}; if not, list the series with {option('columns')}."
+        )
 
-    def read(series: int) -> np.ndarray:
-        return sheet.numbers(rest[series], options)
 
-    # Text is parsed once, and only for the series that are asked for.
-    parsed = cache(read)
-    fetch = from_columns(lambda s: read(s) if sheet.is_numeric(rest[s]) else parsed(s), sheet.n_rows)
-    if not when.used and options.layout == "auto":
-        _refuse_event_columns(sheet, rest, options)
-        if sheet.form != "DataFrame" and options.time_column is None and options.step is None:
-            notes.append(f"No column holds times, so each row is one step. Give its length with {option('step')}.")
-    layout = f"{sheet.form}, wide" + (f", {printable(variable)}" if variable else "")
-    return Table(unique_names(titles), when.local(options), fetch, layout, notes=notes, variable=variable)
+def _are_irregular(times: pd.Index) -> bool:
+    if len(times) < _VALUES_TO_SHOW_ALL_RISE or times.dtype == object:
+        return False
+    ordered = times.sort_values()
+    return (ordered[1:] - ordered[:-1]).value_counts().max() < _SHARE_OF_EQUAL_INTERVALS * len(times)
 
 
 def _begin_with_the_months(titles: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Tables with a row per series and time, or a row per event."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,49 +10,160 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables import grid, repeats, roles
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import EventLists, Table, choose_variable, note_on_lookalikes
+from tailwait._io.tables.table import EventLists, Table, choose_variable, members, note_on_lookalikes
 from tailwait._io.tables.time_columns import Timing
+from tailwait._io.time.row_labels import word
 from tailwait._io.time.row_selection import align
-from tailwait._text import counted, listed, printable
+from tailwait._text import listed, printable
+
+_VALUE_TITLES = ("value", "data_value", "obs_value", "wert", "valeur")
+_AND = "&"
+"""Joins the parts of a `variable` that takes several choices: "PRCP&mean"."""
 
 
-def interpret(when: Timing, key: int, rest: list[int], options: ReadOptions) -> Table | EventLists:
+def interpret(when: Timing, keys: list[int], rest: list[int], options: ReadOptions) -> Table | EventLists:
+    """`keys` name the series: one column, or the two of a grid."""
     if not when.used:
         raise InputError(f"no column holds times. Say which does with {option('time_column')}.")
-    when, variable = _one_element(when, rest, options)
-    sheet = when.sheet
-    codes, names = _labels(sheet, key)
-    sheet.notes.extend(note_on_lookalikes(names, "series"))
-    times = when.local(options, codes)
-    sites, described = _sites(sheet, rest, codes, names)
-    values = [c for c in rest if c not in described and _holds_values(sheet, c, options)]
-    # Text that is neither a name nor a place may be values that cannot be read.
-    unexplained = [c for c in rest if c not in described and not _is_label(sheet.header[c])]
-    values = values or unexplained
-    if options.variable is None:  # SDMX, as the ECB writes it, has a column of values among many attributes.
-        values = [c for c in values if sheet.header[c] == "OBS_VALUE"] or values
+    choice = _Choice(when, options.variable)
+    for column in rest:
+        if column_titles.names_variable(when.sheet.header[column]) and when.sheet.kind(column) == "text":
+            choice.keep_one(column)
+            break
+    about = roles.find(choice.when, rest)
+    found = _Series.of(choice.when, keys, rest, options)
+    values = _value_columns(choice, [c for c in rest if c not in found.described], about, options)
     if options.layout == "events" or (options.layout == "auto" and not values):
-        return _events(sheet, key, rest, times, codes, names, sites)
+        return _events(choice.when.sheet, keys[0], rest, found)
     if not values:
         raise InputError(f"no column holds values. If each row is an event, say {option('layout', 'events')}.")
-    titles = [sheet.header[c] for c in values]
-    if len(names) == 1 < len(titles) and options.variable is None:
-        raise InputError(
-            f"{quoted(names[0])} has {len(titles)} variables: {listed(titles, 30)}. Choose one with "
-            f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
-        )
-    column = values[choose_variable(titles, options.variable if variable is None else None)]
+    if choice.tell_rows_apart(found, [c for c in rest if len(values) > 1 or c not in values], options):
+        found = _Series.of(choice.when, keys, rest, options)
+        values = [c for c in values if c not in choice.columns] or values
+    sheet = choice.when.sheet
+    column = choice.value_column(values, found.names)
     if sheet.kind(column) == "text" and not options.missing_words:
         raise InputError(
             f"column {quoted(sheet.header[column])} holds text, not values. Correct it, name the words that mean "
             f"missing with {option('missing')}, or if each row is an event, say {option('layout', 'events')}."
         )
-    numbers, notes = sheet.numbers(column, options), list(sheet.notes)
-    numbers = without_flagged(numbers, _failed_checks(sheet, column, times), options, notes)
-    variable = variable or sheet.header[column]
-    layout = f"{sheet.form}, long, {printable(variable)} by {printable(sheet.header[key])}"
-    return replace(pivot(names, codes, times, numbers, layout, options), sites=sites, notes=notes, variable=variable)
+    notes = sheet.notes + note_on_lookalikes(found.names, "series")
+    screened = roles.screened(choice.when, [column], values, about, options, notes)
+    numbers = screened[column] if screened else sheet.numbers(column, options)
+    variable = _AND.join(choice.made) or sheet.header[column]
+    by = " and ".join(printable(sheet.header[key]) for key in keys)
+    table = pivot(
+        found.names, found.codes, found.times, numbers, f"{sheet.form}, long, {printable(variable)} by {by}", options
+    )
+    return replace(table, sites=found.sites, notes=notes, variable=variable)
+
+
+class _Series(NamedTuple):
+    """The series of a long table."""
+
+    codes: np.ndarray
+    """Of each row."""
+    names: list[str]
+    times: pd.Index
+    sites: pd.DataFrame | None
+    described: list[int]
+    """The columns that went into the sites."""
+
+    @classmethod
+    def of(cls, when: Timing, keys: list[int], rest: list[int], options: ReadOptions) -> "_Series":
+        sheet = when.sheet
+        if len(keys) == 1:
+            codes, names = _labels(sheet, keys[0])
+            return cls(codes, names, when.local(options, codes), *sites_of(sheet, rest, codes, names))
+        codes, names, along = _cells(sheet, keys)
+        sites, described = sites_of(sheet, keys + rest, codes, names)
+        return cls(codes, names, when.local(options, codes), grid.with_grid(sites, along, names), described)
+
+
+class _Choice:
+    """Uses `variable` to choose among the rows, where a column says what each holds, and then among the columns."""
+
+    def __init__(self, when: Timing, variable: str | None) -> None:
+        self.when = when
+        self.made: list[str] = []
+        self.columns: list[int] = []
+        whole = variable is None or variable in when.sheet.header
+        self._wanted = ([] if variable is None else [variable]) if whole else str(variable).split(_AND)
+
+    def keep_one(self, column: int) -> None:
+        """Keep the rows that have the chosen word in this column."""
+        coded = self.when.sheet.text(column).dictionary_encode()
+        words, title = coded.dictionary.to_pylist(), self.when.sheet.header[column]
+        known = {word.casefold() for word in words}
+        if _AND.join(self._wanted).casefold() in known:
+            self._wanted = [_AND.join(self._wanted)]
+        wanted = next((one for one in self._wanted if one.strip().casefold() in known), None)
+        strangers = [one for one in self._wanted if one not in self.when.sheet.header]
+        if wanted is None and len(words) > 1 and not strangers:
+            example = _AND.join([*self.made, next(filter(None, words)), *self._wanted])
+            raise InputError(
+                f"there are {len(words)} variables: {listed(words, 30)}, as {quoted(title)} tells the rows apart. "
+                f"Choose one, as in {option('variable', example)}."
+            )
+        chosen = choose_variable(words, wanted if wanted is not None else next(iter(strangers), None))
+        self._wanted = [one for one in self._wanted if one != wanted and (wanted is not None or one not in strangers)]
+        self.when = self.when.keep_rows(np.asarray(coded.indices) == chosen)
+        self.made.append(words[chosen])
+        self.columns.append(column)
+
+    def tell_rows_apart(self, found: _Series, rest: list[int], options: ReadOptions) -> bool:
+        """Choose among rows of one series and time. Returns whether a column tells them apart."""
+        sheet = self.when.sheet
+        telling = repeats.telling_columns(sheet, [found.times, found.codes], rest)
+        titles = [sheet.header[c] for c in telling]
+        strangers = [one for one in self._wanted if one not in sheet.header]
+        if not telling and strangers:  # Among several files, one may have only the variable that is wanted.
+            labels = [c for c in rest if column_titles.may_name_variable(sheet.header[c]) and c not in self.columns]
+            telling = [c for c in labels if sheet.text(c).unique().to_pylist() == strangers[:1]][:1]
+        elif telling and options.resample and not strangers and not any(map(column_titles.may_name_variable, titles)):
+            example = _AND.join([*self.made, next(filter(None, sheet.words(telling[0]))), *self._wanted])
+            sheet.notes.append(
+                f"Resampling combined rows that differ in {listed(titles)}. If they measure different things, "
+                f"choose one, as in {option('variable', example)}."
+            )
+            self.columns += telling
+            return True
+        for column in telling:
+            self.keep_one(column)
+        return bool(telling)
+
+    def value_column(self, values: list[int], names: list[str]) -> int:
+        titles = [self.when.sheet.header[c] for c in values]
+        if self._wanted:
+            return values[choose_variable(titles, _AND.join(self._wanted))]
+        if self.made:
+            plain = [c for c in values if column_titles.plain(self.when.sheet.header[c]) in _VALUE_TITLES]
+            if len(plain or values) > 1:
+                raise InputError(
+                    f"{listed(titles, 30)} could each hold the values. Choose one, as in "
+                    f"{option('variable', _AND.join([*self.made, titles[0]]))}."
+                )
+            return (plain or values)[0]
+        if len(names) == 1 < len(titles):
+            raise InputError(
+                f"{quoted(names[0])} has {len(titles)} variables: {listed(titles, 30)}. Choose one with "
+                f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
+            )
+        return values[choose_variable(titles, None)]
+
+
+def _value_columns(choice: _Choice, rest: list[int], about: dict[int, str], options: ReadOptions) -> list[int]:
+    sheet = choice.when.sheet
+    asked = {"value", *map(column_titles.plain, [options.variable, *str(options.variable).split(_AND)])}
+    measured = [c for c in rest if c not in about and _holds_values(sheet, c)]
+    values = [c for c in rest if c in measured or column_titles.plain(sheet.header[c]) in asked]
+    # Text that is neither a name nor a place may be values that cannot be read.
+    values = values or [c for c in rest if not _is_label(sheet.header[c]) and about.get(c) != roles.COUNTER]
+    if options.variable is None:  # SDMX, as the ECB writes it, has a column of values among many attributes.
+        values = [c for c in values if sheet.header[c] == "OBS_VALUE"] or values
+    return values
 
 
 def pivot(
@@ -59,19 +171,15 @@ def pivot(
 ) -> Table:
     """A table from one (series, time, value) per record. It is only ever dense a block at a time."""
     index, rows = align(times, codes, names, options)
-    members = _members(codes, len(names))
+    owned = members(codes, len(names))
 
     def fetch(series: np.ndarray) -> np.ndarray:
         block = np.full((len(series), len(index)), np.nan)
         for row, number in zip(block, series, strict=True):
-            row[rows[members[number]]] = values[members[number]]
+            row[rows[owned[number]]] = values[owned[number]]
         return block
 
     return Table(names, index, fetch, layout, named=True)
-
-
-def _members(codes: np.ndarray, n_series: int) -> list[np.ndarray]:
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=n_series))[:-1])
 
 
 def _labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
@@ -83,15 +191,17 @@ def _labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
     return codes, names
 
 
-def _one_element(when: Timing, rest: list[int], options: ReadOptions) -> tuple[Timing, str | None]:
-    """Where a column says which variable each row holds, keep the chosen one's rows."""
-    sheet = when.sheet
-    for column in rest:
-        if column_titles.names_variable(sheet.header[column]) and sheet.kind(column) == "text":
-            codes, names = _labels(sheet, column)
-            chosen = choose_variable(names, options.variable)
-            return Timing(sheet.keep_rows(codes == chosen), when.index[codes == chosen], when.used), names[chosen]
-    return when, None
+def _cells(sheet: Sheet, keys: list[int]) -> tuple[np.ndarray, list[str], dict[str, np.ndarray]]:
+    """Each row's cell of a grid, the cells' names, and their coordinates along each dimension."""
+    for key in keys:
+        _labels(sheet, key)  # Refuses an empty cell.
+    rows = pd.MultiIndex.from_arrays([sheet.natural(key) for key in keys])
+    codes, cells = rows.factorize()
+    along = {sheet.header[key]: cells.get_level_values(level).to_numpy() for level, key in enumerate(keys)}
+    # Degrees are spelled as in a NetCDF grid, so that both give a cell one name.
+    spell = [str if column_titles.site_field(title) in ("lat", "lon") else word for title in along]
+    names = ["_".join(how(value) for how, value in zip(spell, cell, strict=True)) for cell in cells]
+    return codes, names, along
 
 
 def _is_label(title: str) -> bool:
@@ -99,16 +209,16 @@ def _is_label(title: str) -> bool:
     return known or column_titles.is_bookkeeping(title) or column_titles.names_variable(title)
 
 
-def _holds_values(sheet: Sheet, column: int, options: ReadOptions) -> bool:
+def _holds_values(sheet: Sheet, column: int) -> bool:
     title = sheet.header[column]
-    if column_titles.plain(title) in ("value", column_titles.plain(options.variable)):
-        return True
     label = column_titles.series_rank(title) is not None and sheet.share_whole(column) == 1
     other = label or column_titles.is_bookkeeping(title)
     return sheet.kind(column) in ("number", "empty") and not other and not title.upper().startswith("MESS_DATUM")
 
 
-def _sites(sheet: Sheet, rest: list[int], codes: np.ndarray, names: list[str]) -> tuple[pd.DataFrame | None, list[int]]:
+def sites_of(
+    sheet: Sheet, rest: list[int], codes: np.ndarray, names: list[str]
+) -> tuple[pd.DataFrame | None, list[int]]:
     """Coordinates and names that are the same on all of a series' rows."""
     first = np.unique(codes, return_index=True)[1]
     is_first = np.isin(np.arange(len(codes)), first)
@@ -123,20 +233,15 @@ def _sites(sheet: Sheet, rest: list[int], codes: np.ndarray, names: list[str]) -
     for pair in (("lat", "lon"), ("x", "y")):
         if not all(isinstance(fields.get(name), np.ndarray) for name in pair):
             fields = {name: values for name, values in fields.items() if name not in pair}
+    if "lon" in fields:
+        fields["lon"] = grid.wrapped(fields["lon"])
     return (pd.DataFrame(fields, index=names) if fields else None), used
 
 
-def _events(
-    sheet: Sheet,
-    key: int,
-    rest: list[int],
-    times: pd.Index,
-    codes: np.ndarray,
-    names: list[str],
-    sites: pd.DataFrame | None,
-) -> EventLists:
-    lists = {name: times[rows] for name, rows in zip(names, _members(codes, len(names)), strict=True)}
-    notes = list(sheet.notes)
+def _events(sheet: Sheet, key: int, rest: list[int], found: _Series) -> EventLists:
+    codes, names, times, sites, _ = found
+    lists = {name: times[rows] for name, rows in zip(names, members(codes, len(names)), strict=True)}
+    notes = sheet.notes + note_on_lookalikes(names, "series")
     if others := [sheet.header[c] for c in rest if column_titles.site_field(sheet.header[c]) is None]:
         notes.append(
             f"Each row is an event of the series in {quoted(sheet.header[key])}; {listed(others)} went unused. "
@@ -145,28 +250,3 @@ def _events(
     # The order of first appearance is an accident of which series fired first.
     ordered = sorted(names, key=lambda name: (len(name), name) if name.isdigit() else (np.inf, name))
     return EventLists({name: lists[name] for name in ordered}, sites=sites, notes=notes)
-
-
-def _failed_checks(sheet: Sheet, column: int, times: pd.Index) -> np.ndarray:
-    """NOAA's quality flags: the second of X_ATTRIBUTES, or an older file's own column after the value."""
-    titles = [column_titles.plain(title) for title in sheet.header]
-    if (attributes := f"{titles[column]}_attributes") in titles:
-        rows = [word.split(",") for word in sheet.words(titles.index(attributes))]
-        # Monthly summaries put the count of missing days, often blank, before the flags.
-        if isinstance(times, pd.DatetimeIndex) and (times.day == 1).all():
-            return np.array([len(flags) == 4 and flags[2].strip().isalpha() for flags in rows])
-        return np.array([len(flags) > 2 and flags[1].strip().isalpha() for flags in rows])
-    if titles[column + 1 : column + 3] == ["measurement_flag", "quality_flag"]:
-        return np.array([word.isalpha() for word in sheet.words(column + 2)])
-    return np.zeros(sheet.n_rows, bool)
-
-
-def without_flagged(values: np.ndarray, failed: np.ndarray, options: ReadOptions, notes: list[str]) -> np.ndarray:
-    count = int((failed & ~np.isnan(values)).sum())
-    if options.keep_flagged or not count:
-        return values
-    notes.append(
-        f"Left out {counted(count, 'value')} that failed NOAA's quality checks. "
-        f"Keep such values with {option('keep_flagged', True)}."
-    )
-    return np.where(failed, np.nan, values)

@@ -6,10 +6,12 @@ import numpy as np
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles
-from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.options import ReadOptions, option
+from tailwait._io.tables import flags
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import locate
 from tailwait._io.tables.time_columns import Timing
+from tailwait._text import listed
 
 _NEARLY_ALL = 0.9
 """Cells that are distinct on this share of the rows count as one per row, which allows for a few doubled rows."""
@@ -21,46 +23,84 @@ _WORDS_SAMPLED = 50
 """Enough distinct cells to meet a number, if the column is a series with stray text."""
 _MOST_CLASHES = 0.2
 """If more of the rows than this repeat both a time and a name, each name covers several series."""
-_LEADING_COLUMNS = 10
-"""A long table has its names near the front, and a wide one may have thousands of columns to search."""
-_SLOTS_PER_ROW = 2
-"""A long table has a row for at least one in this many pairs of a time and a series."""
+_SLOTS_PER_ROW = 4
+"""A grid has a row for at least one in this many pairs of a time and a cell."""
+_GRIDS = (("y", "x"), ("rlat", "rlon"), ("row", "col"), ("row", "column"), ("j", "i"), ("lat", "lon"))
+"""The dimensions of a grid. A projected grid has a latitude and a longitude too, so those come last."""
 
 
-def find(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
-    """Which of the `rest`, the columns that are not times, names the series, if any does."""
+def find(when: Timing, rest: list[int], options: ReadOptions) -> list[int]:
+    """Which of the `rest`, the columns that are not times, name the series: none, one, or the two of a grid."""
     sheet = when.sheet
-    if options.series_column is not None:
-        return locate([options.series_column], sheet.header, "column", "series_column")[0]
+    if (stated := options.series_column) is not None:
+        several = "," in str(stated) and stated not in sheet.header
+        return locate(stated.split(",") if several else [stated], sheet.header, "column", "series_column")
     if options.layout == "wide" or not when.used:
-        return None
-    candidates = [c for c in rest if sheet.could_name_series(c) and not _identifies_rows(sheet, c)]
-    if candidates and options.layout == "auto" and not _times_repeat(when):
+        return []
+    best = _best(when, rest, options)
+    if options.layout != "events" and (grid := _grid(when, rest, best)):
+        return grid
+    return [] if best is None else [best]
+
+
+def _best(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
+    sheet, repeating = when.sheet, _times_repeat(when)
+    candidates = [c for c in rest if sheet.could_name_series(c) or (repeating and _numbers_stations(when, c))]
+    candidates = [c for c in candidates if not _identifies_rows(sheet, c)]
+    if len(candidates) < len(rest):  # Beside values, a flag may vary as names do.
+        marks = [c for c in flags.find(sheet, rest) if column_titles.series_rank(sheet.header[c]) is None]
+        candidates = [c for c in candidates if c not in marks or not (_clashes(when, c) or sheet.blank(c).any())]
+    if candidates and options.layout == "auto" and not repeating:
         candidates = [c for c in candidates if _plainly_names_series(sheet, c, alone=rest == candidates)]
     if not candidates:
         return None
     best, *rivals = sorted(candidates, key=lambda column: _doubts(sheet, column))
-    if rivals and options.layout != "events" and _clashes(when, best) > _MOST_CLASHES:
+    if options.layout == "events":
+        _refuse_to_guess(sheet, best, rivals)
+    elif rivals and _clashes(when, best) > _MOST_CLASHES:
         # "country" is the better title, but "well" is the column that gives each series one row per time.
         return next((c for c in rivals if not _describes_values(sheet.header[c]) and not _clashes(when, c)), best)
     return best
 
 
-def refuse_numbered_series(when: Timing, rest: list[int]) -> None:
-    """Resampling would average a long table's series together, were their numbers taken for values."""
+def _numbers_stations(when: Timing, column: int) -> bool:
+    """Whole numbers under a title such as "STN", which tell some of a time's rows apart."""
+    sheet, title = when.sheet, when.sheet.header[column]
+    if not column_titles.names_identifier(title) or column_titles.may_name_variable(title):
+        return False
+    numbered = sheet.kind(column) == "number" and sheet.share_whole(column) == 1
+    fills = when.index.nunique() * sheet.columns[column].nunique() <= _SLOTS_PER_ROW * sheet.n_rows
+    return numbered and fills and not _clashes(when, column)
+
+
+def _refuse_to_guess(sheet: Sheet, best: int, rivals: list[int]) -> None:
+    """Nothing in a list of events shows which of two groupings is meant, unless a title does."""
+    n_names = sheet.columns[best].nunique()
+    equal = [c for c in rivals if _doubts(sheet, c) == _doubts(sheet, best) and not sheet.blank(c).any()]
+    other = [
+        c for c in equal if sheet.repeats(sheet.columns[best], sheet.columns[c]) != sheet.repeats(sheet.columns[best])
+    ]
+    if n_names > 1 and other:
+        raise InputError(
+            f"the series could be named by any of {listed([sheet.header[c] for c in [best, *other]], 10)}. "
+            f"Choose one with {option('series_column')}."
+        )
+
+
+def _grid(when: Timing, rest: list[int], named: int | None) -> list[int]:
+    """Two columns of coordinates that recur with every time, and tell more rows apart than the names do."""
     sheet = when.sheet
-    if when.index.is_unique or (n_times := when.index.nunique()) > _NEARLY_ALL * sheet.n_rows:
-        return
-    for column in rest[:_LEADING_COLUMNS]:
-        title = sheet.header[column]
-        if sheet.share_whole(column) < 1 or column_titles.is_meaningful(title):
-            continue
-        fills_a_long_table = n_times * sheet.columns[column].nunique() <= _SLOTS_PER_ROW * sheet.n_rows
-        if fills_a_long_table and not _clashes(when, column):
-            raise InputError(
-                f"each time occurs once for each value of {quoted(title)}. If that column names the "
-                f"series, say {option('series_column', title)}; if not, say {option('layout', 'wide')}."
-            )
+    if len(rest) < 3 or when.index.is_unique:
+        return []
+    titles = {column_titles.site_field(sheet.header[c]) or column_titles.plain(sheet.header[c]): c for c in rest}
+    for pair in ([titles[title] for title in pair] for pair in _GRIDS if set(pair) <= titles.keys()):
+        cells = [sheet.columns[c] for c in pair]
+        n_cells = round(sheet.n_rows * (1 - sheet.repeats(*cells)))
+        recur = 1 < n_cells <= sheet.n_rows / 2 and n_cells * when.index.nunique() <= _SLOTS_PER_ROW * sheet.n_rows
+        clashes = sheet.repeats(when.index) if named is None else _clashes(when, named)
+        if recur and all(sheet.kind(c) == "number" for c in pair) and sheet.repeats(when.index, *cells) < clashes:
+            return pair
+    return []
 
 
 def _identifies_rows(sheet: Sheet, column: int) -> bool:

@@ -47,6 +47,8 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     takes_options: bool = True
     """The reading options do not apply to a table of sites, so its messages must not offer them."""
+    preamble: str = ""
+    """The lines above the data, which may explain codes and flags."""
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Sheet":
@@ -116,7 +118,7 @@ class Sheet:
         return float(np.mean([word.lstrip("-").isalnum() for word in words if word] or [True]))
 
     @staticmethod
-    def repeats(*keys: pd.Series | pd.Index) -> float:
+    def repeats(*keys: pd.Series | pd.Index | np.ndarray) -> float:
         """The share of rows that repeat an earlier row in all of these columns."""
         codes = pd.DataFrame({place: pd.factorize(key)[0] for place, key in enumerate(keys)})
         return float(codes.duplicated().mean())

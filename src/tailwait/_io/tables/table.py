@@ -11,6 +11,7 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import limits
+from tailwait._io.column_titles import plain, without_units
 from tailwait._io.options import option, quoted
 from tailwait._text import listed
 
@@ -33,6 +34,8 @@ class Table:
     """What the series measure, where the source says."""
     named: bool = False
     """Whether the names are sure to be those of series. A column's title may be a variable's."""
+    late: Callable[[], list[str]] = list
+    """Notes that are known only once the values have been fetched."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class EventLists:
     sites: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
     named: bool = True
+    numbered: bool = False
+    """Whether the names only count the series of one source, so that another source's 3 is not this 3."""
 
 
 class NoSuchVariable(InputError):
@@ -88,6 +93,12 @@ def batches(series: np.ndarray, length: int, *, small: bool = False) -> Iterator
     return (series[low : low + size] for low in range(0, len(series), size))
 
 
+def members(codes: np.ndarray, n_series: int) -> list[np.ndarray]:
+    """The rows of each series, given the series of each row."""
+    ends = np.cumsum(np.bincount(codes, minlength=n_series))
+    return np.split(np.argsort(codes, kind="stable"), ends)[:-1]
+
+
 def unique_names(labels: Iterable[object]) -> list[str]:
     names = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels]
     repeated = [name for name, count in Counter(names).items() if count > 1]
@@ -132,6 +143,9 @@ def locate(wanted: Sequence[object], names: Sequence[str], what: str, keyword: s
 def choose_variable(names: Sequence[str], wanted: str | None) -> int:
     if wanted is not None:
         if str(wanted).strip().casefold() not in [name.strip().casefold() for name in names]:
+            short = [place for place, name in enumerate(names) if without_units(name) == plain(wanted)]
+            if len(short) == 1:  # "Temp" will do for "Temp, °C (sensor 4)".
+                return short[0]
             raise NoSuchVariable(
                 f"there is no variable {quoted(wanted)}. Set {option('variable')} from: {listed(names, 30)}."
             )

@@ -11,6 +11,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables import untitled_dates
 from tailwait._io.tables.sheet import Sheet, text_column
 from tailwait._io.tables.table import locate
 from tailwait._io.time import date_text, row_labels
@@ -28,6 +29,9 @@ class Timing:
     used: list[int]
     """The columns that the times came from; empty if there are none."""
 
+    def keep_rows(self, kept: np.ndarray) -> "Timing":
+        return Timing(self.sheet.keep_rows(kept), self.index[kept], self.used)
+
     def local(self, options: ReadOptions, series: np.ndarray | None = None) -> pd.Index:
         with self.sheet.blaming(self.used[0] if self.used else 0):
             return row_labels.localize(self.index, options, series)
@@ -42,13 +46,34 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
     parts = _parts(sheet)
     if column is None:
         column = _dated(sheet)
-    if "year" in parts and parts.keys() & {"month", "doy"} and column in (None, parts["year"]):
-        return _from_parts(_without_empty_rows(sheet, parts["year"]), parts, options)
-    if column is None:
+    titled = "year" in parts and bool(parts.keys() & {"month", "doy"}) and column in (None, parts["year"])
+    free = column is None and options.layout != "events" and options.date_format is None
+    if column is None and not titled:
         column = _numbered(sheet, options)
+    found = untitled_dates.parts(sheet) if free else {}
+    if _says_more(sheet, found, parts if titled else {}, options) and column in (None, *found.values()):
+        names = ", ".join(part.replace("doy", "day of the year").replace("hhmm", "time of day") for part in found)
+        sheet.notes.append(
+            f"Read {listed([sheet.header[c] for c in found.values()])} as {names}. "
+            f"If they are series, say {option('time_column', 'none')}."
+        )
+        parts, titled = parts | found, True
+    if titled:
+        return _from_parts(_without_empty_rows(sheet, parts["year"]), parts, options)
+    if column is None and free and (column := untitled_dates.packed(sheet)) is not None:
+        sheet.notes.append(
+            f"Read {quoted(sheet.header[column])} as dates. If it is a series, say {option('time_column', 'none')}."
+        )
     if column is None:
         return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
     return _from_column(_without_empty_rows(sheet, column), column, parts, options)
+
+
+def _says_more(sheet: Sheet, found: dict[str, int], titled: dict[str, int], options: ReadOptions) -> bool:
+    """Whether the parts of a date that the numbers show go beyond those that the titles name."""
+    named = options.series_column in [sheet.header[c] for c in found.values()]
+    agree = all(found.get(part, column) == column for part, column in titled.items())
+    return agree and not named and bool(found.keys() - titled.keys())
 
 
 def _parts(sheet: Sheet) -> dict[str, int]:
@@ -166,10 +191,19 @@ def _from_column(sheet: Sheet, column: int, parts: dict[str, int], options: Read
             decimal = sheet.decimal_for(sheet.text(column), options)
         index = row_labels.convert(pd.Index(values, name=sheet.header[column] or None), options, sheet.notes, decimal)
     if isinstance(index, pd.DatetimeIndex):
-        if "hour" in parts and index.is_normalized and not index.is_unique:
-            index = _with_clock(index, sheet, parts, used, options)
+        if index.is_normalized and not index.is_unique:
+            clock = parts if "hour" in parts else _numeric_clock(sheet, column + 1, index, options)
+            index = _with_clock(index, sheet, clock, used, options) if clock else index
         used += [c for part, c in parts.items() if c not in used and _repeats(sheet, c, index, part, options)]
     return Timing(sheet, index, used)
+
+
+def _numeric_clock(sheet: Sheet, column: int, dates: pd.DatetimeIndex, options: ReadOptions) -> dict[str, int]:
+    """The time of day as numbers beside the dates, under a title such as "time" or none."""
+    title = sheet.header[column] if column < len(sheet.header) else "?"
+    if title == options.series_column or not (column_titles.names_time(title) or column_titles.is_placeholder(title)):
+        return {}
+    return untitled_dates.clock(sheet, column, dates.tz_localize(None).to_numpy().astype("M8[D]").astype(np.int64))
 
 
 def _repeats(sheet: Sheet, column: int, index: pd.DatetimeIndex, part: str, options: ReadOptions) -> bool:
@@ -191,7 +225,12 @@ def _whole(sheet: Sheet, column: int, low: int, high: int, options: ReadOptions)
 
 
 def _from_parts(sheet: Sheet, parts: dict[str, int], options: ReadOptions) -> Timing:
-    year, ones = _whole(sheet, parts["year"], 100, 9999, options), np.ones(sheet.n_rows, np.int64)
+    year, ones = _whole(sheet, parts["year"], 0, 9999, options), np.ones(sheet.n_rows, np.int64)
+    if year.max() < 100:
+        year = date_text.with_century(year)
+        sheet.notes.append(date_text.note_on_century(year.min(), year.max()))
+    else:
+        _whole(sheet, parts["year"], 100, 9999, options)
     if "doy" in parts and "day" not in parts:
         days = date_text.assemble(year, ones, ones)[0] + (_whole(sheet, parts["doy"], 1, 366, options) - 1)
         valid, last = days.astype("M8[Y]").astype(np.int64) + 1970 == year, parts["doy"]
@@ -220,8 +259,12 @@ def _with_clock(
         with sheet.blaming(clocks[0]):
             seconds = date_text.elapsed(sheet.text(clocks[0]), unwrap=False)
         used.append(clocks[0])
+    elif "hhmm" in parts:
+        hours, minutes = np.divmod(_whole(sheet, parts["hhmm"], 0, 2400, options), 100)
+        seconds = 3600.0 * hours + 60 * minutes
+        used.append(parts["hhmm"])
     for part, size in _SECONDS.items():
-        if clocks or part not in parts:
+        if clocks or "hhmm" in parts or part not in parts:
             break
         seconds += size * _whole(sheet, parts[part], 0, 24 if part == "hour" else 59, options)
         used.append(parts[part])

@@ -136,14 +136,14 @@ def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple[np.n
 def _reading(tokens: list[_Token], order: str) -> tuple[np.ndarray, np.ndarray, bool]:
     year, month, day = (tokens[order.index(letter)] for letter in "ymd")
     short = bool((year.digits == 2).all())
-    days, valid = assemble(_with_century(year.value) if short else year.value, month.value, day.value)
+    days, valid = assemble(with_century(year.value) if short else year.value, month.value, day.value)
     valid &= (year.digits == (2 if short else 4)) & (month.digits <= 2) & (month.digits >= 0)
     if (day.digits == -1).all():  # "01/20" and "10.5" are not months, but "Jan-20" is.
         return days, valid & ((month.digits == 0) | (not short)), short
     return days, valid & (day.digits >= 1) & (day.digits <= 2), short
 
 
-def _with_century(years: np.ndarray) -> np.ndarray:
+def with_century(years: np.ndarray) -> np.ndarray:
     """The record is taken to be as short as it can be, and to end by next year."""
     seen = np.unique(years)
     last = int(seen[np.argmax(np.diff(seen, append=seen[0] + 100))])
@@ -164,8 +164,11 @@ def _days(tokens: list[_Token], stated: str | None) -> tuple[np.ndarray, str | N
         _refuse(~readings[best][1], f"is not a {reading} date. Correct it, and write all dates one way")
     order = _settle(fits)
     days, _, short = readings[order]
-    years = f"{days.min().astype('M8[Y]')} to {days.max().astype('M8[Y]')}"
-    return days, f"Two-digit years were read as {years}. If that is wrong, write them in full." if short else None
+    return days, note_on_century(days.min().astype("M8[Y]"), days.max().astype("M8[Y]")) if short else None
+
+
+def note_on_century(first: object, last: object) -> str:
+    return f"Two-digit years were read as {first} to {last}. If that is wrong, write them in full."
 
 
 def _settle(fits: dict[str, np.ndarray]) -> str:

@@ -16,6 +16,7 @@ from tailwait._io.time import step_size, working_days
 from tailwait._io.units import DAY, SECONDS, YEAR, Length, in_words, per_second, stamp, step_in_words, unit_of
 
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
+_SHORT = {"hour": "h", "minute": "min", "second": "s", "millisecond": "ms"}
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,13 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
 def _uneven(index: pd.Index, row: int) -> str:
     example: Any = float(f"{(index[-1] - index[0]) / len(index) * 2:.1g}") if index.dtype.kind in "iuf" else "1day"
     if isinstance(index, pd.DatetimeIndex):
-        typical = 2 * (index[1:] - index[:-1]).median().total_seconds()
+        intervals = (index[1:] - index[:-1]).total_seconds()
+        typical = 2 * float(np.median(intervals))
         ladder = {"10ms": 0.02, "1s": 2, "1min": 120, "1h": 7200, "1day": 2 * DAY, "1week": 14 * DAY}
         example = next((word for word, reach in ladder.items() if typical <= reach), "1month")
+        if typical <= 2 * DAY and np.mean(intervals == typical / 2) > 0.5:  # An even record with a few stray rows.
+            count, unit = in_words(typical / 2)
+            example = f"{count:g}{_SHORT.get(unit, unit)}"
     near = ", ".join(stamp(time) for time in index[max(0, row - 1) : row + 3])
     return (
         f"the times are unevenly spaced (see {near}), so a wait in steps has no fixed length. Put them on an "

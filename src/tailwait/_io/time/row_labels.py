@@ -154,12 +154,26 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
     if words <= {"time", "timestamp", "zeit"} and low > 25_000 and high < 60_000:
         notes.append(f"If {quoted(name)} holds spreadsheet dates, say {option('date_format', 'spreadsheet')}.")
     if whole and (words & {"date", "datetime", "timestamp", "epoch", "unix", "time"}):
-        for unit, size in (("s", 1), ("ms", 10**3), ("us", 10**6), ("ns", 10**9)):
-            if 3e8 * size < low <= high < 4e9 * size and unit_of(name) in ("step", unit_of(f"t {unit}")):
-                times = pd.DatetimeIndex(numbers.astype(f"M8[{unit}]"), tz="UTC")
-                notes.append(f"Read the numbers in {quoted(name)} as Unix times, from {stamp(times.min())}. {undo}")
-                return times
+        times, units = _of_unix(numbers, unit_of(name))
+        if times is not None:
+            mixed = f" whose unit changes ({', '.join(units)})" if len(units) > 1 else ""
+            notes.append(f"Read the numbers in {quoted(name)} as Unix times{mixed}, from {stamp(times.min())}. {undo}")
+            return times
     return pd.Index(numbers)
+
+
+def _of_unix(numbers: np.ndarray, stated: str) -> tuple[pd.DatetimeIndex | None, list[str]]:
+    """Between 1979 and 2096 a Unix time's size shows its unit, even where an archive changed it midway."""
+    sizes = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+    within = {unit: (numbers > 3e8 * size) & (numbers < 4e9 * size) for unit, size in sizes.items()}
+    units = [unit for unit, rows in within.items() if rows.any()]
+    if not sum(within.values(), np.zeros(len(numbers), int)).all():
+        return None, []
+    if stated != "step" and [stated] != [unit_of(f"t {unit}") for unit in units]:
+        return None, []
+    for unit in units[:-1]:
+        numbers = np.where(within[unit], numbers * (sizes[units[-1]] // sizes[unit]), numbers)
+    return pd.DatetimeIndex(numbers.astype(f"M8[{units[-1]}]"), tz="UTC"), units
 
 
 def _as_written(numbers: np.ndarray, pattern: str) -> list[str]:

@@ -101,6 +101,11 @@ def bins(index: pd.Index, length: Length) -> pd.Index:
     """The start of the interval in which each time falls."""
     if index.dtype.kind in "iuf":
         step, times = length.counted_in(unit_of(index.name)), index.to_numpy()
+        if times.dtype.kind in "iu" and unit_of(index.name) == "year" and step < 1:
+            raise InputError(
+                f"the times are whole years, which {option('resample')} cannot divide. If other columns hold the "
+                "month and the day, title them month and day."
+            )
         if times.dtype.kind in "iu" and step.is_integer():
             return pd.Index(times // int(step) * int(step), name=index.name)
         return pd.Index(np.floor((times + 4 * np.spacing(np.abs(times))) / step) * step, name=index.name)

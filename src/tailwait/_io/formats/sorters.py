@@ -1,0 +1,157 @@
+"""Spike sorters' output: a Kilosort or Phy folder, and the units table of an NWB file."""
+
+import csv
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError, require
+from tailwait._io.formats.reader_errors import parsing
+from tailwait._io.options import ReadOptions, option
+from tailwait._io.sources.files import File
+from tailwait._io.sources.spike_trains import note_on_epochs
+from tailwait._io.tables.table import EventLists, locate, members, unique_names
+from tailwait._io.time.row_labels import word
+from tailwait._text import counted, listed
+
+_CLUSTERS_OF = {
+    "spike_times.npy": ("spike_clusters.npy", "spike_templates.npy"),  # Before any curation, a template is a cluster.
+    "spikes.times.npy": ("spikes.clusters.npy",),  # Phy's export in the ALF convention, whose times are seconds.
+}
+_PARTS = {"params.py", *_CLUSTERS_OF, *(name for names in _CLUSTERS_OF.values() for name in names)}
+_LABEL_FILES = ("cluster_KSLabel.tsv", "cluster_info.tsv", "cluster_groups.csv", "cluster_group.tsv")
+"""Later ones overrule earlier ones: the curator's word stands above the sorter's."""
+_LABEL_COLUMNS = ("quality", "group", "KSLabel", "ks_label", "label")
+
+
+def folder_of(path: str) -> str | None:
+    """The sorter's folder that this path is, or is one of the main files of."""
+    folder = Path(path).parent if Path(path).name in _PARTS else Path(path)
+    return str(folder) if path and _spike_files(folder) else None
+
+
+def _spike_files(folder: Path) -> tuple[Path, Path] | None:
+    pairs = ((folder / times, folder / one) for times, clusters in _CLUSTERS_OF.items() for one in clusters)
+    try:
+        return next((pair for pair in pairs if pair[0].is_file() and pair[1].is_file()), None)
+    except (OSError, ValueError):  # The ordinary way in explains a path that cannot be used.
+        return None
+
+
+def read_folder(path: str, options: ReadOptions) -> EventLists:
+    folder = Path(path)
+    files = _spike_files(folder)
+    assert files is not None
+    with parsing("a spike sorter's output"):
+        times, clusters = (np.load(file, allow_pickle=False).ravel() for file in files)
+        if len(times) != len(clusters):
+            raise InputError(
+                f"{files[0].name} has {len(times):,} spikes but {files[1].name} has {len(clusters):,}. "
+                "Take both from one run of the sorter."
+            )
+        rate, labels, notes = _sample_rate(folder), _labels(folder), []
+        if files[0].name == "spikes.times.npy":
+            index = pd.Index(times, name="time_s")
+        elif rate is not None:
+            index = pd.Index(times / rate, name="time_s")
+        else:
+            index = pd.Index(times.astype(np.int64), name="sample")
+            if options.step is None:
+                notes.append(
+                    "There is no params.py with the sample rate, so times are counted in samples. "
+                    f"Give the rate as in {option('step', '30000Hz')}."
+                )
+    codes, numbers = pd.factorize(clusters, sort=True)
+    lists = {word(number): index[rows] for number, rows in zip(numbers, members(codes, len(numbers)), strict=True)}
+    sites = pd.DataFrame({"label": [labels.get(name, "unsorted") for name in lists]}, list(lists)) if labels else None
+    return _by_label(EventLists(lists, sites=sites, notes=notes, numbered=True), options)
+
+
+def _sample_rate(folder: Path) -> float | None:
+    """Phy runs params.py as a program. Here it is only searched."""
+    file = folder / "params.py"
+    text = file.read_text(errors="replace") if file.is_file() else ""
+    stated = re.search(
+        r"^\s*sample_rate\s*=\s*(?:[\w.]+\()?([0-9][0-9_]*\.?[0-9]*(e\+?[0-9]+)?)\)?\s*(#|$)", text, re.M
+    )
+    return (float(stated[1]) or None) if stated else None
+
+
+def _labels(folder: Path) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for file in (folder / name for name in _LABEL_FILES if (folder / name).is_file()):
+        lines = file.read_text("utf-8-sig", "replace").splitlines()
+        for row in csv.DictReader(lines, delimiter="\t" if "\t" in "".join(lines[:1]) else ","):
+            if label := next(filter(None, map(row.get, _LABEL_COLUMNS)), None):
+                labels[row.get("cluster_id", row.get("id", "")).strip()] = label.strip()
+    return labels
+
+
+def _by_label(lists: EventLists, options: ReadOptions) -> EventLists:
+    """`variable` keeps the units of some labels: "good", or "good,mua"."""
+    labels = {} if lists.sites is None or "label" not in lists.sites else lists.sites["label"].to_dict()
+    kinds = list(dict.fromkeys(labels.values()))
+    if options.variable is not None:
+        if not kinds:
+            raise InputError(f"the units have no labels to choose from. Leave out {option('variable')}.")
+        wanted = {kinds[place] for place in locate(options.variable.split(","), kinds, "label", "variable")}
+        return replace(lists, times={name: times for name, times in lists.times.items() if labels[name] in wanted})
+    noise = [name for name, label in labels.items() if label.lower() == "noise"]
+    if not noise or options.columns or len(kinds) == 1:
+        return lists
+    others = ",".join(kind for kind in kinds if kind.lower() != "noise")
+    note = (
+        f"Kept {counted(len(noise), 'unit')} labelled noise ({listed(noise)}), though artefacts can pass for links. "
+        f"Keep only the others with {option('variable', others)}."
+    )
+    return replace(lists, notes=[*lists.notes, note])
+
+
+def is_nwb(file: File) -> bool:
+    """For an HDF5 file that is not named as NWB and could not be read as NetCDF."""
+    try:
+        with require("h5py", "nwb", "Reading NWB").File(file.handle, "r") as root:
+            return "nwb_version" in root.attrs
+    except (InputError, OSError):
+        return False
+
+
+def read_nwb(file: File, options: ReadOptions) -> EventLists:
+    h5py = require("h5py", "nwb", "Reading NWB")
+    with parsing("NWB"), h5py.File(file.handle, "r") as root:
+        units = _units_table(root)
+        names = unique_names(map(word, units["id"][:]))
+        # A ragged column is stored end to end, with an index of where each row ends.
+        ends = units["spike_times_index"][:].astype(np.int64)
+        trains = np.split(units["spike_times"][:], ends)[:-1]
+        times = {name: pd.Index(train, name="time_s") for name, train in zip(names, trains, strict=True)}
+        epochs = units["obs_intervals_index"][:].astype(np.int64) if "obs_intervals_index" in units else [1]
+        about = {title: _words(units, title, len(names)) for title in (*_LABEL_COLUMNS, "location")}
+    label = next((about[title] for title in _LABEL_COLUMNS if title != "group" and about[title]), None)
+    columns = {title: words for title, words in (("label", label), ("location", about["location"])) if words}
+    sites = pd.DataFrame(columns, names) if columns else None
+    notes = note_on_epochs(int(np.diff(epochs, prepend=0).max(initial=0)))
+    return _by_label(EventLists(times, sites=sites, notes=notes, numbered=True), options)
+
+
+def _units_table(root: Any) -> Any:
+    """It has a place of its own, but a processing module may hold it instead."""
+    places = [root.get("units")]
+    if places[0] is None:
+        places = [table for module in root.get("processing", {}).values() for table in module.values()]
+    tables = [place for place in places if hasattr(place, "keys") and "spike_times_index" in place]
+    if len(tables) != 1:
+        count = "more than one" if tables else "no"
+        raise InputError(f"there is {count} units table with spike times. Open the file with pynwb, and pass the data.")
+    return tables[0]
+
+
+def _words(units: Any, title: str, n_units: int) -> list[str] | None:
+    column = units.get(title)
+    if column is None or column.shape != (n_units,) or column.dtype.kind not in "OSU":
+        return None
+    return [word(cell) for cell in column[:]]

@@ -1,0 +1,184 @@
+"""Columns of quality flags: which they are, whose they are, and which values they rule out."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tailwait._io import column_titles
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables.sheet import Sheet
+from tailwait._text import counted, listed, printable
+
+_FEW_CODES = 12
+"""A numeric flag has no more distinct values than this; a measurement has."""
+_CODES_BELOW = -999
+"""A flag on such a value needs no note, as the value will be found missing anyway."""
+_BAD = re.compile(
+    r"bad|suspect|suspicious|doubtful|dubious|questionable|invalid|erroneous|errors?|wrong|faulty|rejected|unreliable"
+    r"|fail(ed|s)?|missing|absent|accumulated|fehlerhaft|falsch|zweifelhaft|douteuse|douteux"
+)
+_REASSURING = {"good", "valid", "ok", "no", "not", "non", "corrected"}
+_QARTOD = {"3", "4", "9"}
+"""Suspect, failed and missing, in the scheme that ocean observatories share."""
+_NOT_ON_QUALITY = re.compile(r"\w+_attributes|(m|s|measurement|source)_?flag|qn(_\w+)?|qualitaets?_\w+")
+"""Flags of NOAA and DWD that say where a value is from or how far it was checked, and are no cause for a note."""
+NOAA = "that failed NOAA's quality checks"
+
+
+def means_bad(meaning: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", meaning.lower())
+    if words[:2] == ["not", "valid"]:
+        return True
+    return bool(words) and words[0] not in _REASSURING and any(map(_BAD.fullmatch, words[:3]))
+
+
+def find(sheet: Sheet, columns: list[int]) -> list[int]:
+    """Those of these columns that hold flags. The title must say so, and the cells agree."""
+    titled = [c for c in columns if column_titles.may_flag(sheet.header[c])]
+    untitled = [c for c in columns if column_titles.is_placeholder(sheet.header[c]) and sheet.kind(c) == "text"]
+    found = [c for c in titled if _is_flag(sheet, c, columns)]
+    return sorted(found + [c for c in untitled if _are_marks(sheet, c, columns)])
+
+
+def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
+    title, kind = sheet.header[column], sheet.kind(column)
+    if column_titles.counts_days_in_a_total(title):
+        return True
+    sure, subject = column_titles.flag_title(title)
+    owned = _named_owner(sheet, column, columns) is not None
+    if kind != "number":
+        return owned or ((sure or not subject) and (kind == "text" or sure))
+    # "flood_flag" and "air_quality" are series, unless there is a column "flood" or "air".
+    if owned:  # A daily flag may be the share of its hours that were good.
+        shares = pd.to_numeric(np.array(sheet.words(column), object), errors="coerce") if sure else np.array([2])
+        return _has_few_codes(sheet, column) or not ((shares < 0) | (shares > 1)).any()
+    # Among other small counts, QC is Quebec.
+    others = (c for c in columns if c != column and sheet.kind(c) == "number")
+    stands_out = len(title) > 2 or any(not _has_few_codes(sheet, c) for c in others)
+    return sure and not subject and _has_few_codes(sheet, column) and stands_out
+
+
+def _has_few_codes(sheet: Sheet, column: int) -> bool:
+    return sheet.share_whole(column) == 1 and sheet.columns[column].nunique() <= _FEW_CODES
+
+
+def _are_marks(sheet: Sheet, column: int, columns: list[int]) -> bool:
+    """In a table without a header, a few short words that follow a column of numbers."""
+    words = sheet.text(column).unique().to_pylist()
+    short = len(words) <= _FEW_CODES and all(len(word) <= 5 and not word[:1].isdigit() for word in words)
+    return short and any(sheet.kind(c) == "number" for c in columns if c < column)
+
+
+def _named_owner(sheet: Sheet, flag: int, columns: list[int]) -> int | None:
+    """The column that a flag's title names: RR for Q_RR, "Max Temp (C)" for "Max Temp Flag"."""
+    subject = column_titles.flag_title(sheet.header[flag])[1]
+    near = sorted((c for c in columns if c != flag), key=lambda c: abs(c - flag + 0.5)) if subject else []
+    for named in (column_titles.plain, column_titles.without_units):
+        if (owner := next((c for c in near if named(sheet.header[c]) == subject), None)) is not None:
+            return owner
+    return None
+
+
+def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> list[int]:
+    """A flag that names no column is about the one before it, unless it is the only such flag."""
+    if (owner := _named_owner(sheet, flag, values)) is not None:
+        return [owner]
+    title = sheet.header[flag]
+    counts_days = column_titles.counts_days_in_a_total(title)
+    if column_titles.flag_title(title)[1] and not (counts_days or column_titles.is_placeholder(title)):
+        return []
+    before = [c for c in values if c < flag]
+    alone = sum(sheet.header[c] == title for c in flags) == 1 and not any(c > flag for c in values)
+    return values if not before or (alone and not counts_days) else before[-1:]
+
+
+def screened(
+    sheet: Sheet,
+    wanted: list[int],
+    values: list[int],
+    flags: list[int],
+    times: pd.Index,
+    options: ReadOptions,
+    notes: list[str],
+) -> dict[int, np.ndarray]:
+    """The numbers of each `wanted` column that has a flag, without those flagged as bad. Adds its notes."""
+    numbers: dict[int, np.ndarray] = {}
+    left_out: dict[str, int] = {}
+    unexplained: dict[str, list[str]] = {}
+    for flag in flags:
+        owners = [c for c in _owners(sheet, flag, flags, values) if c in wanted and sheet.kind(c) == "number"]
+        if not owners:
+            continue
+        coded, title = sheet.text(flag).dictionary_encode(), sheet.header[flag]
+        rows, codes = np.asarray(coded.indices), coded.dictionary.to_pylist()
+        bad, why = _bad_codes(sheet, flag, codes, times)
+        listed_by_user = np.array([f"{title}={code}" in options.missing for code in codes])
+        for column in owners:
+            series = numbers[column] if column in numbers else sheet.numbers(column, options)
+            series = np.where(listed_by_user[rows], np.nan, series)
+            counts = np.bincount(rows[~np.isnan(series)], minlength=len(codes))
+            if not options.keep_flagged and counts[bad].any():
+                left_out[why] = left_out.get(why, 0) + int(counts[bad].sum())
+                series = np.where(bad[rows], np.nan, series)
+            numbers[column] = series
+            counts = np.bincount(rows[series > _CODES_BELOW], minlength=len(codes)) * ~bad
+            unusual = [codes[k] for k in np.argsort(-counts, kind="stable")[1:] if counts[k]]
+            settled = options.keep_flagged or listed_by_user.any() or why == NOAA or len(codes) > _FEW_CODES
+            if any(unusual) and not settled and not _NOT_ON_QUALITY.fullmatch(column_titles.plain(title)):
+                unexplained[title] = list(filter(None, unusual))
+    notes += [left_out_note(count, why) for why, count in list(left_out.items())[:5]]
+    notes += _note_on_unexplained(unexplained)
+    return numbers
+
+
+def _note_on_unexplained(unexplained: dict[str, list[str]]) -> list[str]:
+    if not unexplained:
+        return []
+    title, codes = next(iter(unexplained.items()))
+    others = f" (and others in {listed(list(unexplained)[1:], 3)})" if len(unexplained) > 1 else ""
+    return [
+        f"Kept the values that {quoted(title)} flags as {listed(codes)}{others}. If a flag marks bad values, "
+        f"leave them out as in {option('missing', f'{title}={codes[-1]}')}."
+    ]
+
+
+def _bad_codes(sheet: Sheet, flag: int, codes: list[str], times: pd.Index) -> tuple[np.ndarray, str]:
+    """Which of a flag's codes rule a value out, and the words for such values."""
+    title, name = column_titles.plain(sheet.header[flag]), quoted(sheet.header[flag])
+    if title.endswith("_attributes"):
+        # The quality flag is the second; monthly summaries put the count of missing days, often blank, before it.
+        monthly = isinstance(times, pd.DatetimeIndex) and bool((times.day == 1).all())
+        parts = [code.split(",") for code in codes]
+        if monthly:
+            return np.array([len(part) == 4 and part[2].strip().isalpha() for part in parts]), NOAA
+        return np.array([len(part) > 2 and part[1].strip().isalpha() for part in parts]), NOAA
+    before = column_titles.plain(sheet.header[flag - 1]).replace("_", "")
+    if (before, title.replace("_", "")) in (("measurementflag", "qualityflag"), ("mflag", "qflag")):
+        return np.array([code.isalpha() for code in codes]), NOAA
+    if column_titles.counts_days_in_a_total(title):
+        return np.array([code.isdigit() and int(code) > 1 for code in codes]), f"that {name} shows to span several days"
+    qartod = "qartod" in title or title.endswith("qc_agg")
+    bad = [(qartod and code in _QARTOD) or means_bad(code) or _is_bad_in(sheet.preamble, code) for code in codes]
+    return np.array(bad), f"that {name} marks as bad or suspect"
+
+
+def _is_bad_in(legend: str, code: str) -> bool:
+    """As in `1='suspect'`, `1 doubtful` or `"A","Accumulated"`."""
+    if not code or not legend:
+        return False
+    entry = rf"(?<![\w.-]){re.escape(code)}[\"']?(?:[ \t]*[=:,;-][ \t]*|[ \t]+)[\"']?([^\W\d]+(?: [^\W\d]{{2,}})?)"
+    return any(map(means_bad, re.findall(entry, legend)))
+
+
+def left_out_note(count: int, why: str) -> str:
+    return f"Left out {counted(count, 'value')} {why}. Keep such values with {option('keep_flagged', True)}."
+
+
+def note_on_unknown(sheet: Sheet, flags: list[int], options: ReadOptions) -> list[str]:
+    """A mistyped `missing="Q=1"` would otherwise do nothing, unremarked."""
+    titles = [sheet.header[c] for c in flags]
+    strays = [word for word in options.missing if "=" in word[1:] and word.rpartition("=")[0] not in titles]
+    if not strays:
+        return []
+    return [f"{printable(strays[0])} names no column of flags. There are: {listed(titles) or 'none'}."]
