@@ -22,7 +22,7 @@ def load(source: Any, options: ReadOptions, *, read_before: bool = False) -> Tab
         return _of_files([os.path.expanduser(path) for path in paths], options)
     with naming(""):
         if (lists := spike_trains.event_lists(source)) is not None:
-            return lists
+            return spike_trains.by_label(lists, options)
         if all(hasattr(source, name) for name in ("dims", "coords", "indexes")):
             return of_xarray(source, options)
         if (frame := objects.as_frame(source)) is not None:

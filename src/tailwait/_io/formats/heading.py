@@ -138,7 +138,7 @@ def _first_table(body: list[Row]) -> list[Row]:
     """The rows down to where a long run of figures ends, since another table may follow in another shape."""
     run = 0
     for place, (_, row) in enumerate(body):
-        figures = sum(kind(cell) in ("number", "date") for cell in row[:LOOKED_AT])
+        figures = has_figures(row)
         if not figures and run > max(_SHORT_RUN, place - run):
             return body[:place]
         run = run + 1 if figures and not _is_worded(row[0]) else 0
@@ -146,7 +146,7 @@ def _first_table(body: list[Row]) -> list[Row]:
 
 
 def _is_worded(cell: str) -> bool:
-    return kind(cell) == "text" and not any(map(str.isdigit, cell))
+    return not any(map(str.isdigit, cell)) and kind(cell) == "text"
 
 
 def _is_about_columns(row: list[str], kinds: list[str]) -> bool:
@@ -224,10 +224,9 @@ def _in_preamble(body: list[Row], kinds: list[str], width: int) -> int:
 
     A station's height or the dates of its moves come in short runs, with lines of words after them.
     """
-    is_data_row = [is_data(row, kinds) for _, row in body]
-    end = max(
-        (place + 1 for place, (_, row) in enumerate(body) if not is_data_row[place] and _is_worded(row[0])), default=0
-    )
+    worded = (place for place, (_, row) in enumerate(body) if _is_worded(row[0]) and not is_data(row[:3], kinds))
+    end = max(worded, default=-1) + 1
+    is_data_row = [is_data(row, kinds) for _, row in body[:end]]
     early = [row for (_, row), data in zip(body[:end], is_data_row, strict=False) if data]
     if not early or len(early) > _SHORT_RUN or len(body) - end < max(_SHORT_RUN, 3 * len(early)):
         return 0

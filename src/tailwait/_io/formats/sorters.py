@@ -2,7 +2,6 @@
 
 import csv
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +12,9 @@ from tailwait._errors import InputError, require
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources.files import File
-from tailwait._io.sources.spike_trains import note_on_epochs
-from tailwait._io.tables.table import EventLists, locate, members, unique_names
+from tailwait._io.sources.spike_trains import LABEL_COLUMNS, by_label, note_on_epochs, sites_of_units
+from tailwait._io.tables.table import EventLists, members, unique_names
 from tailwait._io.time.row_labels import word
-from tailwait._text import counted, listed
 
 _CLUSTERS_OF = {
     "spike_times.npy": ("spike_clusters.npy", "spike_templates.npy"),  # Before any curation, a template is a cluster.
@@ -25,7 +23,6 @@ _CLUSTERS_OF = {
 _PARTS = {"params.py", *_CLUSTERS_OF, *(name for names in _CLUSTERS_OF.values() for name in names)}
 _LABEL_FILES = ("cluster_KSLabel.tsv", "cluster_info.tsv", "cluster_groups.csv", "cluster_group.tsv")
 """Later ones overrule earlier ones: the curator's word stands above the sorter's."""
-_LABEL_COLUMNS = ("quality", "group", "KSLabel", "ks_label", "label")
 
 
 def folder_of(path: str) -> str | None:
@@ -68,7 +65,7 @@ def read_folder(path: str, options: ReadOptions) -> EventLists:
     codes, numbers = pd.factorize(clusters, sort=True)
     lists = {word(number): index[rows] for number, rows in zip(numbers, members(codes, len(numbers)), strict=True)}
     sites = pd.DataFrame({"label": [labels.get(name, "unsorted") for name in lists]}, list(lists)) if labels else None
-    return _by_label(EventLists(lists, sites=sites, notes=notes, numbered=True), options)
+    return by_label(EventLists(lists, sites=sites, notes=notes, numbered=True), options)
 
 
 def _sample_rate(folder: Path) -> float | None:
@@ -86,29 +83,9 @@ def _labels(folder: Path) -> dict[str, str]:
     for file in (folder / name for name in _LABEL_FILES if (folder / name).is_file()):
         lines = file.read_text("utf-8-sig", "replace").splitlines()
         for row in csv.DictReader(lines, delimiter="\t" if "\t" in "".join(lines[:1]) else ","):
-            if label := next(filter(None, map(row.get, _LABEL_COLUMNS)), None):
+            if label := next(filter(None, map(row.get, LABEL_COLUMNS)), None):
                 labels[row.get("cluster_id", row.get("id", "")).strip()] = label.strip()
     return labels
-
-
-def _by_label(lists: EventLists, options: ReadOptions) -> EventLists:
-    """`variable` keeps the units of some labels: "good", or "good,mua"."""
-    labels = {} if lists.sites is None or "label" not in lists.sites else lists.sites["label"].to_dict()
-    kinds = list(dict.fromkeys(labels.values()))
-    if options.variable is not None:
-        if not kinds:
-            raise InputError(f"the units have no labels to choose from. Leave out {option('variable')}.")
-        wanted = {kinds[place] for place in locate(options.variable.split(","), kinds, "label", "variable")}
-        return replace(lists, times={name: times for name, times in lists.times.items() if labels[name] in wanted})
-    noise = [name for name, label in labels.items() if label.lower() == "noise"]
-    if not noise or options.columns or len(kinds) == 1:
-        return lists
-    others = ",".join(kind for kind in kinds if kind.lower() != "noise")
-    note = (
-        f"Kept {counted(len(noise), 'unit')} labelled noise ({listed(noise)}), though artefacts can pass for links. "
-        f"Keep only the others with {option('variable', others)}."
-    )
-    return replace(lists, notes=[*lists.notes, note])
 
 
 def is_nwb(file: File) -> bool:
@@ -130,12 +107,9 @@ def read_nwb(file: File, options: ReadOptions) -> EventLists:
         trains = np.split(units["spike_times"][:], ends)[:-1]
         times = {name: pd.Index(train, name="time_s") for name, train in zip(names, trains, strict=True)}
         epochs = units["obs_intervals_index"][:].astype(np.int64) if "obs_intervals_index" in units else [1]
-        about = {title: _words(units, title, len(names)) for title in (*_LABEL_COLUMNS, "location")}
-    label = next((about[title] for title in _LABEL_COLUMNS if title != "group" and about[title]), None)
-    columns = {title: words for title, words in (("label", label), ("location", about["location"])) if words}
-    sites = pd.DataFrame(columns, names) if columns else None
+        sites = sites_of_units(names, lambda title: units[title][:] if title in units else None)
     notes = note_on_epochs(int(np.diff(epochs, prepend=0).max(initial=0)))
-    return _by_label(EventLists(times, sites=sites, notes=notes, numbered=True), options)
+    return by_label(EventLists(times, sites=sites, notes=notes, numbered=True), options)
 
 
 def _units_table(root: Any) -> Any:
@@ -148,10 +122,3 @@ def _units_table(root: Any) -> Any:
         count = "more than one" if tables else "no"
         raise InputError(f"there is {count} units table with spike times. Open the file with pynwb, and pass the data.")
     return tables[0]
-
-
-def _words(units: Any, title: str, n_units: int) -> list[str] | None:
-    column = units.get(title)
-    if column is None or column.shape != (n_units,) or column.dtype.kind not in "OSU":
-        return None
-    return [word(cell) for cell in column[:]]

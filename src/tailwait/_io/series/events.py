@@ -83,7 +83,7 @@ class Events:
             lists = _at_rate(lists, length)
             self._times = lists.times
             binned = _bin(self._times, length, start, stop)
-            self._on_axis = replace(binned, notes=lists.notes + binned.notes, file_notes=lists.notes)
+            self._on_axis = replace(binned, sites=lists.sites, notes=lists.notes + binned.notes, file_notes=lists.notes)
 
     @property
     def names(self) -> list[str]:
@@ -121,7 +121,7 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
 
 def _collect(times: Any) -> EventLists:
     if (lists := spike_trains.event_lists(times)) is not None:
-        return _checked(lists)
+        return _checked(spike_trains.by_label(lists, ReadOptions()))
     if isinstance(times, pd.Series):
         times = times.to_dict()
     elif isinstance(times, list | tuple | np.ndarray):

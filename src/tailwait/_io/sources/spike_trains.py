@@ -1,7 +1,8 @@
 """Event times in other libraries' objects, with their names and units: neo, pynapple and pynwb."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,14 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles
-from tailwait._io.options import option, quoted
-from tailwait._io.tables.table import EventLists, unique_names
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables.table import EventLists, locate, unique_names
+from tailwait._io.time.row_labels import word
 from tailwait._io.units import SECONDS, unit_of
+from tailwait._text import counted, listed
+
+LABEL_COLUMNS = ("quality", "group", "KSLabel", "ks_label", "label")
+"""Where sorters and curators call a unit good, mua or noise."""
 
 
 def is_from(thing: Any, library: str) -> bool:
@@ -91,7 +97,41 @@ def _of_units_table(units: Any) -> EventLists:
     times = {name: pd.Index(np.asarray(units["spike_times"][row]), name="time_s") for row, name in enumerate(names)}
     observed = "obs_intervals" in units.colnames
     n_epochs = max(len(units["obs_intervals"][row]) for row in range(len(names))) if observed else 1
-    return EventLists(times, notes=note_on_epochs(n_epochs))
+    sites = sites_of_units(names, lambda title: units[title][:] if title in units.colnames else None)
+    return EventLists(times, sites=sites, notes=note_on_epochs(n_epochs))
+
+
+def sites_of_units(names: list[str], column: Callable[[str], Any]) -> pd.DataFrame | None:
+    """The units' labels and brain areas, where an NWB table has them. In NWB a "group" is of electrodes."""
+
+    def words(title: str) -> list[str] | None:
+        cells = column(title)
+        textual = cells is not None and len(cells) == len(names) and isinstance(cells[0], str | bytes)
+        return [word(cell) for cell in cells] if textual else None
+
+    labels = next(filter(None, (words(title) for title in LABEL_COLUMNS if title != "group")), None)
+    found = {title: cells for title, cells in (("label", labels), ("location", words("location"))) if cells}
+    return pd.DataFrame(found, names) if found else None
+
+
+def by_label(lists: EventLists, options: ReadOptions) -> EventLists:
+    """`variable` keeps the units of some labels: "good", or "good,mua"."""
+    labels = {} if lists.sites is None or "label" not in lists.sites else lists.sites["label"].to_dict()
+    kinds = list(dict.fromkeys(labels.values()))
+    if options.variable is not None:
+        if not kinds:
+            raise InputError(f"the units have no labels to choose from. Leave out {option('variable')}.")
+        wanted = {kinds[place] for place in locate(options.variable.split(","), kinds, "label", "variable")}
+        return replace(lists, times={name: times for name, times in lists.times.items() if labels[name] in wanted})
+    noise = [name for name, label in labels.items() if label.lower() == "noise"]
+    if not noise or options.columns or len(kinds) == 1:
+        return lists
+    others = ",".join(kind for kind in kinds if kind.lower() != "noise")
+    note = (
+        f"Kept {counted(len(noise), 'unit')} labelled noise ({listed(noise)}), though artefacts can pass for links. "
+        f"Keep only the others with {option('variable', others)}."
+    )
+    return replace(lists, notes=[*lists.notes, note])
 
 
 def note_on_epochs(n_epochs: int) -> list[str]:

@@ -28,7 +28,7 @@ def find(when: Timing, rest: list[int]) -> dict[int, str]:
     for column in rest:
         if column in roles:
             continue
-        role = _of_numbers(when, column, fields) if sheet.kind(column) == "number" else _of_text(sheet, column)
+        role = _of_numbers(when, column, fields) if sheet.kind(column) == "number" else _of_text(when, column)
         if role is not None:
             roles[column] = role
     return dict(sorted(roles.items()))
@@ -65,8 +65,8 @@ def _of_numbers(when: Timing, column: int, fields: set[str | None]) -> str | Non
     return IDENTIFIER if lasting or (one_per_row and bool((steps > 0).all())) else None
 
 
-def _of_text(sheet: Sheet, column: int) -> str | None:
-    title = sheet.header[column]
+def _of_text(when: Timing, column: int) -> str | None:
+    sheet, title = when.sheet, when.sheet.header[column]
     if sheet.kind(column) == "empty":
         return IDENTIFIER if column_titles.names_time(title) else None  # "--:--" under "hh:mm"
     if sheet.kind(column) != "text" or sheet.n_rows < _FEWEST_ROWS:
@@ -77,7 +77,9 @@ def _of_text(sheet: Sheet, column: int) -> str | None:
         return None  # A series with stray text, which reading it will point to.
     if 2 * sheet.blank(column).sum() > sheet.n_rows:
         return REMARK
-    return IDENTIFIER if len(words) == 1 or column_titles.names_identifier(title) else None
+    # With names down the side and no times, the table is one of sites, or is transposed.
+    timed = not isinstance(when.index, pd.RangeIndex)
+    return IDENTIFIER if len(words) == 1 or (timed and column_titles.names_identifier(title)) else None
 
 
 def note(sheet: Sheet, roles: dict[int, str]) -> list[str]:
