@@ -51,6 +51,7 @@ _REWRITES = (
     ("^([0-9]{1,2})([a-z]{3})([0-9]{2,4})", r"\1-\2-\3"),
     ("^([0-9]{4})年([0-9]{1,2})月([0-9]{1,2})日", r"\1-\2-\3"),
 )
+_ANY_REWRITE = re.compile("|".join(pattern for pattern, _ in _REWRITES))
 _DATE_PATTERN = re.compile(_DATE)
 CLOCK_ALONE = re.compile(r"[0-9]{1,3}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[ap]m)?", re.IGNORECASE)
 _EXAMPLE = f"Write dates like 2014-12-31, or give their pattern with {option('date_format', '%d.%m.%Y')}"
@@ -70,8 +71,9 @@ def is_date(cell: str) -> bool:
     if not 5 < len(cell) < 60 or re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]*(e[-+]?[0-9]+)?", cell):
         return False
     text = cell.lower()
-    for pattern, replacement in _REWRITES:
-        text = re.sub(pattern, replacement, text)
+    if _ANY_REWRITE.match(text):
+        for pattern, replacement in _REWRITES:
+            text = re.sub(pattern, replacement, text)
     match = _DATE_PATTERN.match(text)
     if match is None:
         return False
