@@ -62,7 +62,9 @@ class Search:
                 evidence |= {(source, target): one for source, one in found.items()}
                 advance(1)
         wants_delays = self.data.is_counts and self.options.timescale is not None
-        judge = Judge(self.significant, evidence, alone, products, self.options.fdr, self.n_tests, wants_delays)
+        judge = Judge(
+            self.significant, evidence, alone, products, self.data.n_steps, self.n_tests, self.options.fdr, wants_delays
+        )
         return Network(judge.links(), explaining(route, share, *np.array(list(self.significant)).T), products.reach)
 
     def _questions(self) -> dict[int, list[Question]]:

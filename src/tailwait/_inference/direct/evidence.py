@@ -56,50 +56,62 @@ def weigh(
     data: Scores | Trains, products: Products, target: int, model: Model, questions: list[Question], first_lag: int
 ) -> dict[int, Evidence]:
     """The evidence for each source asked about that has a term of the right sign."""
-    trials = [trial for one in questions if (trial := _trial(model, one, first_lag, data.has_echoes))]
+    trials = [trial for one in questions if (trial := _trial(model, one, first_lag, data))]
     n_blocks = int(np.clip(data.n_steps // max(_SHORTEST_BLOCK, 2 * products.reach), _FEWEST_BLOCKS, _MOST_BLOCKS))
     n_windows, aim, found = len(lag_windows(products.reach)), Term(target, 0, 0), {}
     # With gaps, each source has its own steps to be tested on.
     for together in [[trial] for trial in trials] if data.has_gaps([aim, *model.terms]) else [trials] * bool(trials):
-        signals = [signal for trial in together for signal in (trial.sharp_effect, *trial.delays)]
+        signals = [signal for trial in together for signal in (trial.others, trial.sharp_effect, *trial.delays)]
         terms = list(dict.fromkeys([aim, *model.terms, *(term for signal in signals for term in signal)]))
         needed = [aim, together[0].main, *(model.terms[k] for k in np.argsort(-model.gains, kind="stable"))]
         blocks = data.by_block(terms, n_blocks, needed)
         for trial in together:
             fit = _Fit.of(blocks, terms, trial.others)
-            p = max(fit.p(trial.effect), fit.p(trial.sharp_effect))
+            p = max(n_windows * fit.p(trial.effect), fit.p(trial.sharp_effect))
             by_lag = trial.sign * profile(products, target, trial.source, trial.main.first, trial.main.last)
             found[trial.source] = Evidence(
                 lag=trial.main.first + int(by_lag.argmax()),
                 strength=fit.correlation(trial.effect),
-                p=min(1.0, p * n_windows),
+                p=min(1.0, p),
                 p_delay=min([1.0, *(len(trial.delays) * fit.p(delay) for delay in trial.delays)]),
                 spills=any(term.first == 1 for term in trial.effect),
             )
     return found
 
 
-def _trial(model: Model, question: Question, first_lag: int, has_echoes: bool) -> _Trial | None:
+def _trial(model: Model, question: Question, first_lag: int, data: Scores | Trains) -> _Trial | None:
+    """None unless the source's chief term has the pair's sign: a lesser one may only correct the chief one's shape."""
     source, sign, flank = question
-    own = [
-        k
-        for k, term in enumerate(model.terms)
-        if term.series == source and term.first >= first_lag and sign * model.weights[k] > 0
-    ]
-    if not own:
+    own = [k for k, term in enumerate(model.terms) if term.series == source and term.first >= first_lag]
+    if not own or sign * model.weights[chief := max(own, key=lambda k: model.gains[k])] <= 0:
         return None
-    main = model.terms[max(own, key=lambda k: model.gains[k])]
-    effect = {model.terms[k]: float(model.weights[k]) for k in own}
+    main = model.terms[chief]
+    effect = {model.terms[k]: float(model.weights[k]) for k in own if sign * model.weights[k] > 0}
+    others, sharp = [term for term in model.terms if term not in effect], effect
+    if data.is_counts:
+        sharp = _beyond_chance(effect, flank, data.has_echoes)
+    elif (
+        flank
+    ):  # values persist, so the source's next steps would tell of the target's present: only its past can serve
+        before = Term(source, main.last + 1, main.last + 2 * flank)
+        others += [before] * (before not in model.terms)
+    rivals = [Term(source, 0, 0)] if main.first else []
+    if rivals and rivals[0] not in effect:  # a peak that takes in the same step must be seen to rise from there
+        rivals.append(Term(source, -main.last, -main.first))
+    delays = [{main: sign / main.width, rival: -sign / rival.width} for rival in rivals]
+    return _Trial(source, sign, main, others, effect, sharp, delays)
+
+
+def _beyond_chance(effect: Signal, flank: int, has_echoes: bool) -> Signal:
+    """Each window less the lags around it, and all that less its echo. No slow swing or cycle is left in it."""
     sharp = dict(effect)
     for term, weight in effect.items() if flank else ():
         margin = max(flank, term.width)
-        around = Term(source, term.first - margin, term.last + margin)
+        around = Term(term.series, term.first - margin, term.last + margin)
         sharp[around] = sharp.get(around, 0) - weight * term.width / around.width
     if has_echoes:
-        sharp |= {term._replace(series=-1 - source): -weight / len(ECHO_CYCLES) for term, weight in sharp.items()}
-    rivals = (Term(source, 0, 0), Term(source, -main.last, -main.first)) if main.first else ()
-    delays = [{main: sign / main.width, rival: -sign / rival.width} for rival in rivals]
-    return _Trial(source, sign, main, [term for term in model.terms if term not in effect], effect, sharp, delays)
+        sharp |= {term._replace(series=-1 - term.series): -weight / len(ECHO_CYCLES) for term, weight in sharp.items()}
+    return sharp
 
 
 @dataclass(frozen=True)

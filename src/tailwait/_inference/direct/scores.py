@@ -108,7 +108,8 @@ class Scores:
                 )
         local = as_rows(terms)
         local[:, 0] = rows
-        return block_products(running, local, self._observed(needed), n_blocks)
+        blocks = (columns(running, local, steps) for steps in np.array_split(self._observed(needed), n_blocks))
+        return np.array([block @ block.T for block in blocks])
 
     def _observed(self, needed: list[Term]) -> np.ndarray:
         kept, fewest = np.ones(self.n_steps, bool), 0.0
@@ -122,21 +123,12 @@ class Scores:
 
 
 @kernel
-def block_products(running: np.ndarray, terms: np.ndarray, steps: np.ndarray, n_blocks: int) -> np.ndarray:
-    """`running[s, t]` is the sum of series s before step t. Each block gets an equal share of `steps`."""
-    n, end = len(terms) + 1, running.shape[1] - 1
-    out, now = np.zeros((n_blocks, n, n)), np.ones(n)
-    for i in range(len(steps)):
-        for p in range(n - 1):
-            stop, start = steps[i] - terms[p, 1] + 1, steps[i] - terms[p, 2]
-            now[p] = running[terms[p, 0], min(max(stop, 0), end)] - running[terms[p, 0], min(max(start, 0), end)]
-        block = i * n_blocks // len(steps)
-        for p in range(n):
-            value = now[p]
-            for q in range(p + 1):
-                out[block, p, q] += value * now[q]
-    for block in range(n_blocks):
-        for p in range(n):
-            for q in range(p):
-                out[block, q, p] = out[block, p, q]
+def columns(running: np.ndarray, terms: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Each term at these steps, and a row of ones. `running[s, t]` is the sum of series s before step t."""
+    out, end = np.ones((len(terms) + 1, len(steps))), running.shape[1] - 1
+    for p in range(len(terms)):
+        series, first, last = terms[p, 0], terms[p, 1], terms[p, 2]
+        for i in range(len(steps)):
+            stop, start = min(max(steps[i] - first + 1, 0), end), min(max(steps[i] - last, 0), end)
+            out[p, i] = running[series, np.uint64(stop)] - running[series, np.uint64(start)]
     return out

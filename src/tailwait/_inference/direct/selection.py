@@ -24,7 +24,7 @@ class Model(NamedTuple):
     gains: np.ndarray
     """What leaving out each term would cost, in chi-square units."""
     alone: np.ndarray
-    """Per series: its best window's correlation with the target, beyond the terms that are always in."""
+    """Per series: its best window's correlation with the target, beyond the given drivers alone."""
     peaks: np.ndarray
     """Per series: the lag at which it goes with the target most."""
 
@@ -44,11 +44,11 @@ def profile(products: Products, target: int, source: int, first: int, last: int)
 
 def explain(products: Products, target: int, drivers: list[int], n_steps: int, is_counts: bool) -> Model:
     short = range(min(SHORT_LAGS, products.reach) + 1)
-    always = [Term(target, lag, lag) for lag in short[1:]]
-    always += [Term(driver, lag, lag) for driver in drivers if driver != target for lag in short]
+    given = [Term(driver, lag, lag) for driver in drivers if driver != target for lag in short]
+    always = given + [Term(target, lag, lag) for lag in short[1:]]
     candidates, peaks = _candidates(products, target)
     candidates = np.vstack([as_rows([Term(target, 0, 0), *always]), candidates])
-    chosen, alone = add_terms(products, target, candidates, len(always), n_steps, is_counts)
+    chosen, alone = add_terms(products, target, candidates, len(given), len(always), n_steps, is_counts)
     terms = candidates[np.append(0, chosen)]
     table, kept = cross(products, target, terms, terms), np.arange(1, len(terms))
     while True:
@@ -73,16 +73,20 @@ def _candidates(products: Products, target: int) -> tuple[np.ndarray, np.ndarray
 
 
 @inlined
-def _gain(excess: float, variance: float, is_counts: bool) -> float:
-    """For counts it is Poisson's deviance, by which one coincidence of two rare events proves little."""
-    if is_counts and excess > 0.01 * variance:
-        return 2 * ((variance + excess) * np.log1p(excess / variance) - excess)
-    return excess * excess / variance
+def _discount(excess: float, explained: float, by_chance: float) -> float:
+    """The part of a least-squares gain that Poisson's law allows an excess of coincidences.
+
+    One coincidence of two rare events proves little, and so do a few more in a burst that explains many.
+    """
+    expected = by_chance + max(explained, 0.0)
+    if excess < 0.01 * expected:
+        return by_chance / expected
+    return 2 * ((expected + excess) * np.log1p(excess / expected) - excess) * by_chance / excess**2
 
 
 @kernel
 def add_terms(
-    products: Products, target: int, terms: np.ndarray, n_always: int, n_steps: int, is_counts: bool
+    products: Products, target: int, terms: np.ndarray, n_given: int, n_always: int, n_steps: int, is_counts: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Forward selection by a growing Cholesky factor. `terms` has the target, then those always in, then the rest.
 
@@ -92,16 +96,19 @@ def add_terms(
     shared, whole = cross(products, target, terms[:1], terms)[0], np.empty(n)
     for c in range(n):
         whole[c] = cross(products, target, terms[c : c + 1], terms[c : c + 1])[0, 0]
-    left, factor = whole.copy(), np.zeros((most, n))
+    at_first, left, factor = shared.copy(), whole.copy(), np.zeros((most, n))
     chosen, alone = np.empty(most, np.int64), np.zeros(len(products.summed))
     for k in range(most):
+        for c in range(n_always + 1, n if k == n_given else 0):
+            if left[c] > 0 and left[0] > 0:
+                alone[terms[c, 0]] = max(alone[terms[c, 0]], abs(shared[c]) / np.sqrt(left[c] * left[0]))
         best, gain = k + 1, 0.0
         if k >= n_always:
             for c in range(n_always + 1, n if left[0] > NOTHING_LEFT * whole[0] else 0):
                 if left[c] > NOTHING_LEFT * whole[c] and left[c] > 0:
-                    if k == n_always:
-                        alone[terms[c, 0]] = max(alone[terms[c, 0]], abs(shared[c]) / np.sqrt(left[c] * left[0]))
-                    its_gain = _gain(shared[c], left[c] * left[0] / n_steps, is_counts)
+                    its_gain = shared[c] ** 2 / (left[c] * left[0] / n_steps)
+                    if is_counts and its_gain > gain:
+                        its_gain *= _discount(shared[c], at_first[c] - shared[c], whole[c] * left[0] / n_steps)
                     if its_gain > gain:
                         best, gain = c, its_gain
             if gain < _LEAST_GAIN:

@@ -1,22 +1,24 @@
 """From the evidence at both ends of each pair to its links, and their direction."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tailwait._inference.direct.evidence import Evidence
-from tailwait._inference.direct.selection import profile
-from tailwait._inference.direct.terms import Products
+from tailwait._inference.direct.order import head_start
+from tailwait._inference.direct.terms import Products, Term
 from tailwait._inference.significance.fdr import Adjustment
 
 # Noise in a middle series leaves every shortcut round it faintly real, so significance is not enough. A link is such
 # a shortcut if both of these hold. They were picked on the data of benchmarks/direct.py.
-FAINT = 0.3
-"""The other series leave it under this share of its correlation: a tenth, in terms of variance."""
-STRONGER = 1.5
-"""Links that are each at least this many times as strong join its two ends."""
+FAINT = 0.4
+"""The other series leave it under this share of its correlation: a sixth, in terms of variance."""
+STRONGER = 2.0
+"""Each of its ends has a link at least this many times as strong."""
+_CLEAR_HEAD_START = 2.0
 
 Ordered = tuple[int, int]
 
@@ -47,8 +49,9 @@ class Judge:
     alone: np.ndarray
     """[source, target]: their correlation before other series are taken into account."""
     products: Products
-    fdr: float
+    n_steps: int
     n_tests: int
+    fdr: float
     wants_delays: bool
     """Whether a peak that straddles the same step is taken for shared input."""
 
@@ -59,49 +62,64 @@ class Judge:
         p = np.array([link.q for link in found])
         q = Adjustment([p], max(self.n_tests, len(p)))(p)
         passed = [link._replace(q=float(q)) for link, q in zip(found, q, strict=True) if q <= self.fdr]
-        return self._without_shortcuts(sorted(passed, key=lambda link: -link.strength))
+        return self._in_order(self._without_shortcuts(sorted(passed, key=lambda link: -link.strength)))
 
-    def _candidates(self, a: int, b: int) -> Iterator[Link]:
+    def _candidates(self, a: int, b: int) -> list[Link]:
         """With `p` in place of `q`."""
         ends = {pair: self.evidence[pair] for pair in ((a, b), (b, a)) if pair in self.evidence}
         clear = {pair: end for pair, end in ends.items() if end.p <= self.fdr}
         delayed = {pair: end for pair, end in clear.items() if end.p_delay <= self.fdr / 2}
         if delayed:
-            yield from (self._link(pair, end, True) for pair, end in delayed.items() if pair in self.significant)
-        elif len(clear) == 2:
-            if not (self.wants_delays and any(end.spills for end in clear.values())):
-                yield self._together(a, b)
-        else:  # in the same step either series explains the other, so one end alone is not believed there
-            yield from (
-                self._link(pair, end, False) for pair, end in clear.items() if end.lag and pair in self.significant
-            )
-
-    def _together(self, a: int, b: int) -> Link:
-        """One link for two series that each explain the other, neither with a clear delay."""
-        forth, back = self.evidence[a, b], self.evidence[b, a]
-
-        def claim(pair: Ordered) -> tuple[bool, bool, float]:
-            known = self.significant.get(pair)
-            if known is None:
-                return False, False, 0.0
-            return True, known.leads, known.sign * profile(self.products, pair[1], pair[0], 1, 1)[0]
-
-        pair = max((a, b), (b, a), key=claim)
-        end = self.evidence[pair]._replace(strength=min(forth.strength, back.strength), p=max(forth.p, back.p))
-        return self._link(pair, end, self.significant[pair].leads and end.spills)
+            return [self._link(pair, end, True) for pair, end in delayed.items() if pair in self.significant]
+        if self.wants_delays and any(end.spills for end in clear.values()):
+            return []
+        if len(clear) == 2:
+            pair = (a, b) if (a, b) in self.significant else (b, a)
+            strength, p = min(end.strength for end in clear.values()), max(end.p for end in clear.values())
+            return [self._link(pair, clear[pair]._replace(strength=strength, p=p), False)]
+        # In the same step either series explains the other, so one end alone is not believed there.
+        return [self._link(pair, end, False) for pair, end in clear.items() if end.lag and pair in self.significant]
 
     def _link(self, pair: Ordered, end: Evidence, directed: bool) -> Link:
         return Link(*pair, directed, end.lag, self.significant[pair].sign, end.strength, end.p)
 
     def _without_shortcuts(self, links: list[Link]) -> list[Link]:
-        """`links` come strongest first. Dropping a shortcut never parts two series that were joined."""
+        """`links` come strongest first. One that alone joins two parts of the network is no shortcut, however faint."""
         kept: list[Link] = []
-        part, n_joined = np.arange(len(self.alone)), 0
+        part, strongest = np.arange(len(self.alone)), np.zeros(len(self.alone))
         for link in links:
-            while n_joined < len(kept) and kept[n_joined].strength >= STRONGER * link.strength:
-                part[part == part[kept[n_joined].source]] = part[kept[n_joined].target]
-                n_joined += 1
-            alone = max(self.alone[link.source, link.target], self.alone[link.target, link.source])
-            if not (link.strength < FAINT * alone and part[link.source] == part[link.target]):
+            a, b = link.source, link.target
+            is_faint = link.strength < FAINT * max(self.alone[a, b], self.alone[b, a])
+            is_outdone = STRONGER * link.strength <= min(strongest[a], strongest[b])
+            if not (is_faint and is_outdone and part[a] == part[b]):
                 kept.append(link)
+                part[part == part[a]] = part[b]
+                strongest[[a, b]] = np.maximum(strongest[[a, b]], link.strength)
         return kept
+
+    def _in_order(self, links: list[Link]) -> list[Link]:
+        inflows = defaultdict(set)
+        for link in links:
+            inflows[link.target].add(Term(link.source, link.lag, link.lag))
+            if not link.lag:
+                inflows[link.source].add(Term(link.target, 0, 0))
+        return [self._turned(link, inflows[link.source] | inflows[link.target]) for link in links]
+
+    def _turned(self, link: Link, inflows: set[Term]) -> Link:
+        """A link without a clear delay, from the end that seems first.
+
+        It is directed only if the pairwise test of the lead, which allows for noise and for unequal recessions, names
+        the same end as the head start that is left beyond the pair's neighbours.
+        """
+        a, b = link.source, link.target
+        back = self.evidence.get((b, a))
+        if link.directed or back is None or back.p > self.fdr:
+            return link
+        neighbours = (term for term in inflows if term.series not in (a, b))
+        ahead = link.sign * head_start(self.products, a, b, neighbours, self.n_steps)
+        is_clear = abs(ahead) >= _CLEAR_HEAD_START
+        if not is_clear:
+            ahead = link.sign * head_start(self.products, a, b, (), self.n_steps)
+        if ahead < 0 and (b, a) in self.significant:
+            link, ahead = link._replace(source=b, target=a, lag=back.lag), -ahead
+        return link._replace(directed=is_clear and ahead > 0 and self.significant[link.source, link.target].leads)
