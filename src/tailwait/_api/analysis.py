@@ -34,6 +34,7 @@ from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.tables import event_times, group_members, series_table
 from tailwait._signals import stops_tidily
+from tailwait._result.timing import timing
 
 
 @stops_tidily
@@ -202,12 +203,16 @@ def analyze(
         table = collect(verdicts, names, places, options.keep, how.stream)
         groups = _groups(runner, job, members, pairs, how.seed)
 
+    timed = timing(table, names, found.record, axis, options)
+    for note in timed.notes:
+        warn(note)
+
     findings = Findings(
         pairs=table,
-        series=series_table(names, found),
+        series=series_table(names, found).assign(earliness=timed.earliness),
         sites=places,
         groups=groups,
-        notes=(*source.notes, *notes),
+        notes=(*source.notes, *notes, *timed.notes),
         quantile=found.quantile,
         seed=how.seed,
         options=options,

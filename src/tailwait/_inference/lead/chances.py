@@ -12,8 +12,8 @@ from tailwait._jit import leaf
 @leaf
 def watched_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int, low: int, high: int, out: np.ndarray) -> int:
     """Write the runs of steps that count into `out`, as start, stop, start, stop, ...; return how much is written."""
-    i = j = n = step = 0
-    end = n_steps - high
+    i = j = n = 0
+    step, end = max(0, -low), n_steps - max(0, high)
     while step < end:
         next_a = gaps_a[i] if i < len(gaps_a) else end
         next_b = gaps_b[j] - high if j < len(gaps_b) else end

@@ -8,40 +8,46 @@ from scipy import special
 from tailwait._events.record import Record
 from tailwait._events.waits import gaps_of
 from tailwait._inference.lead.correlogram import correlogram
+from tailwait._inference.lead.outline import SHORT
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.plans import BLOCKS, shared_runs
 from tailwait._jit import kernel, leaf
 
+_Both = tuple[np.ndarray, np.ndarray]
+
 _MOST_STRETCHES = 256
-_CLEAR_EXCESS = 3.0
-_SHORT = 4
+CLEAR_EXCESS = 3.0
+"""The log-likelihood ratio from which some lags stand out."""
+_CHECK = 1.645
+"""A check only has to confirm a lead, at the one-sided 5% level, since the lead's own test is adjusted."""
+_FEEDBACK = 3.0
+"""The z-score that a lead must reach at other lags than those where the opposite lead shows."""
 
 
 class _Leads(NamedTuple):
     lead: np.ndarray
-    z: np.ndarray
-    first_lag: np.ndarray
-    last_lag: np.ndarray
+    lead_z: np.ndarray
+    lead_check: np.ndarray
+    """The z-score among the first events of bursts."""
+    lead_lag_low: np.ndarray
+    lead_lag_high: np.ndarray
 
 
 def lead_statistics(
-    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray, tested: np.ndarray
+    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """`lead`, the lags compared, and a one-sided p-value for the `tested` pairs.
-
-    `reach` is each series' longest lag.
-    """
+    """`lead`, the lags compared, and the z-scores for `lead_p`. `reach` is each series' longest lag."""
     reaches = np.maximum(reach[sources], reach[targets])
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
-    widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(_SHORT, nulls.block // 4 * (nulls.period == 0)))
+    widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(SHORT, nulls.block // 4 * (nulls.period == 0)))
     out = _Leads(*np.full((len(_Leads._fields), len(sources)), np.nan))
-    _leads(record, sources, targets, reaches, widest, tested, nulls.period, out)
-    return {
-        "lead": out.lead,
-        "lead_p": special.ndtr(-out.z),
-        "lead_lag_low": out.first_lag,
-        "lead_lag_high": out.last_lag,
-    }
+    _leads(record, sources, targets, reaches, widest, nulls.period, out)
+    return out._asdict()
+
+
+def lead_p(z: np.ndarray, check: np.ndarray) -> np.ndarray:
+    """One-sided. A lead that fails a check is no surer than that check."""
+    return special.ndtr(-np.where(check < _CHECK, np.minimum(z, check), z))
 
 
 @kernel
@@ -51,7 +57,6 @@ def _leads(
     targets: np.ndarray,
     reaches: np.ndarray,
     widest: np.ndarray,
-    tested: np.ndarray,
     periods: np.ndarray,
     out: _Leads,
 ) -> None:
@@ -59,26 +64,64 @@ def _leads(
         a = slice(record.offsets[sources[k]], record.offsets[sources[k] + 1])
         b = slice(record.offsets[targets[k]], record.offsets[targets[k] + 1])
         runs = shared_runs(gaps_of(record, sources[k]), gaps_of(record, targets[k]), record.n_steps)
-        chance = _pairs_per_lag(record.steps[a], record.steps[b], runs)
+        chance = pairs_per_lag(record.steps[a], record.steps[b], runs)
         if not chance > 0:
             continue
         within = np.zeros(2 * reaches[k] + 1, np.int64)
         correlogram(record.steps[a], record.steps[b], within)
-        low, high = _band(within, 2 * chance, widest[k])
-        after, before = _sides(within, low, high)
-        out.lead[k], out.z[k] = (after - before) / max(after + before, 1), -np.inf
-        out.first_lag[k], out.last_lag[k] = low, high
-        if tested[k] and after > before:
-            length = max(4 * high, record.n_steps // _MOST_STRETCHES + 1)
-            counts = np.zeros((2, record.n_steps // length + 1), np.int64)
-            count_sides(record.steps[a], record.steps[b], low, high, length, counts)
-            onsets = _lopsidedness(counts)
-            if periods[k]:
-                onsets = min(onsets, _beyond_cycle(record.steps[a], record.steps[b], low, high, length, periods[k]))
-            # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
-            # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
-            count_sides(record.ends[a], record.ends[b], low, high, length, counts)
-            out.z[k] = min(onsets, _lopsidedness(counts))
+        low = high = int(np.int64(0))  # Numba would compile the callees once more for a literal
+        # If the target leads at the clearest lags, the source may still lead at others: that is feedback.
+        for is_second in (False, True):
+            low, high = _band(within, 2 * chance, widest[k], low, high)
+            if not high:
+                if is_second:
+                    break
+                low, high = 1, min(SHORT, reaches[k])
+            after, before = _sides(within, low, high)
+            z = check = -np.inf
+            if after > before:
+                onsets, ends = (record.steps[a], record.steps[b]), (record.ends[a], record.ends[b])
+                z, check = _z_scores(onsets, ends, low, high, stretch_length(record.n_steps, high), periods[k])
+            if not is_second or min(z, check) > _FEEDBACK:
+                out.lead[k], out.lead_z[k], out.lead_check[k] = (after - before) / max(after + before, 1), z, check
+                out.lead_lag_low[k], out.lead_lag_high[k] = low, high
+            if after >= before:
+                break
+
+
+@leaf
+def stretch_length(n_steps: int, last_lag: int) -> int:
+    return max(4 * last_lag, n_steps // _MOST_STRETCHES + 1)
+
+
+@kernel
+def _z_scores(onsets: _Both, ends: _Both, low: int, high: int, length: int, period: float) -> tuple[float, float]:
+    """Of the lead, and of its check."""
+    a, b = onsets
+    counts = np.zeros((2, max(ends[0][-1], ends[1][-1]) // length + 1), np.int64)
+    count_sides(a, b, low, high, length, counts)
+    z = lopsidedness(counts)
+    if period:
+        z = min(z, _beyond_cycle(a, b, low, high, length, period))
+    # A noisy series crosses its threshold later in a shared episode than a smooth one, with no lag at all.
+    # It also leaves it earlier, so the ends of the episodes cancel that; a true lag shifts both alike.
+    count_sides(ends[0], ends[1], low, high, length, counts)
+    z = min(z, lopsidedness(counts))
+    # Of two series that start together, the one that fires again seems to follow.
+    counts = np.zeros(counts.shape, np.int64)
+    count_sides(_burst_starts(a, high), _burst_starts(b, high), low, high, length, counts)
+    return z, lopsidedness(counts)
+
+
+@kernel
+def _burst_starts(steps: np.ndarray, pause: int) -> np.ndarray:
+    """The events that come more than `pause` steps after the one before."""
+    starts, n = np.empty(len(steps), np.int32), 0
+    for e in range(len(steps)):
+        if e == 0 or steps[e] - steps[e - 1] > pause:
+            starts[n] = steps[e]
+            n += 1
+    return starts[:n]
 
 
 @kernel
@@ -96,11 +139,11 @@ def _beyond_cycle(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int
             count_sides(source, target, low, high, length, counts)
         else:  # the other way round, so that it is subtracted
             count_sides(target, source, low, high, length, counts)
-    return _lopsidedness(counts)
+    return lopsidedness(counts)
 
 
 @leaf
-def _pairs_per_lag(a: np.ndarray, b: np.ndarray, runs: np.ndarray) -> float:
+def pairs_per_lag(a: np.ndarray, b: np.ndarray, runs: np.ndarray) -> float:
     """How many (source event, target event) pairs chance puts at any one lag."""
     span = n_a = n_b = 0
     for r in range(0, len(runs), 2):
@@ -128,13 +171,18 @@ def _sides(within: np.ndarray, low: int, high: int) -> tuple[int, int]:
 
 
 @leaf
-def _band(within: np.ndarray, chance: float, widest: int) -> tuple[int, int]:
-    """The lags at which F + R most exceeds chance. Being blind to direction, the choice does not bias the test."""
+def _band(within: np.ndarray, chance: float, widest: int, taken_low: int, taken_high: int) -> tuple[int, int]:
+    """The lags, apart from those taken, at which F + R most exceeds chance; (0, 0) if none clearly does.
+
+    Being blind to direction, the choice does not bias the test.
+    """
     reach = len(within) // 2
-    best, low, high, width = _CLEAR_EXCESS, 1, min(_SHORT, reach), 1
+    best, low, high, width = CLEAR_EXCESS, 0, 0, 1
     while width <= widest:
         for start in range(0, min(reach, max(8 * width, 32)), max(1, width // 2)):
             stop = min(start + width, reach)
+            if start < taken_high and stop >= taken_low:
+                continue
             after, before = _sides(within, start + 1, stop)
             observed, expected = after + before, chance * (stop - start)
             if observed > expected + np.sqrt(2 * best * expected):  # else the score cannot reach the best
@@ -160,7 +208,7 @@ def count_sides(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int, 
 
 
 @leaf
-def _lopsidedness(counts: np.ndarray) -> float:
+def lopsidedness(counts: np.ndarray) -> float:
     """The z-score of F - R when each stretch of time could as well be mirrored.
 
     Whole stretches are mirrored, not single pairs, because the pairs in one cluster share their events.

@@ -1,0 +1,53 @@
+"""What the links' timing says as a whole: which series run ahead, and whether the links are sharp."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tailwait._axis import TimeAxis
+from tailwait._events.record import Record
+from tailwait._inference.links.shape import Shapes, earliness, shapes_of
+from tailwait._options import Options, option
+
+_MANY_SWINGS = 3
+"""Fewer broad links may well be slow responses, unless they straddle lag 0."""
+
+
+class Timing(NamedTuple):
+    earliness: np.ndarray
+    notes: list[str]
+
+
+def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis, options: Options) -> Timing:
+    if "lag" not in pairs:
+        return Timing(np.full(len(names), np.nan), [])
+    columns = ["source", "target", "score", "lag_high", "leads"]
+    links = pairs.loc[pairs["significant"] & (pairs["ratio"] > 1), columns].sort_values("score", ascending=False)
+    sources, targets = (pd.Index(names).get_indexer(links[role]) for role in ("source", "target"))
+    # Each two series count once, in their stronger order.
+    couples = np.minimum(sources, targets) * len(names) + np.maximum(sources, targets)
+    _, first, couple = np.unique(couples, return_index=True, return_inverse=True)
+    sources, targets = sources[first], targets[first]
+    shapes = shapes_of(record, sources, targets, links["lag_high"].to_numpy()[first])
+    is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
+    one_way = shapes._replace(delay=np.where(is_feedback, np.nan, shapes.delay))
+    return Timing(earliness(len(names), sources, targets, one_way), _notes_on_swings(shapes, axis, options))
+
+
+def _notes_on_swings(shapes: Shapes, axis: TimeAxis, options: Options) -> list[str]:
+    swings = shapes.is_swing
+    straddles = swings & (shapes.low < 0) & (shapes.high > 0)
+    if options.timescale is not None or 2 * swings.sum() < len(swings):
+        return []
+    if swings.sum() < _MANY_SWINGS and not straddles.any():
+        return []
+    width = axis.duration(int(np.median((shapes.high - shapes.low + 1)[swings])))
+    note = (
+        f"The links are {'all' if swings.all() else 'mostly'} broad shared swings, about {width} wide, rather than"
+        " sharp ones. A common stimulus, rhythm or state gives these to series that are not connected."
+        f" To count only sharp links, set {option('timescale')} to the longest delay that you expect."
+    )
+    if options.trials is None:
+        note += f" If a stimulus recurs, give its times as {option('trials')}."
+    return [note]
