@@ -11,7 +11,8 @@ import samples
 from tailwait._events.record import Record, Train
 from tailwait._events.upcrossings import upcrossings
 from tailwait._inference.lead.correlogram import correlogram
-from tailwait._inference.lead.direction import count_sides, lead_statistics
+from tailwait._inference.lead.direction import count_sides, lead_p, lead_statistics
+from tailwait._inference.lead.values import _tilt
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS
 from tailwait._inference.nulls.rules import Null
@@ -38,9 +39,10 @@ def echoing(source, target, lag, spread):
 PAIRS = st.builds(echoing, samples.values(N), samples.values(N), st.integers(-4, 20), st.sampled_from([1, 2, 8]))
 
 
-def direction(source, target, null, reaches, tested=True):
+def direction(source, target, null, reaches):
     pair, nulls = np.array([[0], [1]]), Nulls(*(np.array([field]) for field in null))
-    columns = lead_statistics(Record.of(N, [source, target]), *pair, nulls, np.array(reaches), np.array([tested]))
+    columns = lead_statistics(Record.of(N, [source, target]), *pair, nulls, np.array(reaches))
+    columns["lead_p"] = lead_p(columns.pop("lead_z"), columns.pop("lead_check"))
     return {name: values[0] for name, values in columns.items()}
 
 
@@ -65,10 +67,9 @@ def test_band_lead_and_p_value_match_the_naive_twins(pair, null, reaches):
     if naive.direction.pairs_per_lag(*pair, N) == 0:
         assert np.isnan(list(got.values())).all()
         return
-    band = naive.direction.band(*pair, N, reach, WIDEST_BAND[null] or reach)
+    band, z = naive.direction.verdict(*pair, N, reach, WIDEST_BAND[null] or reach, null.period)
     assert (got["lead_lag_low"], got["lead_lag_high"]) == band
     assert got["lead"] == naive.direction.lead(*pair, *band)
-    z = naive.direction.z_score(*pair, N, *band, null.period)
     assert got["lead_p"] == pytest.approx(stats.norm.sf(z), rel=1e-9, abs=0)
 
 
@@ -79,4 +80,19 @@ def test_worked_example():
     p = stats.norm.sf((10 - 2 - 1) / np.sqrt(12))
     assert forth == pytest.approx({"lead": 8 / 12, "lead_p": p, "lead_lag_low": 3, "lead_lag_high": 3})
     assert direction(b, a, Null(BLOCKS), [20, 20]) == forth | {"lead": -8 / 12, "lead_p": 1}
-    assert direction(a, b, Null(BLOCKS), [20, 20], tested=False) == forth | {"lead_p": 1}
+
+
+def test_feedback_leads_at_its_own_lag_each_way():
+    steps = np.arange(20, N - 20, 29)
+    a, b = (Train(one, one, one, steps[:0]) for one in (steps, steps + np.resize([2, -7], len(steps))))
+    for pair, lag in (((a, b), 2), ((b, a), 7)):
+        got = direction(*pair, Null(BLOCKS), [12, 12])
+        assert (got["lead"], got["lead_lag_low"], got["lead_lag_high"]) == (1, lag, lag)
+        assert got["lead_lag_low"] == naive.direction.verdict(*pair, N, 12, 12, 0)[0][0]
+        assert got["lead_p"] < 0.001
+
+
+@given(st.integers(0, 2**32), st.integers(1, 6), st.integers(0, 6), st.integers(1, 40))
+def test_tilt_of_the_values_matches_the_naive_twin(seed, low, extra, length):
+    a, b = np.random.default_rng(seed).integers(-32767, 32768, (2, 100), np.int16)
+    assert _tilt(a, b, low, low + extra, length) == pytest.approx(naive.direction.tilt(a, b, low, low + extra, length))

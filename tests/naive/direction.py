@@ -31,15 +31,15 @@ def pairs_per_lag(source, target, n_steps):
     return len(shared & set(source.steps)) * len(shared & set(target.steps)) / max(len(shared), 1)
 
 
-def band(source, target, n_steps, reach, widest):
-    """The first and last lag with the clearest excess on both sides together; the first four if none is clear."""
+def band(source, target, n_steps, reach, widest, taken=(0, 0)):
+    """The first and last lag with the clearest excess on both sides together; None if none is clear."""
     apart, chance = np.abs(lags(source.steps, target.steps)), 2 * pairs_per_lag(source, target, n_steps)
-    at_lag, scores = np.bincount(apart.ravel(), minlength=reach + 1), {(1, min(4, reach)): 3.0}
+    at_lag, scores = np.bincount(apart.ravel(), minlength=reach + 1), {None: 3.0}
     for width in (2**k for k in range(12) if 2**k <= widest):
         for start in range(0, min(reach, max(8 * width, 32)), max(1, width // 2)):
             low, high = start + 1, min(start + width, reach)
             o, e = at_lag[low : high + 1].sum(), chance * (high - low + 1)
-            if o > e:
+            if o > e and (high < taken[0] or low > taken[1]):
                 score = o * np.log(o / e) - o + e - np.log(1 + start / width)
                 scores[low, high] = max(score, scores.get((low, high), -np.inf))
     return max(scores, key=scores.get)
@@ -74,3 +74,29 @@ def z_score(source, target, n_steps, low, high, period):
     if period:
         scores.append(beyond_cycle(source.steps, target.steps, *how, period))
     return min(scores)
+
+
+def burst_z_score(source, target, n_steps, low, high):
+    a, b = (train.steps[np.diff(train.steps, prepend=-n_steps) > high] for train in (source, target))
+    return lopsidedness([(1, a, b)], low, high, max(4 * high, n_steps // 256 + 1))
+
+
+def verdict(source, target, n_steps, reach, widest, period):
+    """The lags that are compared, and the z-score after the check on bursts."""
+
+    def scores(lags):
+        return z_score(source, target, n_steps, *lags, period), burst_z_score(source, target, n_steps, *lags)
+
+    lags = band(source, target, n_steps, reach, widest) or (1, min(4, reach))
+    second = band(source, target, n_steps, reach, widest, lags)
+    if lead(source, target, *lags) < 0 and second and min(scores(second)) > 3:
+        lags = second
+    z, check = scores(lags)
+    return lags, z if check >= 1.645 else min(z, check)
+
+
+def tilt(a, b, low, high, length):
+    a, b, steps = a.astype(float), b.astype(float), np.arange(len(a) - high)
+    leans = sum(a[steps] * b[steps + lag] - b[steps] * a[steps + lag] for lag in range(low, high + 1))
+    sums = np.bincount(steps // length, leans)
+    return np.sum(np.sign(sums) * np.sqrt(np.abs(sums))) / np.sqrt(np.abs(sums).sum())

@@ -32,9 +32,9 @@ from tailwait._result.error_notes import notes_on_errors
 from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_quantile
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
+from tailwait._result.pairs.timing import timing
 from tailwait._result.tables import event_times, group_members, series_table
 from tailwait._signals import stops_tidily
-from tailwait._result.timing import timing
 
 
 @stops_tidily

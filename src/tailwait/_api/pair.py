@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._result import summary
 from tailwait._result.pair_detail import PairDetail
+from tailwait._result.pairs.sentences import Sentences
 
 
 class Pair:
@@ -33,14 +33,24 @@ class Pair:
         """Steps from the target's arming to its event (the paper's V), in time order."""
         return self._detail.baseline_waits
 
-    def profile(self, *, level: float = 0.95, surrogates: int = 199) -> pd.DataFrame:
+    def profile(self, *, level: float = 0.95, surrogates: int = 199, negative: bool = False) -> pd.DataFrame:
         """The waits from every source event, one row per lag bin, beside what the null gives.
 
         `observed` waits end in the bin where chance would end `expected`; `ratio` is their quotient; `share` of
         all waits have ended by `lag_high`. The `_null_low` and `_null_high` columns hold the middle `level` of the
-        surrogates, bin by bin.
+        surrogates, bin by bin. With `negative`, rows for negative lags come first: their waits run back from each
+        source event to the target's last event before it, and they have no `share`.
         """
-        return self._detail.profile(level, surrogates)
+        return self._detail.profile(level, surrogates, negative)
+
+    def peaks(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Each separate window of lags that stands out, the clearest first; at negative lags the target comes first.
+
+        `observed` pairs of events lie from `lag_low` to `lag_high`, most of all at `lag`, where the null puts
+        `expected`. `follows` and `usually` are as in `Result.pairs`. An unrelated pair shows no peak with probability
+        `level`. A search for suppression gives troughs.
+        """
+        return self._detail.peaks(level)
 
     def intervals(self, *, level: float = 0.95, resamples: int = 999) -> pd.DataFrame:
         """Block-bootstrap intervals, with columns `estimate`, `low` and `high`; empty where events are too few.
@@ -56,7 +66,7 @@ class Pair:
         return waits(self._detail, ax=ax, **options)
 
     def __repr__(self) -> str:
-        return summary.sentence(self._detail.findings, self.statistics)
+        return Sentences(self._detail.findings, self._detail.findings.pairs).of(self.statistics)
 
 
 def detail_of(pair: Pair) -> PairDetail:

@@ -13,10 +13,12 @@ import pandas as pd
 from tailwait._api.classical import beside
 from tailwait._api.pair import Pair
 from tailwait._errors import InputError
-from tailwait._options import position
+from tailwait._io import steps_in
+from tailwait._options import Span, check_share, option, position
 from tailwait._result import storage, summary
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
+from tailwait._result.pairs.chance import chance_table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -31,7 +33,7 @@ class Result:
     links: pd.DataFrame | None
     """One row per direct link, strongest first; None if they were not sought."""
     series: pd.DataFrame
-    """One row per series: thresholds, events, missing share and a note."""
+    """One row per series: thresholds, events, missing share, a note and earliness."""
     sites: pd.DataFrame | None
     """Coordinates and groups, if any were given."""
     groups: pd.DataFrame | None
@@ -87,6 +89,24 @@ class Result:
         if first == second:
             raise InputError("A pair needs two different series.")
         return Pair(PairDetail(self._findings, first, second))
+
+    def chance(self, within: Span, *, level: float = 0.95) -> pd.DataFrame:
+        """For each pair, the chance of a target event at most `within` after a source event.
+
+        `within` is in steps, or a span such as "3 days". `low` and `high` bound `chance` at this `level`, and
+        `usually` is the same chance from any step. Events whose window meets a gap are left out. The chance of a pair
+        with under `min_waits` events is drawn towards those of the other pairs.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailwait as tw
+        >>> rain = np.random.default_rng(0).exponential(size=5002)
+        >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
+        >>> tw.analyze(data, quantile=0.95, rng=0).chance(2).round(2).head(1)
+          source  target  chance   low  high  usually
+        0   hill  valley     1.0  0.98   1.0     0.14
+        """
+        return chance_table(self._findings, steps_within(self._findings, within), check_share("level", level))
 
     def top(self, n: int = 10) -> pd.DataFrame:
         """The `n` strongest rows of `pairs`."""
@@ -144,6 +164,12 @@ def load(folder: str | os.PathLike[str]) -> Result:
     7
     """
     return result_of(storage.read(folder))
+
+
+def steps_within(findings: Findings, within: Span) -> int:
+    if within is None:
+        raise InputError(f"{option('within')} must be a number of steps, or a span such as '3 days'.")
+    return steps_in("within", within, findings.axis, findings.options.first_lag, findings.axis.n_steps - 1)
 
 
 def result_of(findings: Findings) -> Result:

@@ -19,7 +19,8 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     """Analyse `data` at each quantile, to see which links hold up as the extremes get rarer.
 
     Returns the `pairs` tables one after another, with a `quantile` column in front; the false discovery rate is
-    held within each. The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
+    held within each. A link lasts into the far tail if its `follows` stays level while its `usually` falls.
+    The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
     Other keywords are those of `analyze`, but direct links are sought only if `direct` or `given` asks for them.
 
     Examples
@@ -28,10 +29,10 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     >>> rain = np.random.default_rng(0).exponential(size=5002)
     >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
     >>> table = tw.sweep(data, quantiles=[0.9, 0.99], sources="hill", rng=0)
-    >>> table[["quantile", "source", "target", "significant"]]
-       quantile source  target  significant
-    0      0.90   hill  valley         True
-    1      0.99   hill  valley         True
+    >>> table[["quantile", "source", "target", "follows", "usually"]].round(2)
+       quantile source  target  follows  usually
+    0      0.90   hill  valley      1.0     0.08
+    1      0.99   hill  valley      1.0     0.01
     """
     for name in ("quantile", "high", "stream", "checkpoint"):
         value = options.pop(name, None)

@@ -11,7 +11,8 @@ from tailwait._cli.command import command
 from tailwait._version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _function in (demo.demo, analyze.analyze, report.report, pair.pair, sweep.sweep, simulate.simulate, fit.fit):
+_ANALYSES = (demo.demo, analyze.analyze, report.report, pair.pair, pair.chance, sweep.sweep)
+for _function in (*_ANALYSES, simulate.simulate, fit.fit):
     app.command()(command(_function))
 
 

@@ -8,14 +8,20 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tailwait._api.pair import Pair
+from tailwait._api.pair import Pair, detail_of
 from tailwait._result import links, summary
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.sentences import lag_words, percent
+from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.setting import setting
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 
-_LEFT = ("source", "target", "statistic", "null")
+_LEFT = ("source", "target", "statistic", "null", "tail")
+_SWEEP_LEGEND = (
+    "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
+    " * is significant. A link holds into the tail if the first stays level while the second falls."
+)
 
 
 class _Page:
@@ -42,7 +48,7 @@ class _Page:
 
 def print_result(result: Findings, top: int) -> None:
     page = _Page()
-    unit = "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
+    unit = _unit(result)
     page.say(setting(result), links.headline(result))
     page.table(links.cells(result, top), f"Lags are in {unit}. -> is a clear direction, and -- is none.\n")
     page.say(summary.verdict(result), summary.null_used(result))
@@ -56,17 +62,38 @@ def print_result(result: Findings, top: int) -> None:
 
 
 def print_pair(pair: Pair, level: float) -> None:
-    page, intervals = _Page(), pair.intervals(level=level)
+    page, intervals, peaks = _Page(), pair.intervals(level=level), pair.peaks(level=level)
     page.say(repr(pair))
     rows = [
         {"statistic": str(name), **{end: _number(row[end], ".3g") for end in row.index}}
         for name, row in intervals.iterrows()
     ]
     page.table(rows, f"{level * 100:g}% block-bootstrap intervals; blank where events are too few.")
+    rows = [
+        {"lag": f"{row['lag']:.0f}", "from": f"{row['lag_low']:.0f}", "to": f"{row['lag_high']:.0f}"}
+        | {"observed": f"{row['observed']:,.0f}", "expected": f"{row['expected']:,.1f}"}
+        | {name: _share(row[name]) for name in ("follows", "usually")}
+        for _, row in peaks.iterrows()
+    ]
+    unit = _unit(detail_of(pair).findings)
+    page.table(rows, f"The lags that stand out, in {unit}. At a negative lag the target comes first.")
+
+
+def print_chances(result: Findings, table: pd.DataFrame, within: int, level: float, top: int) -> None:
+    page, what = _Page(), "an event" if result.is_event_times else "an extreme"
+    when = lag_words(result, result.options.first_lag, within)
+    page.say(f"After {what} at the source, the chance that the target has one {when}:")
+    surest = (table["low"] - table["usually"]).dropna().nlargest(top).index
+    rows = [
+        {name: printable(cell) if name in _LEFT else _share(cell) for name, cell in row.items()}
+        for row in table.loc[surest].to_dict("records")
+    ]
+    legend = f"Low and high are a {level * 100:g}% interval; 'usually' is the same chance from any step."
+    page.table(rows, f"{legend} These are the {len(rows):,} of {len(table):,} pairs most surely above it.")
 
 
 def print_sweep(table: pd.DataFrame, top: int) -> None:
-    page, statistic = _Page(), "ratio" if "ratio" in table else "t"
+    page, has_chances = _Page(), "follows" in table
     counts = table.groupby("quantile")["significant"].sum()
     found = ", ".join(f"{n:,} at {quantile:g}" for quantile, n in counts.items())
     page.say(f"Significant pairs: {found or 'none'}.")
@@ -75,12 +102,29 @@ def print_sweep(table: pd.DataFrame, top: int) -> None:
     rows = []
     for source, target in ranked.nlargest(top, ["held", "strength"]).index:
         cells = {"source": printable(source), "target": printable(target)} | {f"{q:g}": "" for q in counts.index}
-        for _, row in by_pair.get_group((source, target)).iterrows():
-            cells[f"{row['quantile']:g}"] = _number(row[statistic], ".1f") + ("*" if row["significant"] else " ")
-        rows.append(cells)
-    page.table(rows, f"The {statistic} at each quantile. * is significant.")
-    if statistic == "t":
+        rungs = by_pair.get_group((source, target))
+        for _, row in rungs.iterrows():
+            figure = _chances(row) if has_chances else _number(row["t"], ".1f")
+            cells[f"{row['quantile']:g}"] = figure + ("*" if row["significant"] else " ")
+        rows.append(cells | ({"tail": tail_verdict(rungs)} if has_chances else {}))
+    if has_chances:
+        page.table(rows, _SWEEP_LEGEND)
+    else:
+        page.table(rows, "The t at each quantile. * is significant.")
         page.say(f"Caution: {summary.WELCH_CAUTION}")
+
+
+def _unit(result: Findings) -> str:
+    return "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
+
+
+def _share(value: float) -> str:
+    return "" if pd.isna(value) else percent(value).replace("over ", ">")
+
+
+def _chances(row: pd.Series) -> str:
+    """Without per cent signs, so that seven quantiles fit across a terminal."""
+    return "" if pd.isna(row["follows"]) else f"{100 * row['follows']:.0f}/{_share(row['usually'])[:-1]}"
 
 
 def _number(value: float, form: str) -> str:
@@ -91,9 +135,10 @@ def _cells(row: pd.Series) -> dict[str, str]:
     cells = {"source": printable(row["source"]), "target": printable(row["target"])}
     if "ratio" in row:
         lags = dict.fromkeys(_number(row[end], ".0f") for end in ("lag_low", "lag_high"))
-        cells |= {"lag": "-".join(lags), "ratio": _number(row["ratio"], ".2f"), "score": _number(row["score"], ".1f")}
+        cells |= {"lag": "-".join(lags)} | {name: _share(row[name]) for name in ("follows", "usually") if name in row}
+        cells |= {"ratio": _number(row["ratio"], ".2f"), "score": _number(row["score"], ".1f")}
         cells |= {"lead": _number(row["lead"], "+.2f") + ("*" if row["leads"] else " "), "null": row["null"]}
-        forms = {"ad": ".1f"}
+        forms = {} if "follows" in row else {"ad": ".1f"}
     else:
         cells |= {"waits": f"{row['n_waits']:,}", "mean": _number(row["mean_wait"], ".2f")}
         cells |= {"baseline": _number(row["mean_baseline"], ".2f")}

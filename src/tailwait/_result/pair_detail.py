@@ -6,18 +6,25 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from tailwait._errors import InputError
 from tailwait._events.waits import pair_waits
+from tailwait._inference.lead.chances import shares
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.one_pair.bootstrap import Bootstrap
-from tailwait._inference.one_pair.profile import PairScan, lag_profile
+from tailwait._inference.one_pair.peaks import Correlogram
+from tailwait._inference.one_pair.profile import PairScan, lag_profile, profile_before
 from tailwait._inference.significance.tester import stream_keys
 from tailwait._options import check_share, check_whole
 from tailwait._result.findings import Findings
 from tailwait._text import printable
+
+_SURROGATES = 199
+_PEAKS: dict[str, type] = dict.fromkeys(["lag", "lag_low", "lag_high", "observed"], int)
+_PEAKS |= dict.fromkeys(["expected", "follows", "usually"], float)
 
 
 class PairDetail:
@@ -48,9 +55,41 @@ class PairDetail:
     def baseline_waits(self) -> np.ndarray:
         return self._target.baseline_waits.astype(np.int64)
 
-    def profile(self, level: float, surrogates: int = 199) -> pd.DataFrame:
-        surrogates, level = check_whole("surrogates", surrogates, 2, 100_000), check_share("level", level)
-        return pd.DataFrame(lag_profile(self.scan, self.key, surrogates, level))
+    def profile(self, level: float, surrogates: int = 199, negative: bool = False) -> pd.DataFrame:
+        how = self.key, check_whole("surrogates", surrogates, 2, 100_000), check_share("level", level)
+        after = pd.DataFrame(lag_profile(self.scan, *how))
+        if not negative:
+            return after
+        before = pd.DataFrame(profile_before(self._scan(back=True), *how))
+        return pd.concat([before, after], ignore_index=True)[after.columns]
+
+    def peaks(self, level: float = 0.95) -> pd.DataFrame:
+        findings, scan, level = self.findings, self.scan, check_share("level", level)
+        n_steps, rows = findings.axis.n_steps, []
+        if len(scan.steps) and len(self._target.steps):
+            moved = scan.surrogates(self.key, max(_SURROGATES, min(round(10 / (1 - level)), 50 * _SURROGATES)))
+            reach = int(scan.edges[-1]) - 1
+            landed = [steps[steps < n_steps] for steps in moved]
+            found = Correlogram(scan.steps, landed, self._target.steps, reach, findings.options.first_lag)
+            signs = self._signs()
+            level = 1 - (1 - level) / len(signs)
+            rows = [self._peak(found, *window, sign) for sign in signs for window in found.peaks(sign, level)]
+        table = pd.DataFrame(rows, columns=list(_PEAKS)).astype(_PEAKS)
+        strength = special.kl_div(table["observed"], table["expected"])
+        return table.iloc[np.argsort(-strength.to_numpy(), kind="stable")].reset_index(drop=True)
+
+    def _signs(self) -> list[int]:
+        """A null that moves events only a little spreads a peak into troughs beside it, and a trough into peaks."""
+        side, row = self.findings.options.side, self.statistics
+        if side != "two-sided":
+            return [1 if side == "sooner" else -1]
+        return [1, -1] if row.get("null") == "blocks" else [-1 if row.get("ratio", 1) < 1 else 1]
+
+    def _peak(self, found: Correlogram, start: int, stop: int, sign: int) -> tuple[float, ...]:
+        counts, low, high = found.counts[start:stop], start - found.reach, stop - 1 - found.reach
+        follows, usually = shares(self._source, self._target, self.findings.axis.n_steps, low, high)
+        observed, expected = counts.sum(), found.expected(start, stop)
+        return low + np.argmax(sign * counts), low, high, observed, expected, follows, usually
 
     def intervals(self, level: float, resamples: int) -> pd.DataFrame:
         row, findings = self.statistics, self.findings
@@ -60,7 +99,7 @@ class PairDetail:
         if "ratio" in row:
             bounds["ratio"] = bounds["lead"] = (np.nan, np.nan)
             if pd.notna(row["ratio"]):
-                bounds["ratio"] = bootstrap.ratio(self.scan, int(row["lag_low"]), int(row["lag_high"]))
+                bounds["ratio"] = bootstrap.ratio(self.scan, int(row["lag_low"]), int(row["lag_high"]), row["ratio"])
             if pd.notna(row["lead"]):
                 bounds["lead"] = bootstrap.lead(int(row["lead_lag_low"]), int(row["lead_lag_high"]))
         estimates = {**row, "mean_difference": row["mean_wait"] - row["mean_baseline"]}
@@ -74,6 +113,9 @@ class PairDetail:
 
     @cached_property
     def scan(self) -> PairScan:
+        return self._scan(back=False)
+
+    def _scan(self, back: bool) -> PairScan:
         row, options, axis = self.statistics, self.findings.options, self.findings.axis
         if "null" in row:
             period, block = np.nan_to_num([row["null_period"], row["null_block"]])
@@ -83,4 +125,4 @@ class PairDetail:
             chooser = Chooser.of(options, axis)
             nulls = chooser.choose(chooser.rhythms([self._source, self._target]), *np.array([[0], [1]]))
             null, width = Null(*(field.item() for field in nulls)), 1
-        return PairScan(self._source, self._target, axis, options, null, width)
+        return PairScan(self._source, self._target, axis, options, null, width, back)

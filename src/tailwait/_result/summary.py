@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import textwrap
-
-import pandas as pd
+from collections.abc import Mapping
+from typing import Any
 
 from tailwait._result import links
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.sentences import Sentences, lags_searched, leaders
 from tailwait._result.setting import setting
-from tailwait._result.tables import strongest
-from tailwait._text import counted, printable
+from tailwait._text import counted
 
 WELCH_CAUTION = (
     "Welch's test can be far off when extremes cluster in time, as they do in markets and weather:"
@@ -51,9 +51,10 @@ def verdict(result: Findings) -> str:
         f" significant by {TEST_NAMES[options.test]}, at a false discovery rate of {options.fdr:g}."
     )
     if totals.significant and options.test != "welch":
-        line += f" The source clearly leads in {totals.leading:,}." if totals.leading else " None has a clear leader."
+        line += f" {leaders(result)}"
     if totals.tested < totals.pairs:
         line += f" {counted(totals.pairs - totals.tested, 'pair')} had too few waits to test."
+    line = f"{line} {lags_searched(result)}".strip()
     return line + (" Only the significant pairs are kept." if options.keep == "significant" else "")
 
 
@@ -67,8 +68,8 @@ def null_used(result: Findings) -> str:
     return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""
 
 
-def sentences(result: Findings, top: int) -> list[str]:
-    return _sentences(result, result.pairs, top)
+def sentences(result: Findings, top: int, labels: Mapping[Any, str] | None = None) -> list[str]:
+    return Sentences(result, result.pairs, labels).strongest(top)
 
 
 def group_verdict(result: Findings) -> str:
@@ -79,48 +80,7 @@ def group_verdict(result: Findings) -> str:
 
 
 def group_sentences(result: Findings, top: int) -> list[str]:
-    return [] if result.groups is None else _sentences(result, result.groups, top)
-
-
-def _sentences(result: Findings, pairs: pd.DataFrame, top: int) -> list[str]:
-    """A link that holds both ways at lag 0 would say the same thing twice, so it is told once, from its leader."""
-    lines: dict[object, str] = {}
-    for _, row in strongest(pairs[pairs["significant"]], 2 * top).iterrows():
-        ends = row["source"], row["target"]
-        link = frozenset(ends) if row.get("lag_high") == 0 else ends
-        if link not in lines or row["leads"]:
-            lines[link] = sentence(result, row)
-    return list(lines.values())[:top]
-
-
-def sentence(result: Findings, row: pd.Series) -> str:
-    """One pair's row in words."""
-    source, target = printable(row["source"]), printable(row["target"])
-    opening = f"After an {'event' if result.is_event_times else 'extreme'} at {source},"
-    if pd.isna(row["p"]):
-        return f"There are too few waits from {source} to {target} for a test."
-    q = f"q {'<' if row.get('p_bound', False) else '='} {row['q']:.2g}"
-    if "ratio" not in row:
-        wait, usual = (result.axis.duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
-        evidence = q if row["significant"] else f"not significant, {q}"
-        return f"{opening} the next at {target} takes {wait} on average, against {usual} ({evidence})."
-    if not row["significant"] or pd.isna(row["ratio"]):
-        outcome = "differs from chance" if row["significant"] else "cannot be told from chance"
-        return f"{opening} the wait for one at {target} {outcome} ({q})."
-    ratio = row["ratio"]
-    if ratio >= 1:
-        change = f"{ratio:,.{0 if ratio >= 9.95 else 1 if ratio >= 1.5 else 2}f} times likelier than chance"
-    else:
-        change = f"{1 - ratio:.0%} less likely than chance"
-    leader = f"; {source} leads" if row["leads"] else ""
-    return f"{opening} one at {target} is {change} {lag_words(result, row)} ({q}){leader}."
-
-
-def lag_words(result: Findings, row: pd.Series) -> str:
-    axis, low, high = result.axis, row["lag_low"], row["lag_high"]
-    if high == 0:
-        return f"in the same {axis.unit if axis.step == 1 else axis.duration(1)}"
-    return f"{axis.duration(low, high)} later"
+    return [] if result.groups is None else Sentences(result, result.groups).strongest(top)
 
 
 def cautions(result: Findings) -> list[str]:

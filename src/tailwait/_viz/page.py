@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -45,7 +44,7 @@ def words(result: Findings, top: int) -> dict[str, Any]:
         "setting": setting(result),
         "verdict": summary.verdict(result),
         "null": summary.null_used(result),
-        "findings": summary.sentences(replace(result, pairs=labelled(result, result.top(2 * top))), top),
+        "findings": summary.sentences(result, top, names.labels(result).to_dict()),
         "group_verdict": summary.group_verdict(result),
         "group_findings": summary.group_sentences(result, min(top, 3)),
         "cautions": summary.cautions(result),

@@ -36,6 +36,9 @@ STATISTICS = {
     "ratio": Statistic(
         "Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1, 4
     ),
+    "follows": Statistic("Share followed", "Of the source's events, by one of the target within the lag window."),
+    "usually": Statistic("Usual share", "Of all steps, followed by a target event within the lag window."),
+    "lag": Statistic("Lag", "A link's likeliest lag.", "log1p", in_steps=True, links_only=True),
     "lag_low": Statistic("First lag", "Where a link's lag window starts.", "log1p", in_steps=True, links_only=True),
     "lag_high": Statistic("Last lag", "Where a link's lag window ends.", "log1p", in_steps=True, links_only=True),
     "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0, notable=1),

@@ -6,7 +6,16 @@ alone, never on the events, so leaving the other steps out biases nothing.
 
 import numpy as np
 
+from tailwait._events.record import Train
 from tailwait._jit import leaf
+
+
+def shares(source: Train, target: Train, n_steps: int, low: int, high: int) -> tuple[float, float]:
+    """`follows` and `usually` for one pair. The lags may be negative."""
+    runs = np.empty(len(source.gaps) + len(target.gaps) + 2, np.int64)
+    runs = runs[: watched_runs(source.gaps, target.gaps, n_steps, low, high, runs)]
+    followed, n = count_followed(source.steps, target.steps, runs, low, high)
+    return followed / n if n else np.nan, usual_share(target.steps, runs, low, high)
 
 
 @leaf

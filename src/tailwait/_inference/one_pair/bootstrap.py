@@ -58,17 +58,20 @@ class Bootstrap:
         low, high = self._around(np.sqrt(np.maximum(centred + floor, 0)), lambda root: np.maximum(root, 0) ** 2)
         return np.maximum(low - bias, 0) - floor, high - floor
 
-    def ratio(self, scan: PairScan, low: int, high: int) -> Interval:
+    def ratio(self, scan: PairScan, low: int, high: int, estimate: float) -> Interval:
         counts = self._weights @ scan.counts(scan.steps, scan.steps // self._length, self._n_stretches)
         # Chance is estimated from the same record, so it is resampled too.
         stretches = [scan.chance(k * self._length, (k + 1) * self._length) for k in range(self._n_stretches)]
-        window = ((scan.edges[:-1] >= low) & (scan.edges[:-1] <= high)).astype(float)
-        observed = scan.survival(counts)[0] @ window
+        window = np.diff(np.clip(scan.edges, low, high + 1)) / np.diff(scan.edges)
+        ended = np.bincount(scan.ending_within(low, high) // self._length, minlength=self._n_stretches)
+        observed = self._weights @ ended
         expected = scan.expected(counts, np.tensordot(self._weights, stretches, 1), window)
         if observed[0] == 0:  # no resample has an event either, so fall back on the Poisson bound
             return 0.0, float(-np.log(special.ndtr(-self._reach)) / expected[0])
         with np.errstate(divide="ignore"):
-            return self._around(np.log(np.maximum(observed, 0.5) / expected), np.exp)
+            ratios = np.maximum(observed, 0.5) / expected
+        # A window that takes part of a bin has only a rough `expected` here, which is enough for the spread.
+        return self._around(np.log(ratios / ratios[0] * estimate), np.exp)
 
     def lead(self, low: int, high: int) -> Interval:
         counts = np.zeros((2, self._n_stretches), np.int64)

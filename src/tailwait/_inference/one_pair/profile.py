@@ -1,5 +1,7 @@
 """One pair's waits, bin by bin, beside its surrogates': the material for plots and intervals."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tailwait._axis import TimeAxis
@@ -10,21 +12,33 @@ from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import Movers, make_plan, shared_runs
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.significance.hazard import null_counts, without_real_alignment
-from tailwait._inference.significance.wait_table import N_CODES, wait_table_for
+from tailwait._inference.significance.wait_table import N_CODES, WaitTable, longest_lag, wait_table_for
 from tailwait._options import Options
 
 
 class PairScan:
-    def __init__(self, source: Train, target: Train, axis: TimeAxis, options: Options, null: Null, width: int) -> None:
-        """`width` is that of the pair's lag window, which decides what counts as the real alignment."""
+    def __init__(
+        self, source: Train, target: Train, axis: TimeAxis, options: Options, null: Null, width: int, back: bool = False
+    ) -> None:
+        """`width` is that of the pair's lag window, which decides what counts as the real alignment.
+
+        With `back`, a wait runs back in time, to the target's last event before the source's.
+        """
         n_steps = axis.n_steps
-        self._table, self._width = wait_table_for([target], target.gaps, n_steps, options), width
+        self._target, self._width = target, width
+        self._table = (_table_back if back else _table)(target, n_steps, options)
         planned, rate = Chooser.of(options, axis).realignment(null, source, 0)
         self._plan = make_plan(
             source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *planned, rate
         )
-        self.edges = self._table.windows.edges + options.first_lag
+        self.edges = self._table.windows.edges + (1 if back else options.first_lag)
         self.steps = self._plan.events.step.astype(np.int64)
+
+    def ending_within(self, low: int, high: int) -> np.ndarray:
+        """The steps of the source's events whose waits end at these lags."""
+        steps = self.steps[self._table.codes[0, self.steps] % 2 == 0]
+        waits = self._target.steps[np.searchsorted(self._target.steps, steps + self.edges[0])] - steps
+        return steps[(low <= waits) & (waits <= high)]
 
     def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
         """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
@@ -60,6 +74,28 @@ class PairScan:
         hazard = np.where(ended > 1e-9, ended, 0) / np.maximum(reached, 1e-9)
         with_real, apart, anywhere = ((self.survival(counts)[1] * hazard[..., row, :]) @ bins for row in range(3))
         return np.maximum(apart, np.minimum(with_real, anywhere))
+
+
+def _table(target: Train, n_steps: int, options: Options) -> WaitTable:
+    return wait_table_for([target], target.gaps, n_steps, options)
+
+
+def _table_back(target: Train, n_steps: int, options: Options) -> WaitTable:
+    """The table of the target's mirror image, turned round again."""
+    last, reach = n_steps - 1, max(1, longest_lag([target], n_steps, options))
+    mirrored = target._replace(
+        steps=last - target.steps[::-1], gaps=n_steps - target.gaps[::-1], holes=last - target.holes[::-1]
+    )
+    table = _table(mirrored, n_steps, replace(options, same_step="skip", max_lag=reach))
+    table.codes[:, :n_steps] = table.codes[:, last::-1]
+    return table._replace(gaps=target.gaps)
+
+
+def profile_before(scan: PairScan, key: np.uint64, n_surrogates: int, level: float) -> dict[str, np.ndarray]:
+    """The counts and ratios of a scan that runs back, at negative lags in ascending order."""
+    bins = {name: column[::-1] for name, column in lag_profile(scan, key, n_surrogates, level).items()}
+    counted = {name: column for name, column in bins.items() if not name.startswith("share")}
+    return counted | {"lag_low": -bins["lag_high"], "lag_high": -bins["lag_low"]}
 
 
 def lag_profile(scan: PairScan, key: np.uint64, n_surrogates: int, level: float) -> dict[str, np.ndarray]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 from tailwait._errors import InputError
 from tailwait._options import check_whole
@@ -18,12 +19,13 @@ from tailwait._viz.scales import STATISTICS, Scale, Statistic, chosen_column, va
 def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax: Axes | None = None) -> Axes:
     """How the `top` most persistent links change with the threshold. `table` comes from `tailwait.sweep`.
 
-    The statistic is "ratio" by default, or "t" after Welch's test. Filled markers are significant.
+    The statistic is "follows" by default, with "usually" dotted beneath it, or "t" after Welch's test. A link lasts
+    into the far tail if its curve stays level. Filled markers are significant.
     A link is drawn in its stronger direction. To follow pairs of your own choice, pass only their rows.
     """
     if not isinstance(table, pd.DataFrame) or not {"quantile", "source", "target", "significant"} <= set(table):
         raise InputError("This plot takes the table that tailwait.sweep returns.")
-    name = chosen_column(table, statistic or ("ratio" if "ratio" in table else "t"))
+    name = chosen_column(table, statistic or next((one for one in ("follows", "ratio") if one in table), "t"))
     about, rungs = STATISTICS.get(name, Statistic(name)), np.unique(table["quantile"])
     by_pair = table.groupby(["source", "target"], sort=False)
     ranked = by_pair.agg(held=("significant", "sum"), strength=(chosen_column(table, None), "mean"))
@@ -31,14 +33,21 @@ def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax
     if len(best) > check_whole("top", top, 1):  # a same-step link has the same curve both ways
         best = best[~best.map(frozenset).duplicated()][:top]
     chosen = [by_pair.get_group(ends).sort_values("quantile") for ends in best]
-    ax = axes(ax, 7, 4)
+    ax, shows_usual = axes(ax, 7, 4), name == "follows" and "usually" in table
     entries: list[tuple[Artist, str]] = []
     for ends, rows, colour, marker in zip(best, chosen, cycle(CATEGORIES), cycle("os^Dv")):
         x, y, linked = np.searchsorted(rungs, rows["quantile"]), values_of(rows, name), rows["significant"].to_numpy()
         ax.plot(x, y, color=colour, marker=marker, mfc="white", lw=1.2)
         entries.append((ax.plot(x[linked], y[linked], marker, color=colour)[0], " → ".join(ends)))
+        if shows_usual:
+            ax.plot(x, rows["usually"], color=colour, ls=":", lw=1.2)
     if chosen:
-        warp_axis(ax, "y", Scale.of(about, values_of(pd.concat(chosen), name)))
+        if shows_usual:
+            ax.set_ylim(0, 1.05 * np.nanmax([0.01, *pd.concat(chosen)[["follows", "usually"]].max()]))
+            ax.yaxis.set_major_formatter(PercentFormatter(1))
+            entries.append((ax.plot([], [], color=GREY, ls=":")[0], "usually"))
+        else:
+            warp_axis(ax, "y", Scale.of(about, values_of(pd.concat(chosen), name)))
         entries.append((ax.plot([], [], "o", color=GREY, mfc="white")[0], "open: not significant"))
     else:
         remark(ax, "No pair to show")

@@ -58,18 +58,20 @@ def waits(pair: PairDetail, *, against: str = "null", level: float = 0.95, ax: A
 def lag_profile(pair: PairDetail, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
     """At each lag, how many times likelier than chance the wait is to end there.
 
+    At negative lags the wait runs back, to the target's last event before the source's.
     The band holds `level` of the surrogates at each lag. A significant pair's lag window is set apart.
     """
-    profile, row = pair.profile(level=level), pair.statistics
+    profile, row = pair.profile(level=level, negative=True), pair.statistics
     ax = axes(ax)
     entries: list[tuple[Artist, str]] = []
     if profile["expected"].sum() > 0:
         band = _band(ax, profile, "ratio", level)
         ax.axhline(1, color=INK, lw=0.8, ls="--")
+        ax.axvline(0, color=GREY, lw=0.6, zorder=1)
         x, y = (profile["lag_low"] + profile["lag_high"]) / 2, profile["ratio"]
         entries = [(ax.plot(x, y, "o-", color=BLUE, ms=3.5, lw=1)[0], "observed"), band]
         if row["significant"] and pd.notna(row.get("lag_low")):
-            inside = x.between(row["lag_low"], row["lag_high"])
+            inside = (profile["lag_high"] >= row["lag_low"]) & (profile["lag_low"] <= row["lag_high"])
             entries.append((ax.plot(x[inside], y[inside], "D", color=RED, ms=6)[0], "lag window"))
     _lag_axis(ax, pair, profile["lag_low"].iloc[0], profile["lag_high"].iloc[-1], "Lag")
     ax.set(ylim=(0, None), ylabel="Ratio to chance")
@@ -90,6 +92,9 @@ def _lag_axis(ax: Axes, pair: PairDetail, first: int, last: int, what: str) -> N
     if last > _LONGEST_LINEAR:
         ax.set_xscale("asinh", linear_width=2)
         ticks = [0, 1, 3, 10, 30, 100, 300, 1000] if last < 3000 else [0, *10 ** np.arange(1, 10)]
+        if first < 0:  # twice the lags leave room for half the ticks
+            ticks = [0, 2, 10, 50, 300, 2000] if last < 3000 else [0, *10 ** np.arange(1, 10, 2)]
+            ticks = [-tick for tick in ticks[:0:-1]] + ticks
         plain_ticks(ax.xaxis, ticks)
     else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -17,6 +17,7 @@ from tailwait._inference.one_pair.profile import lag_profile
 from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
+from tailwait._result.pairs.sentences import Sentences
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
 from tailwait._viz.scales import Scale, describe, step_unit, values_of
@@ -121,10 +122,9 @@ def _profiles(result: Findings, selection: Selection) -> list[dict[str, Any]]:
     labels, first = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles)
     rows = first.to_dict("records")
     numbers = {name: number for number, name in enumerate(result.series.index)}
-    profiles = []
+    profiles, sentences = [], Sentences(result, result.pairs, labels)
     for row, with_null in zip(rows, rows if "null" in first else _default_nulls(result, first), strict=True):
-        named = row | {role: labels[row[role]] for role in ("source", "target")}
-        profile: dict[str, Any] = {"sentence": summary.sentence(result, named)}
+        profile: dict[str, Any] = {"sentence": sentences.of(row)}
         if pd.notna(row["p"]):
             pair = PairDetail(result, numbers[row["source"]], numbers[row["target"]], with_null)
             bins = lag_profile(pair.scan, pair.key, selection.n_surrogates, selection.level)

@@ -1,0 +1,17 @@
+"""The table of chances, from the events that a result keeps."""
+
+import numpy as np
+import pandas as pd
+
+from tailwait._inference.links.forecast import interval, shrunk, tally
+from tailwait._result.findings import Findings
+
+
+def chance_table(result: Findings, within: int, level: float) -> pd.DataFrame:
+    ends, options = result.pairs[["source", "target"]], result.options
+    sources, targets = (result.series.index.get_indexer(ends[role]).astype(np.int64) for role in ends)
+    tallies = tally(result.record, sources, targets, options.first_lag, within)
+    low, high = interval(tallies, level)
+    # The significant pairs alone would make a prior that expects a link everywhere.
+    chance = np.clip(shrunk(tallies, options.min_waits), low, high) if options.keep == "all" else tallies.share
+    return ends.assign(chance=chance, low=low, high=high, usually=tallies.usually)
