@@ -1,20 +1,18 @@
-"""The tables of docs/calibration.md: false alarms, power, discoveries, direction and coverage.
+"""The tables of docs/calibration.md: false alarms, power and discoveries.
 
-    python benchmarks/calibration.py [alarms] [metrics] [groups] [power] [discoveries] [direction] [coverage] [real]
+    python benchmarks/calibration.py [alarms] [metrics] [groups] [power] [discoveries]
 
 All of them take about half an hour on two cores. Rows on real records need ../shared/data.
 """
 
 import sys
 import warnings
-import zlib
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import worlds
-from common import coincidence_p, percent, print_table
-from worlds import DATA, STEPS, autoregression, noise, plant
+from common import coincidence_p, generator, percent, print_table
+from worlds import DATA, STEPS, noise, plant
 
 import tailwait as tw
 
@@ -76,11 +74,6 @@ REAL = {
     "Danube, moved by years": "danube31_1960_2010.csv.gz",
     "US rain, moved by years": "precip_us22_1940_2014.csv.gz",
 }
-
-
-def generator(label):
-    """A stream of its own for every row, so that no row depends on which others are run."""
-    return np.random.default_rng(zlib.crc32(label.encode()))
 
 
 def null_pairs(make, rng, n_panels, quantile=QUANTILE, **options):
@@ -202,116 +195,8 @@ def discoveries():
     print_table(["planted at lag 3", "runs", "links found", "false discovery rate"], (row(*case) for case in cases))
 
 
-def direction(n_pairs=2000):
-    def volatile(rng):
-        return np.exp(0.75 * autoregression(rng, 1, 0.98)) * (noise(rng, 1) + noise(rng, 2))
-
-    def floods(rng):
-        rain = rng.exponential(size=(STEPS, 1)) ** 3 * rng.lognormal(0, 0.5, (STEPS, 2))
-        return np.column_stack(
-            [worlds.signal.lfilter([1], [1, -m], r) for m, r in zip((0.7, 0.9), rain.T, strict=True)]
-        )
-
-    drivers = {
-        "iid driver": lambda rng: noise(rng, 1) + noise(rng, 2),
-        "AR(1) 0.9 driver": lambda rng: autoregression(rng, 1, 0.9) + 0.5 * noise(rng, 2),
-        "shared stochastic volatility": volatile,
-        "AR(1) 0.9 driver, one series five times noisier": lambda rng: (
-            autoregression(rng, 1, 0.9) + [0.2, 1] * noise(rng, 2)
-        ),
-        "iid driver, seasons three months apart": lambda rng: (
-            noise(rng, 1) + noise(rng, 2) + 0.7 * worlds.wave(365.25, phase=np.array([0, 0.25]))
-        ),
-        "iid driver, daily cycles three hours apart": lambda rng: (
-            noise(rng, 1) + noise(rng, 2) + worlds.wave(24, phase=np.array([0, 0.125]))
-        ),
-        "the same rain, one river slower to fall": floods,
-    }
-
-    def row(label, make):
-        rng = generator(label)
-        runs = (tw.analyze(worlds.dated(make(rng)), quantile=QUANTILE, surrogates=199, rng=rng) for _ in range(n_pairs))
-        return label, percent([run.pairs["leads"].any() for run in runs])
-
-    print_table(["common driver, no lag", "a leader is named"], (row(*driver) for driver in drivers.items()))
-
-
-def coverage(n_pairs=1000, longer=200):
-    def planted(rng, steps):
-        values = noise(rng, 2, steps)
-        plant(rng, *values.T, 0.3, lambda n: np.full(n, 2))
-        return values
-
-    def volatile(rng, steps):
-        values = np.exp(0.5 * autoregression(rng, 2, 0.98, steps)) * noise(rng, 2, steps)
-        plant(rng, *values.T, 0.3, lambda n: np.full(n, 2))
-        return values
-
-    def driven(rng, steps):
-        driver = autoregression(rng, 1, 0.7, steps + 1)
-        return np.hstack([driver[1:], driver[:-1]]) + 0.5 * noise(rng, 2, steps)
-
-    def row(label, make):
-        rng, covered = generator(label), []
-        whole = make(rng, longer * STEPS)
-        truth = Truth(tw.analyze(whole, quantile=QUANTILE, surrogates=1, rng=rng), whole, longer)
-        for _ in range(n_pairs):
-            pair = tw.analyze(make(rng, STEPS), quantile=QUANTILE, surrogates=1, rng=rng).pair("0", "1")
-            intervals, values = pair.intervals(resamples=299), truth.of(pair.statistics)
-            covered.append((intervals["low"] <= values) & (values <= intervals["high"]))
-        return label, *map(percent, np.transpose(covered))
-
-    kinds = {"30% at lag 2": planted, "the same, clustered": volatile, "a lagged AR(1) driver": driven}
-    print_table(["link", "mean difference", "ks", "ad", "mmd", "ratio", "lead"], (row(*kind) for kind in kinds.items()))
-
-
-class Truth:
-    """What a short record's statistics estimate, read from a record `longer` times as long."""
-
-    def __init__(self, result, values, longer):
-        self.row, self.longer, self.values = result.pair("0", "1").statistics, longer, values
-        self.source, self.target = (events["step"].to_numpy() for _, events in result.events.groupby("series"))
-        self.profiles = {}
-
-    def of(self, short):
-        """The ratio is against the short record's null, and it and the lead are at the short record's lags."""
-        null = {"null": short["null"]} | {
-            name: int(short[f"null_{name}"]) for name in ("period", "block") if pd.notna(short[f"null_{name}"])
-        }
-        if (key := tuple(null.items())) not in self.profiles:
-            result = tw.analyze(self.values, quantile=QUANTILE, surrogates=1, rng=0, **null)
-            self.profiles[key] = result.pair("0", "1").profile(surrogates=2)
-        profile = self.profiles[key]
-        window = profile[profile["lag_low"].between(short["lag_low"], short["lag_high"])]
-        low, high = short["lead_lag_low"], short["lead_lag_high"]
-        after, before = (
-            np.sum(np.searchsorted(b, a + int(high), "right") - np.searchsorted(b, a + int(low)))
-            for a, b in ((self.source, self.target), (self.target, self.source))
-        )
-        row = self.row
-        paper = [row["mean_wait"] - row["mean_baseline"], row["ks"], row["ad"] / self.longer, row["mmd"]]
-        return np.array(
-            [*paper, window["observed"].sum() / window["expected"].sum(), (after - before) / (after + before)]
-        )
-
-
-def real():
-    if not DATA.is_dir():
-        return
-    leads = tw.analyze(DATA / "danube31_1960_2010.csv.gz", quantile=0.95, rng=0).matrix("leads")
-    flows = nx.transitive_closure(nx.DiGraph(pd.read_csv(DATA / "danube31_edges.csv").to_numpy().tolist())).edges
-    counts = [
-        len(flows),
-        sum(leads.loc[up, down] for up, down in flows),
-        sum(leads.loc[down, up] for up, down in flows),
-    ]
-    print_table(["Danube pairs joined by the flow", "lead downstream", "lead upstream"], [counts])
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tw.TailwaitWarning)
-    tables = {
-        table.__name__: table for table in (alarms, metrics, groups, power, discoveries, direction, coverage, real)
-    }
+    tables = {table.__name__: table for table in (alarms, metrics, groups, power, discoveries)}
     for name in sys.argv[1:] or tables:
         tables[name]()

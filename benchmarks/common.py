@@ -1,9 +1,15 @@
-"""What the benchmarks share: a Markdown table, and pyunicorn's view of a panel."""
+"""What the benchmarks share: random streams, a Markdown table, and pyunicorn's view of a panel."""
 
 import contextlib
 import io
+import zlib
 
 import numpy as np
+
+
+def generator(label):
+    """A stream of its own for every row, so that no row depends on which others are run."""
+    return np.random.default_rng(zlib.crc32(label.encode()))
 
 
 def print_table(header, rows):

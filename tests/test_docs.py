@@ -1,9 +1,10 @@
-"""The code in the docs runs, and their links lead somewhere."""
+"""The code in the docs runs and prints what they quote, and their links lead somewhere."""
 
 import doctest
 import inspect
 import re
 import shlex
+import shutil
 from operator import attrgetter
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import tailwait as tw
 from tailwait._cli import app
 
 ROOT = Path(__file__).parents[1]
+DOW = "djia.csv"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -32,8 +34,21 @@ def examples(page):
             yield from (words[1:] for words in lines if words[:1] == ["tailwait"])
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
+def quotes(page):
+    """A text block is output of the page's examples."""
+    return re.findall(r"^```text\n(.*?)^```", text_of(page), re.M | re.S)
+
+
+def is_in(quote, printed):
+    """Spaces and line breaks may differ, and three dots stand for a few characters."""
+    pattern = ".{0,20}".join(re.escape(" ".join(part.split())) for part in quote.split("..."))
+    return re.search(pattern, " ".join(printed.split())) is not None
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(examples(page)) or quotes(page)], ids=lambda page: page.name
+)
+def test_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     namespace = {}
@@ -43,7 +58,17 @@ def test_examples_run(page, tmp_path, monkeypatch):
         else:
             done = CliRunner().invoke(app, example, catch_exceptions=False)
             assert done.exit_code == 0, done.output
+            print(done.output)
     plt.close("all")
+    printed = capsys.readouterr().out
+    for quote in quotes(page):
+        assert quote.startswith(DOW) or is_in(quote, printed), printed
+
+
+def test_the_quoted_account_of_real_data_is_what_is_printed(shared_data, tmp_path):
+    account = tw.read(shutil.copy(shared_data / "djia30_2000_2014.csv", tmp_path / DOW)).account
+    for quote in (quote for page in PAGES for quote in quotes(page) if quote.startswith(DOW)):
+        assert is_in(quote, account), account
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -72,6 +97,7 @@ def test_the_readme_lists_every_page():
 
 
 MAIN = ["analyze", "sweep", "read", "load", "Events", "chi", "extremal_coefficient", "pickands", "msv.Model"]
+MAIN += ["Result.chance"]
 
 
 @pytest.mark.parametrize("name", MAIN)

@@ -32,9 +32,7 @@ def test_a_planted_link_is_found_with_its_lag_and_direction():
     assert result.pairs["significant"].sum() == 1
     assert forth["p_bound"]
     assert forth["p"] == 1 / (1 + forth["n_surrogates"])
-    assert f"one at b is {forth['ratio']:.1f} times likelier than chance 7 days later (q < " in repr(
-        result.pair("a", "b")
-    )
+    assert f"b has one 7 days later {forth['follows']:.0%} of the time (usually " in repr(result.pair("a", "b"))
     assert "null 'blocks'" in " ".join(repr(result).split())
 
 

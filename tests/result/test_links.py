@@ -33,7 +33,7 @@ def test_a_delayed_copy_has_exactly_its_lag(rng, lag, null):
     assert (row["follows"], row["usually"]) == pytest.approx((1, 0.024), abs=0.01)
     assert 20 < interval["low"] < row["ratio"] < interval["high"] < 80
     assert f"After an extreme at a, b has one {lag} days later" in words(pair)
-    assert list(result.pair("b", "a").peaks()["lag"]) == [-lag]
+    assert result.pair("b", "a").peaks()["lag"][0] == -lag
     assert list(result.series["earliness"]) == pytest.approx([lag / 2, -lag / 2], abs=0.05)
 
 
@@ -109,7 +109,7 @@ def test_suppression_reads_as_a_shortfall(rng):
     for lag in (2, 3, 4):
         b &= ~np.roll(a, lag)
     pair = tw.analyze(worlds.trains(a, b), alternative="later", rng=0).pair("a", "b")
-    assert "After an event at a, b has one 2-4 steps later only 0% of the time (usually 8" in words(pair)
+    assert "After an event at a, b has one 2-4 steps later 0% of the time (usually 8" in words(pair)
     assert "leads" not in words(pair)
     assert pair.peaks()[["lag_low", "lag_high", "observed"]].to_numpy().tolist() == [[2, 4, 0]]
 

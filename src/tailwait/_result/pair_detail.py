@@ -89,7 +89,7 @@ class PairDetail:
         counts, low, high = found.counts[start:stop], start - found.reach, stop - 1 - found.reach
         follows, usually = shares(self._source, self._target, self.findings.axis.n_steps, low, high)
         observed, expected = counts.sum(), found.expected(start, stop)
-        return low + np.argmax(sign * counts), low, high, observed, expected, follows, usually
+        return low + int(np.argmax(sign * counts)), low, high, observed, expected, follows, usually
 
     def intervals(self, level: float, resamples: int) -> pd.DataFrame:
         row, findings = self.statistics, self.findings

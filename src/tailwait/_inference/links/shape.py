@@ -65,12 +65,8 @@ def _shapes(record: Record, sources: np.ndarray, targets: np.ndarray, reaches: n
         # A delay of part of a step shows in the lags next to the peak.
         for lag in range(max(start - 1, 0), min(stop + 1, n_lags)):
             excess, at = max(counts[lag] - chance, 0.0), lag - reach
-            mass, first, second, total = (
-                mass + excess,
-                first + excess * at,
-                second + excess * at * at,
-                total + counts[lag],
-            )
+            mass, total = mass + excess, total + counts[lag]
+            first, second = first + excess * at, second + excess * at * at
         out.low[k], out.high[k], out.ratio[k], out.delay[k] = start - reach, stop - 1 - reach, ratio, first / mass
         out.precision[k] = mass * mass / total / (second / mass - out.delay[k] ** 2 + _STEP_VARIANCE)
 

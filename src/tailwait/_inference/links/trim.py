@@ -1,7 +1,7 @@
 """A link's window, trimmed to the lags that carry its excess, and the ratio within it.
 
 The scan tries few windows, as each costs a little power, and it favours wide ones. Once a link is established,
-every run of lags within its window can be tried.
+every run of lags in and beside its window can be tried.
 """
 
 from itertools import pairwise
@@ -68,13 +68,15 @@ def _trim(
         runs = shared_runs(gaps, table.gaps, record.n_steps)
         plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[i], nulls.period[i], nulls.block[i], rate)
         chance = null_counts(plan, table, len(gaps) > 0)
-        hazard, low, n_lags = hazards(chance, n_bins), int(out.low[k]), int(out.high[k] - out.low[k]) + 1
+        margin = int(out.high[k] - out.low[k] + 1) // 2  # the scan's windows lie this far apart
+        hazard, low = hazards(chance, n_bins), max(int(out.low[k]) - margin, 0)
+        n_lags = min(int(out.high[k]) + 1 + margin, edges[-1]) - low
         ended, expected, at_risk = np.zeros(n_lags + 1), np.zeros(n_lags + 1), np.zeros(n_lags)
         _waits_by_lag(table.codes, plan.events.step, edges, low, ended, at_risk)
         for lag in range(n_lags):
             expected[lag + 1] = expected[lag] + _expected(hazard, edges, at_risk[lag : lag + 1], low + lag)
         start, stop = clearest_window(ended, expected, 1 if out.ratio[k] >= 1 else -1)
-        if stop - start == n_lags:
+        if low + start == out.low[k] and low + stop - 1 == out.high[k]:
             continue
         waiting = at_risk[start:stop]
         by_chance = _expected(hazard, edges, waiting, low + start)

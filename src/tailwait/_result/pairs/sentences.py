@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 
-Row = pd.Series | Mapping[Any, Any]
+Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
@@ -68,7 +68,7 @@ class Sentences:
             misleads = follows <= usually or (row["null"] != "blocks" and follows > _OVERSTATED * ratio * usually)
         else:
             misleads = follows >= usually or (row["null"] != "blocks" and _OVERSTATED * follows < ratio * usually)
-            words = words if follows >= usually else f"only {words}"
+            words = f"only {words}" if 0 < follows < usually else words
         if not misleads:
             return words
         if row["null"] == "blocks":
