@@ -35,9 +35,8 @@ def lags(n_runs=240):
         for lag in np.resize(lags, n_runs):
             pair = first_pair(make(rng, lag), rng).statistics
             low, high = pair["lag_low"], pair["lag_high"]
-            outcomes.append(
-                pair["significant"] & np.array([True, pair["lag"] == lag, low <= lag <= high, low == lag == high])
-            )
+            right = [True, pair["lag"] == lag, low <= lag <= high, low == lag == high]
+            outcomes.append(np.logical_and(pair["significant"], right))
         return label, *map(percent, np.transpose(outcomes))
 
     cases = [

@@ -73,7 +73,9 @@ class PairDetail:
             found = Correlogram(scan.steps, landed, self._target.steps, reach, findings.options.first_lag)
             signs = self._signs()
             level = 1 - (1 - level) / len(signs)
-            rows = [self._peak(found, *window, sign) for sign in signs for window in found.peaks(sign, level)]
+            for sign in signs:
+                windows = self._with_own_window(list(found.peaks(sign, level)), reach, sign)
+                rows += [self._peak(found, *window, sign) for window in windows]
         table = pd.DataFrame(rows, columns=list(_PEAKS)).astype(_PEAKS)
         strength = special.kl_div(table["observed"], table["expected"])
         return table.iloc[np.argsort(-strength.to_numpy(), kind="stable")].reset_index(drop=True)
@@ -84,6 +86,17 @@ class PairDetail:
         if side != "two-sided":
             return [1 if side == "sooner" else -1]
         return [1, -1] if row.get("null") == "blocks" else [-1 if row.get("ratio", 1) < 1 else 1]
+
+    def _with_own_window(self, windows: list[tuple[int, int]], reach: int, sign: int) -> list[tuple[int, int]]:
+        """A link's window and the only peak that meets it are one finding, so they get the same lags."""
+        row = self.statistics
+        if not (row["significant"] and "lag" in row and sign * (row["ratio"] - 1) > 0):
+            return windows
+        own = int(row["lag_low"]) + reach, int(row["lag_high"]) + reach + 1
+        meeting = [(start, stop) for start, stop in windows if start < own[1] and stop > own[0]]
+        if len(meeting) != 1 or meeting[0][0] < reach:  # a link's window has no negative lags
+            return windows
+        return [own if window in meeting else window for window in windows]
 
     def _peak(self, found: Correlogram, start: int, stop: int, sign: int) -> tuple[float, ...]:
         counts, low, high = found.counts[start:stop], start - found.reach, stop - 1 - found.reach

@@ -73,8 +73,9 @@ class Sentences:
             return words
         if row["null"] == "blocks":
             return f"{words}, but its next one is {_against_chance(ratio)} to come then"
-        kept = "the trials" if len(self._result.axis.trials) else "shared cycles and slow changes"
-        return f"{words}, which is {_against_chance(ratio)} allowing for {kept}"
+        cycles = "shared cycles" if pd.notna(row["null_period"]) else "slower shared swings"
+        kept = "the trials" if len(self._result.axis.trials) else cycles
+        return f"{words}; once {kept} are allowed for, that is {_against_chance(ratio)}"
 
     def _likeliest(self, row: Row) -> str:
         if row["ratio"] < 1 or row["lag_high"] - row["lag_low"] < 2:
