@@ -66,7 +66,8 @@ def test_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch, caps
 
 
 def test_the_quoted_account_of_real_data_is_what_is_printed(shared_data, tmp_path):
-    account = tw.read(shutil.copy(shared_data / "djia30_2000_2014.csv", tmp_path / DOW)).account
+    path = shutil.copy(shared_data / "djia30_2000_2014.csv", tmp_path / DOW)
+    account = tw.analyze(path, transform="log-returns", test="welch").account
     for quote in (quote for page in PAGES for quote in quotes(page) if quote.startswith(DOW)):
         assert is_in(quote, account), account
 

@@ -82,7 +82,7 @@ def test_pair_plots_draw_the_profile(hostile):
     profile = pair.profile()
     np.testing.assert_array_equal(pair.plot().patches[-1].get_data().values, profile["share"])
     *_, ratios, window = plot.lag_profile(pair).lines
-    np.testing.assert_array_equal(ratios.get_ydata(), profile["ratio"])
+    np.testing.assert_array_equal(ratios.get_ydata(), pair.profile(negative=True)["ratio"])
     assert list(window.get_xdata()) == [2]
     assert pair.plot(against="baseline").patches[0].get_data().values[2] == np.mean(pair.waits <= 2)
 

@@ -74,7 +74,7 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
     summary = hostile._repr_html_()
     assert "<b>" not in summary
     assert "script>" not in summary
-    assert "After an extreme at <b>x</b>, one at </script> is" in html.unescape(summary)
+    assert "After an extreme at <b>x</b>, </script> has one" in html.unescape(summary)
     assert "<td>&lt; 0.0" in summary
 
 

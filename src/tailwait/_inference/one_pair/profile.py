@@ -86,7 +86,7 @@ def _table_back(target: Train, n_steps: int, options: Options) -> WaitTable:
     mirrored = target._replace(
         steps=last - target.steps[::-1], gaps=n_steps - target.gaps[::-1], holes=last - target.holes[::-1]
     )
-    table = _table(mirrored, n_steps, replace(options, same_step="skip", max_lag=reach))
+    table = _table(mirrored, n_steps, replace(options, test="scan", same_step="skip", max_lag=reach))
     table.codes[:, :n_steps] = table.codes[:, last::-1]
     return table._replace(gaps=target.gaps)
 

@@ -70,7 +70,7 @@ class Sentences:
             misleads = follows >= usually or (row["null"] != "blocks" and _OVERSTATED * follows < ratio * usually)
             words = f"only {words}" if 0 < follows < usually else words
         if not misleads:
-            return words
+            return words if ratio >= 1 else f"{words}, so it is less likely than chance"
         if row["null"] == "blocks":
             return f"{words}, but its next one is {_against_chance(ratio)} to come then"
         cycles = "shared cycles" if pd.notna(row["null_period"]) else "slower shared swings"
