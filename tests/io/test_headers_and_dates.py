@@ -22,6 +22,7 @@ HEADED = {
         HOURS,
     ),
     "units that name the time": ("Date,a,b\nyyyy-mm-dd,m3/s,m3/s\n" + DAILY, DAYS),
+    "units in brackets": ("Date Day a b\n(yyyymmdd) () (oC) (mm)\n" + lines("{t:%Y%m%d %j} {a} {b}"), DAYS),
     "an empty comment under the header": ("# date,a,b\n#\n" + DAILY, DAYS),
     "lone numbers above": (" 44.5\n 310.0\n 98765\nYear Mnth Day a b\n" + lines("{t:%Y %m %d}\t{a}\t{b}"), DAYS),
     "facts under the titles": ("Date,a,b\nLatitude,47.1,48.2\nArea,120,88\n" + DAILY, DAYS),
@@ -51,6 +52,10 @@ HEADLESS = {
     "parts down to the hour": (lines("{t:%Y %m %d %H} {a}", HOURS), HOURS),
     "a packed date second": (lines("35 {t:%Y%m%d} {a}"), DAYS),
     "a packed date and an hour": (lines("{t:%Y%m%d %H} {a}", HOURS), HOURS),
+    "Unix times of opening and closing": (
+        lines("{s},{a},{s}", s=DAYS.as_unit("ms").asi8),
+        DAYS.tz_localize("UTC"),
+    ),
     "facts in threes": (
         "file,timestamp,2020-02-01T09:00:00\nstation,id,77\nstation,name,Long Beck\ndata,last,2019-05-30\n"
         + lines("{t:%F},{a}{q}", q=but([""] * N, [4, 20], ",E")),

@@ -32,6 +32,9 @@ LEFT_OUT = {
     ),
     "a ship's track": ("time,latitude,longitude,a,b\n" + lines("{t},{k}.5,-{k}.25,{a},{b}"), "latitude (coordinate)"),
     "shares of good hours": ("TIMESTAMP,a,a_QC,b\n" + lines("{t:%Y%m%d},{a},0.{k},{b}"), "a_QC (flag)"),
+    "a flag before each value": ("date,ind,a,ind,b\n" + lines("{t:%F},0,{a},0,{b}"), "ind (flag), ind (flag)"),
+    "a status": ("#LAYOUT(timestamp,a,b,status)|*|\n" + lines("{t:%Y%m%d%H%M} {a} {b} 200"), "status (flag)"),
+    "a logger's number": ("date,logger,a,b\n" + lines("{t:%F},4471,{a},{b}"), "logger (label)"),
     "no time of day": ("YYYY-MM-DD;hh:mm;a;b\n" + lines("{t:%F};--:--;{a};{b}"), "hh:mm"),
 }
 
@@ -179,6 +182,16 @@ def test_numbered_stations_under_a_title_that_says_so(write):
         tw.read(write("STN,YYYYMMDD,RH\n" + lines("260,{t:%Y%m%d},{a}") + lines("280,{t:%Y%m%d},{b}"))),
         {"260": A, "280": B},
     )
+
+
+def test_numbered_stations_with_several_elements(write):
+    rows = lines("260,{t},RH,{a}\n260,{t},TG,1.5\n280,{t},RH,{b}\n280,{t},TG,2.5")
+    holds(following_refusals(write("STN,date,element,value\n" + rows)), {"260": A, "280": B})
+
+
+def test_words_name_series_better_than_numbers_do(write):
+    path = write("SENSOR_NUMBER,SENSOR_TYPE,DATE,VALUE\n" + lines("15,a,{t},{a}\n6,b,{t},{b}"))
+    holds(tw.read(path), {"a": A, "b": B})
 
 
 def test_a_second_record_of_the_same_times_is_not_for_resampling(write):

@@ -62,13 +62,16 @@ _MORE_COUNTERS = set(
     _words("record rec recno rec_no recnum record_no record_number scan scan_number seq sequence counter line")
     + _words("row_number row_no rownum rowid row_id obs idx num number sample_no sample_number reading lfd_nr")
 )
-_IDENTIFIER = re.compile(r"(\w+_)?(id|no|nr|num|number|code|serial|sn)|stn|sta|wmo|usaf|wban|num_poste|[a-z]{2,6}id")
+_IDENTIFIER = re.compile(
+    r"(\w+_)?(id|no|nr|num|number|code|serial|sn)"
+    r"|stn|sta|wmo|usaf|wban|num_poste|logger|device|probe|buoy|[a-z]{2,6}id"
+)
 _HEIGHT = re.compile(r"(station_)?(elev|elevation|alt|alti|altitude|height|hoehe|depth|zlev)(_m)?")
 _SURE_FLAGS = set(
     _words("flag flags qc qa qf qflag mflag sflag qcode qn qartod quality qual qualifier qualifiers attributes")
-    + _words("kvalitet kwaliteit qualitaet qualitat qualite calidad qualita gute")
+    + _words("kvalitet kwaliteit qualitaet qualitat qualite calidad qualita gute qualification completeness")
 )
-_PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol completeness"))
+_PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol ind"))
 _WITH_FLAGS = set(_words("code codes data level control m s measurement source agg niveau byte value"))
 _DAYS_IN_A_TOTAL = re.compile(r"period_over_which|days_of_accumulation|accumulation_(days|period)")
 _VARIABLE_LIKE = re.compile(r"param|variab|element|measur|quantit|metric|indicator|statistic|type|unit|depth|level")

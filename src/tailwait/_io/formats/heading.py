@@ -21,7 +21,7 @@ _SHORT_RUN = 10
 """So few rows of figures may belong to the lines above a table."""
 _UNIT = re.compile(
     r"[kcm]?m|mi|ft|in|s|sec|min|mn|h|hr|d|dy|mo|yr|utc|%|-|°.?|deg\w*|[hk]?pa|mb|mbar|[cfk]|m?v|nmi|cfs|ppm|kts?"
-    r"|[a-zµ]{1,4}[23²³]?(/[a-z]{1,3}\^?[23²³]?)+|y{4}[-/.:mdhs ]*|hh:mm(:ss)?",
+    r"|[a-zµ]{1,4}[23²³]?(/[a-z]{1,3}\^?[23²³]?)+|y{4}[-/.:mdhs ]*|hh:mm(:ss)?|\(.*\)|\[.*\]",
     re.IGNORECASE,
 )
 
@@ -125,7 +125,7 @@ def has_figures(row: list[str]) -> bool:
 
 
 def are_units(row: list[str]) -> bool:
-    words = [cell.strip("#()[] ") for cell in row[:LOOKED_AT] if cell]
+    words = [cell.lstrip("# ") for cell in row[:LOOKED_AT] if cell]
     return bool(words) and 2 * sum(bool(_UNIT.fullmatch(word)) for word in words) >= len(words)
 
 
@@ -179,6 +179,9 @@ def _commented(rows: list[Row], first_data: int, width: int) -> Row | None:
     for line, row in reversed([one for one in rows if one[0] < first_data and is_comment(one[1])]):
         first = cells.trim(row[0].lstrip("#"))
         titles = ([first] if first or len(row) == width else []) + row[1:]
+        listed = re.search(r"\((\w+(?:,\w+)+)\)", ",".join(row))  # As in "#LAYOUT(timestamp,value,status)".
+        if listed and _names_times(listed[1].split(",")[:1]):
+            titles = listed[1].split(",")
         if len(titles) == width > 1:
             found.append((line, titles))
         if any(titles) and not (len(titles) == width > 1 and are_units(titles)):

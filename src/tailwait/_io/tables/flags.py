@@ -12,6 +12,8 @@ from tailwait._text import counted, listed, printable
 
 _FEW_CODES = 12
 """A numeric flag has no more distinct values than this; a measurement has."""
+_USUAL_CODE = 0.7
+"""Under a doubtful title, a flag must say the same of this share of the rows, as "good" does."""
 _CODES_BELOW = -999
 """A flag on such a value needs no note, as the value will be found missing anyway."""
 _BAD = re.compile(
@@ -55,8 +57,12 @@ def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
         return _has_few_codes(sheet, column) or not ((shares < 0) | (shares > 1)).any()
     # Among other small counts, QC is Quebec.
     others = (c for c in columns if c != column and sheet.kind(c) == "number")
-    stands_out = len(title) > 2 or any(not _has_few_codes(sheet, c) for c in others)
-    return sure and not subject and _has_few_codes(sheet, column) and stands_out
+    if subject or not _has_few_codes(sheet, column):
+        return False
+    if (sure and len(title) > 2) or sheet.header.count(title) > 1:
+        return True
+    mostly_one = sheet.columns[column].value_counts().max() > _USUAL_CODE * sheet.n_rows
+    return (sure or title.lower() == "status") and mostly_one and any(not _has_few_codes(sheet, c) for c in others)
 
 
 def _has_few_codes(sheet: Sheet, column: int) -> bool:
@@ -88,8 +94,10 @@ def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> lis
     counts_days = column_titles.counts_days_in_a_total(title)
     if column_titles.flag_title(title)[1] and not (counts_days or column_titles.is_placeholder(title)):
         return []
-    before = [c for c in values if c < flag]
-    alone = sum(sheet.header[c] == title for c in flags) == 1 and not any(c > flag for c in values)
+    before, alike = [c for c in values if c < flag], [c for c in flags if sheet.header[c] == title]
+    if len(alike) > 1 and values and alike[0] < values[0]:  # Here each flag comes before its value.
+        return [c for c in values if c > flag][:1]
+    alone = len(alike) == 1 and not any(c > flag for c in values)
     return values if not before or (alone and not counts_days) else before[-1:]
 
 

@@ -14,6 +14,7 @@ from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, unique_names
 from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time import date_text
+from tailwait._io.time.row_labels import word
 from tailwait._text import listed, printable
 
 _DATE_TITLES = 3
@@ -30,6 +31,8 @@ _STEP_JITTER, _SHARE_OF_SINGLE_STEPS = 1.3, 0.5
 """A clock moves by its shortest step, within this factor, on over this share of the rows. A running total does not."""
 _SHARE_OF_EQUAL_INTERVALS = 0.3
 """Even a record with gaps, or by months, has one interval on this share of its rows."""
+_LEAST_STAMP = 1e9
+"""Without a title, only numbers as large as Unix times are taken for a second clock."""
 _MOST_TIED_TIMES = 0.5
 """Event times are mostly distinct: no more than this share repeat an earlier one."""
 _FEWEST_REPEATED_NAMES = 0.8
@@ -164,6 +167,9 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     hinted = (
         column_titles.names_time(title) or column_titles.may_name_time(title) or column_titles.may_count_rows(title)
     )
+    if column_titles.is_placeholder(title):
+        first = word(sheet.columns[column].iloc[0]).strip()
+        hinted = first.isdecimal() and float(first) > _LEAST_STAMP
     if not hinted or options.columns or sheet.n_rows < _ROWS_TO_SHOW_A_RISE:
         return False
     jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])

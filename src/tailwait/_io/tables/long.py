@@ -34,6 +34,7 @@ def interpret(when: Timing, keys: list[int], rest: list[int], options: ReadOptio
             break
     about = roles.find(choice.when, rest)
     found = _Series.of(choice.when, keys, rest, options)
+    about |= {c: roles.IDENTIFIER for c in rest if _numbers_the_series(choice.when.sheet, c, found)}
     values = _value_columns(choice, [c for c in rest if c not in found.described], about, options)
     if options.layout == "events" or (options.layout == "auto" and not values):
         return _events(choice.when.sheet, keys[0], rest, found)
@@ -152,6 +153,13 @@ class _Choice:
                 f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
             )
         return values[choose_variable(titles, None)]
+
+
+def _numbers_the_series(sheet: Sheet, column: int, found: _Series) -> bool:
+    """A second identifier, such as a sensor's number beside its name."""
+    if not column_titles.names_identifier(sheet.header[column]) or len(found.names) * 2 > sheet.n_rows:
+        return False
+    return sheet.repeats(found.codes, sheet.columns[column]) == sheet.repeats(found.codes)
 
 
 def _value_columns(choice: _Choice, rest: list[int], about: dict[int, str], options: ReadOptions) -> list[int]:

@@ -8,6 +8,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.tables import flags
+from tailwait._io.tables.repeats import telling_columns
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import locate
 from tailwait._io.tables.time_columns import Timing
@@ -45,8 +46,10 @@ def find(when: Timing, rest: list[int], options: ReadOptions) -> list[int]:
 
 def _best(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
     sheet, repeating = when.sheet, _times_repeat(when)
-    candidates = [c for c in rest if sheet.could_name_series(c) or (repeating and _numbers_stations(when, c))]
-    candidates = [c for c in candidates if not _identifies_rows(sheet, c)]
+    candidates = [c for c in rest if sheet.could_name_series(c) and not _identifies_rows(sheet, c)]
+    numbered = [c for c in rest if repeating and c not in candidates and _numbers_stations(when, c, rest)]
+    if numbered and all(_clashes(when, c) > _MOST_CLASHES for c in candidates):
+        candidates += numbered
     if len(candidates) < len(rest):  # Beside values, a flag may vary as names do.
         marks = [c for c in flags.find(sheet, rest) if column_titles.series_rank(sheet.header[c]) is None]
         candidates = [c for c in candidates if c not in marks or not (_clashes(when, c) or sheet.blank(c).any())]
@@ -63,14 +66,17 @@ def _best(when: Timing, rest: list[int], options: ReadOptions) -> int | None:
     return best
 
 
-def _numbers_stations(when: Timing, column: int) -> bool:
+def _numbers_stations(when: Timing, column: int, rest: list[int]) -> bool:
     """Whole numbers under a title such as "STN", which tell some of a time's rows apart."""
     sheet, title = when.sheet, when.sheet.header[column]
     if not column_titles.names_identifier(title) or column_titles.may_name_variable(title):
         return False
     numbered = sheet.kind(column) == "number" and sheet.share_whole(column) == 1
     fills = when.index.nunique() * sheet.columns[column].nunique() <= _SLOTS_PER_ROW * sheet.n_rows
-    return numbered and fills and not _clashes(when, column)
+    if not (numbered and fills and sheet.columns[column].nunique() > 1):
+        return False
+    others = [c for c in rest if c != column]
+    return not _clashes(when, column) or bool(telling_columns(sheet, [when.index, sheet.columns[column]], others))
 
 
 def _refuse_to_guess(sheet: Sheet, best: int, rivals: list[int]) -> None:

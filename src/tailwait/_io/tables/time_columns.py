@@ -208,8 +208,10 @@ def _numeric_clock(sheet: Sheet, column: int, dates: pd.DatetimeIndex, options: 
 
 def _repeats(sheet: Sheet, column: int, index: pd.DatetimeIndex, part: str, options: ReadOptions) -> bool:
     """Whether a column such as "year" only says again what the dates say."""
-    expected = getattr(index, "day_of_year" if part == "doy" else part)
-    return sheet.kind(column) == "number" and np.array_equal(sheet.numbers(column, options), expected)
+    meanings = {"doy": ["day_of_year"], "day": ["day", "day_of_year"]}.get(part, [part])
+    if sheet.kind(column) != "number":
+        return False
+    return any(np.array_equal(sheet.numbers(column, options), getattr(index, meaning)) for meaning in meanings)
 
 
 def _whole(sheet: Sheet, column: int, low: int, high: int, options: ReadOptions) -> np.ndarray:

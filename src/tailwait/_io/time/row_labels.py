@@ -153,7 +153,8 @@ def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: lis
         return times
     if words <= {"time", "timestamp", "zeit"} and low > 25_000 and high < 60_000:
         notes.append(f"If {quoted(name)} holds spreadsheet dates, say {option('date_format', 'spreadsheet')}.")
-    if whole and (words & {"date", "datetime", "timestamp", "epoch", "unix", "time"}):
+    untitled = column_titles.is_placeholder(str(name)) and low >= 1e9  # Since 2001; less could be a sample number.
+    if whole and (untitled or words & {"date", "datetime", "timestamp", "epoch", "unix", "time"}):
         times, units = _of_unix(numbers, unit_of(name))
         if times is not None:
             mixed = f" whose unit changes ({', '.join(units)})" if len(units) > 1 else ""
