@@ -31,10 +31,6 @@ _DATA_FOLDERS = _DATA_PREFIX + "[0-9a-f]" * 12
 Writer = Callable[[Path], object]
 
 
-class _Unreadable(InputError):
-    pass
-
-
 def read_manifest(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
     if not path.is_file():
@@ -44,7 +40,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error}") from error
     except ValueError as error:
-        raise _Unreadable(f"{path} is damaged, or was not written by tailwait: {error}") from error
+        raise InputError(f"{path} is damaged, or was not written by tailwait: {error}") from error
     if not isinstance(manifest, dict) or manifest.get("kind") != KIND or type(manifest.get("format")) is not int:
         raise InputError(f"{path} was not written by tailwait. Choose another folder.")
     if manifest["format"] > FORMAT:
@@ -122,8 +118,8 @@ def _earlier(folder: Path) -> dict[str, Any] | None:
     """The manifest that a save would replace. An unreadable one is ours if a data folder lies beside it."""
     try:
         return read_manifest(folder) if (folder / MANIFEST).exists() else None
-    except _Unreadable:
-        if any(folder.glob(_DATA_FOLDERS)):
+    except InputError as error:
+        if isinstance(error.__cause__, ValueError) and any(folder.glob(_DATA_FOLDERS)):
             return {"exports": MAIN_EXPORTS}
         raise
 
