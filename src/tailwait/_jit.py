@@ -20,6 +20,9 @@ _SETTINGS: dict[Callable[..., Any], dict[str, Any]] = {}
 _COMPILING = "compiling for this machine; later runs reuse the result."
 _NOT_KEPT = "compiling, as every run must until its cache can be written. Set NUMBA_CACHE_DIR to a folder with room."
 
+as_int = cast(Callable[[Any], int], np.int64)
+"""Inside a kernel, a plain signed integer. Numba compiles a callee once more for each literal or other integer type."""
+
 
 def kernel(function: _F) -> _F:
     """Compile `function`."""

@@ -108,7 +108,7 @@ def test_a_killed_worker_changes_nothing(data, expected, client, tmp_path, monke
     assert not victims
 
 
-def test_a_killed_run_resumes_from_its_finished_tiles(data, expected, tmp_path):
+def test_a_killed_run_resumes_from_its_finished_tiles(data, tmp_path):
     data.to_parquet(tmp_path / "data.parquet")
     folder = tmp_path / "work"
     program = f"""
@@ -120,12 +120,15 @@ def put_or_die(store, key, columns):
         os._exit(9)
     put(store, key, columns)
 FolderStore.put = put_or_die
-tw.analyze({str(tmp_path / "data.parquet")!r}, checkpoint={str(folder)!r}, **{OPTIONS})
+tw.analyze({str(tmp_path / "data.parquet")!r}, checkpoint={str(folder)!r}, surrogates=99, **{OPTIONS})
 """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 9
     (folder / "pairs-3.parquet").unlink()
     finished = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
-    assert_same(tw.analyze(tmp_path / "data.parquet", quantile=0.95, checkpoint=folder), expected)
+    assert_same(
+        tw.analyze(tmp_path / "data.parquet", quantile=0.95, surrogates=99, checkpoint=folder),
+        tw.analyze(data, surrogates=99, **OPTIONS),
+    )
     assert all(path.stat().st_mtime_ns == written for path, written in finished.items())
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import samples
 import tailwait as tw
-from tailwait._engine.rounds import _candidates
+from tailwait._api.result import findings_of
 from tailwait._engine.runner import Runner
 from tailwait._engine.store import MemoryStore
 from tailwait._engine.workers import Workers
@@ -18,13 +19,29 @@ def test_only_missing_tasks_run_and_each_is_kept_under_its_own_key():
     assert [runner.store.take(key)["task"] for key in "abc"] == [0, "earlier", 2]
 
 
-def test_further_rounds_count_the_tests_of_every_tile():
-    runner = Runner(Workers(1), MemoryStore(), progress=False)
-    tiles = {"a": [(1, 0, 0, 99), (2, 0, 10, 20), (3, 0, 0, 0)], "b": [(0, 1, 10, 400), (2, 1, 10, 100)]}
-    for key, rows in tiles.items():
-        runner.store.put(key, dict(zip(["source", "target", "hits", "n_surrogates"], np.array(rows).T, strict=True)))
-    hopeful, n_tests = _candidates(runner, list(tiles), 0.05)
-    assert (list(hopeful["source"]), list(hopeful["target"]), n_tests) == ([1, 0], [0, 1], 4)
+def test_tiles_that_were_sifted_too_finely_are_measured_again(monkeypatch):
+    data = samples.linked(1500, [f"s{i:02}" for i in range(40)])
+    data.iloc[:, :14] += 0.6 * np.random.default_rng(1).standard_normal((len(data), 1))
+    options = {"quantile": 0.9, "surrogates": 99, "direct": False, "rng": 0}
+    links = tw.analyze(data, **options).pairs.query("significant").reset_index(drop=True)
+    monkeypatch.setattr("tailwait._engine.first_pass._ALWAYS_KEPT", 0)
+    monkeypatch.setattr("tailwait._engine.first_pass._LARGEST_TILE", 40)
+    pd.testing.assert_frame_equal(tw.analyze(data, keep="significant", **options).pairs, links, check_exact=True)
+    monkeypatch.setattr("tailwait._engine.first_pass._MOST_EXACT", 0)
+    rounded = tw.analyze(data, keep="significant", **options).pairs["welch_q"]
+    assert (rounded / links["welch_q"]).between(0.97, 1.03).all()
+
+
+@pytest.mark.parametrize("test", ["scan", "welch"])
+def test_dropped_pairs_are_counted_but_not_stored(test, tmp_path):
+    data, options = samples.linked(1500, [f"s{i}" for i in range(100)], share=1), {"quantile": 0.95, "test": test}
+    everything = tw.analyze(data, rng=0, **options)
+    for _ in ("first", "resumed"):
+        result = tw.analyze(data, keep="significant", checkpoint=tmp_path, rng=0, **options)
+        pd.testing.assert_frame_equal(result.pairs, everything.pairs.query("significant").reset_index(drop=True))
+        assert findings_of(result).totals == findings_of(everything).totals
+    tiles = [path for path in tmp_path.glob("pairs-links-*") if "counts" not in path.name]
+    assert 0 < sum(len(pd.read_parquet(path)) for path in tiles) < 0.2 * len(everything.pairs)
 
 
 def test_a_group_is_a_source_only_if_all_its_series_are():

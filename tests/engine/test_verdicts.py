@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from tailwait._engine.census import Census, Totals, count
+from tailwait._engine.first_pass import FirstPass
 from tailwait._engine.store import MemoryStore
 from tailwait._engine.tasks import Job
-from tailwait._engine.verdicts import Totals, Verdicts
+from tailwait._engine.verdicts import Verdicts
 from tailwait._events.record import Record, Train
 from tailwait._inference.significance.fdr import Adjustment
 from tailwait._options import Options
@@ -24,7 +26,20 @@ PAIRS = pd.DataFrame(
         (1, 2, 0, 0, np.nan, np.nan, np.nan, 0),
     ],
     columns=["source", "target", "hits", "n_surrogates", "lead", "lead_p", "welch_p", "n_waits"],
-).assign(null=0, null_period=0, null_block=0, score=1, ratio=2, lag_low=0, lag_high=3, lead_lag_low=1, lead_lag_high=4)
+).assign(
+    bound=np.inf,
+    weighted=np.nan,
+    hope=0.0,
+    null=0,
+    null_period=0,
+    null_block=0,
+    score=1,
+    ratio=2,
+    lag_low=0,
+    lag_high=3,
+    lead_lag_low=1,
+    lead_lag_high=4,
+)
 
 
 def describe(links):
@@ -34,14 +49,27 @@ def describe(links):
 
 def verdicts(refined):
     store, record = MemoryStore(), Record.of(10, [Train(*np.empty((4, 0), np.int32))] * 3)
+    census = Census()
     for key, tile in [("first", PAIRS[:4]), ("second", PAIRS[4:])]:
-        store.put(key, {name: np.array(column) for name, column in tile.items()})
-    found = Verdicts(Job(record, Options(), None), store, ["first", "second"], refined, describe)
+        columns = {name: np.array(column) for name, column in tile.items() if refined or name != "hits"}
+        store.put(key, columns)
+        census.add(count({name: columns[name] for name in columns if refined or name != "null"}, Options(), None))
+    found = Verdicts(
+        Job(record, Options(), None), store, FirstPass(["first", "second"], census, 0.05, None), refined, describe
+    )
     return pd.concat(map(pd.DataFrame, found), ignore_index=True), found.totals
 
 
 def test_links_and_leads_are_adjusted_over_all_tested_pairs():
-    drawn_on = {"source": [1], "target": [0], "hits": [0], "n_surrogates": [9999]}
+    drawn_on = {
+        "source": [1],
+        "target": [0],
+        "hits": [0],
+        "n_surrogates": [9999],
+        "bound": [1],
+        "weighted": [np.nan],
+        "hope": [0],
+    }
     pairs, totals = verdicts({name: np.array(column) for name, column in drawn_on.items()})
     np.testing.assert_allclose(pairs["p"], [0.0001, 0.002, 0.04, 0.5, 1, np.nan])
     np.testing.assert_allclose(pairs["q"], [0.0005, 0.005, 0.2 / 3, 0.625, 1, np.nan])

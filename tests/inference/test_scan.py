@@ -15,6 +15,7 @@ import naive.scan
 import samples
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
+from tailwait._inference.lead.outline import outline
 from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, shared_runs
 from tailwait._inference.nulls.rules import Null
@@ -143,9 +144,10 @@ def test_calibrated_metrics_match_the_naive_twin(source, target, null, test):
 
 @given(TRAINS, TRAINS)
 def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
-    forth, back = first_round(pair_tester(a, b), 1), first_round(pair_tester(b, a), 1)
-    assume(not np.isnan(forth["lead"]))
-    assert forth["lead"] == -back["lead"] == naive.direction.lead(a, b, forth["lead_lag_low"], forth["lead_lag_high"])
+    unknown = np.full((3, 2), np.nan)
+    forth, back = outline(Record.of(N, [a, b]), np.array([0, 1]), np.array([1, 0]), *unknown)["lead"]
+    assume(not np.isnan(forth))
+    assert forth == -back == naive.direction.lead(a, b, 1, 4)
 
 
 @given(TRAINS, TRAINS, st.sampled_from([0.5, 2.0]), st.integers(4, 60))

@@ -7,7 +7,7 @@ from scipy import signal
 
 import samples
 import tailwait as tw
-from tailwait._inference.significance.sequential import Quota, next_round, p_values
+from tailwait._inference.significance.sequential import Quota, Standing, next_round
 from tailwait._options import Options
 
 STEPS = np.arange(6000)[:, None]
@@ -31,8 +31,8 @@ def test_a_planted_link_is_found_with_its_lag_and_direction():
     assert (forth["lag_low"], forth["lag_high"], forth["leads"], back["leads"]) == (7, 7, True, False)
     assert result.pairs["significant"].sum() == 1
     assert forth["p_bound"]
-    assert forth["p"] == 1 / (1 + forth["n_surrogates"])
     assert f"b has one 7 days later {forth['follows']:.0%} of the time (usually " in repr(result.pair("a", "b"))
+    assert (forth["p_method"], forth["n_surrogates"], forth["p"] < 1e-10) == ("bound", 0, True)
     assert "null 'blocks'" in " ".join(repr(result).split())
 
 
@@ -112,9 +112,10 @@ def test_a_smoother_series_does_not_lead_a_noisier_one():
 
 
 def test_one_link_among_many_pairs_gets_the_surrogates_it_needs():
-    pairs = tw.analyze(samples.linked(names=[f"s{i}" for i in range(80)]), quantile=0.95, rng=0).pairs
+    data = samples.linked(names=[f"s{i}" for i in range(80)])
+    pairs = tw.analyze(data, quantile=0.95, surrogates=1, rng=0).pairs
     link = pairs.iloc[0]
-    assert (link["source"], link["target"], link["significant"]) == ("s0", "s1", True)
+    assert (link["source"], link["target"], link["significant"], link["p_method"]) == ("s0", "s1", True, "surrogates")
     assert link["n_surrogates"] > len(pairs) / 0.05
     assert pairs["n_surrogates"].median() < 30
 
@@ -123,17 +124,28 @@ def test_surrogates_sets_how_fine_a_strong_pairs_p_value_is():
     assert tw.analyze(samples.linked(), surrogates=49_999, rng=0).pairs["p"].min() == 1 / 50_000
 
 
+def standing(hits, drawn, **more):
+    known = {name: np.array(values) for name, values in {"hits": hits, "n_surrogates": drawn, **more}.items()}
+    return Standing.untested(len(hits))._replace(**known)
+
+
 def test_p_values_stop_at_ten_hits():
-    np.testing.assert_array_equal(
-        p_values(np.array([10, 0, 3, 0]), np.array([40, 99, 99, 0])), [0.25, 0.01, 0.04, np.nan]
-    )
+    np.testing.assert_array_equal(standing([10, 0, 3, 0], [40, 99, 99, 0]).p, [0.25, 0.01, 0.04, np.nan])
+
+
+def test_a_bound_holds_until_a_hit_and_a_weighted_estimate_is_final():
+    found = standing([0, 1, 0, 0], [0, 99, 99, 119], bound=[1e-9, 1e-3, 0.5, 1e-3], weighted=[*[np.nan] * 3, 1e-4])
+    assert (list(found.p), list(found.method)) == ([1e-9, 0.02, 0.01, 1e-4], [2, 0, 0, 1])
+    assert list(found.is_open) == [True, True, True, False]
 
 
 def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
-    drawn, costs = np.full(3, 199), np.ones(3)
-    assert len(next_round(np.zeros(3, int), drawn, costs, 3, Options())[0]) == 0
-    chosen, quota = next_round(np.array([0, 1, 9]), drawn, costs, 300, Options())
+    drawn, costs = [199] * 3, np.ones(3)
+    assert len(next_round(standing([0, 0, 0], drawn), costs, 3, Options())[0]) == 0
+    chosen, quota = next_round(standing([0, 1, 9], drawn), costs, 300, Options())
     assert (list(chosen), quota) == ([0], Quota(599, 1))
+    hopes = standing([0, 0, 0], drawn, hope=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
+    assert list(next_round(hopes, costs, 300, Options())[0]) == [0]
 
 
 def test_groups_pool_links_too_weak_to_show_alone():

@@ -119,7 +119,7 @@ def analyze(
     alternative
         For the scan: "sooner", "later" (suppression) or "two-sided".
     surrogates
-        Draw at least this many for a pair that keeps beating them, for a finer p-value.
+        Get every p-value from plain surrogates, and draw at least this many for a pair that keeps beating them.
     fdr
         The false discovery rate to hold over all pairs.
     sources, targets

@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -56,6 +57,8 @@ class Execution:
 
     @contextmanager
     def running(self, job: Job, names: list[str], axis: TimeAxis, groups: dict[str, np.ndarray]) -> Iterator[Runner]:
+        links_only = job.options.keep == "significant"
+        runner = partial(Runner, self.workers, progress=self.progress, sifting=links_only and self.stream is None)
         if self.checkpoint is not None:
             data = hashlib.sha256(repr((names, axis, {name: list(group) for name, group in groups.items()})).encode())
             for array in job.record[1:]:
@@ -63,12 +66,12 @@ class Execution:
             identity = {"tailwait version": __version__, "events": data.hexdigest(), "seed": self.seed}
             later = ("keep", "direct", "given")  # these act on the finished pairs
             options = {name: value for name, value in asdict(job.options).items() if name not in later}
-            yield Runner(self.workers, open_checkpoint(self.checkpoint, identity | options), self.progress)
-        elif job.options.keep == "all":
-            yield Runner(self.workers, MemoryStore(), self.progress)
-        else:
+            yield runner(open_checkpoint(self.checkpoint, identity | options), resumable=True)
+        elif not links_only or self.stream is None:
+            yield runner(MemoryStore())
+        else:  # the stream needs every pair, once the last has given them their q-values
             with TemporaryDirectory(prefix="tailwait-") as folder:
-                yield Runner(self.workers, FolderStore(Path(folder)), self.progress)
+                yield runner(FolderStore(Path(folder)))
 
 
 def seed_from(rng: Any) -> int:

@@ -12,8 +12,6 @@ from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.significance.tester import Tester, stream_keys
 from tailwait._options import Options
 
-_LONG = 50_000  # steps; on shorter series, threads would only fight for the interpreter
-
 
 def series_job(
     record: Record, names: list[str], options: Options, chooser: Chooser, seed: int, workers: Workers
@@ -21,7 +19,7 @@ def series_job(
     if options.test == "welch":
         return Job(record, options, None)
     chooser = chooser.knowing(record)
-    rhythms = chooser.rhythms(record.trains(), workers.map_here if record.n_steps > _LONG else map)
+    rhythms = chooser.rhythms(record.trains(), workers.map_here)
     return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 
 

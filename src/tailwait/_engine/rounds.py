@@ -1,21 +1,30 @@
 """Further rounds of surrogates, for the pairs that the first left undecided."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, pairwise
 
 import numpy as np
 
+from tailwait._engine.first_pass import FirstPass
 from tailwait._engine.runner import FEWEST_TASKS, Runner
 from tailwait._engine.store import Columns, joined
-from tailwait._engine.tasks import DrawMore
+from tailwait._engine.tasks import DrawMore, Weigh
 from tailwait._inference.significance import sequential
-from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.far_tail import WORTH_BOUNDING, WORTH_WEIGHTING
+from tailwait._inference.significance.sequential import Quota, Standing
 from tailwait._inference.significance.tester import Tester
+from tailwait._options import Options
 from tailwait._text import counted
 
 _SMALLEST_TASK = sequential.A_SECOND / 50
 _LANES = 4
-_STATE = ("source", "target", "hits", "n_surrogates")
+_STATE = ("source", "target", "can_weight", *Standing._fields)
+_FEW_WEIGHTED, _MANY_WEIGHTED = 32, 96
+"""Weighted surrogates for a pair that is probably well under the bar, and for one near it."""
+_WELL_UNDER = 6
+_BOUND_COST, _WEIGHTED_COST = 100, 4  # in plain surrogates
 
 
 @dataclass(frozen=True)
@@ -31,36 +40,56 @@ class _Round:
         return {name: values[which] for name, values in self.state.items()}
 
 
-def refine(runner: Runner, tester: Tester, keys: list[str], job_name: str) -> Columns:
-    """The final hits and surrogates of every pair that could be significant after the first round."""
-    state, n_tests = _candidates(runner, keys, tester.options.fdr)
-    hits, drawn = state["hits"], state["n_surrogates"]
-    costs = tester.costs(state["source"])
+def refine(runner: Runner, tester: Tester, tiles: FirstPass, job_name: str) -> Columns:
+    """The final standing of every pair that could be significant after the first round."""
+    state, n_tests = _candidates(runner, tiles, tester.options), tiles.census.totals.tested
+    standing, costs = Standing.within(state), tester.costs(state["source"])
+    _weigh(runner, tester, state, n_tests, job_name)
     for number in count(2):
-        chosen, quota = sequential.next_round(hits, drawn, costs, n_tests, tester.options)
+        chosen, quota = sequential.next_round(standing, costs, n_tests, tester.options)
         if not len(chosen):
             break
         name = f"{job_name}-round{number}"
         label = f"{counted(len(chosen), 'close call')}, to {quota.surrogates:,} surrogates"
-        work = costs[chosen] * (quota.surrogates - drawn[chosen])
+        work = costs[chosen] * (quota.surrogates - standing.n_surrogates[chosen])
         turn = _Round(tester, state, chosen, quota, name, label)
         if len(chosen) < _LANES and work.min() > _SMALLEST_TASK:
             _in_lanes(runner, turn)
         else:
-            _in_batches(runner, turn, work)
+            _in_batches(runner, state, chosen, work, name, label, partial(DrawMore, tester, quota=quota))
     return state
 
 
-def _in_batches(runner: Runner, turn: _Round, work: np.ndarray) -> None:
-    """Many pairs, in tasks of equal work, at most a second's each."""
+def _weigh(runner: Runner, tester: Tester, state: Columns, n_tests: int, job_name: str) -> None:
+    """Where the bar is low: bound the close calls, and settle those that are left by weighted surrogates."""
+    standing = Standing.within(state)
+    for stage, worth_it in (("bounds", WORTH_BOUNDING), ("weighted", WORTH_WEIGHTING)):
+        undecided, bar = sequential.close_calls(standing, n_tests, tester.options.fdr)
+        chosen = np.flatnonzero(undecided & state["can_weight"] & (np.isinf(standing.bound) | (stage == "weighted")))
+        if len(chosen) and bar < worth_it:
+            n = np.where(standing.hope * _WELL_UNDER < bar, _FEW_WEIGHTED, _MANY_WEIGHTED) * (stage == "weighted")
+            work = tester.costs(state["source"][chosen]) * (_BOUND_COST + _WEIGHTED_COST * n[chosen])
+            name, label = f"{job_name}-{stage}", f"{counted(len(chosen), 'close call')}, {stage}"
+            _in_batches(runner, state | {"n_weighted": n}, chosen, work, name, label, partial(Weigh, tester))
+
+
+def _in_batches(
+    runner: Runner,
+    state: Columns,
+    chosen: np.ndarray,
+    work: np.ndarray,
+    name: str,
+    label: str,
+    task: Callable[[Columns], Callable[[], Columns]],
+) -> None:
+    """Many pairs, in tasks of equal work, at most a second's each. What they return goes into `state`."""
     share = min(sequential.A_SECOND, max(work.sum() / FEWEST_TASKS, _SMALLEST_TASK))
-    batches = np.split(turn.chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
-    keys = [f"{turn.name}-{i}" for i in range(len(batches))]
-    sizes = [len(batch) for batch in batches]
-    runner.do(turn.label, keys, sizes, lambda i: DrawMore(turn.tester, turn.pairs(batches[i]), turn.quota))
+    batches = np.split(chosen, np.flatnonzero(np.diff((np.cumsum(work) - work) // share)) + 1)
+    keys, sizes = [f"{name}-{i}" for i in range(len(batches))], [len(batch) for batch in batches]
+    runner.do(label, keys, sizes, lambda i: task({column: values[batches[i]] for column, values in state.items()}))
     for key, batch in zip(keys, batches, strict=True):
-        for name, values in runner.store.take(key).items():
-            turn.state[name][batch] = values
+        for column, values in runner.store.take(key).items():
+            state[column][batch] = values
 
 
 def _in_lanes(runner: Runner, turn: _Round) -> None:
@@ -87,11 +116,13 @@ def _in_lanes(runner: Runner, turn: _Round) -> None:
             hits[pair], drawn[pair] = total, lane["n_surrogates"][0]
 
 
-def _candidates(runner: Runner, keys: list[str], fdr: float) -> tuple[Columns, int]:
-    parts, n_tests = [], 0
-    for key in keys:
+def _candidates(runner: Runner, tiles: FirstPass, options: Options) -> Columns:
+    def hopeful(key: str) -> Columns:
         tile = runner.store.get(key, _STATE)
-        n_tests += int(np.count_nonzero(tile["n_surrogates"]))
-        hopeful = sequential.could_pass(tile["hits"], tile["n_surrogates"], fdr)
-        parts.append({name: values[hopeful] for name, values in tile.items()})
-    return joined(iter(parts), by=("source", "target")), n_tests
+        standing = Standing.within(tile)
+        # Pairs draw the surrogates that the user asked for, unless they are to be dropped anyway.
+        owed = standing.is_open & ~np.isnan(standing.p) & (options.surrogates is not None and tiles.sieve is None)
+        chosen = (standing.best <= tiles.needed) | owed
+        return {name: values[chosen] for name, values in tile.items()}
+
+    return joined(map(hopeful, tiles.keys), by=("source", "target"))

@@ -1,11 +1,14 @@
 """Running named tasks on the workers, and keeping what they return."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tailwait._engine.store import Columns, Store
 from tailwait._engine.workers import Workers
 from tailwait._progress import progress_bar
+
+_T = TypeVar("_T")
 
 FEWEST_TASKS = 16
 """Work is cut into at least so many tasks, where it can be, so that no worker idles for long."""
@@ -16,13 +19,22 @@ class Runner:
     workers: Workers
     store: Store
     progress: bool
+    resumable: bool = False
+    """Whether the store outlives the run."""
+    sifting: bool = False
+    """Whether only the significant pairs are wanted."""
 
     def do(
         self, label: str, keys: Sequence[str], sizes: Sequence[int], task: Callable[[int], Callable[[], Columns]]
     ) -> None:
         """Run the tasks whose results the store does not have yet."""
         missing = [i for i, key in enumerate(keys) if key not in self.store]
-        with progress_bar(label, sum(sizes[i] for i in missing), self.progress and bool(missing)) as advance:
-            for place, columns in self.workers.run(map(task, missing)):
-                self.store.put(keys[missing[place]], columns)
-                advance(sizes[missing[place]])
+        for place, columns in self.each(label, [sizes[i] for i in missing], map(task, missing)):
+            self.store.put(keys[missing[place]], columns)
+
+    def each(self, label: str, sizes: Sequence[int], tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
+        """Each task's place and result, as they finish."""
+        with progress_bar(label, sum(sizes), self.progress and bool(sizes)) as advance:
+            for place, result in self.workers.run(tasks):
+                yield place, result
+                advance(sizes[place])

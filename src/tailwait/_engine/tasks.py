@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tailwait._engine.census import Sieve, count
 from tailwait._engine.store import Columns
 from tailwait._engine.tiles import PairSet
 from tailwait._events.record import Record
+from tailwait._inference.lead.outline import outline
 from tailwait._inference.paper.statistics import paper_statistics
+from tailwait._inference.significance.far_tail import GUESS_SLACK
 from tailwait._inference.significance.sequential import Quota
 from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
@@ -35,30 +38,55 @@ class Job:
 class Measure:
     """All statistics of one tile, with the first round of surrogates."""
 
-    def __init__(self, job: Job, tile: PairSet, quota: Quota) -> None:
+    def __init__(self, job: Job, tile: PairSet, quota: Quota, sieve: Sieve | None) -> None:
         self.series = np.union1d(tile.sources, tile.targets)
-        self.job, self.tile, self.quota = job.take(self.series), tile, quota
+        self.job, self.tile, self.quota, self.sieve = job.take(self.series), tile, quota, sieve
 
-    def __call__(self) -> Columns:
+    def __call__(self) -> tuple[Columns, Columns]:
+        """The pairs that the sieve keeps, and a count of all."""
         job, (source, target) = self.job, self.tile.listed()
         columns = {"source": source, "target": target}
         local = np.searchsorted(self.series, source), np.searchsorted(self.series, target)
-        if job.has_waits:
-            columns |= paper_statistics(job.record, *local, job.options.first_lag, job.options.bandwidth)
+        kept = None
         if job.tester is not None:
             columns |= job.tester.start(*local, self.quota)
-        return columns
+            kept = None if self.sieve is None else self.sieve.keeps(columns)
+        if job.has_waits:
+            columns |= paper_statistics(job.record, *local, job.options.first_lag, job.options.bandwidth, kept)
+        counts = count(columns, job.options, self.sieve)
+        if self.sieve is not None:
+            kept = self.sieve.keeps(columns)
+            columns, local = {name: values[kept] for name, values in columns.items()}, (local[0][kept], local[1][kept])
+        if job.tester is not None:
+            columns |= outline(job.record, *local, columns["lag_low"], columns["lag_high"], columns["ratio"])
+        return columns, counts
 
 
-class DrawMore:
+class _OnPairs:
+    def __init__(self, tester: Tester, pairs: Columns) -> None:
+        series = np.union1d(pairs["source"], pairs["target"])
+        self.tester, self.pairs = tester.take(series), pairs
+        self.sources, self.targets = (np.searchsorted(series, pairs[role]) for role in ("source", "target"))
+
+
+class DrawMore(_OnPairs):
     """One more round of surrogates for some undecided pairs."""
 
     def __init__(self, tester: Tester, pairs: Columns, quota: Quota) -> None:
-        self.series = np.union1d(pairs["source"], pairs["target"])
-        self.tester, self.pairs, self.quota = tester.take(self.series), pairs, quota
+        super().__init__(tester, pairs)
+        self.quota = quota
 
     def __call__(self) -> Columns:
-        sources, targets = (np.searchsorted(self.series, self.pairs[role]) for role in ("source", "target"))
         hits, drawn = self.pairs["hits"].copy(), self.pairs["n_surrogates"].copy()
-        self.tester.resume(sources, targets, self.quota, hits, drawn)
+        self.tester.resume(self.sources, self.targets, self.quota, hits, drawn)
         return {"hits": hits, "n_surrogates": drawn}
+
+
+class Weigh(_OnPairs):
+    """The far tail of some undecided pairs, each with its `n_weighted` surrogates."""
+
+    def __call__(self) -> Columns:
+        n = self.pairs["n_weighted"]
+        bound, guess, weighted = self.tester.weigh(self.sources, self.targets, n)
+        drawn = self.pairs["n_surrogates"] + n
+        return {"bound": bound, "hope": guess / GUESS_SLACK, "weighted": weighted, "n_surrogates": drawn}

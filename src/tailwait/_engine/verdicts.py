@@ -1,45 +1,38 @@
 """The last pass: p-values, their adjustment over all pairs, and the verdicts, tile by tile."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 
+from tailwait._engine.census import rounded_up
+from tailwait._engine.first_pass import FirstPass
 from tailwait._engine.store import Columns, Store, joined
 from tailwait._engine.tasks import Job
-from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.significance.fdr import Adjustment
-from tailwait._inference.significance.sequential import p_values
+from tailwait._inference.significance.sequential import METHODS, Standing
 
 Describe = Callable[[Columns], Columns]
 """From the significant pairs' `LINK_COLUMNS` to columns that replace the tiles' own, row for row, and `lead_p`."""
 LINK_COLUMNS = ("source", "target", "null", "null_period", "null_block", "score", "ratio", "lag_low", "lag_high")
-
-
-@dataclass
-class Totals:
-    """Counts over all pairs, kept or not. Saved with every result."""
-
-    pairs: int = 0
-    tested: int = 0
-    significant: int = 0
-    leading: int = 0
-    thin: int = 0
-    """Tested, but with fewer than `min_waits` waits."""
-    nulls: dict[str, int] = field(default_factory=dict)
+_WORKINGS = ("hits", "bound", "weighted", "hope", "can_weight")
 
 
 class Verdicts:
-    def __init__(self, job: Job, store: Store, keys: list[str], refined: Columns | None, describe: Describe) -> None:
-        """`refined` has the pairs that may have drawn further surrogates, by target and source."""
-        self._job, self._store, self._keys, self._refined = job, store, keys, refined
-        self.totals = Totals()
-        if job.has_waits:
-            self._welch = Adjustment(store.get(key, ["welch_p"])["welch_p"] for key in keys)
+    def __init__(self, job: Job, store: Store, tiles: FirstPass, refined: Columns | None, describe: Describe) -> None:
+        """`refined` has the pairs that could be significant after the first round, by target and source."""
+        self._job, self._store, self._keys, self._refined = job, store, tiles.keys, refined
+        self.totals = tiles.census.totals
+        self._rounds_welch = tiles.sieve is not None and tiles.sieve.rounds_welch and refined is not None
+        if tiles.sieve is not None and refined is not None:
+            self._welch = tiles.census.welch()
+        elif job.has_waits:
+            n_tests = self.totals.tested if refined is None else None
+            self._welch = Adjustment((store.get(key, ["welch_p"])["welch_p"] for key in self._keys), n_tests)
         if refined is not None:
             self._refined_numbers = np.append(self._numbers(refined), -1)
-            self._q = Adjustment(self._p(self._draws(key)) for key in keys)
-            links = joined(map(self._links, keys), by=("source", "target"))
+            standings = (self._standing(store.get(key, ["source", "target", *Standing._fields])) for key in self._keys)
+            self._q = Adjustment((standing.p for standing in standings), self.totals.tested)
+            links = joined(map(self._links, self._keys), by=("source", "target"))
             self._link_numbers, self._described = self._numbers(links), describe(links)
             lead_p = self._described.pop("lead_p")
             self._described["lead_q"] = Adjustment([lead_p], self._q.n_tests)(lead_p)
@@ -50,25 +43,26 @@ class Verdicts:
         for key in self._keys:
             tile = self._store.take(key)
             if self._job.has_waits:
-                tile["welch_q"] = self._welch(tile["welch_p"])
+                tile["welch_q"] = self._welch(rounded_up(tile["welch_p"]) if self._rounds_welch else tile["welch_p"])
             if self._refined is None:
                 tile |= {"p": tile["welch_p"], "q": tile["welch_q"], "significant": tile["welch_q"] <= fdr}
             else:
-                p, linked = self._p(tile), self._linked(tile)
+                standing = self._standing(tile)
+                p, method = standing.p, standing.method
+                q, unmatched = self._q(p), (standing.hits == 0) & np.isnan(standing.weighted) & (p > 0)
                 # Direction is claimed for links only: unrelated series whose seasons differ are lopsided too.
-                tile |= {"p": p, "q": self._q(p), "significant": linked, "lead_q": np.where(np.isnan(p), np.nan, 1)}
+                tile |= {"p": p, "q": q, "significant": q <= fdr, "lead_q": np.where(np.isnan(p), np.nan, 1)}
                 self._overlay(tile)
                 tile["leads"] = (tile["lead_q"] <= fdr) & (tile["lead"] > 0)
-                tile["p_bound"] = (tile.pop("hits") == 0) & (p > 0)
-            self._count(tile)
+                tile |= {"p_method": method, "p_bound": unmatched | (method == METHODS.index("bound"))}
+                tile = {name: values for name, values in tile.items() if name not in _WORKINGS}
+                self.totals.leading += int(tile["leads"].sum())
+            self.totals.significant += int(tile["significant"].sum())
             yield tile
 
-    def _draws(self, key: str) -> Columns:
-        return self._store.get(key, ["source", "target", "hits", "n_surrogates"])
-
     def _links(self, key: str) -> Columns:
-        tile = self._store.get(key, [*LINK_COLUMNS, "hits", "n_surrogates"])
-        linked = self._linked(tile)
+        tile = self._store.get(key, [*LINK_COLUMNS, *Standing._fields])
+        linked = self._q(self._standing(tile).p) <= self._job.options.fdr
         return {name: tile[name][linked] for name in LINK_COLUMNS}
 
     def _overlay(self, tile: Columns) -> None:
@@ -92,27 +86,12 @@ class Verdicts:
     def _numbers(self, pairs: Columns) -> np.ndarray:
         return pairs["target"] * len(self._job.record.offsets) + pairs["source"]
 
-    def _p(self, tile: Columns) -> np.ndarray:
-        """Bring the tile's hits and surrogates up to date, and give its p-values."""
+    def _standing(self, tile: Columns) -> Standing:
+        """Bring the tile up to date with the later rounds."""
         assert self._refined is not None
         numbers = self._numbers(tile)
         places = np.searchsorted(self._refined_numbers[:-1], numbers)
-        later = self._refined_numbers[places] == numbers
-        for name in ("hits", "n_surrogates"):
+        later = np.flatnonzero(self._refined_numbers[places] == numbers)
+        for name in Standing._fields:
             tile[name][later] = self._refined[name][places[later]]
-        return p_values(tile["hits"], tile["n_surrogates"])
-
-    def _linked(self, tile: Columns) -> np.ndarray:
-        return self._q(self._p(tile)) <= self._job.options.fdr
-
-    def _count(self, tile: Columns) -> None:
-        totals, tested = self.totals, ~np.isnan(tile["p"])
-        totals.pairs += len(tested)
-        totals.tested += int(tested.sum())
-        totals.significant += int(tile["significant"].sum())
-        if self._job.has_waits:
-            totals.thin += int(np.sum(tested & (tile["n_waits"] < self._job.options.min_waits)))
-        if self._refined is not None:
-            totals.leading += int(tile["leads"].sum())
-            for name, n in zip(NULL_NAMES, np.bincount(tile["null"][tested], minlength=len(NULL_NAMES)), strict=True):
-                totals.nulls[name] = totals.nulls.get(name, 0) + int(n)
+        return Standing.within(tile)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tailwait._axis import TimeAxis
-from tailwait._engine.verdicts import Totals
+from tailwait._engine.census import Totals
 from tailwait._events.record import Record
 from tailwait._options import Options
 from tailwait._result.tables import strongest

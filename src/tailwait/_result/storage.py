@@ -14,7 +14,7 @@ import pandas as pd
 from pyarrow import ArrowException
 
 from tailwait._axis import TimeAxis
-from tailwait._engine.verdicts import Totals
+from tailwait._engine.census import Totals
 from tailwait._errors import InputError
 from tailwait._events.record import Record
 from tailwait._options import Options

@@ -10,6 +10,7 @@ import pandas as pd
 from tailwait._events.detect import Detected
 from tailwait._events.record import Record
 from tailwait._inference.nulls.plans import NULL_NAMES
+from tailwait._inference.significance.sequential import METHODS
 
 if TYPE_CHECKING:
     from tailwait._io import Binned, Panel
@@ -19,7 +20,7 @@ EARTH_RADIUS_KM = 6371.0088
 _ORDER = """
     source target n_waits n_baseline mean_wait mean_baseline ad ks mmd t welch_p welch_q diff_low diff_high
     p q significant p_bound n_surrogates null null_period null_block score ratio lag_low lag_high
-    lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually
+    lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually p_method
 """.split()  # noqa: SIM905
 
 
@@ -31,6 +32,7 @@ def pairs_table(
     table = {**columns, "source": labels.take(columns["source"]), "target": labels.take(columns["target"])}
     if "null" in columns:
         table["null"] = pd.Index(NULL_NAMES).take(columns["null"])
+        table["p_method"] = pd.Index(METHODS).take(columns["p_method"])
         table |= {name: np.where(columns[name] > 0, columns[name], np.nan) for name in ("null_period", "null_block")}
     if sites is not None and (apart := distances(sites, columns["source"], columns["target"])) is not None:
         table["distance"] = apart

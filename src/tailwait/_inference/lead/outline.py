@@ -10,6 +10,7 @@ from tailwait._jit import leaf
 
 SHORT = 4
 """Where no lags stand out, `lead` compares those up to this one."""
+_NARROW = 32
 
 
 class _Outline(NamedTuple):
@@ -30,7 +31,8 @@ def outline(
     low, high = (np.nan_to_num(end, nan=-1).astype(np.int64) for end in (low, high))
     runs = np.empty(2 * np.diff(record.gap_offsets).max() + 2, np.int64)
     counts = np.empty(high.max(initial=0) + 2 * SHORT + 1, np.int64)
-    _outline(record, sources, targets, low, high, ratio < 1, runs, counts, out)
+    marks = np.zeros(record.n_steps + SHORT + len(counts), np.uint16)
+    _outline(record, sources, targets, low, high, ratio < 1, runs, counts, marks, out)
     known = np.where(np.isnan(out.lead), np.nan, 1)
     return out._asdict() | {"lead_lag_low": known, "lead_lag_high": SHORT * known}
 
@@ -45,8 +47,11 @@ def _outline(
     fewer: np.ndarray,
     room: np.ndarray,
     counts: np.ndarray,
+    marks: np.ndarray,
     out: _Outline,
 ) -> None:
+    """`marks` is room for the number of the target's events at each step, from step -SHORT on."""
+    marked, marked_target = record.steps[:0], -1
     for k in range(len(sources)):
         source, target, low, high = sources[k], targets[k], lows[k], highs[k]
         a = record.steps[record.offsets[source] : record.offsets[source + 1]]
@@ -55,20 +60,46 @@ def _outline(
         gaps_b = record.gaps[record.gap_offsets[target] : record.gap_offsets[target + 1]]
         if not (len(a) and len(b) and watched_runs(gaps_a, gaps_b, record.n_steps, low - low, low - low, room)):
             continue
-        count_lags(a, b, np.int64(-SHORT), counts[: SHORT + max(high, SHORT) + 1])
+        if target != marked_target:
+            for step in marked:
+                marks[step + SHORT] = 0
+            for step in b:
+                marks[step + SHORT] += 1
+            marked, marked_target = b, target
         after = before = 0
-        for lag in range(1, SHORT + 1):
-            after, before = after + counts[SHORT + lag], before + counts[SHORT - lag]
+        for step in a:
+            for lag in range(SHORT):
+                after, before = after + marks[np.uint64(step + SHORT + 1 + lag)], before + marks[np.uint64(step + lag)]
         out.lead[k] = (after - before) / max(after + before, 1)
         if high < 0:
             continue
+        runs, window = room[: watched_runs(gaps_a, gaps_b, record.n_steps, low, high, room)], counts[: high - low + 1]
+        if len(window) <= _NARROW:
+            followed, n = _look_up(a, marks[SHORT + low :], runs, window)
+        else:
+            count_lags(a, b, low, window)
+            followed, n = count_followed(a, b, runs, low, high)
         best, sign = low, -1 if fewer[k] else 1
         for lag in range(low + 1, high + 1):
-            if sign * counts[SHORT + lag] > sign * counts[SHORT + best]:
+            if sign * window[lag - low] > sign * window[best - low]:
                 best = lag
-        runs = room[: watched_runs(gaps_a, gaps_b, record.n_steps, low, high, room)]
-        followed, n = count_followed(a, b, runs, low, high)
         out.lag[k], out.follows[k], out.usually[k] = best, followed / n, usual_share(b, runs, low, high)
+
+
+@leaf
+def _look_up(a: np.ndarray, marks: np.ndarray, runs: np.ndarray, counts: np.ndarray) -> tuple[int, int]:
+    """`count_lags` and `count_followed` at once, without the branches of a walk along both series."""
+    counts[:] = followed = n = r = 0
+    for step in a:
+        seen = 0
+        for lag in range(np.uint64(len(counts))):
+            counts[lag] += marks[np.uint64(step) + lag]
+            seen += marks[np.uint64(step) + lag]
+        while r < len(runs) and runs[r + 1] <= step:
+            r += 2
+        watched = r < len(runs) and runs[r] <= step
+        followed, n = followed + (watched & (seen > 0)), n + watched
+    return followed, n
 
 
 @leaf

@@ -28,6 +28,7 @@ _SHARP_CYCLE_DISCOUNT, _SHARP_SEASON_DISCOUNT = 1, 2
 _COMMON_CYCLE = 3.5
 """A cycle that the whole panel shows needs little more evidence from the pair."""
 _MOST_FITTED = 2000
+_STEPS_IN_BATCH = 100_000
 
 
 class Nulls(NamedTuple):
@@ -79,13 +80,17 @@ class Chooser:
         common = common_cycle(self._in_slots(record.merged()), self.rules.n_slots, np.array(self.rules.known_periods))
         return replace(self, common=common)
 
-    def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Rhythm]] = map) -> list[Rhythm]:
+    def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Any]] = map) -> list[Rhythm]:
         known = np.array(self.rules.known_periods)
         if self.rules.null != "auto":
             return [Rhythm.unread(len(known))] * len(trains)
-        return list(
-            each(lambda train: rhythm_of(self._in_slots(train), self.rules.n_slots, known, self.common), trains)
-        )
+
+        def read(first: int) -> list[Rhythm]:
+            batch = map(self._in_slots, trains[first : first + size])
+            return [rhythm_of(train, self.rules.n_slots, known, self.common) for train in batch]
+
+        size = max(1, _STEPS_IN_BATCH // self.rules.n_slots)
+        return [rhythm for batch in each(read, range(0, len(trains), size)) for rhythm in batch]
 
     def _in_slots(self, train: Train) -> Train:
         if not len(slot_of := self._slot_of):

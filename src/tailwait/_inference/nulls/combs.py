@@ -21,7 +21,7 @@ _CERTAIN = 8.0
 _LONG = 100
 """The first harmonics of a longer period are slow enough for short blocks."""
 _FEWEST_CYCLES = 4
-_HIGHEST_FREQUENCY = 1 / 3
+_HIGHEST_FREQUENCY = 1 / 6
 _TRIES_PER_CYCLE = 2
 _MOST_EVENTS = 20_000
 _FACTORS = (2, 3, 5, 7)

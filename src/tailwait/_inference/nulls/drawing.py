@@ -3,7 +3,7 @@
 import numpy as np
 
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, Plan
-from tailwait._jit import inlined, leaf
+from tailwait._jit import as_int, inlined, leaf
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -17,16 +17,24 @@ def mix(state: np.uint64) -> np.uint64:
 
 
 @leaf
-def _below(start: np.uint64, nth: int, limit: int) -> np.int64:
+def _stir(bits: np.uint32) -> np.uint32:
+    """The last step of MurmurHash3. In 32 bits, a loop of these runs eight at a time."""
+    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(16))) * np.uint32(0x85EBCA6B))
+    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(13))) * np.uint32(0xC2B2AE35))
+    return np.uint32(bits ^ (bits >> np.uint32(16)))
+
+
+@leaf
+def below(start: np.uint64, nth: int, limit: int) -> int:
     """The nth number of the stream at `start`, uniform below `limit`."""
-    bits = mix(start + np.uint64(nth + 1) * _GOLDEN) >> np.uint64(32)
-    return np.int64((bits * np.uint64(limit)) >> np.uint64(32))
+    bits = _stir(np.uint32(_stir(np.uint32(np.uint32(start) + np.uint32(nth))) ^ np.uint32(start >> np.uint64(32))))
+    return as_int((np.uint64(bits) * np.uint64(np.uint32(limit))) >> np.uint64(32))
 
 
 @leaf
 def pick(start: np.uint64, nth: int, totals: np.ndarray, first: int, n: int) -> int:
     """By the nth number of the stream, one of `n` choices whose weights have the running `totals` from `first` on."""
-    drawn = (_below(start, nth, 2**31) + 0.5) / 2**31 * totals[first + n - 1]
+    drawn = (below(start, nth, 2**31) + 0.5) / 2**31 * totals[first + n - 1]
     low = 0
     while n > 1:
         half = n // 2
@@ -60,8 +68,9 @@ def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndar
         for j in range(len(lengths)):
             shifts[j] = pick(stream, j, plan.odds, plan.segments.shifts_before[j], lengths[j]) * plan.unit
     else:
+        unit = np.uint32(plan.unit)
         for j in range(len(lengths)):
-            shifts[j] = _below(stream, j, lengths[j]) * plan.unit
+            shifts[j] = np.uint32(below(stream, j, lengths[j])) * unit
     for e in range(len(out)):
         out[e] = min(np.uint32(bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])), beyond)
 
@@ -72,11 +81,11 @@ def _shuffle(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray)
     segments, k = plan.segments, len(plan.segments.start)
     order = shifts[k:]
     for j in range(k):
-        other = np.uint64(_below(stream, j, j + 1))
+        other = np.uint64(below(stream, j, j + 1))
         order[j] = order[other]
         order[other] = j
     span = segments.start[k - 1] + segments.length[k - 1]
-    place = _below(stream, k, span)
+    place = below(stream, k, span)
     for j in range(k):
         shifts[order[j]] = place if plan.kind == BLOCKS else segments.start[j]
         place += segments.length[order[j]]

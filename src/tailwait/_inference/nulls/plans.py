@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._inference.nulls.periods import Slots
-from tailwait._jit import inlined, kernel, leaf
+from tailwait._jit import as_int, inlined, kernel, leaf
 
 BLOCKS, YEARS, LOCAL, PHASED = 0, 1, 2, 3
 NULL_NAMES = ("blocks", "years", "local", "phased")
@@ -21,9 +21,6 @@ MOST_PERIODS = 100
 
 EVEN = np.empty(0, np.float32)
 """The `rate` of every null but the phased one."""
-
-# Counters start as np.int64(0), since Numba compiles a callee once more for a literal 0.
-_Whole = int | np.int64
 
 
 class Segments(NamedTuple):
@@ -112,9 +109,12 @@ def make_plan(
             places[e] = slots.of_step[steps[e]]
         for r in range(len(runs)):
             stretches[r] = slots.of_step[runs[r]]
-    k: _Whole
     if kind == BLOCKS:
-        n, k, real = _cut_blocks(steps, runs, events, segments)
+        span = 0
+        for r in range(0, len(runs), 2):
+            span += runs[r + 1] - runs[r]
+        real = np.empty(span if len(runs) > 2 else 0, np.uint32)
+        n, k = _cut_blocks(steps, runs, span, real, events, segments)
     elif kind == YEARS:
         n, k = _cut_years(places, stretches, beyond, period, max(block, 1), events, segments)
     else:
@@ -170,28 +170,24 @@ def odds_of(plan: Plan, segment: int, shift: int) -> float:
 @inlined
 def shifted(plan: Plan, event: int, shift: int) -> int:
     """The step on which a local shift, of under a block, puts an event."""
-    place, size = plan.events.offset[event] + shift * plan.unit, np.int64(plan.events.size[event])
+    place, size = plan.events.offset[event] + shift * plan.unit, as_int(plan.events.size[event])
     return landing(plan, plan.events.base[event] + (place - size if place >= size else place))
 
 
-@leaf
-def _put(events: Movers, e: _Whole, segment: _Whole, offset: int, size: _Whole, base: _Whole, step: _Whole) -> None:
+@inlined
+def _put(events: Movers, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
     events.segment[e], events.offset[e], events.size[e] = segment, offset, size
     events.base[e], events.step[e] = base, step
 
 
-@kernel
+@leaf
 def _cut_blocks(
-    steps: np.ndarray, runs: np.ndarray, events: Movers, segments: Segments
-) -> tuple[_Whole, int, np.ndarray]:
-    span = 0
-    for r in range(0, len(runs), 2):
-        span += runs[r + 1] - runs[r]
+    steps: np.ndarray, runs: np.ndarray, span: int, real: np.ndarray, events: Movers, segments: Segments
+) -> tuple[int, int]:
     for j in range(N_BLOCKS):
         segments.start[j] = span * j // N_BLOCKS
         segments.length[j] = span * (j + 1) // N_BLOCKS - segments.start[j]
-    real = np.empty(span if len(runs) > 2 else 0, np.uint32)
-    n = i = block = before = np.int64(0)
+    n = i = block = before = as_int(0)
     for r in range(0, len(runs), 2):
         if len(real):
             for step in range(runs[r], runs[r + 1]):
@@ -208,15 +204,15 @@ def _cut_blocks(
                     place - segments.start[block],
                     span,
                     0 if len(real) else runs[0],
-                    np.int64(steps[i]),
+                    as_int(steps[i]),
                 )
                 n += 1
             i += 1
         before += runs[r + 1] - runs[r]
-    return n, N_BLOCKS, real
+    return n, N_BLOCKS
 
 
-@kernel
+@leaf
 def _cut_years(
     steps: np.ndarray,
     runs: np.ndarray,
@@ -225,9 +221,9 @@ def _cut_years(
     grain: int,
     events: Movers,
     segments: Segments,
-) -> tuple[_Whole, _Whole]:
+) -> tuple[int, int]:
     length = period * np.ceil(n_steps / period / MOST_PERIODS)
-    n = k = i = r = np.int64(0)
+    n = k = i = r = as_int(0)
     for year in range(int(np.ceil(n_steps / length))):
         start, stop = int(year * length / grain + 0.5) * grain, int((year + 1) * length / grain + 0.5) * grain
         while r < len(runs) and runs[r + 1] <= start:
@@ -235,7 +231,7 @@ def _cut_years(
         shared = r < len(runs) and runs[r] < stop
         while i < len(steps) and steps[i] < stop:
             if shared:
-                _put(events, n, k, steps[i] - start, np.int64(2**31), np.int64(0), np.int64(steps[i]))
+                _put(events, n, k, steps[i] - start, as_int(2**31), as_int(0), as_int(steps[i]))
                 n += 1
             i += 1
         if shared:
@@ -244,27 +240,33 @@ def _cut_years(
     return n, k
 
 
-@kernel
+@leaf
 def _cut_local(
     steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: Movers, segments: Segments
-) -> tuple[_Whole, _Whole]:
-    n = k = i = np.int64(0)
+) -> tuple[int, int]:
+    n = k = i = as_int(0)
     for r in range(0, len(runs), 2):
         units = (runs[r + 1] - runs[r]) // unit
         pieces = max(1, (units * unit + block // 2) // block)
         start = stop = runs[r]
         while i < len(steps) and steps[i] < runs[r] + units * unit:
             if steps[i] >= stop:
-                piece = (((steps[i] - runs[r]) // unit + 1) * pieces - 1) // units
-                start = runs[r] + units * piece // pieces * unit
-                stop = runs[r] + units * (piece + 1) // pieces * unit
-                segments.start[k], segments.length[k] = start, (stop - start) // unit
+                piece = _over((_over(steps[i] - runs[r], unit) + 1) * pieces - 1, units)
+                first, last = _over(units * piece, pieces), _over(units * (piece + 1), pieces)
+                start, stop = runs[r] + first * unit, runs[r] + last * unit
+                segments.start[k], segments.length[k] = start, last - first
                 k += 1
             if steps[i] >= start:
-                _put(events, n, k - 1, steps[i] - start, stop - start, start, np.int64(steps[i]))
+                _put(events, n, k - 1, steps[i] - start, stop - start, start, as_int(steps[i]))
                 n += 1
             i += 1
     return n, k
+
+
+@inlined
+def _over(a: int, b: int) -> int:
+    """a // b, by a floating division where that is exact, since it is several times as quick."""
+    return int(a / b) if a < 2**52 else a // b
 
 
 @inlined

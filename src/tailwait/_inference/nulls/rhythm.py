@@ -66,24 +66,21 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray, common: Com
     lines = spectrum.lines()
     fast = lines.frequency > 1 / FAST
 
-    def bias(size: int, among: np.ndarray) -> float:
-        """The coincidences that these lines add within blocks of `size`, with a partner that has them too."""
-        if not among.any():
-            return 0.0
-        leak = 1 - np.sinc(size * lines.frequency[among]) ** 2
-        return float(np.sum(2 * lines.power[among] * leak) * np.sqrt(min(0.6, size / 4 / gap) / n_events))
+    def bias(sizes: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """The coincidences that these lines add within blocks of each size, with a partner that has them too."""
+        leak = 1 - np.sinc(np.outer(sizes, lines.frequency[among])) ** 2
+        return (2 * lines.power[among] * leak).sum(axis=1) * np.sqrt(np.minimum(0.6, sizes / 4 / gap) / n_events)
 
     comb = sharp_cycle(spectrum, train.steps, known_periods)
     exact = 0.0 if comb is None else comb.period
     unkept = lines.frequency[fast & lines.certain]
     period = _common_period(exact, unkept, train.steps, n_steps, known_periods)
     slow = ~fast & lines.certain & ~_kept_by(period, lines)
-    if bias(int(max(SHORTEST_BLOCK, FEWEST_PERIODS * period)), slow) > _HARMFUL:
+    if slow.any() and bias(np.array([int(max(SHORTEST_BLOCK, FEWEST_PERIODS * period))]), slow)[0] > _HARMFUL:
         period = _common_period(exact, np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
     slow = ~fast & ~_kept_by(period, lines)
-    limit = n_steps
-    while limit > SHORTEST_BLOCK and bias(limit, slow) > _HARMLESS:
-        limit = max(SHORTEST_BLOCK, int(limit * 0.8))
+    sizes = _block_sizes(n_steps)
+    limit = int(sizes[np.argmax((bias(sizes, slow) <= _HARMLESS) | (sizes == sizes[-1]))]) if slow.any() else n_steps
 
     drift, trend = spectrum.drift(block) if n_steps >= 8 * BLOCK else (np.inf, np.inf)
     # A series has no event while it stays extreme, so long episodes are regimes that the periodogram hardly sees.
@@ -95,6 +92,15 @@ def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray, common: Com
     hunch = lines.frequency[fast][0] if fast.any() else np.nan
     shared = 0.0 if common is None else common.evidence_in(spectrum)
     return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest, shared)
+
+
+@lru_cache(maxsize=4)
+def _block_sizes(n_steps: int) -> np.ndarray:
+    """From the whole record down to the shortest block."""
+    sizes = [n_steps]
+    while sizes[-1] > SHORTEST_BLOCK:
+        sizes.append(max(SHORTEST_BLOCK, int(sizes[-1] * 0.8)))
+    return np.array(sizes)
 
 
 def _kept_by(period: float, lines: Lines) -> np.ndarray:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from tailwait._events.record import Train
 
@@ -41,7 +41,7 @@ class Spectrum:
         self.n_events, self.observed = len(train.steps), observed
         # Padding shows a line that falls between two frequencies at nearly its full height.
         size = 2 ** int(np.ceil(np.log2(n_cells * (2 if n_cells < 2**18 else 1))))
-        transform = np.fft.rfft(self.excess.astype(np.float32), size)
+        transform = fft.rfft(self.excess.astype(np.float32), size)
         self.fine = (transform.real**2 + transform.imag**2) / len(train.steps)
         self.fine_per_cycle = size * cell / n_steps
         # Entry k - 1 is k cycles per record; these are independent of each other.

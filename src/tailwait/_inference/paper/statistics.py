@@ -34,11 +34,20 @@ class _Comparisons(NamedTuple):
 
 
 def paper_statistics(
-    record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, bandwidth: float | str
+    record: Record,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    first_lag: int,
+    bandwidth: float | str,
+    detailed: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
-    """Columns for the pairs (sources[k], targets[k]). Fastest when equal targets are adjacent."""
-    out = _Comparisons(*np.empty((len(_Comparisons._fields), len(sources))))
-    _compare(record, sources, targets, first_lag, kernel_width(bandwidth), out)
+    """Columns for the pairs (sources[k], targets[k]). Fastest when equal targets are adjacent.
+
+    Pairs that are not `detailed` get only what Welch's p-value needs.
+    """
+    out = _Comparisons(*np.full((len(_Comparisons._fields), len(sources)), np.nan))
+    detailed = np.ones(len(sources), bool) if detailed is None else detailed
+    _compare(record, sources, targets, first_lag, kernel_width(bandwidth), detailed, out)
     n, mean_wait, var_wait, m, mean_baseline, var_baseline, ks, ad, discrepancy = out
     return {
         "n_waits": n.astype(np.int64),
@@ -48,12 +57,12 @@ def paper_statistics(
         "ad": ad,
         "ks": ks,
         "mmd": discrepancy,
-        **_welch(mean_wait - mean_baseline, var_wait, n, var_baseline, m),
+        **_welch(mean_wait - mean_baseline, var_wait, n, var_baseline, m, detailed),
     }
 
 
 def _welch(
-    difference: np.ndarray, var_a: np.ndarray, n: np.ndarray, var_b: np.ndarray, m: np.ndarray
+    difference: np.ndarray, var_a: np.ndarray, n: np.ndarray, var_b: np.ndarray, m: np.ndarray, detailed: np.ndarray
 ) -> dict[str, np.ndarray]:
     with np.errstate(divide="ignore", invalid="ignore"):
         a, b = var_a / n, var_b / m
@@ -61,7 +70,7 @@ def _welch(
         error = np.where(a + b > 0, np.sqrt(a + b), np.nan)
         df = (a + b) ** 2 / (a**2 / (n - 1) + b**2 / (m - 1))
         t = difference / error
-    margin = special.stdtrit(df, 0.975) * error
+    margin = special.stdtrit(np.where(detailed, df, np.nan), 0.975) * error
     return {
         "t": t,
         "diff_low": difference - margin,
@@ -77,6 +86,7 @@ def _compare(
     targets: np.ndarray,
     first_lag: int,
     bandwidth: float,
+    detailed: np.ndarray,
     out: _Comparisons,
 ) -> None:
     k = 0
@@ -98,6 +108,9 @@ def _compare(
             sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits, waits)])
             n, out.mean_wait[k], out.var_wait[k] = moments(sample)
             out.n[k], out.m[k], out.mean_baseline[k], out.var_baseline[k] = n, m, mean_baseline, var_baseline
+            if not detailed[k]:
+                k += 1
+                continue
             out.ks[k], out.ad[k] = ks_and_ad(sample, n, baseline, m)
             if bandwidth == MEDIAN or n < 2 or not len(smoothed):
                 out.mmd[k] = mmd(sample, n, baseline, m, bandwidth)

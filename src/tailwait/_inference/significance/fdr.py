@@ -8,12 +8,17 @@ import numpy as np
 class Adjustment:
     """Benjamini-Hochberg q-values as a step function of p, so that tiles can be adjusted one by one."""
 
-    def __init__(self, parts: Iterable[np.ndarray], n_tests: int | None = None) -> None:
-        """A NaN is no test. With `n_tests`, the tests not in `parts` count as having p = 1."""
+    def __init__(
+        self, parts: Iterable[np.ndarray], n_tests: int | None = None, counts: np.ndarray | None = None
+    ) -> None:
+        """A NaN is no test. With `n_tests`, the tests not in `parts` count as having p = 1.
+
+        With `counts`, the p-values are in ascending order, and each stands for so many tests.
+        """
         p = np.concatenate([[], *(part[~np.isnan(part)] for part in parts)])
-        self.n_tests = len(p) if n_tests is None else n_tests
         p.sort()
-        q = np.arange(1.0, len(p) + 1)
+        q = np.arange(1.0, len(p) + 1) if counts is None else np.cumsum(counts, dtype=float)
+        self.n_tests = int(q.max(initial=0)) if n_tests is None else n_tests
         np.divide(p, q, out=q)
         q *= self.n_tests
         np.minimum.accumulate(q[::-1], out=q[::-1])

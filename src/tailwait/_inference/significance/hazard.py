@@ -7,7 +7,7 @@ on equal terms.
 import numpy as np
 
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, Plan, landing, odds_of, shifted
-from tailwait._inference.significance.wait_table import N_CODES, WaitTable
+from tailwait._inference.significance.wait_table import ABSENT, N_CODES, WaitTable
 from tailwait._jit import kernel, leaf
 
 
@@ -19,6 +19,9 @@ def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarr
     tallies = np.zeros((4, N_CODES))  # long runs share a code, and would queue for a single counter
     counts = tallies[0]
     segments, events = plan.segments, plan.events
+    if plan.kind == LOCAL and plan.unit == 1 and not len(plan.odds):
+        _add_blocks(counts, table, plan)
+        return counts
     for member in range(len(table.codes)):
         codes = table.codes[member]
         if plan.kind == BLOCKS:
@@ -28,16 +31,8 @@ def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarr
             for year in range(len(segments.start)):
                 for e in range(len(events.step)):
                     counts[codes[landing(plan, segments.start[year] + events.offset[e])]] += 1 / len(segments.start)
-        elif plan.unit > 1 or len(plan.odds):
-            _add_shifts(tallies, codes, plan)
         else:
-            alike = 0  # with shifts of one step, all events of a segment can land on the same places
-            for e in range(len(events.step)):
-                alike += 1
-                if e + 1 == len(events.step) or events.segment[e + 1] != events.segment[e]:
-                    start, length = segments.start[events.segment[e]], segments.length[events.segment[e]]
-                    _add(tallies, codes[start : start + length], alike / length)
-                    alike = 0
+            _add_shifts(tallies, codes, plan)
     for code in range(N_CODES):
         counts[code] += tallies[1, code] + tallies[2, code] + tallies[3, code]
     return counts
@@ -47,6 +42,28 @@ def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarr
 def _add(tallies: np.ndarray, codes: np.ndarray, weight: float) -> None:
     for place in range(len(codes)):
         tallies[place & 3, codes[place]] += weight
+
+
+@leaf
+def _add_blocks(counts: np.ndarray, table: WaitTable, plan: Plan) -> None:
+    """With even shifts of one step, all events of a block can land on the same places."""
+    segment_of, n_codes, alike = plan.events.segment, table.tallies.shape[1], 0
+    for e in range(len(segment_of)):
+        alike += 1
+        if e + 1 < len(segment_of) and segment_of[e + 1] == segment_of[e]:
+            continue
+        start, length = plan.segments.start[segment_of[e]], plan.segments.length[segment_of[e]]
+        row = (start // 8 + 997 * length) & (len(table.stretches) - 1)
+        tally, stretch = table.tallies[row], (start << 32) + start + length
+        if table.stretches[row] != stretch:
+            tally[:], table.stretches[row] = 0, stretch
+            for member in range(len(table.codes)):
+                for code in table.codes[member, start : start + length]:
+                    tally[min(code, n_codes - 1)] += 1
+        weight, alike = alike / length, 0
+        for code in range(np.uint64(n_codes)):
+            counts[code] += weight * tally[code]
+    counts[n_codes - 1], counts[ABSENT] = 0, counts[n_codes - 1]  # the last column, past any wait's, stood for it
 
 
 @leaf
@@ -75,13 +92,15 @@ def without_real_alignment(counts: np.ndarray, plan: Plan, table: WaitTable, wid
 
 @leaf
 def _take_out(rest: np.ndarray, plan: Plan, table: WaitTable, width: int) -> None:
-    events = plan.events
+    events, within = plan.events, (width - 1) // plan.unit
     for e in range(len(events.step)):
         places = plan.segments.length[events.segment[e]] if plan.kind == LOCAL else len(plan.segments.start)
-        reach = min((width - 1) // plan.unit, places // 4) if plan.kind == LOCAL else 0
-        for shift in range(-reach, reach + 1):
-            step = shifted(plan, e, shift % places) if shift else events.step[e]
-            share = odds_of(plan, events.segment[e], shift % places) if plan.kind == LOCAL else 1 / places
+        reach = min(within, places // 4) if plan.kind == LOCAL else 0
+        even = 1 / places
+        for near in range(-reach, reach + 1):
+            shift = near if near >= 0 else near + places
+            step = shifted(plan, e, shift) if shift else events.step[e]
+            share = odds_of(plan, events.segment[e], shift) if len(plan.odds) else even
             for member in range(len(table.codes)):
                 rest[table.codes[member, step]] -= share
 

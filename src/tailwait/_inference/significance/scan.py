@@ -17,6 +17,8 @@ from tailwait._inference.significance.windows import Windows
 from tailwait._jit import kernel, leaf
 
 SIDES = {"sooner": 1, "later": -1, "two-sided": 0}
+_MERE_NOISE = 2.0
+"""Under this score the real alignment is like any other, and a large job does not trouble to take it out."""
 
 
 class BestWindows(NamedTuple):
@@ -80,7 +82,7 @@ def scan(
             first, stop = windows.first[best], windows.stop[best]
             low, high = windows.edges[first], windows.edges[stop] - 1
             observed, expected = sums.ended[stop] - sums.ended[first], sums.expected[stop] - sums.expected[first]
-            if plan.kind != BLOCKS:
+            if plan.kind != BLOCKS and (quota.hits == ENOUGH_HITS or score > _MERE_NOISE):
                 apart = hazards(without_real_alignment(chance, plan, table, high - low + 1), n_bins)
                 accumulate(table.codes, plan.events.step, apart, counts, sums)
                 elsewhere = sums.expected[stop] - sums.expected[first]
@@ -90,6 +92,8 @@ def scan(
                 expected = max(elsewhere, min(expected, sums.expected[stop] - sums.expected[first]))
             out.ratio[k] = observed / expected
             out.first_lag[k], out.last_lag[k] = low, high
+        if score >= quota.below_score:
+            continue
         shifts, moved = np.zeros(2 * len(plan.segments.start), np.uint32), np.empty(len(plan.events.step), np.uint32)
         hits[k], drawn[k] = _race(
             plan, table, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)

@@ -14,6 +14,7 @@ from tailwait._options import LONGEST_LAG, Options
 # the longest lag, has code 2b + 1. A byte per step keeps a long record's table in the processor's cache.
 ABSENT = 255
 N_CODES = 256
+_MOST_TALLIES = 2048
 
 # By default the search reaches the target's mean gap, and a month of daily data if that is a small part of the record.
 _USUAL_REACH, _SHORTEST_REACH, _REACHES_IN_RECORD = 30, 4, 10
@@ -27,6 +28,10 @@ class WaitTable(NamedTuple):
     windows: Windows
     overall: np.ndarray
     """How many steps have each code."""
+    stretches: np.ndarray
+    """Which stretch of steps each row of `tallies` holds, as start and stop in one number; 0 for none yet."""
+    tallies: np.ndarray
+    """How many steps of that stretch have each code. Most sources are cut into the same blocks, and share these."""
 
 
 def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
@@ -50,7 +55,9 @@ def wait_table_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, opt
         if len(train.holes):
             overall -= np.bincount(row[train.holes], minlength=N_CODES)
             row[train.holes] = ABSENT
-    return WaitTable(codes, gaps, windows, overall)
+    rows = min(2 ** (n_steps // 8).bit_length(), _MOST_TALLIES)
+    tallies = np.empty((rows, (2 * len(edges) + 15) // 16 * 16), np.float32)
+    return WaitTable(codes, gaps, windows, overall, np.zeros(rows, np.int64), tallies)
 
 
 @kernel

@@ -106,13 +106,19 @@ def _range(steps: pd.Series) -> str:
     return f" of {' to '.join(ends)} steps" if steps.notna().any() else ""
 
 
+_SHORTCUTS = {
+    "bound": " The p-values of clear links are Chernoff bounds on that probability.",
+    "weighted": " Those of close calls were estimated by importance sampling of the surrogates.",
+}
+
+
 def _p_values(result: Findings) -> str:
     drawn = result.pairs["n_surrogates"]
     most = f" (at most {drawn.max():,} for a reported pair)" if len(drawn) else ""
     return (
         f"Surrogates were drawn until {ENOUGH_HITS} had matched the observed statistic (Besag and Clifford's sequential"
         f" p-value) or the pair's verdict was settled{most}, with seed {result.seed}."
-    )
+    ) + "".join(words for method, words in _SHORTCUTS.items() if method in set(result.pairs.get("p_method", ())))
 
 
 def settings(result: Findings) -> dict[str, str]:

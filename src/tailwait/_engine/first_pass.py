@@ -1,0 +1,76 @@
+"""Every tile once. Where only links are kept, a tile is stored without the pairs that have no chance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._engine.census import Census, Sieve, count, cut_of
+from tailwait._engine.runner import FEWEST_TASKS, Runner
+from tailwait._engine.tasks import Job, Measure
+from tailwait._engine.tiles import PairSet
+from tailwait._inference.significance import sequential
+from tailwait._inference.significance.sequential import Quota
+
+_LARGEST_TILE = 8192
+_PAPER_COST = 20  # of the paper's statistics per event, in table look-ups
+_MOST_EXACT = 2**22
+"""Pairs whose Welch p-values are remembered exactly."""
+_MARGIN, _FORESIGHT = 2, 3
+"""Pairs are needed up to so many times the bar; and kept up to so many times that, as far as it is known yet."""
+_ALWAYS_KEPT = 2000
+"""The sieve lets about so many unrelated pairs through in any case, which saves going back for small bars."""
+
+
+class FirstPass(NamedTuple):
+    keys: list[str]
+    census: Census
+    needed: float
+    """Every pair whose p-value could end at or below this is in the store."""
+    sieve: Sieve | None
+
+
+def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bool) -> FirstPass:
+    quota, size = _first_round(job, pairs)
+    tiles, census, fdr = list(pairs.tiles(size)), Census(), job.options.fdr
+    keys = [f"{label.lower()}-{'links-' * sifting}{number}" for number in range(len(tiles))]
+    store, n_pairs = runner.store, len(pairs)
+    cuts = np.full(len(tiles), -1.0)
+
+    def needed() -> float:
+        return min(fdr, _MARGIN * census.highest_bar(fdr))
+
+    def sieve() -> Sieve | None:
+        cut = min(fdr, max(_FORESIGHT * needed(), _ALWAYS_KEPT / n_pairs))
+        return Sieve(cut, n_pairs > _MOST_EXACT) if sifting else None
+
+    for i, key in enumerate(keys):
+        if key in store and (not sifting or f"{key}-counts" in store):
+            counts = store.take(f"{key}-counts") if sifting else count(store.take(key), job.options, None)
+            census.add(counts)
+            cuts[i] = cut_of(counts) if sifting else fdr
+    # The bar is known only at the end. In a shuffled order the tiles so far foretell it; any that were sifted too
+    # finely are measured again, so that the order in which they finish changes nothing.
+    order = np.random.default_rng(0).permutation(len(tiles))
+    while len(lacking := order[cuts[order] < needed()]):
+        tasks = (Measure(job, tiles[i], quota, sieve()) for i in lacking)
+        for place, (columns, counts) in runner.each(label, [len(tiles[i]) for i in lacking], tasks):
+            i = lacking[place]
+            store.put(keys[i], columns)
+            if sifting and runner.resumable:
+                store.put(f"{keys[i]}-counts", counts)
+            if cuts[i] < 0:
+                census.add(counts)
+            cuts[i] = cut_of(counts) if sifting else fdr
+    return FirstPass(keys, census, needed(), sieve())
+
+
+def _first_round(job: Job, pairs: PairSet) -> tuple[Quota, int]:
+    """Surrogates per pair, and a tile size at which even a tile of linked pairs takes only a second or so."""
+    n_events = job.record.n_events
+    quota, dearest = Quota(0), _PAPER_COST * float(n_events.max() + 1)
+    if job.tester is not None:
+        costs = job.tester.costs(pairs.sources)
+        quota = sequential.first_round(costs.sum() * len(pairs.targets), job.options)
+        dearest += quota.surrogates * costs.max()
+    size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, max(len(pairs) / FEWEST_TASKS, 1e7 / dearest))
+    return quota, max(1, int(size))
