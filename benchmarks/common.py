@@ -1,6 +1,7 @@
 """What the benchmarks share: random streams, a Markdown table, and pyunicorn's view of a panel."""
 
 import contextlib
+import csv
 import io
 import zlib
 
@@ -47,3 +48,17 @@ def coincidence_p(values, quantile, surrogates=99):
     rng, events = np.random.default_rng(0), exceedances(values, quantile)
     observed = rates(events)
     return (1 + sum(rates(rng.permuted(events, axis=0)) >= observed for _ in range(surrogates))) / (1 + surrogates)
+
+
+def true_links(folder, name):
+    """A data set's published links, as (source, target)."""
+    with open(folder / f"{name}_edges.csv", encoding="utf-8") as file:
+        return {tuple(row[:2]) for row in list(csv.reader(file))[1:]}
+
+
+def unordered(links):
+    return set(map(frozenset, links))
+
+
+def f1(found, truth):
+    return 2 * len(found & truth) / (len(found) + len(truth))

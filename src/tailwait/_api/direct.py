@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,15 +92,15 @@ def _cycle_starts(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
 
 
 def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[int, int], Pairwise]:
-    later = (
-        pairs["mean_wait"] > pairs["mean_baseline"] if side == "two-sided" else pairs["significant"] & (side == "later")
-    )
-    found = pd.DataFrame({"sign": 1 - 2 * later, "leads": False, "flank": BLOCK // 2, "last_lag": 0})
-    if "ratio" in pairs:
-        if side == "two-sided":
-            found["sign"] = found["sign"].where(pairs["ratio"].isna(), 1 - 2 * (pairs["ratio"] < 1))
-        found["leads"] = pairs["leads"]
-        found["flank"] = (pairs["null_block"].where(pairs["null"] != "years").fillna(0) // 2).astype(int)
-        found["last_lag"] = pairs["lag_high"].fillna(0).astype(int)
-    ends = (pd.Index(names).get_indexer(pairs[end]).tolist() for end in ("source", "target"))
-    return dict(zip(zip(*ends, strict=True), map(Pairwise._make, found.itertuples(index=False)), strict=True))
+    def found(row: Any) -> Pairwise:
+        has_window = not np.isnan(getattr(row, "ratio", np.nan))
+        is_later = row.ratio < 1 if has_window else row.mean_wait > row.mean_baseline
+        sign = -1 if side == "later" or (side == "two-sided" and is_later) else 1
+        if "null" not in pairs:  # Welch's test has no null, so slow swings are taken out as they usually are
+            return Pairwise(sign, False, BLOCK // 2, row.p, range(0))
+        flank = int(row.null_block) // 2 if row.null_block > 0 and row.null != "years" else 0
+        lags = range(int(row.lag_low), int(row.lag_high) + 1) if has_window else range(0)
+        return Pairwise(sign, row.leads, flank, row.p, lags)
+
+    number = {name: place for place, name in enumerate(names)}
+    return {(number[row.source], number[row.target]): found(row) for row in pairs.itertuples()}

@@ -61,24 +61,39 @@ class Search:
             for target, found in zip(questions, workers.map_here(study, questions), strict=True):
                 evidence |= {(source, target): one for source, one in found.items()}
                 advance(1)
-        wants_delays = self.data.is_counts and self.options.timescale is not None
         judge = Judge(
-            self.significant, evidence, alone, products, self.data.n_steps, self.n_tests, self.options.fdr, wants_delays
+            self.significant,
+            evidence,
+            alone,
+            products,
+            self.data.n_steps,
+            self.n_tests,
+            self.options.fdr,
+            self._wants_delays,
         )
         return Network(judge.links(), explaining(route, share, *np.array(list(self.significant)).T), products.reach)
 
+    @property
+    def _wants_delays(self) -> bool:
+        """Steps of event times are then so fine that a true link takes some. The pairs' own test does not ask that."""
+        return self.data.is_counts and self.options.timescale is not None
+
     def _questions(self) -> dict[int, list[Question]]:
         """By target. Both ends of a significant pair are asked, since a link in the same step needs both."""
-        asked = {(b, a): found for (a, b), found in self.significant.items()} | dict(self.significant)
+        asked = {(b, a): found._replace(lags=range(0)) for (a, b), found in self.significant.items()} | dict(
+            self.significant
+        )
         questions = defaultdict(list)
         for source, target in sorted(asked):
-            questions[target].append(Question(source, asked[source, target].sign, asked[source, target].flank))
+            found = asked[source, target]
+            lags = range(0) if self._wants_delays else found.lags
+            questions[target].append(Question(source, found.sign, found.flank, found.p, lags))
         return questions
 
     def _products(self, workers: Workers) -> Products:
         held, analysed = self.data.n_series, slice(self.data.n_analysed)
         n = held + self.with_mean
-        wanted = self.options.lag_limit or max(_USUAL_REACH, *(one.last_lag for one in self.significant.values()))
+        wanted = self.options.lag_limit or max(_USUAL_REACH, *(one.lags.stop - 1 for one in self.significant.values()))
         reach = max(SHORT_LAGS, min(wanted, _MOST_PRODUCTS // n**2, self.data.n_steps // 4))
         lagged = np.zeros((n, n, reach + 2))
         self.data.fill_lagged(lagged[:held, :held, 1:], workers.map_here)

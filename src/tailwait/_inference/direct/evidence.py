@@ -13,6 +13,11 @@ from tailwait._inference.direct.terms import Products, Term
 from tailwait._inference.direct.trains import ECHO_CYCLES, Trains
 
 _FEWEST_BLOCKS, _MOST_BLOCKS, _SHORTEST_BLOCK = 10, 100, 20
+_UNTOUCHED = 0.8
+"""If the other series leave this share of a pair's excess, they explain nothing, and the pair's own test stands.
+
+Sums over blocks need some dozens of coincidences, where the pair's surrogates make do with a handful.
+"""
 
 Signal = dict[Term, float]
 """A weighted sum of terms."""
@@ -25,6 +30,9 @@ class Question(NamedTuple):
     sign: int
     flank: int
     """Whatever changes little within this many steps is chance; 0 if the pair's null keeps no slow swing."""
+    p: float
+    lags: range
+    """The lags at which that test can vouch for a link from this source, if any."""
 
 
 class Evidence(NamedTuple):
@@ -43,8 +51,7 @@ class Evidence(NamedTuple):
 class _Trial(NamedTuple):
     """The sums of terms that one source's tests need."""
 
-    source: int
-    sign: int
+    asked: Question
     main: Term
     others: list[Term]
     effect: Signal
@@ -65,12 +72,18 @@ def weigh(
         terms = list(dict.fromkeys([aim, *model.terms, *(term for signal in signals for term in signal)]))
         needed = [aim, together[0].main, *(model.terms[k] for k in np.argsort(-model.gains, kind="stable"))]
         blocks = data.by_block(terms, n_blocks, needed)
+        alone = _Fit.of(blocks, terms, [])
         for trial in together:
             fit = _Fit.of(blocks, terms, trial.others)
             p = max(n_windows * fit.p(trial.effect), fit.p(trial.sharp_effect))
-            by_lag = trial.sign * profile(products, target, trial.source, trial.main.first, trial.main.last)
-            found[trial.source] = Evidence(
-                lag=trial.main.first + int(by_lag.argmax()),
+            asked, main = trial.asked, trial.main
+            lag = main.first + int(np.argmax(asked.sign * profile(products, target, *main)))
+            if lag in asked.lags and 0 < _UNTOUCHED * alone.product(trial.sharp_effect) <= fit.product(
+                trial.sharp_effect
+            ):
+                p = min(p, asked.p)
+            found[asked.source] = Evidence(
+                lag=lag,
                 strength=fit.correlation(trial.effect),
                 p=min(1.0, p),
                 p_delay=min([1.0, *(len(trial.delays) * fit.p(delay) for delay in trial.delays)]),
@@ -81,7 +94,7 @@ def weigh(
 
 def _trial(model: Model, question: Question, first_lag: int, data: Scores | Trains) -> _Trial | None:
     """None unless the source's chief term has the pair's sign: a lesser one may only correct the chief one's shape."""
-    source, sign, flank = question
+    source, sign, flank, *_ = question
     own = [k for k, term in enumerate(model.terms) if term.series == source and term.first >= first_lag]
     if not own or sign * model.weights[chief := max(own, key=lambda k: model.gains[k])] <= 0:
         return None
@@ -99,7 +112,7 @@ def _trial(model: Model, question: Question, first_lag: int, data: Scores | Trai
     if rivals and rivals[0] not in effect:  # a peak that takes in the same step must be seen to rise from there
         rivals.append(Term(source, -main.last, -main.first))
     delays = [{main: sign / main.width, rival: -sign / rival.width} for rival in rivals]
-    return _Trial(source, sign, main, others, effect, sharp, delays)
+    return _Trial(question, main, others, effect, sharp, delays)
 
 
 def _beyond_chance(effect: Signal, flank: int, has_echoes: bool) -> Signal:
@@ -128,6 +141,9 @@ class _Fit:
         place = {term: k for k, term in enumerate(terms)}
         given = np.array([len(terms), *(place[term] for term in others)])
         return cls(blocks, place, given, swept(blocks.sum(axis=0), given))
+
+    def product(self, signal: Signal) -> float:
+        return float(self._sums(signal)[0].sum())
 
     def correlation(self, signal: Signal) -> float:
         sums, spread = self._sums(signal)

@@ -39,7 +39,9 @@ class Pairwise(NamedTuple):
     sign: int
     leads: bool
     flank: int
-    last_lag: int
+    p: float
+    lags: range
+    """Empty if the test finds none."""
 
 
 @dataclass(frozen=True)

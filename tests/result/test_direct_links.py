@@ -1,0 +1,198 @@
+"""Direct links as users meet them."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+from typer.testing import CliRunner
+
+import tailwait as tw
+from tailwait._api import direct
+from tailwait._cli import app
+
+N = 4000
+CHAIN = {("a", "b", True, 2, 1), ("b", "c", True, 1, 1)}
+
+
+def daily(**columns):
+    return pd.DataFrame(columns, pd.date_range("2000", periods=N, name="date"))
+
+
+def links(result):
+    return set(result.links[["source", "target", "directed", "lag", "sign"]].itertuples(index=False, name=None))
+
+
+def via(result, source, target):
+    return result.pairs.set_index(["source", "target"]).loc[(source, target), "via"]
+
+
+@pytest.fixture(scope="module")
+def chain():
+    a, b, c, d = np.random.default_rng(0).pareto(2.5, (4, N))
+    b = b + np.roll(a, 2)
+    return daily(a=a, b=b, c=c + np.roll(b, 1), d=d)
+
+
+@pytest.fixture(scope="module")
+def result(chain):
+    return tw.analyze(chain, rng=0, jobs=1)
+
+
+@pytest.fixture(scope="module")
+def driven():
+    """x and y follow a driver, which comes upside down in the second table; w follows x."""
+    driver, x, y, w = np.random.default_rng(1).standard_normal((4, N))
+    return daily(x=x + driver, y=y + driver, w=w + np.roll(x + driver, 3)), daily(index=-driver)
+
+
+def test_a_chain_has_two_links_and_its_middle_explains_its_ends(result):
+    assert links(result) == CHAIN
+    assert list(result.links) == ["source", "target", "directed", "lag", "sign", "strength", "q"]
+    assert via(result, "a", "c") == "b"
+    pairs = result.pairs
+    assert (pairs["direct"] <= pairs["significant"]).all()
+    assert pairs["via"][pairs["direct"] | ~pairs["significant"]].isna().all()
+    assert "2 direct links explain the 3 linked pairs" in result.summary()
+
+
+def test_threads_and_column_order_change_no_bit(chain, result):
+    other = tw.analyze(chain[["d", "c", "a", "b"]], rng=0, jobs=3)
+    pd.testing.assert_frame_equal(other.links, result.links, check_exact=True)
+
+
+@pytest.mark.parametrize("options", [{"test": "welch", "quantile": 0.97}, {"keep": "significant"}])
+def test_other_options_find_the_same_links(chain, options):
+    assert links(tw.analyze(chain, rng=0, **options)) == CHAIN
+
+
+def test_series_outside_the_chosen_pairs_still_explain(chain):
+    result = tw.analyze(chain, sources="a", targets=["c", "d"], rng=0)
+    assert (len(result.links), via(result, "a", "c")) == (0, "b")
+
+
+def test_a_middle_series_with_half_a_record_still_explains(chain):
+    assert links(tw.analyze(chain.assign(b=chain["b"][: N // 2]), rng=0)) == CHAIN
+
+
+def test_links_are_saved_and_exported(result, tmp_path):
+    result.save(tmp_path)
+    pd.testing.assert_frame_equal(tw.load(tmp_path).links, result.links)
+    assert len(pd.read_csv(tmp_path / "links.csv")) == 2
+    graph = nx.read_graphml(tmp_path / "links.graphml")
+    assert set(graph.edges) == set(result.network(direct=True).edges) == {("a", "b"), ("b", "c")}
+    assert graph.edges["a", "b"]["lag"] == 2
+
+
+def test_auto_says_when_it_did_not_look(chain, monkeypatch):
+    monkeypatch.setattr(direct, "AUTO_SERIES", 3)
+    result = tw.analyze(chain, rng=0)
+    assert (result.links, "direct" in result.pairs) == (None, False)
+    assert "not sought" in result.summary()
+    with pytest.raises(tw.InputError, match="no direct links"):
+        result.network(direct=True)
+    assert links(tw.analyze(chain, direct=True, rng=0)) == CHAIN
+
+
+def test_no_significant_pair_costs_nothing(chain, monkeypatch):
+    monkeypatch.delattr(direct, "Search")
+    result = tw.analyze(chain[["a", "d"]], rng=0)
+    assert (len(result.links), result.pairs["direct"].any()) == (0, False)
+
+
+def test_a_given_table_is_aligned_on_time_and_may_push_either_way(driven):
+    data, driver = driven
+    assert tw.analyze(data, rng=0).pair("x", "y").statistics["direct"]
+    result = tw.analyze(data[100:], given=driver["index"][::-1], rng=0)
+    assert (links(result), via(result, "x", "y")) == ({("x", "w", True, 3, 1)}, "index")
+    assert result.options["given"] == ("index",)
+
+
+def test_the_mean_leaves_the_sectors():
+    rng = np.random.default_rng(2)
+    market, *sectors = rng.standard_normal((4, N))
+    data = daily(**{f"{s}{i}": market + sectors[s] + rng.standard_normal(N) for s in range(3) for i in range(3)})
+    found = tw.analyze(data, given="mean", rng=0).links
+    assert (len(found), (found["source"].str[0] == found["target"].str[0]).all()) == (9, True)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda table: table[: N // 2], "a row for only 2,000"),
+        (lambda table: table.resample("12h").ffill(), "step is shorter"),
+        (lambda table: table.reset_index(drop=True), "its times are numbers"),
+        (lambda table: table.to_numpy()[1:], "3,999 rows and no times"),
+        (lambda table: table.rename(columns={"index": "x"}), "and so have the data"),
+        (lambda table: table * 0, "constant"),
+        (lambda table: "X", "Did you mean 'x'"),
+    ],
+)
+def test_a_driver_that_does_not_fit_is_refused(driven, change, message):
+    with pytest.raises(tw.InputError, match=message):
+        tw.analyze(driven[0], given=change(driven[1]))
+
+
+def test_the_command_line_takes_a_file_of_drivers_and_leads_with_the_links(driven, tmp_path):
+    for name, table in zip(("data", "driver"), driven, strict=True):
+        table.to_csv(tmp_path / f"{name}.csv")
+    words = ["analyze", str(tmp_path / "data.csv"), "--given", str(tmp_path / "driver.csv"), "--seed", "0"]
+    printed = CliRunner().invoke(app, words).stdout
+    assert 0 < printed.index("Given index, 1 direct link") < printed.index("ordered pairs")
+    assert CliRunner().invoke(app, [*words, "--no-direct"]).exit_code == 2
+
+
+def events(**trains):
+    return tw.Events({name: np.flatnonzero(train) for name, train in trains.items()}, step=1, start=0)
+
+
+def test_feedback_takes_two_rows():
+    a, b, pass_a, pass_b = np.random.default_rng(0).random((4, 20_000)) < [[0.02], [0.02], [0.3], [0.3]]
+    data = events(a=a | np.roll(b & pass_b, 7), b=b | np.roll(a & pass_a, 2))
+    assert links(tw.analyze(data, rng=0)) == {("a", "b", True, 2, 1), ("b", "a", True, 7, 1)}
+
+
+def test_inhibition_has_a_sign():
+    a, b = np.random.default_rng(0).random((2, 30_000)) < 0.05
+    result = tw.analyze(events(a=a, b=b & ~np.roll(a, 3)), alternative="two-sided", rng=0)
+    assert links(result) == {("a", "b", True, 3, -1)}
+
+
+def test_a_few_rare_events_that_nothing_else_explains_are_a_link():
+    rng = np.random.default_rng(0)
+    a, b = rng.choice(100_000, (2, 40), replace=False)
+    assert links(tw.analyze(tw.Events({"a": a, "b": np.append(b, a[:8] + 4)}), rng=0)) == {("a", "b", True, 4, 1)}
+
+
+@pytest.mark.parametrize("shared", ["trials", "swing"])
+def test_shared_rates_do_not_keep_a_shortcut(shared):
+    rng, n = np.random.default_rng(0), 100_000
+    onsets = np.cumsum(rng.integers(150, 250, 400))
+    if shared == "trials":
+        rate, options = 0.01 + lfilter([0] * 5 + [0.3], [1, -0.7], np.bincount(onsets, minlength=n)), {"trials": onsets}
+    else:
+        rate, options = 0.02 * np.exp(rng.standard_normal(n // 200)).repeat(200), {"timescale": 10}
+    a, b, c = rng.random((3, n)) < rate
+    b |= np.roll(a & (rng.random(n) < 0.4), 2)
+    c |= np.roll(b & (rng.random(n) < 0.4), 1)
+    result = tw.analyze(events(a=a, b=b, c=c), rng=0, **options)
+    assert (links(result), via(result, "a", "c")) == (CHAIN, "b")
+
+
+def test_events_can_be_given_for_events():
+    rng = np.random.default_rng(0)
+    cause, a, b = rng.random((3, 20_000)) < 0.02
+    data = events(a=a | np.roll(cause, 1), b=b | np.roll(cause, 6))
+    result = tw.analyze(data, given=events(cause=cause), rng=0)
+    assert (len(result.links), via(result, "a", "b")) == (0, "cause")
+    with pytest.raises(tw.InputError, match="drivers must be too"):
+        tw.analyze(data, given=np.ones(20_000))
+
+
+def test_the_danube(shared_data):
+    found = tw.analyze(shared_data / "danube31_1960_2010.csv.gz", rng=0).links
+    flows = set(pd.read_csv(shared_data / "danube31_edges.csv").itertuples(index=False, name=None))
+    right = flows & set(zip(found["source"], found["target"], strict=True))
+    assert 2 * len(right) / (len(found) + len(flows)) >= 0.83
+    arrows = found[found["directed"]]
+    assert len(flows & set(zip(arrows["target"], arrows["source"], strict=True))) <= 1
