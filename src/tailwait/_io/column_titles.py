@@ -66,12 +66,14 @@ _IDENTIFIER = re.compile(
     r"(\w+_)?(id|no|nr|num|number|code|serial|sn)"
     r"|stn|sta|wmo|usaf|wban|num_poste|logger|device|probe|buoy|[a-z]{2,6}id"
 )
+_NUMBERED_SERIES = re.compile(r"(?![qQ])[A-Za-z]*[-_ ]?[0-9][-0-9._]*")
+"""As the thousands of columns of a large table are titled, which spares them a closer look."""
 _HEIGHT = re.compile(r"(station_)?(elev|elevation|alt|alti|altitude|height|hoehe|depth|zlev)(_m)?")
 _SURE_FLAGS = set(
     _words("flag flags qc qa qf qflag mflag sflag qcode qn qartod quality qual qualifier qualifiers attributes")
     + _words("kvalitet kwaliteit qualitaet qualitat qualite calidad qualita gute qualification completeness")
 )
-_PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol ind"))
+_PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol"))
 _WITH_FLAGS = set(_words("code codes data level control m s measurement source agg niveau byte value"))
 _DAYS_IN_A_TOTAL = re.compile(r"period_over_which|days_of_accumulation|accumulation_(days|period)")
 _VARIABLE_LIKE = re.compile(r"param|variab|element|measur|quantit|metric|indicator|statistic|type|unit|depth|level")
@@ -81,7 +83,8 @@ _VARIABLE_LIKE = re.compile(r"param|variab|element|measur|quantit|metric|indicat
 def plain(title: object) -> str:
     """'Station ID ' and 'stationId' both become 'station_id'."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", "_", str(title))
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "_".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
@@ -133,7 +136,7 @@ def may_flag(title: object) -> bool:
     word = plain(title)
     words = word.split("_")
     named = not (_SURE_FLAGS.isdisjoint(words) and _PERHAPS_FLAGS.isdisjoint(words))
-    return named or (word[:1] == "q" and len(word) <= 7) or counts_days_in_a_total(word)
+    return named or word == "ind" or (word[:1] == "q" and len(word) <= 7) or counts_days_in_a_total(word)
 
 
 def flag_title(title: str) -> tuple[bool, str]:
@@ -141,7 +144,7 @@ def flag_title(title: str) -> tuple[bool, str]:
     words = plain(title).split("_")
     sure = not _SURE_FLAGS.isdisjoint(words)
     if not sure and _PERHAPS_FLAGS.isdisjoint(words):
-        return False, plain(title).removeprefix("q")
+        return False, "" if words == ["ind"] else plain(title).removeprefix("q")
     rest = [word for word in words if word not in _SURE_FLAGS and word not in _PERHAPS_FLAGS]
     if all(word in _WITH_FLAGS or (word.isdigit() and "qn" in words) for word in rest):
         return sure, ""
@@ -157,6 +160,8 @@ def counts_days_in_a_total(title: object) -> bool:
 
 def may_describe(title: object) -> bool:
     """Whether a column of numbers so named could be a counter, an identifier, a coordinate or a flag."""
+    if _NUMBERED_SERIES.fullmatch(str(title)):
+        return False
     place = site_field(title) is not None or names_height(title)
     return place or may_count(title) or names_identifier(title) or may_flag(title)
 

@@ -47,11 +47,12 @@ def read_folder(path: str, options: ReadOptions) -> Table | EventLists | None:
 
 def _netcdf_or_nwb(file: File, options: ReadOptions) -> Table | EventLists:
     """Both are HDF5 inside. The name only says which to try first."""
-    if not (file.name.lower().endswith(".nwb") and file.head.startswith(b"\x89HDF")):
+    hdf5 = file.head.startswith(b"\x89HDF")
+    if not (hdf5 and file.name.lower().endswith(".nwb")):
         try:
             return netcdf.read_netcdf(file, options)
         except InputError:
-            if not sorters.is_nwb(file):
+            if not (hdf5 and sorters.is_nwb(file)):
                 raise
     return sorters.read_nwb(file, options)
 

@@ -24,6 +24,8 @@ _FEW_REPEATS = 0.1
 
 def telling_columns(sheet: Sheet, keys: list[pd.Series | pd.Index], columns: list[int]) -> list[int]:
     """One or two of the `columns` that tell apart the rows that agree in all `keys`; none if there are none."""
+    if not columns:
+        return []
     groups = _joint(keys)
     sizes = np.bincount(groups)
     if not (repeated := 1 - len(sizes) / sheet.n_rows):
