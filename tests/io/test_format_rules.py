@@ -16,7 +16,7 @@ import xarray as xr
 import tailwait as tw
 from reading import DAYS, A, B, N, but, following_note, holds, lines, refusal
 from tailwait._io import grid_of, limits, open_input, prepare, read_sites
-from tailwait._io.formats import cf_values
+from tailwait._io.formats.cf import values as cf_values
 
 VALUES = np.c_[A, B]
 

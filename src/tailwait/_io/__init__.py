@@ -9,9 +9,9 @@ Each layer imports only from those below it:
     trials              when trials began
     loading, sites      send each source to its reader; the table of coordinates
     series/             values or events on an even time axis
-    formats/            one reader per kind of file
+    formats/            one reader per kind of file; cf/ has NetCDF and xarray
     sources/            paths, archives and objects in memory
-    tables/             which columns are times, names and values; wide and long tables; joins
+    tables/             which columns are times, names, flags and values; wide, long and gridded tables; joins
     time/               dates, steps and calendars
     column_titles       what columns are usually called
     units, cells        lengths of time and numbers, as people write them

@@ -7,7 +7,7 @@ from typing import Any
 from tailwait._errors import InputError
 from tailwait._io import formats
 from tailwait._io.formats import sorters
-from tailwait._io.formats.labelled_arrays import of_xarray
+from tailwait._io.formats.cf.arrays import of_xarray
 from tailwait._io.options import ReadOptions, naming
 from tailwait._io.sources import files, memory, objects, spike_trains
 from tailwait._io.tables.join import join

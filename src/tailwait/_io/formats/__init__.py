@@ -3,7 +3,8 @@
 import re
 
 from tailwait._errors import InputError
-from tailwait._io.formats import binary, delimited, edf, excel, ghcn, netcdf, rdb, sorters, train_lines
+from tailwait._io.formats import binary, delimited, edf, excel, ghcn, rdb, sorters, train_lines
+from tailwait._io.formats.cf import netcdf
 from tailwait._io.formats.decoding import decode
 from tailwait._io.options import ReadOptions
 from tailwait._io.sources.files import File

@@ -15,8 +15,9 @@ from pyarrow import csv as arrow_csv
 
 from tailwait._errors import InputError
 from tailwait._io import cells, column_titles, limits
-from tailwait._io.formats import dialect, heading, sections
-from tailwait._io.formats.heading import Heading, Row
+from tailwait._io.formats import dialect, heading, row_kinds, sections
+from tailwait._io.formats.heading import Heading
+from tailwait._io.formats.row_kinds import Row
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables.sheet import Sheet, text_column
 from tailwait._text import counted
@@ -26,7 +27,7 @@ _PREAMBLE_BYTES = 2**16
 _MOST_BREAKS = 2000
 """A file with more empty lines than this is double-spaced, and is searched no further for a second table."""
 _NULLS = ["", "NA", "N/A", "NaN", "nan", "null", ".", "#N/A"]
-_LATER_COMMENT = re.compile(b"\n" + heading.COMMENT.encode() + b"[^\n]*")
+_LATER_COMMENT = re.compile(b"\n" + row_kinds.COMMENT.encode() + b"[^\n]*")
 
 
 def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = False) -> tuple[Sheet, ReadOptions]:
@@ -35,12 +36,12 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     if declared := re.match(rb'"?sep=([\t -~])"?[,;\t]*\n', text):
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() - 1 :]
     lines = dialect.first_lines(text, options.header_line or 0)
-    delimiter = delimiter or dialect.sniff([line for _, line in lines if not re.match(heading.COMMENT, line)])
+    delimiter = delimiter or dialect.sniff([line for _, line in lines if not re.match(row_kinds.COMMENT, line)])
     rows = [(number, dialect.split(line, delimiter)) for number, line in lines]
     head = heading.find(rows, options, labels=labels)
-    sample = [row for number, row in rows if number > head.line and not heading.is_comment(row)]
+    sample = [row for number, row in rows if number > head.line and not row_kinds.is_comment(row)]
     header = dict(lines).get(head.header_line)
-    mark = options.decimal or cells.decimal_mark(cell for row in sample[:50] for cell in row[: heading.LOOKED_AT])
+    mark = options.decimal or cells.decimal_mark(cell for row in sample[:50] for cell in row[: row_kinds.LOOKED_AT])
     padded = delimiter != " " and any(f'{delimiter} "' in line for _, line in lines)  # PyArrow cannot skip padding.
     plain = not (labels or options.missing_words or (mark is None and delimiter == ";"))
     typed = _plain_columns(head, sample) if plain else []
@@ -112,7 +113,7 @@ def _body(text: bytes, head: Heading, header: str | None, delimiter: str) -> tup
         end = cut
         footnotes[:0] = [row] if any(row) else []
     repeated = b"\n" + header.encode().removeprefix(b"#") + b"\n" if header else None
-    again = repeated is not None and heading.kind(head.titles[-1]) == "text" and text.find(repeated, start, end) >= 0
+    again = repeated is not None and row_kinds.kind(head.titles[-1]) == "text" and text.find(repeated, start, end) >= 0
     if not (again or delimiter == " " or text.find(b"#", start, end) >= 0):
         return pa.py_buffer(text).slice(start, end - start), footnotes, False
     body = _LATER_COMMENT.sub(b"\n", b"\n" + text[start:end])
@@ -207,7 +208,7 @@ def _records(body: pa.Buffer, delimiter: str, head: Heading) -> Iterator[Row]:
 
 def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) -> pa.Table:
     """The slow way, for rows of unequal length. With no header, some rows may end in a flag that others lack."""
-    needed, spare = heading.filled(head.titles), column_titles.is_placeholder(head.titles[-1])
+    needed, spare = row_kinds.filled(head.titles), column_titles.is_placeholder(head.titles[-1])
     width = len(head.titles) + spare
     short: list[int] = []
     last = 0
@@ -216,8 +217,8 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
         nonlocal last
         for last, row in _records(body, delimiter, head):
             trimmed = [cells.trim(cell) for cell in row]
-            flagged = spare and heading.filled(trimmed) == width and heading.kind(trimmed[width - 1]) == "text"
-            if heading.filled(trimmed) > width - spare + flagged or (
+            flagged = spare and row_kinds.filled(trimmed) == width and row_kinds.kind(trimmed[width - 1]) == "text"
+            if row_kinds.filled(trimmed) > width - spare + flagged or (
                 delimiter == " " and len(row) < needed and any(trimmed)
             ):
                 raise InputError(

@@ -7,13 +7,13 @@ from collections import Counter
 
 from tailwait._errors import InputError
 from tailwait._io import cells, limits
-from tailwait._io.formats import heading
+from tailwait._io.formats import row_kinds
 from tailwait._io.options import ReadOptions, option
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 2**21
-_COMMENT = re.compile(heading.COMMENT.encode())
+_COMMENT = re.compile(row_kinds.COMMENT.encode())
 
 
 def stated_delimiter(options: ReadOptions) -> str | None:
@@ -63,7 +63,7 @@ def sniff(lines: list[str]) -> str:
         cut = [row for row in rows if len(row) > 1]
         if 2 * len(cut) <= len(rows) - 1 or not cut:
             return 0.0
-        kinds = [heading.kind(cell) for row in cut for cell in row[: heading.LOOKED_AT]]
+        kinds = [row_kinds.kind(cell) for row in cut for cell in row[: row_kinds.LOOKED_AT]]
         readable = 1 - kinds.count("text") / len(kinds)
         width, count = Counter(map(len, cut)).most_common(1)[0]
         tops = (split(line, delimiter) for line in lines[:20])
@@ -71,10 +71,10 @@ def sniff(lines: list[str]) -> str:
         # Spaces also occur inside dates and names, so they need the clearer case.
         return (0.3 + readable) * (1 + count / len(rows) + 2 * titled) * (0.7 if delimiter == " " else 1)
 
-    whole = [heading.kind(cells.trim(line).strip('"')) for line in later]
+    whole = [row_kinds.kind(cells.trim(line).strip('"')) for line in later]
     best = max(DELIMITERS, key=score)
     # One column of "1,5" or of "2014-12-31 18:00", under a title that has no such separator.
     title = cells.trim(lines[0]) if lines else ""
-    if "text" not in whole and best not in title and heading.kind(title) == "text":
+    if "text" not in whole and best not in title and row_kinds.kind(title) == "text":
         return ";" if best == "," else ","
     return best if score(best) else ","

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailwait._errors import InputError, require
 from tailwait._io import cells, limits
-from tailwait._io.formats import heading, sections
+from tailwait._io.formats import heading, row_kinds, sections
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources.files import File
@@ -44,7 +44,7 @@ def read(file: File, options: ReadOptions, *, labels: bool = False) -> tuple[She
     footnotes: list[list[str]] = []
     while len(data) > 1 and len(footnotes) < 30 and head.is_footnote(_words(data[-1][1])):
         footnotes.insert(0, _words(data.pop()[1]))
-    data = [(number, row) for number, row in data if not (isinstance(row[0], str) and heading.is_comment(row))]
+    data = [(number, row) for number, row in data if not (isinstance(row[0], str) and row_kinds.is_comment(row))]
     columns = [_column([row[c] for _, row in data]) for c in range(len(head.titles))]
     form, notes = f"workbook, sheet {printable(name)}", notes + heading.footnote_note(footnotes)
     above = "\n".join(" ".join(_words(row)) for row in grid[: head.header_line - 1 if head.header_line else head.line])

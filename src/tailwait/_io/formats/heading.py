@@ -3,44 +3,29 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from tailwait._errors import InputError
 from tailwait._io import cells, column_titles, limits
+from tailwait._io.formats.preamble import commented_header, first_table, in_preamble, is_metadata, is_outdone
+from tailwait._io.formats.row_kinds import (
+    LOOKED_AT,
+    Row,
+    are_units,
+    filled,
+    has_figures,
+    is_comment,
+    is_data,
+    is_worded,
+    key_column,
+    kind,
+    names_times,
+)
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables.sheet import Sheet, kind_of
+from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import choose_variable
 from tailwait._text import counted, printable
 
-COMMENT = r"[ \t]*\"?#(?!N/A|NV|DIV/|VALUE!|NUM!|REF!|NULL!|[0-9]{1,3}[,;\t ])"
-"""A line that starts so is a comment, unless it starts with a spreadsheet error or a name such as #7."""
-LOOKED_AT = 40
-"""Columns that are enough to tell a header from data."""
 _PRICE_FIELDS = {"close", "adj_close"}
-_SHORT_RUN = 10
-"""So few rows of figures may belong to the lines above a table."""
-_UNIT = re.compile(
-    r"[kcm]?m|mi|ft|in|s|sec|min|mn|h|hr|d|dy|mo|yr|utc|%|-|°.?|deg\w*|[hk]?pa|mb|mbar|[cfk]|m?v|nmi|cfs|ppm|kts?"
-    r"|[a-zµ]{1,4}[23²³]?(/[a-z]{1,3}\^?[23²³]?)+|y{4}[-/.:mdhs ]*|hh:mm(:ss)?|\(.*\)|\[.*\]",
-    re.IGNORECASE,
-)
-
-Row = tuple[int, list[str]]
-"""A line number and its trimmed cells."""
-
-
-@lru_cache(maxsize=2**14)
-def kind(cell: str) -> str:
-    return "missing" if cells.is_missing(cell) else kind_of(cell)
-
-
-def is_comment(row: list[str]) -> bool:
-    return re.match(COMMENT, row[0] + " ") is not None
-
-
-def filled(row: list[str]) -> int:
-    """The width of a row without its trailing empty cells."""
-    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
 
 
 @dataclass(frozen=True)
@@ -57,7 +42,7 @@ class Heading:
 
     def is_footnote(self, row: list[str]) -> bool:
         """Whether a row at the very end is "Source: ..." or "Total" rather than data."""
-        key = _key(self.kinds)
+        key = key_column(self.kinds)
         if not any(row) or is_comment(row):
             return True
         first = next(cell for cell in row if cell)
@@ -87,7 +72,7 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     body = [(line, row) for line, row in rows if any(row) and not is_comment(row)]
     if not body:
         raise InputError("there are no rows of data.")
-    body = _first_table(body)
+    body = first_table(body)
     later = [row for _, row in body[len(body) // 2 :]]
     width = Counter(map(len, later)).most_common(1)[0][0]
     used = max(map(filled, later))
@@ -98,7 +83,7 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     kinds = [_usual_kind(later, column) for column in range(min(width, LOOKED_AT))]
     if options.header_line is not None:
         return _stated(rows, options.header_line, width, kinds)
-    if labels or _key(kinds) is None:
+    if labels or key_column(kinds) is None:
         spanning = [one for one in body if _spans(one[1], used)] or body
         # "lat" and "lon" mark the header, should a row of wider titles stand above it.
         placed = (one for one in spanning[:3] if sum(bool(column_titles.site_field(cell)) for cell in one[1]) > 1)
@@ -109,8 +94,8 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     if above and (priced := _price_heading(body[:start], kinds)):
         return priced
     best = _best(above, width) if above else None
-    commented = _commented(rows, body[start][0], width) if start < len(body) else None
-    if best is None or _is_outdone(best, commented) or _is_metadata(best, body[:start], width, kinds):
+    commented = commented_header(rows, body[start][0], width) if start < len(body) else None
+    if best is None or is_outdone(best, commented) or is_metadata(best, body[:start], width, kinds):
         return _headless(rows, body[start:], width, kinds)
     line, row = best
     between = [one for one in body[:start] if one[0] > line]
@@ -120,75 +105,10 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
 
 
-def has_figures(row: list[str]) -> bool:
-    return any(kind(cell) in ("number", "date", "clock") for cell in row[:LOOKED_AT])
-
-
-def are_units(row: list[str]) -> bool:
-    words = [cell.lstrip("# ") for cell in row[:LOOKED_AT] if cell]
-    return bool(words) and 2 * sum(bool(_UNIT.fullmatch(word)) for word in words) >= len(words)
-
-
-def _names_times(row: list[str]) -> bool:
-    titles = [cell.lstrip("# ") for cell in row[:LOOKED_AT]]
-    return any(map(column_titles.names_time, titles)) or {"year", "month"} <= set(map(column_titles.date_part, titles))
-
-
-def _first_table(body: list[Row]) -> list[Row]:
-    """The rows down to where a long run of figures ends, since another table may follow in another shape."""
-    run = 0
-    for place, (_, row) in enumerate(body):
-        figures = has_figures(row)
-        if not figures and run > max(_SHORT_RUN, place - run):
-            return body[:place]
-        run = run + 1 if figures and not _is_worded(row[0]) else 0
-    return body
-
-
-def _is_worded(cell: str) -> bool:
-    return not any(map(str.isdigit, cell)) and kind(cell) == "text"
-
-
 def _is_about_columns(row: list[str], kinds: list[str]) -> bool:
     """Units, or a row such as "Latitude, 47.1, 48.2" above dated rows."""
     figures = any(kind(cell) == "number" or re.search(r"\d[^\w ]\d|\d{3}", cell) for cell in row[:LOOKED_AT])
-    return not figures or (kinds[0] == "date" and _is_worded(row[0]))
-
-
-def _is_outdone(best: Row, commented: Row | None) -> bool:
-    """Whether a comment just above the data is a better header than this line of a legend."""
-    return commented is not None and commented[0] > best[0] and _names_times(commented[1]) and not _names_times(best[1])
-
-
-def _is_metadata(best: Row, above: list[Row], width: int, kinds: list[str]) -> bool:
-    """Whether the best line is only one of a list such as "station, name, Mill Brook", above data with no header."""
-    line, row = best
-    rest = [cells for number, cells in above if number > line]
-    dated = any(kind(cell) == "date" for cell in row[:LOOKED_AT])
-    if _names_times(row) and not dated:
-        return False
-    facts = dated or any(has_figures(cells) and _is_worded(cells[0]) for cells in rest)
-    listed = row[0].endswith(":") or (facts and kinds[0] == "date")
-    in_columns = width > 2 and not dated and all(filled(cells) == width for cells in [row, *rest])
-    return listed and len(above) > 1 and kinds[0] != "text" and not in_columns
-
-
-def _commented(rows: list[Row], first_data: int, width: int) -> Row | None:
-    """A header in the last comments above the data, as numpy.savetxt writes it. Units may follow it."""
-    found: list[Row] = []
-    for line, row in reversed([one for one in rows if one[0] < first_data and is_comment(one[1])]):
-        first = cells.trim(row[0].lstrip("#"))
-        titles = ([first] if first or len(row) == width else []) + row[1:]
-        listed = re.search(r"\((\w+(?:,\w+)+)\)", ",".join(row))  # As in "#LAYOUT(timestamp,value,status)".
-        if listed and _names_times(listed[1].split(",")[:1]):
-            titles = listed[1].split(",")
-        if len(titles) == width > 1:
-            found.append((line, titles))
-        if any(titles) and not (len(titles) == width > 1 and are_units(titles)):
-            break
-    if len(found) > 1 and _names_times(found[0][1]) and not _names_times(found[-1][1]):
-        return found[0]
-    return found[-1] if found else None
+    return not figures or (kinds[0] == "date" and is_worded(row[0]))
 
 
 def _usual_kind(rows: list[list[str]], column: int) -> str:
@@ -197,54 +117,14 @@ def _usual_kind(rows: list[list[str]], column: int) -> str:
     return kinds.most_common(1)[0][0] if kinds else "missing"
 
 
-def _key(kinds: list[str]) -> int | None:
-    """The column that best tells data from other rows."""
-    return next((kinds.index(wanted) for wanted in ("date", "clock", "number") if wanted in kinds), None)
-
-
 def _spans(row: list[str], width: int) -> bool:
     """Whether a row could be the header. Its first title may be empty or absent."""
     titles = sum(map(bool, row))
     return titles >= max(1, 0.6 * (width - 1)) and (titles > 1 or width == 1 or (width == 2 and not row[0]))
 
 
-def is_data(row: list[str], kinds: list[str]) -> bool:
-    key = _key(kinds)
-    if key is None or key >= len(row) or kind(row[key]) not in (kinds[key], "missing"):
-        return False
-    typed = [
-        kind(cell) == usual
-        for cell, usual in zip(row, kinds, strict=False)
-        if usual != "text" and kind(cell) != "missing"
-    ]
-    if kind(row[key]) == "missing":  # An unnamed index column, or a first value that is absent.
-        return kinds[key] == "number" and all(typed)
-    return kinds[key] != "number" or 2 * sum(typed) >= len(typed)
-
-
-def _in_preamble(body: list[Row], kinds: list[str], width: int) -> int:
-    """How many of the first rows lie above the table, though some of them look like its data.
-
-    A station's height or the dates of its moves come in short runs, with lines of words after them.
-    """
-    worded = (place for place, (_, row) in enumerate(body) if _is_worded(row[0]) and not is_data(row[:3], kinds))
-    end = max(worded, default=-1) + 1
-    is_data_row = [is_data(row, kinds) for _, row in body[:end]]
-    early = [row for (_, row), data in zip(body[:end], is_data_row, strict=False) if data]
-    if not early or len(early) > _SHORT_RUN or len(body) - end < max(_SHORT_RUN, 3 * len(early)):
-        return 0
-    misfits = not any(filled(row) <= width <= len(row) and _is_of_kinds(row[:2], kinds) for row in early)
-    first = is_data_row.index(True)
-    titled = first > 0 and _names_times(body[first - 1][1]) and filled(body[first - 1][1]) == width
-    return end if not titled and (misfits or end - first - len(early) > 1) else 0
-
-
-def _is_of_kinds(row: list[str], kinds: list[str]) -> bool:
-    return all(kind(cell) in (usual, "missing") for cell, usual in zip(row, kinds, strict=False))
-
-
 def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
-    seen_header, skipped = False, _in_preamble(body, kinds, width)
+    seen_header, skipped = False, in_preamble(body, kinds, width)
     for place, (_, row) in enumerate(body):
         if place < skipped or not is_data(row, kinds) or (not seen_header and _numbers_columns(row, body[place + 1 :])):
             seen_header = seen_header or _spans(row, width)
@@ -271,14 +151,14 @@ def _numbers_columns(row: list[str], below: list[Row]) -> bool:
 
 def _best(above: list[Row], width: int) -> Row:
     """The last row that names a time; failing that, words under a list of figures, or the first of the widest."""
-    timed = [one for one in above if any(map(column_titles.names_time, one[1][:LOOKED_AT])) or _names_times(one[1])]
+    timed = [one for one in above if any(map(column_titles.names_time, one[1][:LOOKED_AT])) or names_times(one[1])]
     if timed:
         while len(timed) > 1 and are_units(timed[-1][1]) and len(timed[-1][1]) == len(timed[-2][1]):
             timed.pop()
         return timed[-1]
     last = above[-1][1]
     worded = not (has_figures(last) or are_units(last) or last[0].endswith(":")) and filled(last) == width
-    if worded and len(above) > 1 and has_figures(above[-2][1]) and _is_worded(above[-2][1][0]) and width == 2:
+    if worded and len(above) > 1 and has_figures(above[-2][1]) and is_worded(above[-2][1][0]) and width == 2:
         return above[-1]
     return max(above, key=lambda one: (filled(one[1]), -one[0]))
 
@@ -312,7 +192,7 @@ def _headless(rows: list[Row], data: list[Row], width: int, kinds: list[str]) ->
         raise InputError(
             f"cannot find the table's header and rows. Set {option('header_line')} or {option('delimiter')}."
         )
-    if (commented := _commented(rows, data[0][0], width)) is not None:
+    if (commented := commented_header(rows, data[0][0], width)) is not None:
         return Heading(commented[1], commented[0], kinds, commented[0])
     above = [(line, row) for line, row in rows if line < data[0][0] and any(row) and not is_comment(row)]
     if (
@@ -347,7 +227,7 @@ def _stated(rows: list[Row], line: int, width: int, kinds: list[str]) -> Heading
         return Heading(_numbered(width), line, kinds, line)
     last, notes = line, []
     for number, row in [one for one in rows if one[0] > line and not is_comment(one[1])][:3]:
-        if has_figures(row) or _key(kinds) is None or is_data(row, kinds):
+        if has_figures(row) or key_column(kinds) is None or is_data(row, kinds):
             break
         last = number
         notes.append(f"Skipped line {number:,}, under the header: {quoted(' '.join(filter(None, row)))}.")

@@ -70,9 +70,10 @@ def _refuse_second_record(sheet: Sheet, times: pd.Index, rest: list[int]) -> Non
     back = np.flatnonzero(np.asarray(times[1:] < times[:-1])) + 1
     if not 0 < len(back) < len(times) / 20:
         return
-    start, n_again = int(back[0]), int(times.duplicated().sum())
+    again = times.duplicated()
+    start, n_again = int(back[0]), int(again.sum())
     unlike = 2 * sheet.repeats(times, *(sheet.columns[c] for c in rest[:_LEADING_COLUMNS])) * len(times) < n_again
-    if times[:start].is_unique and 2 * n_again > min(start, len(times) - start) >= 10 and unlike:
+    if not again[:start].any() and 2 * n_again > min(start, len(times) - start) >= 10 and unlike:
         raise InputError(
             f"the times start again from {stamp(times[start])} at {sheet.place(start)}, with other values. "
             "Put each record in a file of its own, or add a column that names it."

@@ -11,8 +11,8 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles, limits
-from tailwait._io.formats import cf_time
-from tailwait._io.formats.cf_values import VERSIONS, Values, library
+from tailwait._io.formats.cf import times
+from tailwait._io.formats.cf.values import VERSIONS, Values, library
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources import memory
 from tailwait._io.tables import grid, long
@@ -27,7 +27,7 @@ def of_xarray(
     data: Any, options: ReadOptions, kind: str = "DataArray", close: Callable[[], None] | None = None
 ) -> Table | EventLists:
     """`close` closes the file behind the data, which xarray opens again when it needs to."""
-    time, labels = cf_time.find(data, options)
+    time, labels = times.find(data, options)
     index = as_times(labels, options, [])
     if not hasattr(data, "data_vars"):
         return _of_array(data, time, index, options, kind, close)

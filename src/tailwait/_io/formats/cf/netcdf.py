@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from tailwait._errors import InputError, require
-from tailwait._io.formats import cf_time
-from tailwait._io.formats.cf_values import library
-from tailwait._io.formats.labelled_arrays import of_xarray
+from tailwait._io.formats.cf import times
+from tailwait._io.formats.cf.arrays import of_xarray
+from tailwait._io.formats.cf.values import library
 from tailwait._io.options import ReadOptions
 from tailwait._io.sources.files import File
 from tailwait._io.tables.table import EventLists, Table
@@ -25,7 +25,7 @@ def read_netcdf(file: File, options: ReadOptions) -> Table | EventLists:
         try:
             _check_complete(file, store.ds)
             raw = xarray.open_dataset(store, cache=False, decode_cf=False)
-            cf_time.set_months_aside(raw)
+            times.set_months_aside(raw)
             for variable in raw.data_vars.values():
                 _complete_packing(variable, netcdf.default_fillvals)
             data = xarray.decode_cf(raw, decode_timedelta=False)
