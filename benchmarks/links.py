@@ -2,7 +2,7 @@
 
     python benchmarks/links.py [lags] [leaders] [real] [chances] [forecasts] [coverage]
 
-All of them take about five minutes on one core. Rows on real records need ../shared/data.
+All of them take about three minutes on one core. Rows on real records need ../shared/data.
 """
 
 import sys
@@ -21,15 +21,16 @@ from worlds import DATA, STEPS, autoregression, noise, plant
 
 import tailwait as tw
 
+analyze = partial(tw.analyze, direct=False, jobs=1)
 QUANTILE = 0.975
 DANUBE, RAIN = DATA / "danube31_1960_2010.csv.gz", DATA / "precip_us22_1940_2014.csv.gz"
 
 
-def first_pair(data, rng, **options):
-    return tw.analyze(data, rng=rng, jobs=1, **options).pair("a", "b")
+def first_pair(data, rng):
+    return analyze(data, surrogates=199, rng=rng).pair("a", "b")
 
 
-def lags(n_runs=240):
+def lags(n_runs=120):
     def row(label, make, lags):
         rng, outcomes = generator(label), []
         for lag in np.resize(lags, n_runs):
@@ -61,7 +62,7 @@ def lags(n_runs=240):
     print_table(["peaks", "`peaks()` gives these and no other"], (peaks(*case) for case in cases))
 
 
-def leaders(n_runs=300):
+def leaders(n_runs=100):
     def volatile(rng):
         return np.exp(0.75 * autoregression(rng, 1, 0.98)) * (noise(rng, 1) + noise(rng, 2))
 
@@ -108,7 +109,7 @@ def leaders(n_runs=300):
         for _ in range(n_runs):
             data = make(rng)
             quantile = "auto" if isinstance(data, tw.Events) else QUANTILE
-            counts.append(tw.analyze(data, quantile=quantile, rng=rng, jobs=1).pairs["leads"].sum())
+            counts.append(analyze(data, quantile=quantile, surrogates=199, rng=rng).pairs["leads"].sum())
         return label, percent(np.equal(counts, 1)), percent(np.equal(counts, 2))
 
     for title, cases in (("common driver, no lag", drivers), ("real lags", delays)):
@@ -118,7 +119,7 @@ def leaders(n_runs=300):
 def real():
     if not DATA.is_dir():
         return
-    result = tw.analyze(DANUBE, quantile=0.95, rng=0)
+    result = analyze(DANUBE, quantile=0.95, rng=0)
     leads, earliness = result.matrix("leads"), result.series["earliness"]
     flows = nx.transitive_closure(nx.DiGraph(pd.read_csv(DATA / "danube31_edges.csv").to_numpy().tolist())).edges
     counts = np.sum([(1, leads.loc[a, b], leads.loc[b, a], earliness[a] > earliness[b]) for a, b in flows], axis=0)
@@ -126,7 +127,7 @@ def real():
     print_table(header, [counts])
 
 
-def chances(n_runs=500, longer=400):
+def chances(n_runs=400, longer=200):
     def planted(rng, steps, background=noise):
         values = background(rng, 2, steps)
         plant(rng, *values.T, 0.3, lambda n: np.full(n, 2))
@@ -143,7 +144,7 @@ def chances(n_runs=500, longer=400):
         rng, withins = generator(label), (2, 10)
 
         def estimates(steps):
-            result = tw.analyze(make(rng, steps), high=2.0, low=0.0, test="welch", sources="0", rng=0)
+            result = analyze(make(rng, steps), high=2.0, low=0.0, test="welch", sources="0", rng=0)
             return pd.concat([result.chance(within) for within in withins], ignore_index=True)
 
         truth = estimates(longer * STEPS)["chance"]
@@ -164,9 +165,10 @@ def forecast(path, quantile, within):
     """Per pair: the chance from the first 60% of a record, and what happened in the rest, at the same levels."""
     data = pd.read_csv(path, index_col=0, parse_dates=True)
     cut, how = int(0.6 * len(data)), {"test": "welch", "rng": 0}  # chances need no surrogates
-    early = tw.analyze(data[:cut], quantile=quantile, **how)
+    data = data.loc[:, analyze(data[:cut], quantile=quantile, **how).series["n_events"] > 0]
+    early = analyze(data[:cut], quantile=quantile, **how)
     levels = {"high": early.series["high"], "low": early.series["low"], "min_waits": 1}  # which shrinks no pair
-    plain, late = (tw.analyze(part, **levels, **how) for part in (data[:cut], data[cut:]))
+    plain, late = (analyze(part, **levels, **how) for part in (data[:cut], data[cut:]))
     table = early.chance(within).assign(plain=plain.chance(within)["chance"], happened=late.chance(within)["chance"])
     return table.assign(events=table["source"].map(late.series["n_events"])).dropna()
 
@@ -204,7 +206,7 @@ def forecasts(within=2):
     print_table(["`chance`", *(f"{name}, {quantile}" for name, quantile in shown)], rows)
 
 
-def coverage(n_pairs=400, longer=200):
+def coverage(n_pairs=200, longer=100):
     def planted(rng, steps):
         values = noise(rng, 2, steps)
         plant(rng, *values.T, 0.3, lambda n: np.full(n, 2))
@@ -222,9 +224,9 @@ def coverage(n_pairs=400, longer=200):
     def row(label, make):
         rng, covered = generator(label), []
         whole = make(rng, longer * STEPS)
-        truth = Truth(tw.analyze(whole, quantile=QUANTILE, surrogates=1, rng=rng), whole, longer)
+        truth = Truth(analyze(whole, quantile=QUANTILE, surrogates=1, rng=rng), whole, longer)
         for _ in range(n_pairs):
-            pair = tw.analyze(make(rng, STEPS), quantile=QUANTILE, surrogates=1, rng=rng).pair("0", "1")
+            pair = analyze(make(rng, STEPS), quantile=QUANTILE, surrogates=1, rng=rng).pair("0", "1")
             intervals, values = pair.intervals(resamples=199), truth.of(pair.statistics)
             covered.append((intervals["low"] <= values) & (values <= intervals["high"]))
         return label, *map(percent, np.transpose(covered))
@@ -247,7 +249,7 @@ class Truth:
             name: int(short[f"null_{name}"]) for name in ("period", "block") if pd.notna(short[f"null_{name}"])
         }
         if (key := tuple(null.items())) not in self.profiles:
-            result = tw.analyze(self.values, quantile=QUANTILE, surrogates=1, rng=0, **null)
+            result = analyze(self.values, quantile=QUANTILE, surrogates=1, rng=0, **null)
             self.profiles[key] = result.pair("0", "1").profile(surrogates=2)
         profile = self.profiles[key]
         window = profile[profile["lag_low"].between(short["lag_low"], short["lag_high"])]

@@ -95,7 +95,7 @@ class Result:
 
         `within` is in steps, or a span such as "3 days". `low` and `high` bound `chance` at this `level`, and
         `usually` is the same chance from any step. Events whose window meets a gap are left out. The chance of a pair
-        with under `min_waits` events is drawn towards those of the other pairs.
+        with under 20 events is drawn towards those of the other pairs.
 
         Examples
         --------

@@ -6,6 +6,9 @@ import pandas as pd
 from tailwait._inference.links.forecast import interval, shrunk, tally
 from tailwait._result.findings import Findings
 
+_THIN = 20
+"""With fewer events, shrinking predicts later years better than the plain share does; with more it does not."""
+
 
 def chance_table(result: Findings, within: int, level: float) -> pd.DataFrame:
     ends, options = result.pairs[["source", "target"]], result.options
@@ -13,5 +16,6 @@ def chance_table(result: Findings, within: int, level: float) -> pd.DataFrame:
     tallies = tally(result.record, sources, targets, options.first_lag, within)
     low, high = interval(tallies, level)
     # The significant pairs alone would make a prior that expects a link everywhere.
-    chance = np.clip(shrunk(tallies, options.min_waits), low, high) if options.keep == "all" else tallies.share
+    enough = min(_THIN, options.min_waits)
+    chance = np.clip(shrunk(tallies, enough), low, high) if options.keep == "all" else tallies.share
     return ends.assign(chance=chance, low=low, high=high, usually=tallies.usually)
