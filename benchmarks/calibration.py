@@ -1,21 +1,23 @@
 """The tables of docs/calibration.md: false alarms, power and discoveries.
 
-    python benchmarks/calibration.py [alarms] [metrics] [groups] [power] [discoveries]
+    python benchmarks/calibration.py [alarms] [neurons] [far_tail] [power] [discoveries] [metrics] [groups]
 
-All of them take about half an hour on two cores. Rows on real records need ../shared/data.
+All of them take about twenty minutes on two cores. Rows on real records need ../shared/data.
 """
 
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import worlds
-from common import coincidence_p, generator, percent, print_table
+from common import coincidence_p, generator, on_all_cores, percent, print_table
 from worlds import DATA, STEPS, noise, plant
 
 import tailwait as tw
 
+analyze = partial(tw.analyze, direct=False, jobs=1)
 QUANTILE = 0.975
 STATIONARY = {
     "iid, heavy-tailed": worlds.heavy_tailed,
@@ -77,7 +79,7 @@ REAL = {
 
 
 def null_pairs(make, rng, n_panels, quantile=QUANTILE, **options):
-    tables = [tw.analyze(make(rng, 12), quantile=quantile, rng=rng, **options).pairs for _ in range(n_panels)]
+    tables = [analyze(make(rng, 12), quantile=quantile, rng=rng, **options).pairs for _ in range(n_panels)]
     return pd.concat(tables).dropna(subset="p")
 
 
@@ -94,7 +96,7 @@ def alarms():
 
     header = ["independent series", "pairs", "at 0.05", "at 0.001", "safer null", "Welch at 0.05", "pyunicorn at 0.05"]
     for kinds in (STATIONARY | CHANGING | real, AWKWARD, CYCLES, FAILING):
-        print_table(header, (row(*kind) for kind in kinds.items()))
+        print_table(header, on_all_cores(row, kinds.items()))
 
 
 def metrics():
@@ -102,11 +104,43 @@ def metrics():
     kinds = {
         label: (STATIONARY | CHANGING)[label] for label in (*STATIONARY, "season plus trend", "shared long outages")
     }
-    rows = (
-        [label, *(percent(null_pairs(make, generator(label), 25, test=test)["p"] <= 0.05) for test in tests)]
-        for label, make in kinds.items()
-    )
-    print_table(["independent series", *tests], rows)
+
+    def row(label, make):
+        return label, *(percent(null_pairs(make, generator(label), 25, test=test)["p"] <= 0.05) for test in tests)
+
+    print_table(["independent series", *tests], on_all_cores(row, kinds.items()))
+
+
+def neurons(n_runs=20):
+    def row(drive, option):
+        rng, runs = generator(f"{drive} {option}"), []
+        for _ in range(n_runs):
+            spikes, onsets = worlds.neurons(rng, drive)
+            options = {"none": {}, "timescale": {"timescale": "10ms"}, "trials": {"trials": onsets}}[option]
+            runs.append(analyze(spikes, rng=rng, **options).pairs)
+        pairs = pd.concat(runs)
+        connected, others = pairs.loc[0], pairs.drop(0)
+        found = percent(connected["significant"], 0), f"{others['significant'].sum() / n_runs:.2f}"
+        return drive, option, *found, percent(others["p"] <= 0.05)
+
+    cases = [(drive, option) for drive in ("stimulus", "rhythm") for option in ("none", "timescale")]
+    header = ["shared", "option", "connection found", "other pairs significant", "others at 0.05"]
+    print_table(header, on_all_cores(row, [*cases, ("stimulus", "trials")]))
+
+
+def far_tail(n_series=210):
+    def smallest(label, make):
+        options, rng = {"quantile": QUANTILE} | OPTIONS.get(label, {}), generator(f"tail of {label}")
+        return analyze(make(rng, n_series), rng=rng, **options).pairs["p"].dropna().to_numpy()
+
+    def row(name, kinds):
+        p = np.concatenate(list(on_all_cores(smallest, kinds.items())))
+        counts = (f"{np.sum(p < level)} ({level * len(p):.1f})" for level in (1e-4, 1e-5))
+        return name, f"{len(p):,}", percent(p <= 0.05), *counts
+
+    sets = {"stationary": STATIONARY, "seasons, trends, outages": CHANGING, "harder": AWKWARD, "sharp cycles": CYCLES}
+    header = ["independent series", "pairs", "at 0.05", "under 1e-4", "under 1e-5"]
+    print_table(header, (row(*one) for one in sets.items()))
 
 
 def groups():
@@ -117,13 +151,13 @@ def groups():
             # Each group is four noisy copies of one series: tightly linked within, and not at all between.
             copies = pd.concat([data + 0.3 * noise(rng, 10, len(data)) for _ in range(4)], axis=1, ignore_index=True)
             sites = pd.DataFrame({"group": [f"g{i % 10}" for i in range(40)]}).rename(str)
-            p.extend(tw.analyze(copies, quantile=QUANTILE, sites=sites, surrogates=199, rng=rng).groups["p"])
+            p.extend(analyze(copies, quantile=QUANTILE, sites=sites, surrogates=199, rng=rng).groups["p"])
         return label, f"{len(p):,}", percent(np.array(p) <= 0.05)
 
     labels = ("iid, heavy-tailed", "AR(1), 0.9", "stochastic volatility", "season plus trend")
     print_table(
         ["independent groups", "pairs of groups", "at 0.05"],
-        (row(label, (STATIONARY | CHANGING)[label]) for label in labels),
+        on_all_cores(row, [(label, (STATIONARY | CHANGING)[label]) for label in labels]),
     )
 
 
@@ -143,9 +177,9 @@ def power(n_pairs=1000):
                 plant(rng, *values.T, share, lambda n: rng.geometric(1 / 5, n) if lag is None else np.full(n, lag))
             how = {"quantile": QUANTILE, "rng": rng, "sources": "0", "targets": "1"}
             side = "later" if label.startswith("suppression") else "sooner"
-            pair = tw.analyze(worlds.dated(values), alternative=side, surrogates=999, **how).pairs.iloc[0]
+            pair = analyze(worlds.dated(values), alternative=side, **how).pairs.iloc[0]
             if number < 200:
-                pair["ad_p"] = tw.analyze(worlds.dated(values), test="ad", surrogates=199, **how).pairs["p"].iloc[0]
+                pair["ad_p"] = analyze(worlds.dated(values), test="ad", surrogates=199, **how).pairs["p"].iloc[0]
                 pair["peer_p"] = coincidence_p(values, QUANTILE)[0, 1]
             found.append(pair)
         pairs = pd.DataFrame(found)
@@ -168,9 +202,7 @@ def power(n_pairs=1000):
         ("15% at a geometric lag, in a shared season", 0.15, None, 0.7),
         ("suppression: 40% silence 10 steps", 0.4, None),
     ]
-    print_table(
-        ["planted", "scan", "lag in window", "calibrated ad", "Welch", "pyunicorn"], (row(*case) for case in cases)
-    )
+    print_table(["planted", "scan", "lag in window", "calibrated ad", "Welch", "pyunicorn"], on_all_cores(row, cases))
 
 
 def discoveries():
@@ -180,7 +212,7 @@ def discoveries():
             values = noise(rng, n_series)
             for link in range(n_links):
                 plant(rng, values[:, 2 * link], values[:, 2 * link + 1], share, lambda n: np.full(n, 3))
-            pairs = tw.analyze(worlds.dated(values), quantile=QUANTILE, rng=rng).pairs
+            pairs = analyze(worlds.dated(values), quantile=QUANTILE, rng=rng).pairs
             source, target = (pairs[role].astype(int) for role in ("source", "target"))
             planted = (target == source + 1) & (source % 2 == 0) & (source < 2 * n_links)
             found.append(pairs["significant"][planted].mean())
@@ -192,11 +224,11 @@ def discoveries():
         ("30 links (40%) among 60 series", 60, 30, 0.4, 100),
         ("30 links (10%) among 60 series", 60, 30, 0.1, 100),
     ]
-    print_table(["planted at lag 3", "runs", "links found", "false discovery rate"], (row(*case) for case in cases))
+    print_table(["planted at lag 3", "runs", "links found", "false discovery rate"], on_all_cores(row, cases))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tw.TailwaitWarning)
-    tables = {table.__name__: table for table in (alarms, metrics, groups, power, discoveries)}
+    tables = {table.__name__: table for table in (alarms, neurons, far_tail, power, discoveries, metrics, groups)}
     for name in sys.argv[1:] or tables:
         tables[name]()

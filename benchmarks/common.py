@@ -2,7 +2,9 @@
 
 import contextlib
 import csv
+import functools
 import io
+import multiprocessing
 import zlib
 
 import numpy as np
@@ -62,3 +64,17 @@ def unordered(links):
 
 def f1(found, truth):
     return 2 * len(found & truth) / (len(found) + len(truth))
+
+
+_rows = []
+
+
+def _row(number):
+    return _rows[number]()
+
+
+def on_all_cores(row, cases):
+    """`row(*case)` for each case in order, worked out in forked processes."""
+    _rows[:] = [functools.partial(row, *case) for case in cases]
+    with multiprocessing.get_context("fork").Pool() as pool:
+        yield from pool.imap(_row, range(len(_rows)))

@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import signal
+from scipy import ndimage, signal
+
+import tailwait as tw
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 STEPS = 10_000
@@ -181,3 +183,31 @@ def plant(rng, source, target, share, lags, quantile=0.975):
     chosen = np.flatnonzero((source > np.quantile(source, quantile)) & (rng.random(len(source)) < share))
     steps = chosen + lags(len(chosen))
     target[steps[steps < len(target)]] = target.max()
+
+
+def weather_grid(rng, rows=20, columns=30, steps=10_950):
+    """Thirty years of smooth weather that drifts east by a cell a day, with opposite seasons in north and south."""
+    field = np.empty((steps, rows, columns), np.float32)
+    for day in range(steps):
+        field[day] = ndimage.gaussian_filter(rng.standard_normal((rows, columns), np.float32), 1.2, mode="wrap")
+    field /= np.sqrt(np.mean(field[:1000] ** 2))
+    north = np.linspace(-0.7, 0.7, rows, dtype=np.float32)[:, None]
+    weather = np.zeros((rows, columns), np.float32)
+    for day in range(steps):
+        weather = field[day] + np.roll(weather, 1, axis=1) / 2
+        field[day] = weather + north * np.cos(2 * np.pi * day / 365.25)
+    return pd.DataFrame(field.reshape(steps, -1), pd.date_range("1980", periods=steps), copy=False).rename(columns=str)
+
+
+def neurons(rng, drive, n=8, steps=400_000):
+    """Spikes under a shared stimulus or an 8 Hz rhythm, and the stimulus times. The one connection is from 0 to 1."""
+    onsets = np.cumsum(rng.integers(1500, 2500, steps // 2500))
+    if drive == "stimulus":
+        response = signal.lfilter([60], [1, -np.exp(-1 / 30)], np.bincount(onsets, minlength=steps))
+        hertz = np.array([5 + np.roll(response, 30 + 5 * unit) for unit in range(n)])
+    else:
+        phase = np.cumsum(rng.normal(2 * np.pi * 0.008, 0.06, steps))
+        hertz = 8 + 5.6 * np.cos(phase - 0.4 * np.arange(n)[:, None])
+    fired = rng.random(hertz.shape) < hertz / 1000
+    fired[1, 2:] |= fired[0, :-2] & (rng.random(steps - 2) < 0.03)
+    return tw.Events([np.flatnonzero(unit) / 1000 for unit in fired], step="1ms"), onsets / 1000

@@ -20,6 +20,11 @@ from tailwait._inference.paper.distances import (
 )
 from tailwait._jit import kernel
 
+_LEVEL, _FEWEST_FOR_SERIES = 0.975, 20
+_T_SERIES = np.polynomial.Chebyshev.interpolate(
+    lambda x: special.stdtrit(1 / x, _LEVEL), 10, (0, 1 / _FEWEST_FOR_SERIES)
+)
+
 
 class _Comparisons(NamedTuple):
     n: np.ndarray
@@ -70,13 +75,22 @@ def _welch(
         error = np.where(a + b > 0, np.sqrt(a + b), np.nan)
         df = (a + b) ** 2 / (a**2 / (n - 1) + b**2 / (m - 1))
         t = difference / error
-    margin = special.stdtrit(np.where(detailed, df, np.nan), 0.975) * error
+    margin = _t_quantile(np.where(detailed, df, np.nan)) * error
     return {
         "t": t,
         "diff_low": difference - margin,
         "diff_high": difference + margin,
         "welch_p": 2 * special.stdtr(df, -np.abs(t)),
     }
+
+
+def _t_quantile(df: np.ndarray) -> np.ndarray:
+    """The 97.5% point. SciPy's search would take a tenth of a large run, so a series in 1/df serves where it can."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quantile = _T_SERIES(1 / df)
+    few = df < _FEWEST_FOR_SERIES
+    quantile[few] = special.stdtrit(df[few], _LEVEL)
+    return quantile
 
 
 @kernel

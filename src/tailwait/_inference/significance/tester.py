@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,8 @@ class Tester:
     longest_lags: np.ndarray
     members: Sequence[Record] | None
     """For groups, each one's series; `record` then holds each group's events merged."""
-    _tables: dict[int, WaitTable] = field(default_factory=dict, compare=False)
+    _tables: dict[tuple[int, int], WaitTable] = field(default_factory=dict, compare=False)
+    """By thread and target: a table fills in its tallies as it is used, so threads cannot share one."""
 
     @classmethod
     def of(
@@ -93,13 +95,13 @@ class Tester:
         return self.record.n_events[sources] * per_event + 200.0
 
     def wait_table(self, target: int) -> WaitTable:
-        if (table := self._tables.get(target)) is None:
+        if (table := self._tables.get(key := (get_ident(), target))) is None:
             train = self.record.train(target)
             members = [train] if self.members is None else self.members[target].trains()
             table = wait_table_for(members, train.gaps, self.record.n_steps, self.options)
             if len(self._tables) * (table.codes.nbytes + table.tallies.nbytes) > _MOST_TABLE_BYTES:
                 self._tables.clear()
-            self._tables[target] = table
+            self._tables[key] = table
         return table
 
     @property
