@@ -82,7 +82,25 @@ def event_times(source: Panel | Binned, record: Record) -> pd.Series:
     return pd.Series(source.times(steps), index=pd.Index(steps, name="step"), name="time")
 
 
+def strength_of(pairs: pd.DataFrame) -> pd.Series:
+    """The share of the source's events that a link adds a target event to, or takes one from; 0 if not significant.
+
+    Unlike `score`, it does not grow with the length of the record. Chance is `usually`, or the null's share where a
+    shared season makes that the larger. Without `follows` (Welch's test, format 1), `ks` measures much the same.
+    """
+    if "follows" in pairs:
+        follows, ratio = pairs["follows"], pairs["ratio"]
+        chance = np.fmax(pairs["usually"], (follows / ratio).clip(upper=1))
+        share = ((follows - chance) * np.sign(ratio - 1)).clip(lower=0)
+    else:
+        share = pairs["ks"] if "ks" in pairs else 1 - np.minimum(pairs["ratio"], 1 / pairs["ratio"])
+    return share.where(pairs["significant"], 0.0).rename("strength")
+
+
 def strongest(pairs: pd.DataFrame, n: int) -> pd.DataFrame:
-    """The top rows: significant ones first and by `score`, or by `ad` where no surrogates were drawn."""
-    keys = ["significant", "score"] if "score" in pairs else ["ad"]
-    return pairs.loc[pairs[keys].sort_values(keys, ascending=False, kind="stable").index[:n]]
+    """The top rows: significant ones by strength, then the rest by `score`. Welch's test keeps the paper's `ad`."""
+    if "score" in pairs:
+        keys = pairs[["significant"]].assign(strength=strength_of(pairs), score=pairs["score"])
+    else:
+        keys = pairs[["ad"]]
+    return pairs.loc[keys.sort_values(list(keys), ascending=False, kind="stable").index[:n]]

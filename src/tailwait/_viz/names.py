@@ -5,20 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from tailwait._result.findings import Findings
+from tailwait._result.story import labels
 from tailwait._text import printable
 
+__all__ = ["groups", "labels", "shortened"]
+
 _LONGEST = 32
-
-
-def labels(result: Findings) -> pd.Series:
-    """By series: the sites' `name` where there is one, with the series' own added if that is ambiguous."""
-    own = result.series.index.to_series()
-    columns = [] if result.sites is None else [name for name in result.sites if str(name).lower() == "name"]
-    if result.sites is None or not columns:
-        return own.map(printable)
-    given = result.sites[columns[0]].astype(object)
-    named = given.where(given.notna() & (given != ""), own).map(str)
-    return named.where(~named.duplicated(keep=False) | (named == own), named + " (" + own + ")").map(printable)
 
 
 def shortened(names: pd.Series) -> pd.Series:

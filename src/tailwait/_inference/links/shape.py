@@ -36,6 +36,10 @@ class Shapes(NamedTuple):
     def is_swing(self) -> np.ndarray:
         return (self.high - self.low + 1 >= _BROAD) & (self.ratio < _FAINT)
 
+    def within(self, low: np.ndarray, high: np.ndarray) -> "Shapes":
+        """Without the delays of peaks that lie apart from the lags that were tested: for a faint link, noise."""
+        return self._replace(delay=np.where((self.low <= high + 1) & (self.high >= low - 1), self.delay, np.nan))
+
 
 def shapes_of(record: Record, sources: np.ndarray, targets: np.ndarray, last_lags: np.ndarray) -> Shapes:
     out = Shapes(*np.full((len(Shapes._fields), len(sources)), np.nan))

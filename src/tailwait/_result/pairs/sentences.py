@@ -54,13 +54,13 @@ class Sentences:
         if pd.isna(row.get("follows")):
             link = f"one at {target} is {_against_chance(row['ratio'])} {when} ({q})."
         else:
-            link = f"{target} has one {when} {self._how_often(row)}; {q}.{self._likeliest(row)}"
+            link = f"{target} has one {when} {self.how_often(row)}; {q}.{self._likeliest(row)}"
         return f"{opening} {link} {self._direction(row)}".strip()
 
     def _names(self, row: Row) -> list[str]:
         return [printable(self._labels.get(row[role], row[role])) for role in ("source", "target")]
 
-    def _how_often(self, row: Row) -> str:
+    def how_often(self, row: Row) -> str:
         follows, usually, ratio = row["follows"], row["usually"], row["ratio"]
         digits = 2 if percent(follows) != percent(usually) else 3
         words = f"{percent(follows, digits)} of the time (usually {percent(usually, digits)})"

@@ -22,14 +22,15 @@ class Timing(NamedTuple):
 def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis, options: Options) -> Timing:
     if "lag" not in pairs:
         return Timing(np.full(len(names), np.nan), [])
-    columns = ["source", "target", "score", "lag_high", "leads"]
+    columns = ["source", "target", "score", "lag_low", "lag_high", "leads"]
     links = pairs.loc[pairs["significant"] & (pairs["ratio"] > 1), columns].sort_values("score", ascending=False)
     sources, targets = (pd.Index(names).get_indexer(links[role]) for role in ("source", "target"))
     # Each two series count once, in their stronger order.
     couples = np.minimum(sources, targets) * len(names) + np.maximum(sources, targets)
     _, first, couple = np.unique(couples, return_index=True, return_inverse=True)
     sources, targets = sources[first], targets[first]
-    shapes = shapes_of(record, sources, targets, links["lag_high"].to_numpy()[first])
+    low, high = (links[end].to_numpy()[first] for end in ("lag_low", "lag_high"))
+    shapes = shapes_of(record, sources, targets, high).within(low, high)
     is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
     one_way = shapes._replace(delay=np.where(is_feedback, np.nan, shapes.delay))
     return Timing(earliness(len(names), sources, targets, one_way), _notes_on_swings(shapes, axis, options))

@@ -1,0 +1,46 @@
+"""The strongest direct links, each once, with plain chances."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from tailwait._inference.lead.chances import shares
+from tailwait._result.findings import Findings
+from tailwait._result.pairs.sentences import Sentences, lag_words, percent
+
+
+def link_lines(result: Findings, top: int, labels: pd.Series) -> list[str]:
+    """The first is a whole sentence where one can be had, which shows how to read the rest."""
+    if result.links is None:
+        return []
+    sentences = Sentences(result, result.pairs, labels.to_dict())
+    lines: list[str] = []
+    rows = result.pairs[result.pairs["significant"]].set_index(["source", "target"], drop=False).sort_index()
+    for link in result.links.head(top).to_dict("records"):
+        ends = link["source"], link["target"]
+        row = rows.loc[ends] if ends in rows.index else None
+        if row is not None and _describes(row, link):
+            if not lines and row["leads"] == link["directed"]:
+                lines.append(sentences.of(row))
+                continue
+            when, often = lag_words(result, row["lag_low"], row["lag_high"]), sentences.how_often(row)
+        else:
+            when, often = lag_words(result, link["lag"], link["lag"]), _at_own_lag(result, link)
+        joint = "holds back" if link["sign"] < 0 else "to" if link["directed"] else "with"
+        lines.append(f"{labels[ends[0]]} {joint} {labels[ends[1]]}: {when} {often}".strip() + ".")
+    return lines
+
+
+def _describes(row: pd.Series, link: dict[Any, Any]) -> bool:
+    """A pair's window may be that of a longer path, or of a shared driver."""
+    if pd.isna(row.get("follows")):
+        return False
+    return bool(row["lag_low"] <= link["lag"] <= row["lag_high"] and (row["ratio"] > 1) == (link["sign"] > 0))
+
+
+def _at_own_lag(result: Findings, link: dict[Any, Any]) -> str:
+    source, target = (result.record.train(result.names.index(link[end])) for end in ("source", "target"))
+    follows, usually = shares(source, target, result.axis.n_steps, link["lag"], link["lag"])
+    return "" if pd.isna(follows) else f"{percent(follows)} of the time (usually {percent(usually)})"

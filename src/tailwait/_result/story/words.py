@@ -1,0 +1,104 @@
+"""What the links come to as a whole, in plain text: where extremes travel, who runs early, who goes together."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from tailwait._axis import TimeAxis
+from tailwait._result.findings import Findings
+from tailwait._result.story.community import communities
+from tailwait._result.story.couples import couples
+from tailwait._result.story.heading import LEVEL, Travel
+from tailwait._text import counted, listed
+
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_EARLY = 6, 4, 2
+_LEAST_SPREAD = 0.5
+"""In steps. Noise and slow recessions move earliness by less."""
+
+
+def travel_words(result: Findings, found: Travel | None) -> str:
+    if found is None:
+        return ""
+    per, steps = _per_unit(result.axis)
+    speed, low, high = (speed * steps for speed in (found.speed, found.speed_low, found.speed_high))
+    digits = max(0, 1 - int(np.floor(np.log10(speed))))
+    digits += round(low, digits) == round(high, digits)
+    speeds = [f"{value:,.{digits}f}" for value in (speed, low, high)]
+    if speed >= 1000:
+        speeds = [f"{round(value, -1):,.0f}" for value in (speed, low, high)]
+    heading = f"{round(found.heading) % 360}"
+    if found.unit in ("km", "miles"):
+        way, bearing = _COMPASS[round(found.heading / 45) % 8], f"; heading {heading}"
+    else:  # x and y need not be a map
+        way, bearing = f"towards {_axis_way(found.heading)}", f"; clockwise from the y axis, {heading}"
+    bearing += f" +/- {np.ceil(found.heading_margin):.0f} degrees"
+    line = (
+        f"{'Events' if result.is_event_times else 'Extremes'} travel {way} at about {speeds[0]}"
+        f" {found.unit or 'coordinate units'} {per} ({LEVEL:.0%} interval {speeds[1]} to {speeds[2]}"
+        f"{'' if found.in_line else bearing})."
+    )
+    return line + " The sites lie on a line, so only movement along it shows." * found.in_line
+
+
+def _axis_way(heading: float) -> str:
+    east, north = np.sin(np.radians(heading)), np.cos(np.radians(heading))
+    parts = [(name, part) for name, part in (("x", east), ("y", north)) if abs(part) > np.sin(np.pi / 8)]
+    return " and ".join(f"{'larger' if part > 0 else 'smaller'} {name}" for name, part in parts)
+
+
+def _per_unit(axis: TimeAxis) -> tuple[str, float]:
+    """'an hour', and the steps in one."""
+    return f"{'an' if axis.unit == 'hour' else 'a'} {axis.unit}", 1 / axis.step
+
+
+def earliness_words(result: Findings, labels: pd.Series) -> str:
+    """Earliness carries no test, so a series is named only if it also leads, or is led, in a pair."""
+    if "earliness" not in result.series or not result.totals.leading:
+        return ""
+    leads = result.pairs.loc[result.pairs["leads"], ["source", "target"]]
+    times = result.series["earliness"].where(_largest_set(result, leads)).dropna()
+    if len(times) < 3 or np.ptp(times) < _LEAST_SPREAD:
+        return ""
+    early = times[times.index.isin(leads["source"]) & (times > _LEAST_SPREAD / 4)].nlargest(_MOST_EARLY)
+    late = times[times.index.isin(leads["target"]) & (times < -_LEAST_SPREAD / 4)].nsmallest(_MOST_EARLY)
+
+    def named(chosen: pd.Series) -> str:
+        spans = (result.axis.duration(float(f"{abs(time):.2g}")) for time in chosen)
+        return " and ".join(f"{name} by {span}" for name, span in zip(labels[chosen.index], spans, strict=True))
+
+    parts = [f"{word} {named(chosen)}" for word, chosen in (("earliest:", early), ("latest:", late)) if len(chosen)]
+    return f"Against the average of {len(times):,} linked series, {'; '.join(parts)}." if parts else ""
+
+
+def _largest_set(result: Findings, leads: pd.DataFrame) -> np.ndarray:
+    """Earliness compares only series that links other than feedback join."""
+    linked, n = couples(result, excess_only=True), len(result.series)
+    first, second = (result.series.index.get_indexer(leads[end]) for end in ("source", "target"))
+    feedback = np.intersect1d(first * n + second, second * n + first)
+    linked = linked[~np.isin(linked["a"] * n + linked["b"], feedback)]
+    graph = sparse.csr_matrix((np.ones(len(linked)), (linked["a"], linked["b"])), shape=(n, n))
+    part = csgraph.connected_components(graph, directed=False)[1]
+    return part == np.argmax(np.bincount(part))
+
+
+def community_words(result: Findings, labels: pd.Series) -> tuple[str, list[str]]:
+    """A sentence, and a line for each of the largest communities with its most strongly linked series first."""
+    member, linked = communities(result), couples(result, excess_only=True)
+    n_found, alone = int(member.max()), member.index[member == 0]
+    if n_found < 2:
+        return "", []
+    linked = linked[member.to_numpy()[linked["a"]] == member.to_numpy()[linked["b"]]]
+    ties = np.bincount(np.concatenate([linked["a"], linked["b"]]), np.tile(linked["strength"], 2), len(member))
+    member = member.iloc[np.argsort(-ties, kind="stable")]
+    lines = []
+    for number in range(1, min(n_found, _MOST_COMMUNITIES) + 1):
+        names = labels[member.index[member == number]].tolist()
+        most = _MOST_MEMBERS if max(map(len, names)) > 8 else 3 * _MOST_MEMBERS
+        lines.append(f"{number}: {listed(names, most)}")
+    text = f"The series form {counted(n_found, 'community', 'communities')}, linked more strongly within than between"
+    text += f"; {len(alone):,} {'is' if len(alone) == 1 else 'are'} in none" * bool(len(alone))
+    return text + (f". The largest {len(lines)}:" if n_found > len(lines) else ":"), lines
