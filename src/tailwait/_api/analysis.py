@@ -33,6 +33,7 @@ from tailwait._result.event_notes import account_of_changes, notes_on_events, no
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
+from tailwait._result.story.dating import dating_notes
 from tailwait._result.tables import event_times, group_members, series_table
 from tailwait._signals import stops_tidily
 
@@ -222,6 +223,10 @@ def analyze(
         event_times=event_times(source, found.record),
         account=source.account + account_of_changes(found),
     )
+    misdated = dating_notes(findings)
+    for note in misdated:
+        warn(note)
+    findings = replace(findings, notes=(*findings.notes, *misdated))
     return result_of(with_direct_links(findings, source, drivers, how))
 
 

@@ -15,13 +15,15 @@ from tailwait._api.pair import Pair
 from tailwait._errors import InputError
 from tailwait._io import steps_in
 from tailwait._options import Span, check_share, option, position
-from tailwait._result import storage, summary
+from tailwait._result import storage
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.chance import chance_table
+from tailwait._result.story import on_grid, parts
 
 if TYPE_CHECKING:
     import networkx as nx
+    import xarray as xr
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -109,12 +111,12 @@ class Result:
         return chance_table(self._findings, steps_within(self._findings, within), check_share("level", level))
 
     def top(self, n: int = 10) -> pd.DataFrame:
-        """The `n` strongest rows of `pairs`."""
+        """The `n` strongest rows of `pairs`: significant ones first, by how far `follows` lies from chance."""
         return self._findings.top(n)
 
     def summary(self, top: int = 5) -> str:
         """The findings in plain words, with the `top` strongest links."""
-        return summary.text(self._findings, top)
+        return parts.text(self._findings, top)
 
     def compare(self, data: Any, *, lag: int = 0, block: int = 1) -> pd.DataFrame:
         """`pairs` with two classical measures beside ours: `chi` and `extremal_coefficient` at `lag` steps.
@@ -131,6 +133,13 @@ class Result:
         from tailwait._result.network import network
 
         return network(self._findings, direct)
+
+    def to_xarray(self) -> xr.Dataset:
+        """Each series' `n_links`, `mean_link_length` and `earliness`, on the data's grid or else along `series`.
+
+        A link here is another series with which a pair is significant, in either order. It needs xarray.
+        """
+        return on_grid.dataset(self._findings)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write an interactive report: one HTML file that works offline."""

@@ -19,5 +19,5 @@ def storms() -> "Result":
     )
     study = msv.preset("east")
     data = study.model.simulate(study.sites, steps=study.steps, dt=study.dt, rng=0).rename_axis("hours")
-    result = tailwait.analyze(data, sites=study.sites, rng=0, progress=True)
+    result = tailwait.analyze(data, sites=study.sites.assign(unit="km"), rng=0, progress=True)
     return replace(result, account=f"Simulated storms moving east at 20 km an hour. {result.account}")

@@ -9,15 +9,16 @@ from rich.table import Table
 from rich.text import Text
 
 from tailwait._api.pair import Pair, detail_of
-from tailwait._result import links, summary
+from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import lag_words, percent
 from tailwait._result.pairs.tail import tail_verdict
-from tailwait._result.setting import setting
+from tailwait._result.story import story
 from tailwait._result.tables import strongest
 from tailwait._text import printable
 
 _LEFT = ("source", "target", "statistic", "null", "tail")
+_LINKS_TOLD = 8
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
     " * is significant. A link holds into the tail if the first stays level while the second falls."
@@ -47,18 +48,16 @@ class _Page:
 
 
 def print_result(result: Findings, top: int) -> None:
-    page = _Page()
-    unit = _unit(result)
-    page.say(setting(result), links.headline(result))
-    page.table(links.cells(result, top), f"Lags are in {unit}. -> is a clear direction, and -- is none.\n")
-    page.say(summary.verdict(result), summary.null_used(result))
-    page.say(*(f"- {line}" for line in summary.sentences(result, 3)))
-    what = "Lags" if "ratio" in result.pairs else "Waits"
-    page.table([_cells(row) for _, row in result.top(top).iterrows()], f"{what} are in {unit}. * is significant.")
-    if result.groups is not None:
-        page.say("", summary.group_verdict(result))
-        page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
-    page.say(*(f"Caution: {line}" for line in summary.cautions(result)))
+    """The notes are left out: they were shown as they arose."""
+    page, what = _Page(), "Lags" if "ratio" in result.pairs else "Waits"
+    for part in story(result, min(top, _LINKS_TOLD)):
+        if part.kind != "note":
+            page.say(*part.paragraphs)
+        if part.kind == "pairs":
+            legend = f"{what} are in {_unit(result)}. * is significant."
+            page.table([_cells(row) for _, row in result.top(top).iterrows()], legend)
+        elif part.kind == "groups" and result.groups is not None:
+            page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
 
 
 def print_pair(pair: Pair, level: float) -> None:

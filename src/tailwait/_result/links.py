@@ -10,7 +10,7 @@ import pandas as pd
 from tailwait._engine.direct import Network
 from tailwait._inference.direct.via import NONE
 from tailwait._result.findings import Findings
-from tailwait._text import counted, listed, printable
+from tailwait._text import counted, listed
 
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
 CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
@@ -66,30 +66,5 @@ def headline(result: Findings) -> str:
     return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
 
 
-def strongest(result: Findings, top: int) -> str:
-    """The strongest links in one sentence."""
-    told = []
-    for link in [] if result.links is None else result.links.head(top).to_dict("records"):
-        ends = f"{printable(link['source'])} {'to' if link['directed'] else 'with'} {printable(link['target'])}"
-        when = f"after {result.axis.duration(link['lag'])}" if link["lag"] else f"within {result.axis.duration(1)}"
-        told.append(f"{ends} ({'suppressing, ' * (link['sign'] < 0)}{when})")
-    return f"Strongest: {'; '.join(told)}." if told else ""
-
-
 def cautions(result: Findings) -> list[str]:
     return [CAUTION] if result.links is not None and len(result.links) else []
-
-
-def cells(result: Findings, top: int) -> list[dict[str, str]]:
-    """The strongest links as rows of text."""
-    return [
-        {
-            "source": printable(link["source"]),
-            "": "->" if link["directed"] else "--",
-            "target": printable(link["target"]),
-            "lag": str(link["lag"]),
-            "strength": f"{link['sign'] * link['strength']:+.2g}",
-            "q": "<1e-06" if link["q"] < 1e-6 else f"{link['q']:.2g}",  # so far a tail is not to be quoted
-        }
-        for link in ([] if result.links is None else result.links.head(top).to_dict("records"))
-    ]

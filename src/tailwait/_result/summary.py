@@ -1,15 +1,16 @@
-"""A result in plain words. Everything returned is plain text, for terminals and pages alike."""
+"""The pairwise test's verdict and the cautions, which `story` sets among the rest.
+
+Everything returned is plain text, for terminals and pages alike.
+"""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 from tailwait._result import links
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences, lags_searched, leaders
-from tailwait._result.setting import setting
 from tailwait._text import counted
 
 WELCH_CAUTION = (
@@ -30,16 +31,9 @@ NULL_WORDS = {
     "local": "shifts within short blocks, which keep season and trend",
     "phased": "shifts within short blocks, weighted to keep whatever is locked to a cycle or to the trials",
 }
+_COMMON_NULL = 0.2
+"""A null used for a smaller share of the pairs is only named."""
 _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
-
-
-def text(result: Findings, top: int) -> str:
-    parts = [setting(result), links.headline(result), links.strongest(result, top), verdict(result), null_used(result)]
-    parts += [f"- {line}" for line in sentences(result, top)]
-    parts += [group_verdict(result), *(f"- {line}" for line in group_sentences(result, top))]
-    parts += [f"Caution: {line}" for line in cautions(result)]
-    parts += [f"Note: {line}" for line in result.notes]
-    return "\n".join(textwrap.fill(part, 100, subsequent_indent="  ", break_on_hyphens=False) for part in parts if part)
 
 
 def verdict(result: Findings) -> str:
@@ -62,7 +56,9 @@ def null_used(result: Findings) -> str:
     """What "chance" means in this result; empty for Welch's test."""
     used = {name: n for name, n in result.totals.nulls.items() if n}
     parts = [
-        f"'{name}' ({NULL_WORDS[name]})" + (f" for {counted(n, 'pair')}" if len(used) > 1 else "")
+        f"'{name}'"
+        + f" ({NULL_WORDS[name]})" * (n >= _COMMON_NULL * sum(used.values()))
+        + f" for {counted(n, 'pair')}" * (len(used) > 1)
         for name, n in sorted(used.items(), key=lambda item: -item[1])
     ]
     return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""

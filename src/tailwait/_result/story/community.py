@@ -10,6 +10,8 @@ from scipy.sparse import csgraph
 from tailwait._result.findings import Findings
 from tailwait._result.story.couples import couples
 
+LEAST_TO_DIVIDE = 8
+"""Any chain can be cut in two, and among fewer linked series that tells a reader nothing."""
 _MOST_NODES = 400
 """Louvain's method takes about a second on this many, if all are linked."""
 _LEAST_CONTRAST = 1.5
@@ -28,7 +30,7 @@ def communities(result: Findings) -> pd.Series:
     graph = sparse.csr_matrix((weight, (a, b)), shape=(n, n))
     # Squares let a few strong links outweigh the many faint ones that any shared weather or market gives.
     member = _divided((graph + graph.T).power(2))
-    if not _stands_out(member, a, b, weight):
+    if len(np.union1d(a, b)) < LEAST_TO_DIVIDE or not _stands_out(member, a, b, weight):
         member = csgraph.connected_components(graph, directed=False)[1]
     _, first, member, sizes = np.unique(member, return_index=True, return_inverse=True, return_counts=True)
     number = np.argsort(np.lexsort((first, -sizes))) + 1

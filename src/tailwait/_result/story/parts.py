@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -27,12 +28,20 @@ class Part(NamedTuple):
     text: str
     lines: Sequence[str] = ()
 
+    @property
+    def paragraphs(self) -> list[str]:
+        """For a terminal, which has no other way to mark a caution, a note or a list."""
+        opening = f"{self.kind.title()}: " if self.kind in ("caution", "note") else ""
+        return [opening + self.text, *(f"- {line}" for line in self.lines)]
+
 
 def story(result: Findings, top: int = 5) -> list[Part]:
     """Only the parts that have something to say. `top` is the number of links to tell."""
     labels = full_labels(result)
     direct = link_lines(result, top, labels)
-    pairs = [] if direct else Sentences(result, result.pairs, labels.to_dict()).strongest(top)
+    # Where pairs have chances, the direct links have told them. Welch's test has waits of its own to tell.
+    is_told = direct and "follows" in result.pairs
+    pairs = [] if is_told else Sentences(result, result.pairs, labels.to_dict()).strongest(top)
     groups = summary.group_sentences(result, min(top, _MOST_GROUP_PAIRS))
     parts = [
         Part("setting", setting(result)),
@@ -46,6 +55,11 @@ def story(result: Findings, top: int = 5) -> list[Part]:
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
     ]
     return [part for part in parts if part.text]
+
+
+def text(result: Findings, top: int) -> str:
+    lines = (line for part in story(result, top) for line in part.paragraphs)
+    return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 
 
 def _list_opening(result: Findings, n_told: int) -> str:

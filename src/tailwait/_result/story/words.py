@@ -7,9 +7,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from tailwait._axis import TimeAxis
 from tailwait._result.findings import Findings
-from tailwait._result.story.community import communities
+from tailwait._result.story.community import LEAST_TO_DIVIDE, communities
 from tailwait._result.story.couples import couples
 from tailwait._result.story.heading import LEVEL, Travel
 from tailwait._text import counted, listed
@@ -23,13 +22,11 @@ _LEAST_SPREAD = 0.5
 def travel_words(result: Findings, found: Travel | None) -> str:
     if found is None:
         return ""
-    per, steps = _per_unit(result.axis)
-    speed, low, high = (speed * steps for speed in (found.speed, found.speed_low, found.speed_high))
-    digits = max(0, 1 - int(np.floor(np.log10(speed))))
+    per = f"{'an' if result.axis.unit == 'hour' else 'a'} {result.axis.unit}"
+    speed, low, high = (speed / result.axis.step for speed in (found.speed, found.speed_low, found.speed_high))
+    digits = 1 - int(np.floor(np.log10(speed)))
     digits += round(low, digits) == round(high, digits)
-    speeds = [f"{value:,.{digits}f}" for value in (speed, low, high)]
-    if speed >= 1000:
-        speeds = [f"{round(value, -1):,.0f}" for value in (speed, low, high)]
+    speeds = [f"{round(value, digits):,.{max(digits, 0)}f}" for value in (speed, low, high)]
     heading = f"{round(found.heading) % 360}"
     if found.unit in ("km", "miles"):
         way, bearing = _COMPASS[round(found.heading / 45) % 8], f"; heading {heading}"
@@ -50,11 +47,6 @@ def _axis_way(heading: float) -> str:
     return " and ".join(f"{'larger' if part > 0 else 'smaller'} {name}" for name, part in parts)
 
 
-def _per_unit(axis: TimeAxis) -> tuple[str, float]:
-    """'an hour', and the steps in one."""
-    return f"{'an' if axis.unit == 'hour' else 'a'} {axis.unit}", 1 / axis.step
-
-
 def earliness_words(result: Findings, labels: pd.Series) -> str:
     """Earliness carries no test, so a series is named only if it also leads, or is led, in a pair."""
     if "earliness" not in result.series or not result.totals.leading:
@@ -66,12 +58,19 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
     early = times[times.index.isin(leads["source"]) & (times > _LEAST_SPREAD / 4)].nlargest(_MOST_EARLY)
     late = times[times.index.isin(leads["target"]) & (times < -_LEAST_SPREAD / 4)].nsmallest(_MOST_EARLY)
 
-    def named(chosen: pd.Series) -> str:
-        spans = (result.axis.duration(float(f"{abs(time):.2g}")) for time in chosen)
-        return " and ".join(f"{name} by {span}" for name, span in zip(labels[chosen.index], spans, strict=True))
+    parts = [
+        _timed(result, labels, chosen, *words)
+        for chosen, words in ((early, ("earliest", "ahead of")), (late, ("latest", "behind")))
+        if len(chosen)
+    ]
+    return f"Of {len(times):,} linked series, {'; '.join(parts)}." if parts else ""
 
-    parts = [f"{word} {named(chosen)}" for word, chosen in (("earliest:", early), ("latest:", late)) if len(chosen)]
-    return f"Against the average of {len(times):,} linked series, {'; '.join(parts)}." if parts else ""
+
+def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way: str) -> str:
+    """'a and b run earliest, 2 and 1.5 days ahead of the average'."""
+    *first, last = (result.axis.duration(float(f"{abs(time):.2g}")) for time in times)
+    spans = " and ".join([*(span.partition(" ")[0] for span in first), last])
+    return f"{' and '.join(labels[times.index])} run{'s' * (not first)} {rank}, {spans} {way} the average"
 
 
 def _largest_set(result: Findings, leads: pd.DataFrame) -> np.ndarray:
@@ -89,8 +88,10 @@ def community_words(result: Findings, labels: pd.Series) -> tuple[str, list[str]
     """A sentence, and a line for each of the largest communities with its most strongly linked series first."""
     member, linked = communities(result), couples(result, excess_only=True)
     n_found, alone = int(member.max()), member.index[member == 0]
-    if n_found < 2:
+    if len(member) - len(alone) < LEAST_TO_DIVIDE and n_found < 2:
         return "", []
+    if n_found < 2:
+        return "The linked series do not divide into clear communities.", []
     linked = linked[member.to_numpy()[linked["a"]] == member.to_numpy()[linked["b"]]]
     ties = np.bincount(np.concatenate([linked["a"], linked["b"]]), np.tile(linked["strength"], 2), len(member))
     member = member.iloc[np.argsort(-ties, kind="stable")]
@@ -98,7 +99,7 @@ def community_words(result: Findings, labels: pd.Series) -> tuple[str, list[str]
     for number in range(1, min(n_found, _MOST_COMMUNITIES) + 1):
         names = labels[member.index[member == number]].tolist()
         most = _MOST_MEMBERS if max(map(len, names)) > 8 else 3 * _MOST_MEMBERS
-        lines.append(f"{number}: {listed(names, most)}")
+        lines.append(listed(names, most))
     text = f"The series form {counted(n_found, 'community', 'communities')}, linked more strongly within than between"
     text += f"; {len(alone):,} {'is' if len(alone) == 1 else 'are'} in none" * bool(len(alone))
     return text + (f". The largest {len(lines)}:" if n_found > len(lines) else ":"), lines
