@@ -7,6 +7,7 @@ import pytest
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
+from tailwait._viz import basemap
 
 matplotlib.use("Agg")
 
@@ -65,6 +66,42 @@ def crowded():
     places[1:6] = places[0] + rng.normal(0, 0.1, (5, 2))
     sites = pd.DataFrame(places, data.columns, ["lat", "lon"]).assign(name=[f"STATION {n} AIRPORT" for n in range(60)])
     return tw.analyze(data, sites=sites, sources=data.columns[:12], quantile=0.9, rng=0)
+
+
+@pytest.fixture(scope="session")
+def river():
+    """Floods pass gauges g0, g1 and g2 on the Danube; g3 shares the last one's water in the same day."""
+    flows = np.random.default_rng(0).pareto(2.5, (4, 3000))
+    flows[1] += np.roll(flows[0], 2)
+    flows[2] += np.roll(flows[1], 1)
+    flows[3] += flows[2]
+    data = pd.DataFrame(flows.T, pd.date_range("2000", periods=3000), [f"g{n}" for n in range(4)])
+    sites = {
+        "name": ["Ulm", "<i>Kelheim", "Passau", "Linz"],
+        "lat": [48.4, 48.9, 48.6, 48.3],
+        "lon": [10, 11.9, 13.5, 14.3],
+    }
+    return tw.analyze(data, sites=pd.DataFrame(sites, data.columns), quantile=0.95, rng=0)
+
+
+@pytest.fixture(scope="session")
+def grid():
+    """Three rows of cells over the Channel, less one. Rain crosses the first two from west to east, a cell a day."""
+    rng = np.random.default_rng(0)
+    front = rng.pareto(2.5, 1500)
+    cells = {(49 + row, column - 2): (row, column) for row in range(3) for column in range(4) if row + column < 5}
+    data = {
+        f"{lat}_{lon}": (row < 2) * np.roll(front, column) + 0.5 * rng.pareto(2.5, 1500)
+        for (lat, lon), (row, column) in cells.items()
+    }
+    sites = pd.DataFrame(list(cells), list(data), ["lat", "lon"])
+    return tw.analyze(pd.DataFrame(data), sites=sites, quantile=0.95, fdr=0.001, direct=False, rng=0)
+
+
+@pytest.fixture
+def _with_maps():
+    if not basemap.is_installed():
+        pytest.skip("the maps extra is not installed")
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,8 @@
 """The report as a reader meets it, in a real browser."""
 
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -67,7 +69,7 @@ def cell(page, source, target):
 def test_a_reader_explores_the_report(opened, hostile):
     leader, follower, third = HOSTILE_NAMES[:3]
     with opened(hostile) as page:
-        assert f"After an extreme at {leader}, one at {follower} is" in page.inner_text("#findings")
+        assert f"After an extreme at {leader}, {follower} has one" in page.inner_text("#findings")
         for labels in ("#matrix .xtick text", "#matrix .ytick text", "#network .name", "#data td"):
             assert set(HOSTILE_NAMES) <= set(texts(page, labels))
 
@@ -88,22 +90,84 @@ def test_a_reader_explores_the_report(opened, hostile):
         page.click("#reverse")
         assert page.inner_text("#pair-title") == f"{leader} → {third}"
 
+        page.select_option("#rows", "all")
+        page.check("#all-columns")
         page.click("#pairs th button:text-is('AD')")
         assert texts(page, "#pairs td:first-child") == list(hostile.pairs.nlargest(15, "ad")["source"])
         page.fill("#search", "=1+1")
         assert page.inner_text("#count") == "1\N{EN DASH}12 of 12"
         page.fill("#search", f"{follower} <b>x")
         assert texts(page, "#pairs td:first-child") == [leader, follower]
-        page.check("#table-significant")
-        assert texts(page, "#pairs td")[:3] == [leader, follower, "yes, source leads"]
-        assert texts(page, "#pairs td")[3].startswith("< ")
+        page.select_option("#rows", "linked")
+        assert texts(page, "#pairs td")[:3] == [leader, follower, "direct, source leads"]
+        assert texts(page, "#pairs td")[7].startswith("< ")
         page.fill("#search", "nobody")
-        assert page.inner_text("#count") == "No pair matches."
+        assert page.inner_text("#count") == "No pair matches among the linked pairs."
 
         assert page.evaluate(CLASHES) == []
         page.select_option("#layout", "ring")
         page.locator("#network .link").last.dispatch_event("click")
+        page.click("#network-open")
         assert page.inner_text("#pair-title") == f"{leader} → {follower}"
+
+
+@pytest.mark.usefixtures("_with_maps")
+def test_the_first_picture_is_the_direct_links_and_explains_the_rest(opened, river):
+    with opened(replace(river, account=f"/home/ann/<img src=x>.csv: {river.account}")) as page:
+        assert "<img src=x>.csv, 4 series" in page.inner_text("h1")
+        assert page.locator("main svg").first.get_attribute("aria-label") == "Network of links"
+        assert page.get_attribute("#network .rivers", "d")
+        assert "GSHHG" in page.inner_text("footer")
+        assert page.locator("#network .link").count() == len(river.links) == 3
+        assert sorted(texts(page, "#network .name")) == sorted(river.sites["name"])
+
+        assert texts(page, "#pairs th")[2:7] == ["Linked", "Lag (days)", "Followed", "Usually", "Strength"]
+        page.fill("#search", "g2 linz")
+        assert sorted(texts(page, "#pairs td")[:2]) == ["Linz g3", "Passau g2"]
+        assert page.inner_text("#count").endswith("of 1")  # though it is significant in both orders
+        page.fill("#search", "ulm passau")
+        page.click("#pairs td:text('via <i>Kelheim')")
+        assert page.inner_text("#pair-identifiers") == "g0 → g2"
+        assert "<i>Kelheim (g1) explains it" in page.inner_text("#pair-explanation")
+        ring, middle = (
+            page.locator("#network .via").bounding_box(),
+            page.locator("#network .node").nth(1).bounding_box(),
+        )
+        assert ring["x"] + ring["width"] / 2 == pytest.approx(middle["x"] + middle["width"] / 2, abs=1)
+        assert page.locator("#network .picked .link").count() == 3
+        page.click("#pair-legs button >> nth=1")
+        assert page.inner_text("#pair-title") == "<i>Kelheim → Passau"
+        assert page.inner_text("#pair-explanation").startswith("Direct")
+
+        page.click("#network-reset")
+        page.locator("#network .node").first.dispatch_event("click")
+        assert page.locator("#network .indirect").count() == 2
+        page.locator("#network .indirect").first.dispatch_event("click")
+        assert "<i>Kelheim (g1) explains it" in page.inner_text("#network-words")
+        page.click("#network-reset")
+        page.select_option("#network-set", "linked")
+        assert page.locator("#network .link").count() == 6
+        assert page.evaluate(CLASHES) == []
+
+
+def test_a_grid_gets_maps_of_its_cells(opened, grid):
+    with opened(grid, width=375) as page:
+        assert texts(page, "#fields h3") == ["Number of links", "Mean link length (km)", "Earliness (steps)"]
+        picture = page.locator("#fields figure > svg").first
+        picture.scroll_into_view_if_needed()
+        page.wait_for_timeout(100)  # scrolling hides the tip
+        box = picture.bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 2 - 30, box["y"] + box["height"] / 2)
+        assert page.inner_text("#tip:visible").split("\n") == ["50_-1", "Number of links: 7"]
+        assert page.evaluate(CLASHES) == []
+
+
+def test_a_result_in_format_1_gets_a_whole_report(opened):
+    result = tw.load(Path(__file__).parents[1] / "promised" / "format-1")
+    with opened(result) as page:
+        assert page.locator("#network .link").count() == result.network().to_undirected().number_of_edges() > 0
+        assert "Ratio" in texts(page, "#pairs th")
+        assert "direct" not in page.inner_text("#network-section").lower()
 
 
 def test_a_crowded_report_is_legible_on_a_phone_and_zooms(opened, crowded):

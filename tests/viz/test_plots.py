@@ -101,7 +101,8 @@ def test_series_marks_events_on_the_users_scale_and_refuses_other_data():
 def test_network_points_its_arrow_from_the_leader(hostile, layout):
     ax = plot.network(hostile, layout=layout, top=1)
     (arrow,) = ax.patches
-    where = {text.get_text(): text.xy for text in ax.texts} or {SOURCE: (178, 10), TARGET: (181, 11)}
+    where = {text.get_text(): text.xy for text in ax.texts if layout == "ring"}
+    where = where or {SOURCE: (178, 10), TARGET: (181, 11)}
     np.testing.assert_allclose(arrow._posA_posB, [where[SOURCE], where[TARGET]])
     assert ax.get_legend().get_texts()[0].get_text() == "leads"
 
@@ -158,6 +159,7 @@ def test_awkward_results_can_be_drawn(awkward):
         (lambda result: plot.matrix(result, between="groups"), "no tests between groups"),
         (lambda result: plot.matrix(result.pairs), "takes a result, not a DataFrame"),
         (lambda result: plot.sweep(result.pairs), "tailwait.sweep"),
+        (lambda result: plot.network(result, direct=True), "no direct links"),
         (plot.distance, "no distances"),
         (plot.sites, "no coordinates"),
         (plot.waits, "takes a pair"),
@@ -165,7 +167,7 @@ def test_awkward_results_can_be_drawn(awkward):
 )
 def test_mistakes_are_explained(draw, message):
     with pytest.raises(tw.InputError, match=message):
-        draw(tw.analyze(linked(), test="welch"))
+        draw(tw.analyze(linked(), test="welch", direct=False))
 
 
 @pytest.mark.parametrize("values", [[], [np.nan], [0], [1, 1], [1e-300, 0.5], [-3, 0.2], [0.01, 0.02], [2, 1e6]])
@@ -178,8 +180,15 @@ def test_every_scale_has_a_range_and_ticks_inside_it(values):
 
 def test_clustering_puts_linked_series_side_by_side():
     names = pd.Index(list("abcdef"))
-    ends = [(a, b, 50.0 * (i % 2 == j % 2)) for i, a in enumerate(names) for j, b in enumerate(names) if a != b]
-    order = by_cluster(pd.DataFrame(ends, columns=["source", "target", "score"]), names)
+    # The first three overlap for longest, which raises their score alone.
+    ends = [
+        (a, b, 0.2 + 0.5 * (i % 2 == j % 2), 900 if max(i, j) < 3 else 9)
+        for i, a in enumerate(names)
+        for j, b in enumerate(names)
+        if a != b
+    ]
+    pairs = pd.DataFrame(ends, columns=["source", "target", "follows", "score"])
+    order = by_cluster(pairs.assign(usually=0.05, ratio=pairs["follows"] / 0.05, significant=True), names)
     assert set(order[:3]) in ({"a", "c", "e"}, {"b", "d", "f"})
 
 

@@ -3,6 +3,7 @@ import html
 import json
 import re
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,9 @@ def test_the_page_holds_every_pair_to_three_digits(crowded):
 def test_its_curves_are_the_pairs_own(test):
     result = tw.analyze(linked(), test=test, rng=0)
     facts, pairs = unpacked(report_html(findings_of(result)))
-    for curves, source, target in zip(facts["profiles"], pairs["source"], pairs["target"], strict=True):
+    pairs = pairs.iloc[list(map(int, facts["profiles"]))]
+    assert len(pairs) == 6
+    for curves, source, target in zip(facts["profiles"].values(), pairs["source"], pairs["target"], strict=True):
         pair = result.pair(source, target)
         assert curves["sentence"] == repr(pair)
         expected = pair.profile()[["share", "share_null_low", "share_null_high"]].T
@@ -75,7 +78,7 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
     assert "<b>" not in summary
     assert "script>" not in summary
     assert "After an extreme at <b>x</b>, </script> has one" in html.unescape(summary)
-    assert "<td>&lt; 0.0" in summary
+    assert re.search(r"<td>&lt; \d", summary)
 
 
 def test_what_is_left_out_is_said(crowded, monkeypatch):
@@ -87,8 +90,28 @@ def test_what_is_left_out_is_said(crowded, monkeypatch):
     assert (len(facts["sources"]), len(facts["targets"]), len(facts["profiles"])) == (10, 10, 20)
     assert (pairs["source"][0], pairs["target"][0]) == ("id0", "id1")
     assert "10 of 12 sources and the 10 of 60 targets" in prose(page)
-    assert f"the matrix's {len(pairs)} pairs. A saved result's pairs.csv has all 708" in prose(page)
-    assert f"the strongest 20 of {len(pairs)} pairs" in prose(page)
+    assert f"have {len(pairs)} pairs: the matrix's, and other strong links. A saved" in prose(page)
+    assert f"Only 20 of {len(pairs)} pairs" in prose(page)
+
+
+def test_no_folder_of_the_user_is_in_the_page(river):
+    line = "tailwait analyze '/home/ann/my secret/flow.csv' --sites secret/sites.csv --out=secret --checkpoint a/secret"
+    sent = replace(
+        findings_of(river),
+        account=f"/home/ann/my secret/flow.csv: {river.account}",
+        notes=("Skipped in /home/ann/my secret/flow.csv: 3 rows in m3/s.",),
+        command=line,
+    )
+    page = report_html(sent)
+    assert not re.search(r"secret|\bann\b", page.partition("<script")[0] + json.dumps(unpacked(page)[0]))
+    assert "tailwait analyze flow.csv --sites sites.csv --out out --checkpoint checkpoint" in prose(page)
+    assert "Skipped in flow.csv: 3 rows in m3/s." in prose(page)
+
+
+def test_the_notebook_tells_a_same_step_pair_once_and_what_explains_a_pair(river):
+    rows = [re.findall("<td[^>]*>([^<]*)", row) for row in river._repr_html_().split("<tr>")[2:]]
+    assert len({frozenset(row[:2]) for row in rows[:6]}) == 6
+    assert ["Ulm", "Passau", "via &lt;i&gt;Kelheim, source leads", "3 days"] in [row[:4] for row in rows]
 
 
 def test_the_call_repeats_the_run():
@@ -104,12 +127,16 @@ def test_the_call_repeats_the_run():
         (
             {"tail": "lower", "quantile": 0.9},
             "at or below its 0.1 quantile after a series had been at or above",
-            "auto",
+            "automatic",
         ),
         ({"high": 1.5, "low": -0.25}, "at or above 1.5 after a series had been at or below -0.25", "quantile"),
         ({"null": "years", "max_lag": 9}, "for 6 pairs by permuting whole periods of 365.25 steps", "mean gap"),
         ({"null": "local", "block": 40}, "short block of 40 steps", "was chosen for each pair"),
-        ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step"),
+        ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step or later"),
+        ({"timescale": 5}, "up to 5 days for an excess", "mean gap"),
+        ({"trials": 100}, "locked to the starts of the 30 trials", "was chosen for each pair"),
+        ({"given": "c"}, "on its own past, on the drivers (c) and", "counts of events"),
+        ({"direct": False}, "ranked by strength", "direct link"),
         ({"test": "welch"}, "not calibrated", "urrogates"),
     ],
 )

@@ -8,10 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
 
+from tailwait._io.tables.grid import grid_of
 from tailwait._result.findings import Findings
-from tailwait._viz.scales import chosen_column
+from tailwait._viz.scales import chosen_column, values_of
 
 _MOST_FOR_OPTIMAL_ORDER = 200
+_EVEN = 0.9
+"""A Gaussian grid's rows are even to within this."""
+_LEAST_FILLED = 0.2
+"""Land fills more of a grid than this, and stations with rounded coordinates less."""
 
 
 def roles(result: Findings) -> tuple[pd.Index, pd.Index]:
@@ -32,11 +37,13 @@ def spread(pairs: pd.DataFrame, values: np.ndarray, sources: pd.Index, targets: 
     return cells
 
 
-def by_cluster(pairs: pd.DataFrame, names: pd.Index) -> pd.Index:
-    """`names` with strongly linked series side by side."""
+def by_cluster(pairs: pd.DataFrame, names: pd.Index, *, direct_first: bool = False) -> pd.Index:
+    """`names` with strongly linked series side by side. `direct_first` keeps the lines across a ring short."""
     if len(names) < 3:
         return names
-    strength = np.log1p(np.fmax(spread(pairs, pairs[chosen_column(pairs, None)].to_numpy(float), names, names), 0))
+    strength = np.log1p(np.fmax(spread(pairs, values_of(pairs, chosen_column(pairs, None)), names, names), 0))
+    if direct_first and "direct" in pairs:
+        strength += strength.max() * np.nan_to_num(spread(pairs, pairs["direct"].to_numpy(float), names, names))
     mutual = (strength + strength.T)[np.triu_indices(len(names), 1)]
     if not mutual.any():
         return names
@@ -47,6 +54,22 @@ def by_cluster(pairs: pd.DataFrame, names: pd.Index) -> pd.Index:
 def by_group(names: pd.Index, groups: pd.Series) -> pd.Index:
     """`names` with each group together; groups come in the order that they first appear."""
     return names[np.argsort(pd.factorize(groups[names])[0], kind="stable")]
+
+
+def by_community(names: pd.Index, communities: pd.Series) -> pd.Index:
+    """`names` with each community together, in the order of their numbers."""
+    return names[np.argsort(communities[names].cat.codes.to_numpy(), kind="stable")]
+
+
+def repeats(ranked: pd.DataFrame) -> np.ndarray:
+    """The rows that tell another's link again: of a link from lag 0 on in both orders, the follower's or the later."""
+    found = np.zeros(len(ranked), bool)
+    if "lag_low" in ranked:
+        rows = np.flatnonzero(ranked["significant"] & (ranked["lag_low"] == 0))
+        rows = rows[np.argsort(~ranked["leads"].to_numpy(bool)[rows], kind="stable")]
+        ends = pd.factorize(ranked[["source", "target"]].iloc[rows].to_numpy().ravel())[0].reshape(-1, 2)
+        found[rows] = pd.DataFrame(np.sort(ends, axis=1)).duplicated()
+    return found
 
 
 @dataclass(frozen=True)
@@ -64,7 +87,22 @@ class Places:
                 if len(xy):
                     geographic = columns[0] == "lon"
                     return cls(xy.assign(x=_unbroken(xy["x"].to_numpy())) if geographic else xy, geographic)
+        grid = grid_of(result.sites)
+        if grid is not None and grid.shape[1] == grid.select_dtypes("number").shape[1] == 2:
+            return cls(grid.astype(float).set_axis(["y", "x"], axis=1)[["x", "y"]], False)
         return None
+
+    @property
+    def cell(self) -> tuple[float, float] | None:
+        """The width and height of a cell, if the places are those of an even grid, whole or masked."""
+        gaps = [np.diff(np.unique(self.xy[axis])) for axis in "xy"]
+        if min(map(len, gaps)) < 1 or len(self.xy) <= sum(map(len, gaps)) + 2 or self.xy.duplicated().any():
+            return None
+        if any(between.min() < _EVEN * np.median(between) for between in gaps):
+            return None
+        width, height = (float(np.median(between)) for between in gaps)
+        filled = len(self.xy) / ((gaps[0].sum() / width + 1) * (gaps[1].sum() / height + 1))
+        return (width, height) if filled >= _LEAST_FILLED else None
 
     @property
     def aspect(self) -> float:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import pandas as pd
 
+from tailwait._result import story
 from tailwait._result.findings import Findings
 from tailwait._result.story import labels
 from tailwait._text import printable
 
-__all__ = ["groups", "labels", "shortened"]
+__all__ = ["communities", "groups", "labels", "shortened"]
 
 _LONGEST = 32
 
@@ -25,3 +26,12 @@ def groups(result: Findings) -> pd.Series | None:
     if result.sites is None or "group" not in result.sites or result.sites["group"].isna().all():
         return None
     return result.sites["group"].astype(object).map(lambda group: "no group" if pd.isna(group) else printable(group))
+
+
+def communities(result: Findings) -> pd.Series | None:
+    """By series: its community as the findings number it, if the series divide into any."""
+    member = story.communities(result)
+    if member.max() < 2:
+        return None
+    titles = [*(f"community {number + 1}" for number in range(member.max())), "in none"]
+    return pd.Series(pd.Categorical.from_codes((member - 1) % len(titles), pd.Index(titles)), member.index)

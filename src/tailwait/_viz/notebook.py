@@ -7,5 +7,5 @@ from tailwait._viz import page
 
 
 def result_html(result: Findings) -> str:
-    rows = page.pair_rows(result, page.labelled(result, result.top(8)), 8)
-    return page.render("notebook.html", words=page.words(result, 3), rows=rows, n_pairs=len(result.pairs))
+    rows = page.pair_rows(result, page.labelled(result, result.top(16)), 8)
+    return page.render("notebook.html", parts=page.parts(result, 3), rows=rows, n_pairs=len(result.pairs))

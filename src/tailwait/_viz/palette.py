@@ -6,4 +6,4 @@ DIVERGING = ("#053061", "#2166ac", "#67a9cf", "#d1e5f0", "#fdfdfd", "#fddbc7", "
 # Okabe and Ito's set, without its yellow, which is faint on white.
 CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 BLUE, RED = CATEGORIES[:2]
-INK, GREY, PALE = "#222222", "#767676", "#d9d9d9"
+INK, SLATE, GREY, PALE = "#222222", "#44505c", "#767676", "#d9d9d9"

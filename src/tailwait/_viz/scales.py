@@ -10,6 +10,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._options import position
 from tailwait._result.findings import Findings
+from tailwait._result.tables import strength_of
 from tailwait._viz.palette import DIVERGING, SEQUENTIAL
 
 # Each scale's function and its inverse. "log1p" is the paper's log(1 + x), which has a place for zero.
@@ -32,7 +33,15 @@ class Statistic:
 
 
 STATISTICS = {
-    "score": Statistic("Score", "The weight of evidence for a link, by which pairs are ranked.", "log1p", notable=30),
+    "strength": Statistic(
+        "Strength",
+        "The share of the source's events that the link adds a target event to, or takes one from."
+        " It ranks the pairs, and does not grow with the length of the record.",
+        notable=0.05,
+    ),
+    "score": Statistic(
+        "Score", "The weight of evidence for a link. It grows with the length of the record.", "log1p", notable=30
+    ),
     "ratio": Statistic(
         "Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1, 4
     ),
@@ -69,7 +78,9 @@ STATISTICS = {
 def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
     """Check a user's choice of statistic; by default it is the one that ranks the pairs."""
     if name is None:
-        return "score" if "score" in pairs else "ad"
+        return "strength" if "score" in pairs else "ad"
+    if name == "strength":
+        return name
     if name in STATISTICS and name not in pairs:
         known = ", ".join(column for column in STATISTICS if column in pairs)
         raise InputError(f"This result has no '{name}'. It has: {known}.")
@@ -79,6 +90,8 @@ def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
 
 def describe(result: Findings, name: str) -> Statistic:
     statistic = STATISTICS.get(name, Statistic(name))
+    if name == "strength" and "follows" not in result.pairs:
+        return replace(statistic, meaning="Here, the Kolmogorov-Smirnov distance of each significant pair.")
     return replace(statistic, title=f"{statistic.title} ({step_unit(result)})") if statistic.in_steps else statistic
 
 
@@ -90,7 +103,7 @@ def step_unit(result: Findings) -> str:
 
 def values_of(pairs: pd.DataFrame, name: str) -> np.ndarray:
     """A column as floats, NaN where it has no meaning."""
-    values = pairs[name].to_numpy(float)
+    values = (strength_of(pairs) if name == "strength" else pairs[name]).to_numpy(float)
     hidden = name in STATISTICS and STATISTICS[name].links_only
     return np.where(pairs["significant"].to_numpy(bool), values, np.nan) if hidden else values
 

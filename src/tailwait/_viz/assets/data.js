@@ -54,10 +54,43 @@ class Pairs {
     return this.ranks.get(this.key(source, target));
   }
 
+  /** Of the two orders of two series, the one that leads, or else the stronger. */
+  stronger(one, other) {
+    const both = [this.find(one, other), this.find(other, one)].filter((pair) => pair !== undefined);
+    return both.sort((a, b) => this.get("leads", b) - this.get("leads", a) || a - b)[0];
+  }
+
   title(pair) {
     return this.ends(pair)
       .map((series) => this.facts.labels[series])
       .join(" → ");
+  }
+
+  /** A series' name, and its identifier if that is something else. */
+  called(series) {
+    const [label, id] = [this.facts.labels[series], this.identifier(series)];
+    return id ? `${label} (${id})` : label;
+  }
+
+  identifier(series) {
+    const [label, id] = [this.facts.labels[series], this.facts.identifiers[series]];
+    return label === id || label.endsWith(`(${id})`) ? "" : id;
+  }
+
+  /** What explains an indirect pair: its name, and its number unless it is a driver from outside the data. */
+  via(pair) {
+    const name = this.get("via", pair);
+    const series = this.facts.names.indexOf(name);
+    return name === null ? null : series < 0 ? { label: name } : { label: this.facts.labels[series], series };
+  }
+
+  /** Whether a significant pair is direct, in a sentence; empty if that was not asked. */
+  explanation(pair) {
+    if (!this.has("direct") || !this.get("significant", pair)) return "";
+    if (this.get("direct", pair)) return "Direct: the other series do not explain the link between these two.";
+    const via = this.via(pair);
+    if (!via) return "Not shown to be direct, though no one series explains it.";
+    return `Indirect: of the other series, ${via.series === undefined ? via.label : this.called(via.series)} explains it best.`;
   }
 
   /** A value as a reader should see it. */
@@ -65,11 +98,14 @@ class Pairs {
     const value = this.get(name, pair);
     if (name === "significant") {
       if (this.get("q", pair) === null) return "untested";
-      return value ? (this.get("leads", pair) ? "yes, source leads" : "yes") : "no";
+      if (!value) return "no";
+      const kind = this.get("direct", pair) ? "direct" : this.via(pair) ? `via ${this.via(pair).label}` : "yes";
+      return this.get("leads", pair) ? `${kind}, source leads` : kind;
     }
     if (value === null) return "";
     if (name === "source" || name === "target") return this.facts.labels[value];
     if (name === "lag_low") return [...new Set([value, this.get("lag_high", pair)])].map(number).join("–");
+    if (name === "follows" || name === "usually") return percent(value);
     if (name === "p" || name === "q") return (this.get("p_bound", pair) ? "< " : "") + number(value);
     return typeof value === "string" ? value : number(value);
   }
@@ -80,7 +116,10 @@ class Pairs {
     const words = {
       source: "Source",
       target: "Target",
-      significant: "Significant",
+      significant: "Linked",
+      follows: "Followed",
+      usually: "Usually",
+      strength: "Strength",
       lag_low: `Lag (${unit})`,
       ratio: "Ratio",
       score: "Score",
@@ -108,7 +147,7 @@ class Pairs {
   }
 
   showTip(event, pair, also = "q") {
-    const values = this.values([...new Set([also, "significant", "q", "lag_low", "ratio"])], pair);
+    const values = this.values([...new Set([also, "significant", "lag_low", "follows", "usually", "ratio", "q"])], pair);
     const lines = values.map(([heading, text]) => `${heading}: ${text}`);
     showTip(event, this.title(pair), lines);
   }

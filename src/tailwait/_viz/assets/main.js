@@ -1,5 +1,7 @@
 // Builds the views, and keeps them on the same pair and the right width.
 
+const NARROWEST = 200;
+
 function start(pairs) {
   const network = new Network(pairs, choose);
   const [matrix, panel] = pairs.length ? [new Matrix(pairs, choose), new PairPanel(pairs, choose)] : [];
@@ -12,19 +14,28 @@ function start(pairs) {
     hideTip();
     matrix.mark(pair);
     panel.draw(pair);
+    network.select(pair);
     const { top } = byId("pair").getBoundingClientRect();
     if (top < -200 || top > innerHeight - 300) byId("pair").scrollIntoView({ behavior: "smooth" });
   }
 
   // A phone also reports a resize when its address bar slides away.
   function fit() {
-    if (width === document.body.clientWidth) return;
+    // A window that is being hidden or printed can pass through a width too small to draw in.
+    if (width === document.body.clientWidth || document.body.clientWidth < NARROWEST) return;
     width = document.body.clientWidth;
     matrix?.draw();
     panel?.draw(chosen);
     network.draw();
+    drawFields(pairs);
   }
 
+  if (panel) {
+    byId("locate").onclick = () => {
+      network.select(chosen);
+      byId("network-section").scrollIntoView({ behavior: "smooth" });
+    };
+  }
   matrix?.mark(chosen);
   fit();
   addEventListener("resize", fit);

@@ -1,15 +1,8 @@
 // The source-by-target matrix. Zooming picks a range of rows and columns, which are then drawn afresh.
 
-const WARPS = { linear: (value) => value, log: Math.log, log1p: Math.log1p };
-const ORDER_NAMES = { group: "by group", cluster: "by cluster", input: "as in the input" };
+const ORDER_NAMES = { group: "by group", community: "by community", cluster: "by cluster", input: "as in the input" };
 const SMALLEST_FONT = 7;
 const SMALLEST_DOTTED_CELL = 6;
-
-/** A value's place on a statistic's colour scale, from 0 to 1. */
-function shade(value, { warp, low, high }) {
-  const warped = WARPS[warp];
-  return (warped(clamp(value, low, high)) - warped(low)) / (warped(high) - warped(low));
-}
 
 class Matrix {
   constructor(pairs, choose) {
@@ -19,7 +12,7 @@ class Matrix {
     const titles = Object.entries(statistics).map(([name, { title }]) => [name, title]);
     fillSelect("statistic", titles);
     fillSelect("order", Object.keys(orders).map((name) => [name, ORDER_NAMES[name]]));
-    if (!pairs.has("score")) byId("statistic").value = "ad";
+    byId("statistic").value = pairs.facts.ranking;
     byId("statistic").onchange = byId("matrix-significant").onchange = () => this.draw();
     byId("order").onchange = byId("zoom-out").onclick = () => {
       this.arrange();
@@ -91,7 +84,8 @@ class Matrix {
         if (pair === undefined || (hideOthers && !pairs.get("significant", pair))) return null;
         const value = pairs.get(name, pair);
         const tone = value === null ? null : shade(value, statistic);
-        if (dotted && pairs.get(name === "lead" ? "leads" : "significant", pair)) dots.push({ x, y, tone });
+        const direct = name !== "lead" && pairs.get("direct", pair);
+        if (dotted && pairs.get(name === "lead" ? "leads" : "significant", pair)) dots.push({ x, y, tone, direct });
         return tone;
       }),
     );
@@ -104,10 +98,7 @@ class Matrix {
   }
 
   key(statistic) {
-    byId("scale").style.backgroundImage = `linear-gradient(to right, ${statistic.colours})`;
-    byId("scale").replaceChildren(
-      ...statistic.ticks.map((tick) => element("span", number(tick), { style: `left: ${100 * shade(tick, statistic)}%` })),
-    );
+    drawScale(byId("scale"), statistic);
     byId("meaning").textContent = statistic.meaning;
   }
 
@@ -118,7 +109,13 @@ class Matrix {
       x: dots.map(({ x }) => x),
       y: dots.map(({ y }) => y),
       mode: "markers",
-      marker: { color, size: clamp(this.size.cell / 4.5, 2, 7) },
+      marker: {
+        color,
+        size: dots.map(({ direct }) => clamp(this.size.cell / 5, 2, 7) * (direct ? 2.4 : 1)),
+        symbol: dots.map(({ direct }) => (direct ? "diamond" : "circle")),
+        opacity: 1,
+        line: { width: 0 },
+      },
       hoverinfo: "skip",
     };
   }
@@ -194,9 +191,11 @@ class Matrix {
   /** The runs of one group in `series`, when the order is by group. */
   blocks(series) {
     const blocks = [];
-    if (byId("order").value !== "group") return blocks;
+    const { groups, communities } = this.pairs.facts;
+    const member = { group: groups, community: communities }[byId("order").value];
+    if (!member) return blocks;
     series.forEach((one, place) => {
-      const group = this.pairs.facts.groups[one];
+      const group = member[one];
       if (blocks.at(-1)?.group === group) blocks.at(-1).last = place;
       else blocks.push({ group, first: place, last: place });
     });
@@ -227,12 +226,13 @@ class Matrix {
 
   hint(name) {
     const dot = name === "lead" ? "the source clearly leads" : `the pair is significant by ${this.pairs.facts.test}`;
+    const diamond = name !== "lead" && this.pairs.facts.links?.length ? ", and a diamond that it is direct too" : "";
     const groups = this.blockTitles().length ? [] : this.blocks(this.rows).map(({ group }) => group);
     return [
-      this.size.cell >= SMALLEST_DOTTED_CELL && `A dot means that ${dot}.`,
+      this.size.cell >= SMALLEST_DOTTED_CELL && `A dot means that ${dot}${diamond}.`,
       "Grey cells have no value to show. Click a cell to see its pair.",
       this.crowded() && "Only some names fit: drag across a region to zoom in.",
-      groups.length && `Groups, from the top: ${groups.join(", ")}.`,
+      groups.length && `Blocks, from the top: ${groups.join(", ")}.`,
     ]
       .filter(Boolean)
       .join(" ");

@@ -1,4 +1,4 @@
-// The significant links, on a map of the sites or around a ring.
+// The direct links, or all linked pairs, on a map of the sites or around a ring.
 
 const LINK_COUNTS = [20, 50, 100, 200, 500, 1000];
 const MOST_LABELS = 150;
@@ -9,100 +9,191 @@ const MARKERS = [
   "M0,-5L5,0L0,5L-5,0z",
   "M0,5L4.6,-3.6H-4.6z",
 ];
+const MOST_INDIRECT = 30;
+const ARROW = "M-9,-1H1V-4L9,0L1,4V1H-9z";
+const LINE = "M-9,-1H9V1H-9z";
+// How each kind of link looks. `colour` is a place among the categories, or the name of a grey.
+const LINK_KINDS = {
+  leads: { words: "from the series that leads", colour: 1, key: ARROW },
+  level: { words: "no clear leader", colour: "slate", key: LINE },
+  suppresses: { words: "suppression", colour: 0, key: "M-9,-1H7V-4H9V4H7V1H-9z" },
+  indirect: { words: "not direct", colour: "grey", key: "M-9,-1h4v2h-4zM-2,-1h4v2h-4zM5,-1h4v2h-4z", dashes: "4 4" },
+};
 
+/** A link has two `ends`, a `kind`, whether it is `directed`, and the `pair` that tells most about it. */
 class Network {
   constructor(pairs, choose) {
-    const { places, groups, names } = pairs.facts;
-    Object.assign(this, { pairs, choose, focus: null, links: undirected(pairs), groups: [...new Set(groups)] });
+    const { places, groups, communities } = pairs.facts;
+    Object.assign(this, { pairs, choose, focus: null, selected: null, marks: groups ?? communities });
+    this.groups = [...new Set(this.marks)].sort(new Intl.Collator("en", { numeric: true }).compare);
     if (this.groups.length > 20) this.groups = [];
+    this.sets = { direct: directLinks(pairs), linked: linkedPairs(pairs) };
     fillSelect("layout", [["map", "map"], ["ring", "ring"]]);
     byId("layout").value = places?.distinct ? "map" : "ring";
     byId("layout-choice").hidden = !places;
-    const counts = LINK_COUNTS.filter((n) => n < this.links.length).map((n) => [n, `strongest ${count(n)}`]);
-    if (this.links.length <= LINK_COUNTS.at(-1)) counts.push([this.links.length, `all ${count(this.links.length)}`]);
-    fillSelect("links", counts);
-    byId("links").value = (counts.find(([n]) => n >= Math.min(1.5 * names.length, 200)) ?? counts.at(-1))[0];
-    byId("links-choice").hidden = counts.length < 2;
-    byId("leads-choice").hidden = !this.links.some((pair) => pairs.get("leads", pair));
+    fillSelect("network-set", [["direct", "direct links"], ["linked", "all linked pairs"]]);
+    byId("network-set").value = this.sets.direct.length ? "direct" : "linked";
+    byId("set-choice").hidden = !this.sets.direct.length;
+    byId("network-set").onchange = () => {
+      this.offerCounts();
+      this.draw();
+    };
     for (const id of ["layout", "links", "leads-only"]) byId(id).onchange = () => this.draw();
+    byId("network-open").onclick = () => choose(this.selected);
+    byId("network-reset").onclick = () => {
+      this.focus = null;
+      this.select(null);
+    };
+    this.offerCounts();
+  }
+
+  get isDirect() {
+    return byId("network-set").value === "direct";
+  }
+
+  get links() {
+    return this.sets[byId("network-set").value];
+  }
+
+  /** Direct links are all drawn at first; of the far more numerous linked pairs, a few for each series. */
+  offerCounts() {
+    const { links } = this;
+    const counts = LINK_COUNTS.filter((n) => n < links.length).map((n) => [n, `strongest ${count(n)}`]);
+    if (links.length <= LINK_COUNTS.at(-1)) counts.push([links.length, `all ${count(links.length)}`]);
+    const wanted = this.isDirect ? Infinity : 1.5 * this.pairs.facts.names.length;
+    fillSelect("links", counts);
+    byId("links").value = (counts.find(([n]) => n >= wanted) ?? counts.at(-1))[0];
+    byId("links-choice").hidden = counts.length < 2;
+    byId("leads-choice").hidden = !links.some((link) => link.directed);
+    if (byId("leads-choice").hidden) byId("leads-only").checked = false;
+  }
+
+  /** Pick out a pair and whatever explains it; or nothing, for null or a pair that is not linked. */
+  select(pair) {
+    this.selected = pair !== null && this.pairs.get("significant", pair) ? pair : null;
+    hideTip();
+    this.draw();
   }
 
   draw() {
-    const { pairs } = this;
-    const wanted = this.links.filter(
-      (pair) =>
-        (!byId("leads-only").checked || pairs.get("leads", pair)) &&
-        (this.focus === null || pairs.ends(pair).includes(this.focus)),
-    );
+    const { pairs, focus, selected } = this;
+    const passes = ({ ends, directed }) =>
+      (!byId("leads-only").checked || directed) && (focus === null || ends.includes(focus));
+    const wanted = this.links.filter(passes);
     const strongest = wanted.slice(0, Number(byId("links").value));
+    const beside = focus === null || !this.isDirect ? [] : this.sets.linked.filter(passes);
+    const indirect = beside.filter(({ pair }) => !pairs.get("direct", pair)).slice(0, MOST_INDIRECT);
+    const picked = this.picked();
     byId("network").replaceChildren();
-    const svg = draw(byId("network"), "svg", { role: "img", "aria-label": "Network of significant links" });
-    const layout = (byId("layout").value === "map" ? mapLayout : ringLayout)(svg, pairs, strongest);
-    const shown = strongest.filter((pair) => pairs.ends(pair).every((series) => layout.points.has(series)));
-    for (let rank = shown.length - 1; rank >= 0; rank--) this.link(svg, layout, shown[rank], rank / shown.length);
+    const svg = draw(byId("network"), "svg", { role: "img", "aria-label": "Network of links" });
+    const layout = (byId("layout").value === "map" ? mapLayout : ringLayout)(svg, pairs, [...picked, ...strongest]);
+    const placed = (links) => links.filter(({ ends }) => ends.every((series) => layout.points.has(series)));
+    const shown = placed(strongest);
+    const rest = draw(svg, "g", { opacity: picked.length ? 0.3 : 1 });
+    const dashed = placed(indirect).map((link) => ({ ...link, kind: "indirect", directed: false }));
+    for (const link of dashed) this.link(rest, layout, link, 1.2);
+    const thickest = layout.points.size > MOST_LABELS ? 1.6 : 3;
+    for (let rank = shown.length - 1; rank >= 0; rank--) {
+      this.link(rest, layout, shown[rank], thickest * (1 - 0.6 * Math.sqrt(rank / shown.length)));
+    }
+    for (const link of placed(picked)) this.link(draw(svg, "g", { class: "picked" }), layout, link, 3);
+    const via = selected === null ? undefined : layout.points.get(pairs.via(selected)?.series);
+    if (via) draw(svg, "circle", { class: "via", cx: via[0], cy: via[1], r: 10 });
     for (const [series, point] of layout.points) this.node(svg, series, point, layout.points.size);
-    const lacking = layout.name(shown);
-    this.key(shown);
-    const at = this.focus === null ? "" : ` at ${pairs.facts.labels[this.focus]}`;
+    const lacking = layout.name(placed([...picked, ...strongest]));
+    this.key([...shown, ...dashed, ...picked], via);
+    this.caption();
+    const at = focus === null ? "" : ` at ${pairs.called(focus)}`;
+    const drawn = `${this.isDirect ? "Direct links" : "Linked pairs"} drawn${at}: ${count(shown.length)} of`;
     byId("network-hint").textContent = [
       this.links.length
-        ? `Links drawn${at}: ${count(shown.length)} of ${count(wanted.length)}, strongest first.
-           A link that holds both ways counts once. Click a link to see its pair, or a point for its links alone
-           (again for all).`
+        ? `${drawn} ${count(wanted.length)}; the stronger are thicker. Click a line to read about it, or a point for
+           its own links${this.isDirect ? " and its indirect pairs" : ""}.`
         : "No link is significant.",
       ...lacking,
     ].join(" ");
   }
 
-  link(svg, layout, pair, weakness) {
-    const { pairs } = this;
-    const leads = pairs.get("leads", pair);
-    const [from, to] = pairs.ends(pair).map((series) => layout.points.get(series));
-    const bend = layout.bend(from, to);
+  /** The selected pair, and for an indirect one the two links to the series that explains it. */
+  picked() {
+    const { pairs, selected } = this;
+    if (selected === null) return [];
+    const between = (ends) =>
+      [...(this.isDirect ? this.sets.direct : []), ...this.sets.linked].find((link) =>
+        ends.every((series) => link.ends.includes(series)),
+      );
+    const [ends, via] = [pairs.ends(selected), pairs.via(selected)?.series];
+    if (!pairs.has("direct") || pairs.get("direct", selected)) return [between(ends)];
+    const legs = via === undefined ? [] : ends.map((end) => between([end, via])).filter(Boolean);
+    return [...legs, { ends, pair: selected, kind: "indirect", directed: false, bow: 0.15 }];
+  }
+
+  caption() {
+    const { pairs, selected } = this;
+    const sentence = () => pairs.facts.profiles[selected]?.sentence ?? `${pairs.title(selected)}.`;
+    byId("network-words").textContent = selected === null ? "" : `${sentence()} ${pairs.explanation(selected)}`;
+    byId("network-open").hidden = selected === null;
+    byId("network-caption").hidden = selected === null && this.focus === null;
+  }
+
+  link(parent, layout, { ends, kind, directed, pair, bow }, width) {
+    const [from, to] = ends.map((series) => layout.points.get(series));
+    const bend = layout.bend(from, to, bow ?? 0.08);
     const turn = Math.atan2(to[1] - bend[1], to[0] - bend[0]);
+    // A head shrinks with a short link, or it would be all that shows.
+    const head = clamp(Math.hypot(to[0] - from[0], to[1] - from[1]) / 2.2, 4, 5 + 2 * width);
     const back = (by, aside = 0) => [
       to[0] - by * Math.cos(turn) - aside * Math.sin(turn),
       to[1] - by * Math.sin(turn) + aside * Math.cos(turn),
     ];
-    const colour = leads ? pairs.facts.colours.categories[1] : pairs.facts.colours.grey;
-    const link = draw(svg, "g", { class: "link", opacity: leads ? 0.85 : 0.6 });
-    const d = `M${from}Q${bend} ${leads ? back(10) : to}`;
-    draw(link, "path", { d, fill: "none", stroke: "transparent", "stroke-width": 8 });
-    draw(link, "path", { d, fill: "none", stroke: colour, "stroke-width": 2.6 - 1.9 * Math.sqrt(weakness) });
-    if (leads) draw(link, "path", { d: `M${back(4)}L${back(13, 3.5)}L${back(13, -3.5)}z`, fill: colour });
-    link.onmousemove = (event) => pairs.showTip(event, pair);
+    const stroke = this.colour(kind);
+    const link = draw(parent, "g", { class: `link ${kind}` });
+    const d = `M${from}Q${bend} ${directed ? back(2 + head) : to}`;
+    const dashes = LINK_KINDS[kind].dashes ?? "none";
+    draw(link, "path", { d, fill: "none", stroke: "transparent", "stroke-width": 9 });
+    draw(link, "path", { d, fill: "none", stroke, "stroke-width": width, "stroke-dasharray": dashes });
+    if (directed) {
+      const [left, right] = [0.45, -0.45].map((side) => back(3 + head, side * head));
+      const tip = kind === "suppresses" ? [-0.45, 0.45].map((side) => back(head, side * head)).join("L") : back(3);
+      draw(link, "path", { d: `M${tip}L${left}L${right}z`, fill: stroke });
+    }
+    if (pair === undefined) return;
+    link.onmousemove = (event) => this.pairs.showTip(event, pair);
     link.onmouseleave = hideTip;
-    link.onclick = () => this.choose(pair);
+    link.onclick = () => this.select(pair === this.selected ? null : pair);
+  }
+
+  colour(kind) {
+    const { colours } = this.pairs.facts;
+    return colours.categories[LINK_KINDS[kind].colour] ?? colours[LINK_KINDS[kind].colour];
   }
 
   node(svg, series, point, nNodes) {
-    const { labels, groups } = this.pairs.facts;
-    const size = series === this.focus ? 1.7 : nNodes > MOST_LABELS ? 0.7 : 1;
+    const size = series === this.focus ? 1.7 : nNodes > MOST_LABELS ? 0.6 : svg.clientWidth < 500 ? 0.75 : 1;
+    const mark = this.marks?.[series];
     const node = draw(svg, "g", { class: "node", transform: `translate(${point}) scale(${size})` });
     draw(node, "circle", { r: 8, fill: "transparent" });
-    draw(node, "path", this.marker(groups?.[series]));
-    node.onmousemove = (event) => showTip(event, labels[series], groups ? [groups[series]] : []);
+    draw(node, "path", this.marker(mark));
+    node.onmousemove = (event) => showTip(event, this.pairs.called(series), mark ? [mark] : []);
     node.onmouseleave = hideTip;
     node.onclick = () => {
       this.focus = this.focus === series ? null : series;
-      hideTip();
-      this.draw();
+      this.select(null);
     };
   }
 
   marker(group) {
     const { categories, ink } = this.pairs.facts.colours;
     const n = this.groups.indexOf(group);
-    const fill = n < 0 ? ink : categories[n % categories.length];
+    const fill = n >= 0 ? categories[n % categories.length] : ink;
     return { d: MARKERS[Math.max(n, 0) % MARKERS.length], fill, stroke: "white", "stroke-width": 0.6 };
   }
 
-  key(shown) {
-    const { categories, grey } = this.pairs.facts.colours;
-    const kinds = new Set(shown.map((pair) => Boolean(this.pairs.get("leads", pair))));
+  key(links, via) {
+    const kinds = Object.entries(LINK_KINDS).filter(([kind]) => links.some((link) => link.kind === kind));
     const entries = [
-      kinds.has(true) && ["leads", { d: "M-9,-1H1V-4L9,0L1,4V1H-9z", fill: categories[1] }],
-      kinds.has(false) && ["no clear leader", { d: "M-9,-1H9V1H-9z", fill: grey }],
+      ...kinds.map(([kind, { words, key }]) => [words, { d: key, fill: this.colour(kind) }]),
+      via && ["explains the pair", { class: "via", d: MARKERS[0] }],
       ...this.groups.map((group) => [group, this.marker(group)]),
     ];
     byId("network-key").replaceChildren(
@@ -116,13 +207,35 @@ class Network {
   }
 }
 
-/** One pair for each two linked series, strongest first, turned so that a leader is the source. */
-function undirected(pairs) {
+const kindOf = (directed, suppresses) => (suppresses ? "suppresses" : directed ? "leads" : "level");
+
+/** Straight, unless the same two series have a link each way. */
+function directLinks(pairs) {
+  const links = pairs.facts.links ?? [];
+  const present = new Set(links.map(([source, target]) => pairs.key(source, target)));
+  return links.map(([source, target, directed, sign]) => {
+    const own = pairs.find(source, target);
+    const told = directed && own !== undefined && pairs.get("significant", own);
+    return {
+      ends: [source, target],
+      kind: kindOf(directed, sign < 0),
+      directed,
+      pair: told ? own : pairs.stronger(source, target),
+      bow: present.has(pairs.key(target, source)) ? 0.12 : 0,
+    };
+  });
+}
+
+/** One for each two linked series, strongest first, turned so that a leader is the source. */
+function linkedPairs(pairs) {
   const links = new Map();
   for (let pair = 0; pair < pairs.length; pair++) {
     if (!pairs.get("significant", pair)) continue;
     const key = pairs.key(...pairs.ends(pair).sort((a, b) => a - b));
-    if (!links.has(key) || pairs.get("leads", pair)) links.set(key, pair);
+    const suppresses = (pairs.get("ratio", pair) ?? 1) < 1;
+    const directed = Boolean(pairs.get("leads", pair)) && !suppresses;
+    if (links.has(key) && (links.get(key).directed || !directed)) continue;
+    links.set(key, { ends: pairs.ends(pair), kind: kindOf(directed, suppresses), directed, pair });
   }
   return [...links.values()];
 }

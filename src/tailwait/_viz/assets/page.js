@@ -24,6 +24,12 @@ function number(value) {
   return Math.abs(value) >= 1000 ? count(value) : String(value);
 }
 
+/** Only certainty is 100%. */
+function percent(share) {
+  const rounded = Number((100 * share).toPrecision(2));
+  return rounded === 100 && share < 1 ? "over 99%" : `${rounded}%`;
+}
+
 const ruler = document.createElement("canvas").getContext("2d");
 
 function textWidth(text, size) {

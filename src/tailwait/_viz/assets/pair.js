@@ -1,12 +1,12 @@
 // The panel on one pair: its sentence, its two plots and its values.
 
-const PAIR_VALUES = `significant q p lag_low ratio score lead lead_q null n_waits mean_wait mean_baseline
+const PAIR_VALUES = `significant q p lag_low follows usually strength ratio score lead lead_q null n_waits mean_wait mean_baseline
   ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
 const LONGEST_LINEAR = 48;
 
 class PairPanel {
   constructor(pairs, choose) {
-    this.pairs = pairs;
+    Object.assign(this, { pairs, choose });
     byId("reverse").onclick = () => choose(this.reverse);
   }
 
@@ -16,6 +16,12 @@ class PairPanel {
     this.reverse = pairs.find(...pairs.ends(pair).reverse());
     byId("reverse").hidden = this.reverse === undefined;
     byId("pair-title").textContent = pairs.title(pair);
+    const ends = pairs.ends(pair);
+    const renamed = ends.some((series) => pairs.identifier(series));
+    byId("pair-identifiers").textContent = renamed ? ends.map((series) => pairs.facts.identifiers[series]).join(" → ") : "";
+    byId("pair-explanation").textContent = pairs.explanation(pair);
+    byId("pair-legs").replaceChildren(...this.legs(pair));
+    byId("locate").hidden = !pairs.get("significant", pair);
     byId("pair-sentence").textContent = profile?.sentence ?? "";
     byId("pair-values").replaceChildren(
       ...pairs.values(PAIR_VALUES, pair).map(([heading, text]) => {
@@ -29,11 +35,23 @@ class PairPanel {
     if (profile?.edges) this.plot(pair, profile);
   }
 
+  /** Buttons for the pairs that join each end to the series that explains them: a middle link, or a common source. */
+  legs(pair) {
+    const { pairs } = this;
+    const via = pairs.via(pair)?.series;
+    if (via === undefined) return [];
+    return pairs
+      .ends(pair)
+      .map((end) => pairs.stronger(end, via))
+      .filter((leg) => leg !== undefined)
+      .map((leg) => element("button", pairs.title(leg), { onclick: () => this.choose(leg) }));
+  }
+
   hint(pair, profile) {
     const { names, profiles, nSurrogates } = this.pairs.facts;
     if (!profile) {
       const ends = this.pairs.ends(pair).map((series) => JSON.stringify(names[series]));
-      return `To stay small, this page has plots for the strongest ${count(profiles.length)} pairs only.
+      return `To stay small, this page has plots for ${count(Object.keys(profiles).length)} pairs only.
         In Python: result.pair(${ends.join(", ")}).plot()`;
     }
     if (!profile.edges) return "";
@@ -71,7 +89,9 @@ class PairPanel {
     });
 
     const shares = scaled(share[0], 10);
-    this.chart("waits", "Wait", xaxis, { range: [0, 102], ticksuffix: "%", dtick: 25 }, [
+    const top = Math.max(...share.flat()) / 10;
+    const range = top > 40 ? { range: [0, 102], dtick: 25 } : { rangemode: "tozero" };
+    this.chart("waits", "Wait", xaxis, { ...range, ticksuffix: "%" }, [
       ...band(share, 10),
       { ...stairs(shares), line: { shape: "hv", color: categories[0], width: 2 } },
       { ...points(shares, "%"), mode: "markers", marker: { color: categories[0], opacity: 0 } },

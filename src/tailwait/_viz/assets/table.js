@@ -1,25 +1,47 @@
 // The sortable, searchable table of pairs, a page at a time.
 
 const PAGE = 15;
-const TABLE_COLUMNS = "source target significant q lag_low ratio score lead n_waits ad ks mmd t chi distance".split(" ");
+const ALL_COLUMNS = `source target significant lag_low follows usually strength q distance ratio score lead n_waits
+  mean_wait mean_baseline ad ks mmd t chi`.split(/\s+/);
 const WORDY = new Set(["source", "target", "significant"]);
 const SMALL_FIRST = new Set(["source", "target", "q", "lag_low", "t", "distance"]);
 
 class Table {
   constructor(pairs, choose) {
-    Object.assign(this, { pairs, choose, columns: pairs.headings(TABLE_COLUMNS), sorted: pairs.all() });
-    byId("pairs").tHead.rows[0].append(...this.columns.map(([name, heading]) => this.header(name, heading)));
-    byId("search").oninput = byId("table-significant").onchange = () => this.filter();
+    Object.assign(this, { pairs, choose, sorted: pairs.all() });
+    const direct = new Set(directLinks(pairs).map(({ pair }) => pair));
+    const choices = [
+      ["linked", "linked pairs", (pair) => pairs.get("significant", pair) && !pairs.get("repeat", pair)],
+      ["direct", "direct links", (pair) => direct.has(pair)],
+    ].filter(([, , test]) => this.sorted.some(test));
+    choices.push(["all", "every ordered pair", () => true]);
+    this.tests = new Map(choices.map(([value, , test]) => [value, test]));
+    fillSelect("rows", choices);
+    this.headers = new Map(pairs.headings(ALL_COLUMNS).map(([name, heading]) => [name, this.header(name, heading)]));
+    this.chooseColumns();
+    byId("all-columns").onchange = () => {
+      this.chooseColumns();
+      this.draw(this.start);
+    };
+    byId("search").oninput = byId("rows").onchange = () => this.filter();
     byId("previous").onclick = () => this.draw(this.start - PAGE);
     byId("next").onclick = () => this.draw(this.start + PAGE);
     this.filter();
+  }
+
+  chooseColumns() {
+    const { pairs } = this;
+    const effect = pairs.has("follows") ? "follows usually" : pairs.has("ratio") ? "ratio" : "mean_wait mean_baseline";
+    const few = `source target significant lag_low ${effect} ${pairs.facts.ranking} q distance`.split(" ");
+    this.columns = [...this.headers.keys()].filter((name) => byId("all-columns").checked || few.includes(name));
+    byId("pairs").tHead.rows[0].replaceChildren(...this.columns.map((name) => this.headers.get(name)));
   }
 
   header(name, heading) {
     const cell = element("th", "", { className: WORDY.has(name) ? "words" : "", scope: "col" });
     const onclick = () => {
       const ascending = cell.ariaSort ? cell.ariaSort === "descending" : SMALL_FIRST.has(name);
-      for (const other of cell.parentElement.cells) other.ariaSort = null;
+      for (const other of this.headers.values()) other.ariaSort = null;
       cell.ariaSort = ascending ? "ascending" : "descending";
       this.sort(name, ascending ? 1 : -1);
     };
@@ -31,7 +53,7 @@ class Table {
   sort(name, sign) {
     const { pairs } = this;
     let key = (pair) => pairs.get(name, pair);
-    if (name === "significant") key = (pair) => pairs.get(name, pair) + pairs.get("leads", pair);
+    if (name === "significant") key = (pair) => pairs.get(name, pair) + pairs.get("leads", pair) + 2 * pairs.get("direct", pair);
     if (name === "source" || name === "target") {
       const { labels } = pairs.facts;
       const alphabetical = [...labels].sort(new Intl.Collator("en", { numeric: true }).compare);
@@ -56,11 +78,10 @@ class Table {
     const query = byId("search").value.trim().toLowerCase();
     const whole = query ? [this.meant(query)] : [];
     const terms = whole[0]?.includes(true) === false ? query.split(/\s+/).map((term) => this.meant(term)) : whole;
-    const linksOnly = byId("table-significant").checked;
+    const wanted = this.tests.get(byId("rows").value);
     this.shown = this.sorted.filter(
       (pair) =>
-        (!linksOnly || pairs.get("significant", pair)) &&
-        terms.every((meant) => meant[pairs.get("source", pair)] || meant[pairs.get("target", pair)]),
+        wanted(pair) && terms.every((meant) => meant[pairs.get("source", pair)] || meant[pairs.get("target", pair)]),
     );
     this.draw(0);
   }
@@ -72,7 +93,7 @@ class Table {
     byId("pairs").tBodies[0].replaceChildren(...page.map((pair) => this.row(pair)));
     byId("count").textContent = page.length
       ? `${count(start + 1)}–${count(stop)} of ${count(this.shown.length)}`
-      : "No pair matches.";
+      : `No pair matches${byId("rows").value === "all" ? "" : ` among the ${byId("rows").selectedOptions[0].text}`}.`;
     byId("previous").disabled = start === 0;
     byId("next").disabled = stop === this.shown.length;
   }
@@ -81,8 +102,11 @@ class Table {
     const row = element("tr", "", { tabIndex: 0, className: this.pairs.get("significant", pair) ? "" : "unlinked" });
     row.onclick = () => this.choose(pair);
     row.onkeydown = (event) => event.key !== "Enter" || this.choose(pair);
-    for (const [name] of this.columns) {
-      row.append(element("td", this.pairs.text(name, pair), { className: WORDY.has(name) ? "words" : "" }));
+    for (const name of this.columns) {
+      const cell = element("td", this.pairs.text(name, pair), { className: WORDY.has(name) ? "words" : "" });
+      const id = (name === "source" || name === "target") && this.pairs.identifier(this.pairs.get(name, pair));
+      if (id) cell.append(" ", element("small", id));
+      row.append(cell);
     }
     return row;
   }

@@ -27,8 +27,10 @@ def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax
         raise InputError("This plot takes the table that tailwait.sweep returns.")
     name = chosen_column(table, statistic or next((one for one in ("follows", "ratio") if one in table), "t"))
     about, rungs = STATISTICS.get(name, Statistic(name)), np.unique(table["quantile"])
-    by_pair = table.groupby(["source", "target"], sort=False)
-    ranked = by_pair.agg(held=("significant", "sum"), strength=(chosen_column(table, None), "mean"))
+    by_pair = table.assign(ranking=values_of(table, chosen_column(table, None))).groupby(
+        ["source", "target"], sort=False
+    )
+    ranked = by_pair.agg(held=("significant", "sum"), strength=("ranking", "mean"))
     best = ranked.sort_values(["held", "strength"], ascending=False).index
     if len(best) > check_whole("top", top, 1):  # a same-step link has the same curve both ways
         best = best[~best.map(frozenset).duplicated()][:top]

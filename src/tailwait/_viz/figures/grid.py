@@ -36,7 +36,7 @@ def matrix(
     Parameters
     ----------
     statistic
-        Any numeric column; by default "score", or "ad" after Welch's test.
+        Any numeric column, or "strength", which ranks the pairs and is the default ("ad" after Welch's test).
     order
         "input", "cluster" (linked series side by side) or "group" (with the groups as blocks).
         By default "group" if the sites name groups, and otherwise "input".

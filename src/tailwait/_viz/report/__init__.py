@@ -9,13 +9,27 @@ from markupsafe import Markup
 
 from tailwait._files import check_file, replacing
 from tailwait._result.findings import Findings
+from tailwait._result.story import title, without_folders
 from tailwait._text import printable
-from tailwait._viz import names, page
-from tailwait._viz.report import methods, payload
+from tailwait._viz import basemap, names, page
+from tailwait._viz.report import maps, methods, payload
 from tailwait._viz.report.selection import MOST_ROWS, Selection
 
 # They run as one module, in this order.
-_SCRIPTS = ("page", "data", "pair", "matrix", "table", "labels", "layouts", "network", "main")
+_SCRIPTS = (
+    "page",
+    "data",
+    "colours",
+    "pair",
+    "matrix",
+    "table",
+    "labels",
+    "map",
+    "layouts",
+    "network",
+    "fields",
+    "main",
+)
 
 
 def write_report(result: Findings, path: Path) -> Path:
@@ -28,18 +42,24 @@ def write_report(result: Findings, path: Path) -> Path:
 
 def report_html(result: Findings) -> str:
     selection, assets = Selection.of(result), files("tailwait._viz") / "assets"
-    facts, codes = payload.packed(result, selection)
+    on_maps, parts = maps.facts(result), page.parts(result, 5)
+    facts, codes = payload.packed(result, selection, on_maps)
     return page.render(
         "report.html",
-        title=f"Whose {'events' if result.is_event_times else 'extremes'} follow whose",
+        title=title(result),
         version=result.version,
-        words=page.words(result, 5),
+        parts=parts,
+        is_direct=result.links is not None and len(result.links) > 0,
+        has_chances="follows" in result.pairs,
+        has_fields=bool(on_maps["fields"]),
+        is_grid=bool(on_maps["fields"] and on_maps["places"]["cell"]),
+        credit=on_maps["basemap"] and {"words": basemap.CREDIT, "licence": basemap.licence()},
         omissions=selection.omissions(result),
         n_pairs=len(selection.pairs),
         group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, MOST_ROWS),
-        account=printable(result.account),
+        account=printable(without_folders(result, result.account)),
         series_rows=_series_rows(result),
-        methods=methods.paragraph(result),
+        methods=methods.paragraph(result, {part["kind"] for part in parts}).splitlines(),
         command=methods.command(result),
         settings=methods.settings(result),
         facts=Markup(facts),
@@ -53,13 +73,16 @@ def report_html(result: Findings) -> str:
 def _series_rows(result: Findings) -> list[dict[str, str]]:
     series, groups = result.series.head(MOST_ROWS), names.groups(result)
     own, labels = series.index.to_series().map(printable), names.labels(result)[series.index]
+    communities = names.communities(result)
     columns = {
         "Series": own,
         "Name": labels.where(labels != own, ""),
         **({} if groups is None else {"Group": groups[series.index]}),
+        **({} if communities is None else {"Community": communities[series.index]}),
         "Arming level": series["low"].map(page.number),
         "Event level": series["high"].map(page.number),
         "Events": series["n_events"].map("{:,}".format),
+        **({"Earliness (steps)": series["earliness"].round(2).map(page.number)} if "earliness" in series else {}),
         "Missing": series["missing_share"].map("{:.1%}".format),
         "Long gaps": series["n_gaps"].map("{:,}".format),
         "Note": series["note"].map(printable),

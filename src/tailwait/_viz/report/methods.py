@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import shlex
+from collections.abc import Collection
 from dataclasses import asdict, fields
+from itertools import pairwise
 
 import pandas as pd
 
 from tailwait._inference.nulls.plans import N_BLOCKS
 from tailwait._inference.significance.sequential import ENOUGH_HITS
 from tailwait._result.findings import Findings
+from tailwait._result.story import command_line, without_folders
 from tailwait._text import counted, printable
-from tailwait._viz.report import event_methods
+from tailwait._viz.report import event_methods, link_methods
 
+_MOST_TRIALS_LISTED = 20
+# These name a folder of the user's own, and any other name will do.
+_FOLDER_FLAGS = {"--out": "out", "--checkpoint": "checkpoint"}
 _DEPARTURES = {"sooner": "an excess", "later": "a shortfall", "two-sided": "an excess or a shortfall"}
 _DISTANCES = {
     "ad": "Anderson-Darling distance",
@@ -21,12 +28,15 @@ _DISTANCES = {
 }
 
 
-def paragraph(result: Findings) -> str:
+def paragraph(result: Findings, told: Collection[str] = ()) -> str:
+    """The methods, with a line for each stage. `told` holds the kinds of the story's parts."""
     options = result.options
-    parts = [
+    data = [
         f"We analysed {len(result.series):,} series ({result.axis.describe()}) with tailwait {result.version},"
         " which builds on the waiting-time method of Johndrow and Wolpert (arXiv:1512.07848).",
         event_methods.events(result),
+    ]
+    testing = [
         f"For each of {counted(result.totals.pairs, 'ordered pair')}, a wait ran from an event of the source"
         " to the target's next event"
         + (", at the same step or later." if options.same_step == "count" else " at a later step."),
@@ -34,18 +44,14 @@ def paragraph(result: Findings) -> str:
         f"The Benjamini-Hochberg procedure was applied to the {counted(result.totals.tested, 'tested pair')},"
         f" at a false discovery rate of {options.fdr:g}.",
     ]
-    if options.test != "welch":
-        parts.append(
-            "Direction was tested separately, for significant pairs: target events shortly after source events were"
-            " counted against those as shortly before them, stretch by stretch of the record. Both the starts and"
-            " the ends of episodes had to show the imbalance, and these p-values were adjusted in the same way."
-        )
     if result.groups is not None:
-        parts.append(
+        testing.append(
             "Tests between groups pooled the waits of their pairs and realigned each group's series together;"
             " they were adjusted as a family of their own."
         )
-    return " ".join(filter(None, parts))
+    describing = [link_methods.description(result), link_methods.direction(result)]
+    network = [link_methods.direct_links(result), link_methods.summaries(told)]
+    return "\n".join(" ".join(filter(None, stage)) for stage in (data, testing, describing, network) if any(stage))
 
 
 def _welch() -> str:
@@ -57,7 +63,10 @@ def _welch() -> str:
 
 def _test(result: Findings) -> str:
     options = result.options
-    reach = "the target's mean gap between events" if options.max_lag is None else result.axis.duration(options.max_lag)
+    longest = options.timescale if options.max_lag is None else options.max_lag
+    reach = "the target's mean gap between events" if longest is None else result.axis.duration(longest)
+    if longest is None and "lag" in result.pairs:
+        reach += " (but at least 30 steps, or a tenth of the record)"
     scan = (
         f"scanned windows of lags up to {reach} for {_DEPARTURES[options.side]} of waits ending there, over the number"
         " expected under the null. A window's score was its Poisson log-likelihood ratio, less a penalty for lying far"
@@ -82,7 +91,11 @@ def _nulls(result: Findings) -> str:
     text = f"Surrogates realigned the source's events against the target's: {'; '.join(ways)}."
     if result.options.keep == "significant" and " steps" in text:
         text += " These lengths are those of the significant pairs."
-    if result.options.null == "auto":
+    if result.options.timescale is not None:
+        text += f" The timescale was {result.axis.duration(result.options.timescale)}: slower links count as chance."
+    if len(result.axis.trials):
+        text += f" Whatever is locked to the starts of the {len(result.axis.trials):,} trials counts as chance."
+    elif result.options.null == "auto" and result.options.timescale is None and result.options.block is None:
         text += " The null was chosen for each pair from the cycles and drift in each series' own events."
     return text
 
@@ -107,8 +120,8 @@ def _range(steps: pd.Series) -> str:
 
 
 _SHORTCUTS = {
-    "bound": " The p-values of clear links are Chernoff bounds on that probability.",
-    "weighted": " Those of close calls were estimated by importance sampling of the surrogates.",
+    "bound": " The p-values of clear links are Chernoff bounds on the chance of so high a score.",
+    "weighted": " The p-values of close calls were estimated by importance sampling of the surrogates.",
 }
 
 
@@ -122,15 +135,37 @@ def _p_values(result: Findings) -> str:
 
 
 def settings(result: Findings) -> dict[str, str]:
-    return {name: printable(repr(value)) for name, value in {**asdict(result.options), "rng": result.seed}.items()}
+    every = {**asdict(result.options), "rng": result.seed}
+    return {name: printable(without_folders(result, _written(name, value))) for name, value in every.items()}
 
 
 def command(result: Findings) -> str:
     """The command line of the run, or else the Python call."""
-    if result.command is not None:
-        return printable(result.command)
+    if (line := command_line(result)) is not None:
+        words = [part for word in shlex.split(line) for part in _unjoined(word)]
+        plain = [_FOLDER_FLAGS.get(before, word) for before, word in pairwise(["", *words])]
+        return printable(shlex.join(plain))
     options = result.options
     changed = [one.name for one in fields(options) if getattr(options, one.name) != one.default]
-    arguments = ["data", *(f"{name}={getattr(options, name)!r}" for name in changed)]
+    arguments = ["data", *(f"{name}={_argument(result, name)}" for name in changed)]
     arguments += [*([] if result.sites is None else ["sites=sites"]), f"rng={result.seed}"]
-    return printable(f"tailwait.analyze({', '.join(arguments)})")
+    return printable(without_folders(result, f"tailwait.analyze({', '.join(arguments)})"))
+
+
+def _unjoined(word: str) -> list[str]:
+    return word.split("=", 1) if word.partition("=")[0] in _FOLDER_FLAGS else [word]
+
+
+def _argument(result: Findings, name: str) -> str:
+    """What a result does not hold, or a reader would not read, stands as a variable."""
+    value = getattr(result.options, name)
+    is_outside = name == "given" and not set(value) <= {*result.names, "mean"}
+    return name if is_outside or _is_long(name, value) else repr(value)
+
+
+def _written(name: str, value: object) -> str:
+    return f"{len(value):,} times" if isinstance(value, tuple) and _is_long(name, value) else repr(value)
+
+
+def _is_long(name: str, value: object) -> bool:
+    return name == "trials" and isinstance(value, tuple) and len(value) > _MOST_TRIALS_LISTED

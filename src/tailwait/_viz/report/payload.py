@@ -18,11 +18,14 @@ from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.sentences import Sentences
+from tailwait._text import printable
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
-from tailwait._viz.scales import Scale, describe, step_unit, values_of
+from tailwait._viz.scales import Scale, chosen_column, describe, step_unit, values_of
 
 _IN_MATRIX = (
+    "strength",
+    "follows",
     "score",
     "ratio",
     "lag_low",
@@ -36,27 +39,31 @@ _IN_MATRIX = (
     "extremal_coefficient",
     "n_waits",
 )
-_ROUNDED = (*_IN_MATRIX, "p", "lead_q", "mean_wait", "mean_baseline", "distance")
-_EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits")
+_ROUNDED = (*_IN_MATRIX, "usually", "p", "lead_q", "mean_wait", "mean_baseline", "distance")
+_EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits", "direct", "via")
 
 
-def packed(result: Findings, selection: Selection) -> tuple[str, str]:
+def packed(result: Findings, selection: Selection, maps: dict[str, Any]) -> tuple[str, str]:
     """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
-    pairs, series = selection.pairs, result.series.index
+    pairs, series = selection.pairs.assign(strength=values_of(selection.pairs, "strength")), result.series.index
     columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
     columns |= {name: pairs[name].to_numpy() for name in _EXACT if name in pairs}
     columns |= {role: series.get_indexer(pairs[role]) for role in ("source", "target")}
+    columns["repeat"] = arrange.repeats(pairs)
     coded = {name: _coded(column) for name, column in columns.items()}
     facts = {
         "nPairs": len(pairs),
         "columns": [{"name": name, "values": values, "bytes": len(planes)} for name, (values, planes) in coded.items()],
         "statistics": {name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs},
+        "ranking": chosen_column(pairs, None),
+        "links": _links(result),
         "profiles": _profiles(result, selection),
         "nSurrogates": selection.n_surrogates,
         "unit": step_unit(result),
         "test": summary.TEST_NAMES[result.options.test],
-        "colours": {"categories": palette.CATEGORIES, "ink": palette.INK, "grey": palette.GREY, "pale": palette.PALE},
+        "colours": {name.lower(): getattr(palette, name) for name in ("CATEGORIES", "INK", "SLATE", "GREY", "PALE")},
         **_series(result, selection),
+        **maps,
     }
     codes = b"".join(planes.tobytes() for _, planes in coded.values())
     return _deflated(json.dumps(facts, separators=(",", ":"), allow_nan=False).encode()), _deflated(codes)
@@ -91,35 +98,43 @@ def _statistic(result: Findings, pairs: pd.DataFrame, name: str) -> dict[str, An
     return {"title": about.title, "meaning": about.meaning, "linksOnly": about.links_only, **asdict(scale)}
 
 
+def _links(result: Findings) -> list[list[int]] | None:
+    """Each direct link as its source, its target, whether it is directed, and its sign."""
+    if result.links is None:
+        return None
+    ends = [result.series.index.get_indexer(result.links[role]) for role in ("source", "target")]
+    return np.column_stack([*ends, result.links["directed"], result.links["sign"]]).tolist()
+
+
 def _series(result: Findings, selection: Selection) -> dict[str, Any]:
     series, labels, groups = result.series.index, names.labels(result), names.groups(result)
     shown = series[series.isin(selection.sources) | series.isin(selection.targets)]
     clustered = arrange.by_cluster(selection.pairs, shown)
     orders = {"cluster": clustered, "input": shown}
+    communities = names.communities(result)
+    if communities is not None:
+        orders = {"community": arrange.by_community(clustered, communities), **orders}
     if groups is not None:
         orders = {"group": arrange.by_group(clustered, groups), **orders}
-    places = arrange.Places.of(result)
+    ring = clustered if result.links is None else arrange.by_cluster(selection.pairs, shown, direct_first=True)
+    if (marks := communities if groups is None else groups) is not None:
+        ring = arrange.by_group(ring, marks)
     return {
+        "ring": series.get_indexer(ring).tolist(),
         "names": list(series),
+        "identifiers": list(map(printable, series)),
         "labels": list(labels),
         "shortLabels": list(names.shortened(labels)),
         "groups": None if groups is None else list(groups),
         "sources": series.get_indexer(selection.sources).tolist(),
         "targets": series.get_indexer(selection.targets).tolist(),
         "orders": {name: series.get_indexer(order).tolist() for name, order in orders.items()},
-        "places": places
-        and {
-            "series": series.get_indexer(places.xy.index).tolist(),
-            "xy": places.xy.to_numpy().tolist(),
-            "aspect": places.aspect,
-            "geographic": places.geographic,
-            "distinct": places.distinct,
-        },
+        "communities": None if communities is None else list(communities),
     }
 
 
-def _profiles(result: Findings, selection: Selection) -> list[dict[str, Any]]:
-    labels, first = names.labels(result).to_dict(), selection.pairs.head(selection.n_profiles)
+def _profiles(result: Findings, selection: Selection) -> dict[int, dict[str, Any]]:
+    labels, first = names.labels(result).to_dict(), selection.pairs.iloc[selection.profiled]
     rows = first.to_dict("records")
     numbers = {name: number for number, name in enumerate(result.series.index)}
     profiles, sentences = [], Sentences(result, result.pairs, labels)
@@ -134,7 +149,7 @@ def _profiles(result: Findings, selection: Selection) -> list[dict[str, Any]]:
                 # Whole numbers pack best; -1 stands for a lag that no wait reaches.
                 profile[name] = np.where(np.isfinite(curves), np.round(curves * per_unit), -1).astype(int).tolist()
         profiles.append(profile)
-    return profiles
+    return dict(zip(selection.profiled.tolist(), profiles, strict=True))
 
 
 def _default_nulls(result: Findings, pairs: pd.DataFrame) -> list[dict[str, Any]]:

@@ -14,6 +14,8 @@ from tailwait._viz import arrange
 MOST_ROWS = 500
 """Of the matrix, and of the tables of series and of groups."""
 MOST_PAIRS = MOST_ROWS**2
+MOST_OTHER_LINKS = 50_000
+"""Significant pairs beyond the matrix, which the network and the table need."""
 MOST_PROFILES = 2000
 
 # The range of 39 surrogates is a 95% band too, only a rougher one, at a fifth of the work.
@@ -28,8 +30,8 @@ class Selection:
     """Strongest first."""
     sources: pd.Index
     targets: pd.Index
-    n_profiles: int
-    """The first so many pairs get their plots."""
+    profiled: np.ndarray
+    """The places in `pairs` of those that get their plots: the direct ones, and then the strongest."""
     n_surrogates: int
 
     @classmethod
@@ -37,11 +39,15 @@ class Selection:
         pairs = result.top(len(result.pairs))
         sources, targets = _axes(pairs, *arrange.roles(result))
         if len(pairs) > MOST_PAIRS:
-            pairs = pairs[pairs["source"].isin(sources) & pairs["target"].isin(targets)]
-        first = pairs.head(MOST_PROFILES)
+            in_matrix = pairs["source"].isin(sources) & pairs["target"].isin(targets)
+            others = pairs["significant"] & ~in_matrix
+            pairs = pairs[in_matrix | (others & (others.cumsum() <= MOST_OTHER_LINKS)) | pairs.get("direct", False)]
+        direct = pairs["direct"].to_numpy(bool) if "direct" in pairs else np.zeros(len(pairs), bool)
+        wanted = np.argsort(~direct, kind="stable")[:MOST_PROFILES]
+        first = pairs.iloc[wanted]
         n_surrogates = _FINE if _seconds(result, first, _FINE).sum() <= _SECONDS_FOR_FINE else _ROUGH
         affordable = int(np.searchsorted(np.cumsum(_seconds(result, first, n_surrogates)), _MOST_SECONDS))
-        return cls(pairs, sources, targets, min(len(first), max(affordable, 10)), n_surrogates)
+        return cls(pairs, sources, targets, wanted[: max(affordable, 10)], n_surrogates)
 
     @property
     def level(self) -> float:
@@ -60,13 +66,13 @@ class Selection:
             )
         if len(self.pairs) < len(result.pairs):
             lines.append(
-                f"The table and the network have the matrix's {len(self.pairs):,} pairs."
+                f"The table and the network have {len(self.pairs):,} pairs: the matrix's, and other strong links."
                 f" A saved result's pairs.csv has all {len(result.pairs):,}."
             )
-        if self.n_profiles < len(self.pairs):
+        if len(self.profiled) < len(self.pairs):
             lines.append(
-                f"Only the strongest {self.n_profiles:,} of {len(self.pairs):,} pairs have their waits and lag profile"
-                " drawn. For any other, use result.pair(source, target).plot() in Python."
+                f"Only {len(self.profiled):,} of {len(self.pairs):,} pairs, the direct and the strongest, have their"
+                " waits and lag profile drawn. For any other, use result.pair(source, target).plot() in Python."
             )
         if result.groups is not None and len(result.groups) > MOST_ROWS:
             lines.append(

@@ -1,0 +1,44 @@
+// One small map for each thing that is known of every place: a grid's cells as tiles, and other sites as dots.
+
+const SHADES = 48;
+
+function drawFields(pairs) {
+  const { fields } = pairs.facts;
+  const figures = fields.map(() => element("figure"));
+  byId("fields")?.replaceChildren(...figures);
+  fields.forEach((field, n) => drawField(figures[n], field, pairs));
+}
+
+function drawField(figure, field, pairs) {
+  const { places, colours } = pairs.facts;
+  figure.append(element("h3", field.title));
+  const svg = draw(figure, "svg", { role: "img", "aria-label": `Map: ${field.title}` });
+  const size = { width: figure.clientWidth, tallest: 340, pad: 16, ticks: false };
+  const { project, outline } = drawMap(svg, pairs.facts, size);
+  const points = places.xy.map(project);
+  const [dx, dy] = places.cell ? project(places.cell).map((end, axis) => Math.abs(end - project([0, 0])[axis])) : [];
+  const r = clamp(60 / Math.sqrt(points.length), 2, 5.5);
+  const mark = ([x, y]) =>
+    places.cell
+      ? `M${x - dx / 2},${y - dy / 2}h${dx}v${dy}h${-dx}z`
+      : `M${x - r},${y}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
+  // A path for each shade, since a grid can have too many cells for an element each.
+  const paths = new Map();
+  field.values.forEach((value, n) => {
+    const fill = value === null ? colours.pale : blend(field.colours, Math.round(shade(value, field) * SHADES) / SHADES);
+    paths.set(fill, (paths.get(fill) ?? "") + mark(points[n]));
+  });
+  for (const [fill, d] of paths) draw(svg, "path", { class: places.cell ? "cells" : "dots", d, fill });
+  if (places.cell) outline();
+  const key = element("div", "", { className: "scale" });
+  drawScale(key, field);
+  figure.append(key, element("p", field.meaning, { className: "hint" }));
+  svg.onmouseleave = hideTip;
+  svg.onmousemove = (event) => {
+    const { left, top } = svg.getBoundingClientRect();
+    const away = points.map(([x, y]) => Math.hypot(left + x - event.clientX, top + y - event.clientY));
+    const n = away.reduce((best, distance, other) => (distance < away[best] ? other : best), 0);
+    if (away[n] > Math.max(10, dx ?? 0)) return hideTip();
+    showTip(event, pairs.called(places.series[n]), [`${field.title}: ${number(field.values[n]) || "none"}`]);
+  };
+}

@@ -1,0 +1,39 @@
+"""What is known of each series and can be shown on a map. Figures and the report share it."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from tailwait._result.findings import Findings
+from tailwait._result.story import per_series
+from tailwait._viz.scales import Statistic, step_unit
+
+ON_MAPS = ("n_links", "mean_link_length", "earliness")
+
+
+def table(result: Findings) -> pd.DataFrame:
+    """By series: `ON_MAPS`, and the numeric columns of `series`."""
+    own = per_series(result)
+    return own.join(result.series.select_dtypes("number").drop(columns=own.columns, errors="ignore"))
+
+
+def describe(result: Findings, name: str) -> Statistic:
+    km = " (km)" if result.sites is not None and "lat" in result.sites else ""
+    known = {
+        "n_links": Statistic(
+            "Number of links",
+            "The series that each has a significant pair with, direct or not. Places at an edge have fewer neighbours.",
+        ),
+        "mean_link_length": Statistic(f"Mean link length{km}", "The mean distance to those series."),
+        "earliness": Statistic(
+            f"Earliness ({step_unit(result)})",
+            "How far ahead (red) or behind (blue) each runs, against the series that links join it to. It has no test.",
+            centre=0,
+            notable=0.5,
+        ),
+        "n_events": Statistic("Number of events"),
+        "high": Statistic("Event level"),
+        "low": Statistic("Arming level"),
+        "missing_share": Statistic("Share missing"),
+    }
+    return known.get(name, Statistic(name))
