@@ -83,6 +83,13 @@ def test_a_misdated_series_is_named(rng, shift, told):
     assert notes == ([f"D (s3) runs about {told}"] if told else [])
 
 
+def test_a_site_that_a_front_reaches_first_is_not_misdated(rng):
+    x, y = np.array([-100, -10, 0, 5, 10, 15, 20]), np.array([0, 30, -20, 10, -40, 40, -5])
+    result = analysed(arriving(rng, x / 100), {"x": x, "y": y})
+    assert "s0 runs earliest" in words(result)
+    assert "dating" not in words(result)
+
+
 def test_the_storms_demo_finds_its_speed():
     text = " ".join(CliRunner().invoke(app, ["demo", "storms"], catch_exceptions=False).output.split())
     speed, unit = text.partition("Extremes travel east at about ")[2].split(maxsplit=1)

@@ -20,6 +20,8 @@ _IN_STEP = 0.35
 """Neighbours whose delays are within this of the median one run together."""
 _LEAST_STRENGTH = 0.15
 """A series that shares fewer of its extremes is no near neighbour, however the sites lie."""
+_SLOPE_FIT = 0.5
+"""The share of the variance in nearby earliness that a plane must explain to be a front's."""
 _COMMON = 1 / 3
 """Where this share of near series are a step apart, that is how extremes move there."""
 
@@ -85,4 +87,17 @@ def _suspects(result: Findings) -> pd.DataFrame:
     # One misdated series accounts for its own row, and for about as many entries in the others.
     if closest.sum() - 2 * _LEAST_NEIGHBOURS >= _COMMON * _LEAST_NEIGHBOURS * (len(known) - 2):
         return nobody
+    for row in np.flatnonzero(stands_out):
+        stands_out[row] = not _is_on_a_slope(places, times, known[row], near[row])
     return pd.DataFrame({"series": known[stands_out].repeat(near.shape[1]), "near": near[stands_out].ravel()})
+
+
+def _is_on_a_slope(places: Places, times: np.ndarray, series: int, near: np.ndarray) -> bool:
+    """Whether a front that crosses the series nearby would reach this one about when extremes do."""
+    near = near[near != series]
+    apart = places.apart(np.full(len(near), series), near)
+    centre, ahead = apart.mean(axis=0), times[near] - times[near].mean()
+    slope = np.linalg.lstsq(apart - centre, ahead, rcond=None)[0]
+    if np.var(ahead - (apart - centre) @ slope) > (1 - _SLOPE_FIT) * np.var(ahead):
+        return False
+    return bool(abs(times[series] - times[near].mean() + centre @ slope) < _LEAST_OFFSET)

@@ -55,8 +55,8 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
     times = result.series["earliness"].where(_largest_set(result, leads)).dropna()
     if len(times) < 3 or np.ptp(times) < _LEAST_SPREAD:
         return ""
-    early = times[times.index.isin(leads["source"]) & (times > _LEAST_SPREAD / 4)].nlargest(_MOST_EARLY)
-    late = times[times.index.isin(leads["target"]) & (times < -_LEAST_SPREAD / 4)].nsmallest(_MOST_EARLY)
+    early = times[times.index.isin(leads["source"].unique()) & (times > _LEAST_SPREAD / 4)].nlargest(_MOST_EARLY)
+    late = times[times.index.isin(leads["target"].unique()) & (times < -_LEAST_SPREAD / 4)].nsmallest(_MOST_EARLY)
 
     parts = [
         _timed(result, labels, chosen, *words)
@@ -68,9 +68,9 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
 
 def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way: str) -> str:
     """'a and b run earliest, 2 and 1.5 days ahead of the average'."""
-    *first, last = (result.axis.duration(float(f"{abs(time):.2g}")) for time in times)
+    *first, last = dict.fromkeys(result.axis.duration(float(f"{abs(time):.2g}")) for time in times)
     spans = " and ".join([*(span.partition(" ")[0] for span in first), last])
-    return f"{' and '.join(labels[times.index])} run{'s' * (not first)} {rank}, {spans} {way} the average"
+    return f"{' and '.join(labels[times.index])} run{'s' * (len(times) == 1)} {rank}, {spans} {way} the average"
 
 
 def _largest_set(result: Findings, leads: pd.DataFrame) -> np.ndarray:
@@ -98,7 +98,7 @@ def community_words(result: Findings, labels: pd.Series) -> tuple[str, list[str]
     lines = []
     for number in range(1, min(n_found, _MOST_COMMUNITIES) + 1):
         names = labels[member.index[member == number]].tolist()
-        most = _MOST_MEMBERS if max(map(len, names)) > 8 else 3 * _MOST_MEMBERS
+        most = _MOST_MEMBERS if max(map(len, names)) > 5 else 3 * _MOST_MEMBERS
         lines.append(listed(names, most))
     text = f"The series form {counted(n_found, 'community', 'communities')}, linked more strongly within than between"
     text += f"; {len(alone):,} {'is' if len(alone) == 1 else 'are'} in none" * bool(len(alone))
