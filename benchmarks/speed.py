@@ -1,8 +1,8 @@
 """The tables of docs/performance.md: tailwait beside its baselines, on the same data.
 
-    python benchmarks/speed.py [workloads] [baselines] [scaling] [lookups] [startup]
+    python benchmarks/speed.py [grids] [workloads] [baselines] [scaling] [lookups] [startup]
 
-All of them take about ten minutes, on an otherwise idle machine. Every timing runs in a process of its own,
+All of them take about twenty minutes, on an otherwise idle machine. Every timing runs in a process of its own,
 so that its peak memory is its own. Figures marked ~ are extrapolated from a subset of the pairs.
 """
 
@@ -64,8 +64,40 @@ def peak_megabytes():
 
 
 def ours(values, quantile, **options):
-    tw.analyze(values[:2000, :3], quantile=quantile, **options)  # loads the compiled kernels
-    return seconds(lambda: tw.analyze(values, quantile=quantile, rng=0, **options))
+    """The pairwise analysis alone; benchmarks/direct.py times the direct links."""
+    load_kernels()
+    return seconds(lambda: tw.analyze(values, quantile=quantile, direct=False, rng=0, **options))
+
+
+def load_kernels():
+    tw.analyze(worlds.weather_grid(np.random.default_rng(0), 3, 6, 3000), quantile=0.9, direct=False)
+
+
+def _grid(rows, columns, options):
+    warnings.simplefilter("ignore")
+    load_kernels()
+    data, start = worlds.weather_grid(np.random.default_rng(0), rows, columns), time.perf_counter()
+    pairs = tw.analyze(data, quantile=0.95, keep="significant", rng=0, **options).pairs
+    return time.perf_counter() - start, peak_megabytes(), pairs[["source", "target"]]
+
+
+def grids():
+    def run(rows, columns, **options):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            return pool.submit(_grid, rows, columns, options).result()
+
+    def row(name, cells, took, peak, links):
+        per_pair = f"{took / cells / (cells - 1) * 1e6:.0f} µs"
+        return name, f"{cells * (cells - 1):,}", f"{len(links):,}", words(took), per_pair, f"{peak:,.0f} MB"
+
+    def rows():
+        quick, drawn = run(20, 30), run(20, 30, surrogates=99)
+        kept = len(drawn[2].merge(quick[2])) / len(drawn[2])
+        yield row(f"600 cells (finds {kept:.1%} of the next row's links)", 600, *quick)
+        yield row("600 cells, by plain surrogates alone", 600, *drawn)
+        yield row("3,000 cells", 3000, *run(40, 75))
+
+    print_table(["grid of 10,950 days", "pairs", "links", "time", "per pair", "peak memory"], rows())
 
 
 def plain_loop(values, quantile):
@@ -198,7 +230,7 @@ def bare_lookups(table, steps, shifts):
 
 def lookups(surrogates=1_000_000):
     values = panel("linked", 2, 10_000, 0)
-    options = {"quantile": 0.95, "sources": "0", "targets": "1", "jobs": 1}
+    options = {"quantile": 0.95, "sources": "0", "targets": "1", "jobs": 1, "direct": False}
     steps = tw.analyze(values, **options).events.query("series == '0'")["step"].to_numpy(np.uint32)
     rng = np.random.default_rng(0)
     table, shifts = (
@@ -234,6 +266,6 @@ def startup():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tables = {table.__name__: table for table in (workloads, baselines, scaling, lookups, startup)}
+    tables = {table.__name__: table for table in (grids, workloads, baselines, scaling, lookups, startup)}
     for name in sys.argv[1:] or tables:
         tables[name]()
