@@ -137,7 +137,7 @@ def real(folder):
 
 def alarms(folder):
     events = tw.read(folder / "alarms18_times.csv.gz", layout="events", series_column="unit")
-    print_table(SCORED, [scored(folder, "alarms18", events, null="local")])
+    print_table(SCORED, [scored(folder, "alarms18", events)])
 
 
 def timed_run(size, n):

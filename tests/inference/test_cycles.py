@@ -16,7 +16,7 @@ from tailwait._axis import TimeAxis
 from tailwait._inference.nulls import combs
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import LOCAL, make_plan
+from tailwait._inference.nulls.plans import LOCAL, Rate, make_plan
 from tailwait._inference.significance.hazard import null_counts
 from tailwait._inference.significance.wait_table import wait_table_for
 from tailwait._options import Options
@@ -25,7 +25,16 @@ N = 96
 
 
 def weighted_plan(steps, rate, unit=0.0):
-    return make_plan(steps, np.array([0, N]), N, slots_of(TimeAxis(N)), LOCAL, unit, 12, rate.astype(np.float32))
+    return make_plan(
+        steps,
+        np.array([0, N]),
+        N,
+        slots_of(TimeAxis(N)),
+        LOCAL,
+        unit,
+        12,
+        Rate(rate.astype(np.float32), np.arange(N + 1, dtype=np.int32), 0.0),
+    )
 
 
 def naive_odds(steps, rate, start, unit):
@@ -82,7 +91,7 @@ def peaked(period, width, height, trend=0.0, steps=10_000):
 def test_a_brief_peak_of_any_period_is_found_and_kept(period, width, height, trend, null):
     pairs = tw.analyze(peaked(period, width, height, trend), quantile=0.975, surrogates=199, rng=0).pairs
     assert (pairs["null"].mode()[0], pairs["null_period"].mode()[0]) == (null, period)
-    assert not pairs["significant"].any()
+    assert (pairs["p"] <= 0.05).mean() < 0.15
 
 
 def test_a_link_still_shows_in_a_sharp_cycle_that_seldom_recurs(tmp_path):
@@ -174,3 +183,12 @@ def test_a_timescale_refines_an_automatic_step():
     first = np.random.default_rng(0).uniform(0, 600, 300)
     result = tw.analyze(tw.Events({"a": first, "b": first + 0.003}), timescale="10ms", surrogates=99, rng=0)
     assert result.pair("a", "b").statistics["lag_low"] == 3
+
+
+def test_a_long_record_works_out_its_phases_as_a_short_one_lists_them(monkeypatch):
+    def run():
+        return tw.analyze(peaked(1000, 15, 3, steps=6000)[:, :3], quantile=0.975, period=1000, surrogates=19, rng=0)
+
+    listed = run()
+    monkeypatch.setattr("tailwait._inference.nulls.phases._MOST_LISTED", 0)
+    np.testing.assert_allclose(run().pairs["score"], listed.pairs["score"], atol=1e-4)

@@ -15,7 +15,7 @@ from tailwait._engine.jobs import series_job
 from tailwait._engine.workers import Workers
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import EVEN, LOCAL, YEARS, make_plan, shared_runs
+from tailwait._inference.nulls.plans import EVEN, LOCAL, YEARS, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts
 from tailwait._inference.significance.sequential import Quota
 from tailwait._inference.significance.tilting import best_lanes, landings
@@ -47,8 +47,14 @@ def lanes_of(source, target, null, side, rate=EVEN):
 
 @given(samples.trains(N), samples.trains(N), st.sampled_from([1, -1, 0]), st.sampled_from([0, 2]), st.booleans())
 def test_a_local_bound_matches_the_naive_twin(source, target, side, unit, phased):
-    rate = np.random.default_rng(0).uniform(0.2, 1, N + 1).astype(np.float32) if phased else EVEN
-    plan, lanes, exponent = lanes_of(source, target, (LOCAL, float(unit), 16), side, rate)
+    rate = np.random.default_rng(0).uniform(0.2, 1, N + 1).astype(np.float32)
+    plan, lanes, exponent = lanes_of(
+        source,
+        target,
+        (LOCAL, float(unit), 16),
+        side,
+        Rate(rate, np.arange(N + 1, dtype=np.int32), 0.0) if phased else EVEN,
+    )
     events, log_mean = plan.events, 0
     for segment, length in enumerate(plan.segments.length):
         base, offset, size = (row[events.segment == segment] for row in (events.base, events.offset, events.size))

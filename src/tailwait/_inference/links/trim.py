@@ -14,7 +14,7 @@ from tailwait._events.waits import gaps_of, steps_of
 from tailwait._inference.links.windows import clearest_window
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.periods import Slots, slots_of
-from tailwait._inference.nulls.plans import BLOCKS, EVEN, PHASED, make_plan, shared_runs
+from tailwait._inference.nulls.plans import BLOCKS, EVEN, PHASED, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts, without_real_alignment
 from tailwait._inference.significance.tester import Tester
 from tailwait._inference.significance.wait_table import ABSENT, WaitTable
@@ -54,7 +54,7 @@ def _trim(
     links: np.ndarray,
     table: WaitTable,
     nulls: Nulls,
-    rate: np.ndarray,
+    rate: Rate,
     slots: Slots,
     out: Window,
 ) -> None:

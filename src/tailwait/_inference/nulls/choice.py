@@ -14,8 +14,8 @@ from tailwait._errors import InputError
 from tailwait._events.record import Record, Train
 from tailwait._inference.nulls.combs import Comb
 from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
-from tailwait._inference.nulls.phases import by_step, phases_of, rate_by_phase
-from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED
+from tailwait._inference.nulls.phases import even_rate, fitted_rate
+from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, Rate
 from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, common_cycle, is_whole, rhythm_of
 from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
 from tailwait._options import Options, option
@@ -27,7 +27,9 @@ _DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE, _PLAIN_CYCLE = 5.0, 4.5, 7.0, 14.0
 _SHARP_CYCLE_DISCOUNT, _SHARP_SEASON_DISCOUNT = 1, 2
 _COMMON_CYCLE = 3.5
 """A cycle that the whole panel shows needs little more evidence from the pair."""
-_MOST_FITTED = 2000
+_MOST_FITTED = 1000
+_MOST_WEIGHTED = 256
+"""Every shift of every event is weighed, so a longer block moves by several steps at a time."""
 _STEPS_IN_BATCH = 100_000
 
 
@@ -52,7 +54,7 @@ class Chooser:
     axis: TimeAxis
     rules: Rules
     common: Comb | None = None
-    _fitted: dict[Any, np.ndarray] = field(default_factory=dict, compare=False)
+    _fitted: dict[Any, Rate] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, options: Options, axis: TimeAxis) -> Chooser:
@@ -101,18 +103,20 @@ class Chooser:
     def _slot_of(self) -> np.ndarray:
         return slots_of(self.axis).of_step
 
-    def realignment(self, null: Null, source: Train, key: int) -> tuple[Null, np.ndarray]:
+    def realignment(self, null: Null, source: Train, key: int) -> tuple[Null, Rate]:
         """The null and the rate as `make_plan` takes them. `key` tells the source from all others."""
         if null.kind != PHASED:
             return null, EVEN
         unit = self.rules.day_within(null.period)
+        if null.block > _MOST_WEIGHTED * max(unit, 1):
+            unit = max(unit, 1) * -(-null.block // (_MOST_WEIGHTED * max(unit, 1)))
         if len(self._fitted) > _MOST_FITTED:
             self._fitted.clear()
-        if (phases := self._fitted.get(null.period)) is None:
-            phases = self._fitted[null.period] = phases_of(self.axis, null.period)
         if (rate := self._fitted.get((null, key))) is None:
-            rate = self._fitted[null, key] = rate_by_phase(source, self.axis, phases, unit, null.block)
-        return Null(LOCAL, float(unit), null.block), by_step(rate, phases)
+            if (even := self._fitted.get(null.period)) is None:
+                even = self._fitted[null.period] = even_rate(self.axis, null.period)
+            rate = self._fitted[null, key] = fitted_rate(source, self.axis, even, unit, null.block)
+        return Null(LOCAL, float(unit), null.block), rate
 
     def choose(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> Nulls:
         """A million pairs are of a few dozen kinds, so the rules are asked once for each kind."""

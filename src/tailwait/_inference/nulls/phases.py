@@ -10,7 +10,7 @@ import numpy as np
 from tailwait._axis import SECONDS, TimeAxis
 from tailwait._events.record import Record, Train
 from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import LOCAL, Plan, make_plan, odds_of, shared_runs, shifted
+from tailwait._inference.nulls.plans import EVEN, LOCAL, Plan, Rate, make_plan, odds_of, phase_at, shared_runs, shifted
 from tailwait._jit import leaf
 
 _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS, _CYCLES_PER_NEIGHBOUR = 2, 6, 3
@@ -19,6 +19,7 @@ cycles are few, more neighbours would blur it; fewer would tie each event to its
 _FLOOR = 0.02
 """No phase has a rate under this share of the mean."""
 _ROUNDS = 4
+_MOST_PHASES, _MOST_LISTED = 2**17, 2**20
 _FEWEST_YEARS, _WEEKS, _CROWDED = 4, 52, 3.0
 _BEFORE_A_TRIAL = 4
 """This part of the shortest trial is timed back from the next one, for activity that anticipates it."""
@@ -26,49 +27,58 @@ _LONGEST_TRIALS = 0.9
 """Pauses longer than this quantile of the trials' lengths share one phase."""
 
 
-def phases_of(axis: TimeAxis, period: float) -> np.ndarray:
-    """The phase of every step, as a whole number from 0: in the `period`, or else in its trial."""
+def even_rate(axis: TimeAxis, period: float) -> Rate:
+    """The same rate at every phase: of the `period`, or else of the trials."""
+    n_phases, slot_of = min(round(period), _MOST_PHASES), slots_of(axis).of_step
+    if period and axis.n_steps > _MOST_LISTED and not len(slot_of):
+        return Rate(np.ones(n_phases + 1, np.float32), EVEN.phases, period)
     steps = np.arange(axis.n_steps)
     if period:
-        slot_of = slots_of(axis).of_step
-        return ((slot_of[:-1] if len(slot_of) else steps) % period * (round(period) / period)).astype(np.int32)
+        phases = ((slot_of[:-1] if len(slot_of) else steps) % period * (n_phases / period)).astype(int)
+    else:
+        phases = _since_trials(steps, axis)
+    n_phases = int(phases.max()) + 1
+    return Rate(np.ones(n_phases + 1, np.float32), np.append(phases, n_phases).astype(np.int32), period)
+
+
+def _since_trials(steps: np.ndarray, axis: TimeAxis) -> np.ndarray:
     lengths = np.diff(axis.trials)
     starts = np.array(axis.trials) - lengths.min() // _BEFORE_A_TRIAL
     longest = int(np.quantile(lengths, _LONGEST_TRIALS, method="higher"))
     trial = np.searchsorted(starts, steps, "right") - 1
-    return np.where(trial < 0, longest, np.minimum(steps - starts[trial], longest)).astype(np.int32)
+    return np.where(trial < 0, longest, np.minimum(steps - starts[trial], longest))
 
 
-def rate_by_phase(train: Train, axis: TimeAxis, phases: np.ndarray, unit: int, block: int) -> np.ndarray:
+def fitted_rate(train: Train, axis: TimeAxis, even: Rate, unit: int, block: int) -> Rate:
     """Rates under which the surrogates have as many events near each phase as the series has."""
-    n_phases = int(phases.max()) + 1
-    n_cycles = len(axis.trials) or axis.n_steps / n_phases
+    n_phases = len(even.by_phase) - 1
+    n_cycles = len(axis.trials) or axis.n_steps / even.period
     neighbours = int(np.clip(n_cycles / _CYCLES_PER_NEIGHBOUR, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS))
     if len(train.steps) <= 2 * neighbours:
-        return np.ones(n_phases, np.float32)
-    spread = _Spreading(phases[train.steps], n_phases, neighbours)
+        return even
     runs = shared_runs(train.gaps, train.gaps, axis.n_steps)
-    observed = np.repeat(np.arange(len(runs) + 1) % 2, np.diff([0, *runs, axis.n_steps]))
-    exposure = np.maximum(np.bincount(phases, observed, n_phases), 1)
-    floor = _FLOOR * len(train.steps) / exposure.sum()
+    if len(even.phases):
+        own = even.phases[train.steps]
+        observed = np.repeat(np.arange(len(runs) + 1) % 2, np.diff([0, *runs, axis.n_steps]))
+        exposure = np.maximum(np.bincount(even.phases[:-1], observed, n_phases), 1)
+    else:
+        own, exposure = ((train.steps + 1e-6) / even.period % 1 * n_phases).astype(int), np.ones(n_phases)
+    spread, floor = _Spreading(own, n_phases, neighbours), _FLOOR * len(train.steps) / exposure.sum()
     wanted = spread.events() + floor * exposure
     rate = wanted / exposure
+
+    def as_rate(values: np.ndarray) -> Rate:
+        return even._replace(by_phase=np.append(values, values.mean()).astype(np.float32))
+
     # That would do for lone events. A burst moves as one, so the product of its rates overshoots; this takes it back.
     for _ in range(_ROUNDS):
-        plan = make_plan(
-            train.steps, runs, axis.n_steps, slots_of(axis), LOCAL, float(unit), block, by_step(rate, phases)
-        )
-        landings = np.zeros(axis.n_steps + 1)
-        _add_landings(plan, landings)
+        plan = make_plan(train.steps, runs, axis.n_steps, slots_of(axis), LOCAL, float(unit), block, as_rate(rate))
+        landings = np.zeros(n_phases + 1)
+        _add_landings(plan, even, landings)
         sizes = np.diff(plan.segments.events_so_far, prepend=0)
         care = sizes.sum() / max((sizes**2).sum(), 1)  # the more events a block has, the more a change does
-        rate *= spread.ratio(wanted, np.bincount(phases, landings[:-1], n_phases) + floor * exposure) ** care
-    return (rate / rate.max()).astype(np.float32)
-
-
-def by_step(rate: np.ndarray, phases: np.ndarray) -> np.ndarray:
-    """As `make_plan` takes it."""
-    return np.append(rate[phases], rate.mean()).astype(np.float32)
+        rate *= spread.ratio(wanted, landings[:-1] + floor * exposure) ** care
+    return as_rate((rate / rate.max()).astype(np.float32))
 
 
 class _Spreading:
@@ -95,11 +105,11 @@ class _Spreading:
 
 
 @leaf
-def _add_landings(plan: Plan, expected: np.ndarray) -> None:
+def _add_landings(plan: Plan, rate: Rate, expected: np.ndarray) -> None:
     for e in range(len(plan.events.step)):
         segment = plan.events.segment[e]
         for shift in range(plan.segments.length[segment]):
-            expected[shifted(plan, e, shift)] += odds_of(plan, segment, shift)
+            expected[phase_at(rate, shifted(plan, e, shift))] += odds_of(plan, segment, shift)
 
 
 def has_unkept_season(record: Record, axis: TimeAxis) -> bool:

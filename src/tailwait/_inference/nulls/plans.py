@@ -19,8 +19,19 @@ N_BLOCKS = 12
 # With more periods than this, runs of them move together, which keeps clusters that span a period.
 MOST_PERIODS = 100
 
-EVEN = np.empty(0, np.float32)
-"""The `rate` of every null but the phased one."""
+
+class Rate(NamedTuple):
+    """The source's relative rate at each phase, by which local shifts are weighted."""
+
+    by_phase: np.ndarray
+    """The last entry is for places outside the record."""
+    phases: np.ndarray
+    """The phase of each step and of one more; empty where that would be long, and `period` says as much."""
+    period: float
+
+
+EVEN = Rate(np.empty(0, np.float32), np.empty(0, np.int32), 0.0)
+"""For every null but the phased one."""
 
 
 class Segments(NamedTuple):
@@ -92,12 +103,9 @@ def make_plan(
     kind: int,
     period: float,
     block: int,
-    rate: np.ndarray,
+    rate: Rate,
 ) -> Plan:
-    """Source events with no place in the null, such as those in a gap of the target, are left out.
-
-    `rate` is empty, or the source's relative rate at each step and one more, by which local shifts are weighted.
-    """
+    """Source events with no place in the null, such as those in a gap of the target, are left out."""
     rows, cuts = np.empty((5, len(steps)), np.uint32), np.zeros((4, max(len(steps), MOST_PERIODS + 1)), np.int64)
     events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2], cuts[3])
     real: np.ndarray = np.empty(0, np.uint32)
@@ -132,7 +140,7 @@ def make_plan(
         segments.shifts_before[j] = segments.shifts_before[j - 1] + segments.length[j - 1]
     kept = Movers(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
     cut = Segments(segments.start[:k], segments.length[:k], so_far[:k], segments.shifts_before[:k])
-    odds = np.empty(cut.shifts_before[-1] + cut.length[-1] if k and len(rate) else 0)
+    odds = np.empty(cut.shifts_before[-1] + cut.length[-1] if k and len(rate.by_phase) else 0)
     plan = Plan(kind, unit, beyond, runs, cut, kept, real, odds)
     if len(odds):
         _weigh(plan, rate)
@@ -140,7 +148,7 @@ def make_plan(
 
 
 @leaf
-def _weigh(plan: Plan, rate: np.ndarray) -> None:
+def _weigh(plan: Plan, rate: Rate) -> None:
     """A shift is as likely as the source was to have its events on the steps where that shift puts them."""
     segments, first = plan.segments, 0
     for j in range(len(segments.start)):
@@ -149,13 +157,21 @@ def _weigh(plan: Plan, rate: np.ndarray) -> None:
         for e in range(first, segments.events_so_far[j]):
             total = 0.0
             for shift in range(len(odds)):
-                odds[shift] *= rate[shifted(plan, e, shift)]
+                odds[shift] *= rate.by_phase[phase_at(rate, shifted(plan, e, shift))]
                 total += odds[shift]
             for shift in range(len(odds)):
                 odds[shift] /= total
         for shift in range(1, len(odds)):
             odds[shift] += odds[shift - 1]
         first = segments.events_so_far[j]
+
+
+@inlined
+def phase_at(rate: Rate, step: int) -> int:
+    if len(rate.phases):
+        return as_int(rate.phases[step])
+    cycles = (step + 1e-6) / rate.period
+    return as_int((cycles - np.floor(cycles)) * (len(rate.by_phase) - 1))
 
 
 @inlined

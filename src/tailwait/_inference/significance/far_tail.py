@@ -9,7 +9,7 @@ from tailwait._events.waits import gaps_of, steps_of
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.drawing import mix
 from tailwait._inference.nulls.periods import Slots
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS, Plan, make_plan, shared_runs
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS, Plan, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts
 from tailwait._inference.significance.scan import Sums, accumulate, best_window
 from tailwait._inference.significance.sequential import TIE
@@ -87,7 +87,7 @@ def far_tails(
     table: WaitTable,
     nulls: Nulls,
     stand_ins: np.ndarray,
-    rate: np.ndarray,
+    rate: Rate,
     slots: Slots,
     keys: np.ndarray,
     side: int,

@@ -7,7 +7,7 @@ from tailwait._events.waits import fill_waits, gaps_of, steps_of
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import Slots
-from tailwait._inference.nulls.plans import Plan, make_plan, shared_runs
+from tailwait._inference.nulls.plans import Plan, Rate, make_plan, shared_runs
 from tailwait._inference.paper.distances import ks_and_ad, mmd, moments, shell_sort, tally
 from tailwait._inference.significance.sequential import TIE, Quota
 from tailwait._inference.significance.wait_table import ABSENT
@@ -28,7 +28,7 @@ def calibrate(
     target: int,
     codes: np.ndarray,
     nulls: Nulls,
-    rate: np.ndarray,
+    rate: Rate,
     slots: Slots,
     keys: np.ndarray,
     metric: int,

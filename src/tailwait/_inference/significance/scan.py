@@ -9,7 +9,7 @@ from tailwait._events.waits import gaps_of, steps_of
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import Slots
-from tailwait._inference.nulls.plans import BLOCKS, Plan, make_plan, shared_runs
+from tailwait._inference.nulls.plans import BLOCKS, Plan, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts, without_real_alignment
 from tailwait._inference.significance.sequential import ENOUGH_HITS, TIE, Quota
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable
@@ -46,7 +46,7 @@ def scan(
     sources: np.ndarray,
     table: WaitTable,
     nulls: Nulls,
-    rate: np.ndarray,
+    rate: Rate,
     slots: Slots,
     keys: np.ndarray,
     side: int,

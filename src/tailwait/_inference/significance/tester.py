@@ -14,7 +14,7 @@ import numpy as np
 from tailwait._events.record import Record
 from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import EVEN, PHASED
+from tailwait._inference.nulls.plans import EVEN, PHASED, Rate
 from tailwait._inference.nulls.rhythm import Rhythm
 from tailwait._inference.paper.distances import kernel_width
 from tailwait._inference.significance import metrics
@@ -48,7 +48,7 @@ class _Batch(NamedTuple):
     target: int
     table: WaitTable
     nulls: Nulls
-    rate: np.ndarray
+    rate: Rate
     keys: np.ndarray
 
 
