@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import tailwait as tw
 from tailwait._api.result import findings_of
 from tailwait._cli import app
+from tailwait._cli.table import print_result
 from tailwait._result import story
 from tailwait._result.story import community
 
@@ -160,6 +161,14 @@ def test_each_direct_link_is_told_once(rng):
     assert len(links.lines) == len(result.links) == 2
     assert all("of the time (usually" in line for line in links.lines)
     assert words(result).count("of the time (usually") == 2
+
+
+def test_the_terminal_lists_a_same_step_pair_once(rng, capsys):
+    values = rng.exponential(size=(3000, 1)) + rng.exponential(0.3, size=(3000, 2))
+    result = analysed(pd.DataFrame(values, columns=["a", "b"]))
+    print_result(findings_of(result), 15)
+    assert result.pairs["significant"].all()
+    assert sum(line.split()[:2] in (["a", "b"], ["b", "a"]) for line in capsys.readouterr().out.splitlines()) == 1
 
 
 @pytest.fixture(scope="module")

@@ -55,9 +55,19 @@ def print_result(result: Findings, top: int) -> None:
             page.say(*part.paragraphs)
         if part.kind == "pairs":
             legend = f"{what} are in {_unit(result)}. * is significant."
-            page.table([_cells(row) for _, row in result.top(top).iterrows()], legend)
+            shown = _each_coincidence_once(result.top(2 * top)).head(top)
+            page.table([_cells(row) for _, row in shown.iterrows()], legend)
         elif part.kind == "groups" and result.groups is not None:
             page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
+
+
+def _each_coincidence_once(pairs: pd.DataFrame) -> pd.DataFrame:
+    """A link in the same step, with no leader, is the same link in both orders."""
+    if "lag_high" not in pairs:
+        return pairs
+    ends = pd.Series(map(frozenset, zip(pairs["source"], pairs["target"], strict=True)), pairs.index, dtype=object)
+    coincides = pairs["significant"] & (pairs["lag_high"] == 0) & ~pairs["leads"]
+    return pairs.drop(ends.index[coincides][ends[coincides].duplicated()])
 
 
 def print_pair(pair: Pair, level: float) -> None:

@@ -5,9 +5,6 @@ Everything returned is plain text, for terminals and pages alike.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from tailwait._result import links
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences, lags_searched, leaders
@@ -62,10 +59,6 @@ def null_used(result: Findings) -> str:
         for name, n in sorted(used.items(), key=lambda item: -item[1])
     ]
     return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""
-
-
-def sentences(result: Findings, top: int, labels: Mapping[Any, str] | None = None) -> list[str]:
-    return Sentences(result, result.pairs, labels).strongest(top)
 
 
 def group_verdict(result: Findings) -> str:
