@@ -2,8 +2,9 @@
 
     python benchmarks/direct_peers.py FOLDER [pcmci] [hawkes]
 
-FOLDER holds the real data. This needs tigramite, tick and pandas, but not tailwait, so it can run in an environment
-of its own. A fit is stopped after 30 CPU seconds and tried again on a tenth of the record; its row says so.
+FOLDER holds the real data. This needs tigramite, tick with numpydoc, and pandas, but not tailwait, so it can run in
+an environment of its own. A fit is stopped after 30 CPU seconds and tried again on a tenth of the record; its row
+says so.
 """
 
 import importlib
@@ -72,8 +73,6 @@ def row(name, label, method, table, truth, *more):
             found = method(table.iloc[: round(share * len(table))], len(truth), *more)
         except TimeoutError:
             continue
-        except AttributeError as error:  # tick 0.8.0.2 does this on Python 3.11
-            return name, f"{label} (failed: {error})", "", "", "", ""
         finally:
             signal.setitimer(signal.ITIMER_PROF, 0)
         seconds = time.process_time() - started
