@@ -8,6 +8,7 @@ from scipy import stats
 
 import naive.direction
 import samples
+import tailwait as tw
 from tailwait._events.record import Record, Train
 from tailwait._events.upcrossings import upcrossings
 from tailwait._inference.lead.correlogram import correlogram
@@ -96,3 +97,9 @@ def test_feedback_leads_at_its_own_lag_each_way():
 def test_tilt_of_the_values_matches_the_naive_twin(seed, low, extra, length):
     a, b = np.random.default_rng(seed).integers(-32767, 32768, (2, 100), np.int16)
     assert _tilt(a, b, low, low + extra, length) == pytest.approx(naive.direction.tilt(a, b, low, low + extra, length))
+
+
+def test_one_giant_storm_does_not_hide_a_lead():
+    study = tw.msv.preset("east")
+    data = study.model.simulate(study.sites, steps=study.steps, dt=study.dt, rng=0)[["km0", "km40"]]
+    assert list(tw.analyze(data, direct=False, rng=0).pairs["leads"]) == [True, False]

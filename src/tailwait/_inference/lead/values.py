@@ -18,6 +18,8 @@ _ORDER = 3
 """A shock is what this many earlier values do not foretell."""
 _SHOCKS = 0.03
 """The share of steps that count as shocks."""
+_CLIPPED_AT = 0.999
+"""With a heavy tail, the few values beyond this quantile would be all that the covariances see."""
 _LINGERS = 0.2
 """The correlation of neighbouring steps from which a series stays high long enough to cross late."""
 _AROUND = 16
@@ -36,6 +38,7 @@ class Course(NamedTuple):
 
 def course_of(values: np.ndarray) -> Course:
     known = np.isfinite(values)
+    values = np.clip(values, *np.quantile(values[known], [1 - _CLIPPED_AT, _CLIPPED_AT]))
     centred = np.where(known, values - values[known].mean(), 0.0)
     centred /= np.abs(centred).max() or 1.0
     covariances = np.array([centred[lag:] @ centred[: len(centred) - lag] for lag in range(_ORDER + 1)])
