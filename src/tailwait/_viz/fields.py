@@ -23,8 +23,9 @@ def describe(result: Findings, name: str) -> Statistic:
         "n_links": Statistic(
             "Number of links",
             "The series that each has a significant pair with, direct or not. Places at an edge have fewer neighbours.",
+            from_zero=False,
         ),
-        "mean_link_length": Statistic(f"Mean link length{km}", "The mean distance to those series."),
+        "mean_link_length": Statistic(f"Mean link length{km}", "The mean distance to those series.", from_zero=False),
         "earliness": Statistic(
             f"Earliness ({step_unit(result)})",
             "How far ahead (red) or behind (blue) each runs, against the series that links join it to. It has no test.",
@@ -32,8 +33,8 @@ def describe(result: Findings, name: str) -> Statistic:
             notable=0.5,
         ),
         "n_events": Statistic("Number of events"),
-        "high": Statistic("Event level"),
-        "low": Statistic("Arming level"),
+        "high": Statistic("Event level", from_zero=False),
+        "low": Statistic("Arming level", from_zero=False),
         "missing_share": Statistic("Share missing"),
     }
     return known.get(name, Statistic(name))

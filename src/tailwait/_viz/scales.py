@@ -27,6 +27,8 @@ class Statistic:
     notable: float | None = None
     """The colours reach at least this far, so that the largest of many unremarkable values stays pale."""
     small_is_strong: bool = False
+    from_zero: bool = True
+    """Otherwise the colours span only the values, so that small differences between places show."""
     in_steps: bool = False
     links_only: bool = False
     """An unrelated pair has a best lag too, but it is noise."""
@@ -78,7 +80,9 @@ STATISTICS = {
 def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
     """Check a user's choice of statistic; by default it is the one that ranks the pairs."""
     if name is None:
-        return "strength" if "score" in pairs else "ad"
+        if "score" not in pairs:
+            return "ad"
+        return "strength" if pairs["significant"].any() else "score"
     if name == "strength":
         return name
     if name in STATISTICS and name not in pairs:
@@ -133,7 +137,8 @@ class Scale:
         elif statistic.small_is_strong and warp == "log":
             low, high = min(low, float(np.log(0.001))), 0.0
         else:
-            low = low if statistic.small_is_strong else min(low, high / 3 if warp == "log1p" else 0.0)
+            if statistic.from_zero and not statistic.small_is_strong:
+                low = min(low, high / 3 if warp == "log1p" else 0.0)
             high = high if high > low else low + 1
         low, high = float(back(low)), float(back(high))
         return cls(warp, low, high, colours, _ticks(warp, low, high))

@@ -68,7 +68,7 @@ function mapLayout(svg, pairs) {
       const unnamed = spots.size - named.length + drawLabels(svg, named, [...points.values()], busy, frame, font);
       const absent = names.length - points.size;
       return [
-        unnamed ? `There is no room for ${count(unnamed)} of the names: point at a site, or tap it, for its own.` : "",
+        unnamed ? `There is no room for ${named.length ? `${count(unnamed)} of ` : ""}the names: point at a site, or tap it, for its own.` : "",
         absent ? `Not shown: ${count(absent)} series without coordinates.` : "",
       ];
     },

@@ -227,12 +227,12 @@ class Matrix {
   hint(name) {
     const dot = name === "lead" ? "the source clearly leads" : `the pair is significant by ${this.pairs.facts.test}`;
     const diamond = name !== "lead" && this.pairs.facts.links?.length ? ", and a diamond that it is direct too" : "";
-    const groups = this.blockTitles().length ? [] : this.blocks(this.rows).map(({ group }) => group);
+    const groups = this.blockTitles().length || byId("order").value !== "group" ? [] : this.blocks(this.rows).map(({ group }) => group);
     return [
       this.size.cell >= SMALLEST_DOTTED_CELL && `A dot means that ${dot}${diamond}.`,
       "Grey cells have no value to show. Click a cell to see its pair.",
       this.crowded() && "Only some names fit: drag across a region to zoom in.",
-      groups.length && `Blocks, from the top: ${groups.join(", ")}.`,
+      groups.length && `Groups, from the top: ${groups.join(", ")}.`,
     ]
       .filter(Boolean)
       .join(" ");

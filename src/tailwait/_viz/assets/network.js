@@ -89,15 +89,18 @@ class Network {
     const layout = (byId("layout").value === "map" ? mapLayout : ringLayout)(svg, pairs, [...picked, ...strongest]);
     const placed = (links) => links.filter(({ ends }) => ends.every((series) => layout.points.has(series)));
     const shown = placed(strongest);
-    const rest = draw(svg, "g", { opacity: picked.length ? 0.3 : 1 });
+    const rest = draw(svg, "g", { opacity: picked.length ? 0.45 : 1 });
     const dashed = placed(indirect).map((link) => ({ ...link, kind: "indirect", directed: false }));
     for (const link of dashed) this.link(rest, layout, link, 1.2);
     const thickest = layout.points.size > MOST_LABELS ? 1.6 : 3;
     for (let rank = shown.length - 1; rank >= 0; rank--) {
       this.link(rest, layout, shown[rank], thickest * (1 - 0.6 * Math.sqrt(rank / shown.length)));
     }
-    for (const link of placed(picked)) this.link(draw(svg, "g", { class: "picked" }), layout, link, 3);
     const via = selected === null ? undefined : layout.points.get(pairs.via(selected)?.series);
+    for (const link of placed(picked)) {
+      const bow = link.kind === "indirect" ? bowAway(...link.ends.map((end) => layout.points.get(end)), via) : link.bow;
+      this.link(draw(svg, "g", { class: "picked" }), layout, { ...link, bow }, link.kind === "indirect" ? 2 : 3);
+    }
     if (via) draw(svg, "circle", { class: "via", cx: via[0], cy: via[1], r: 10 });
     for (const [series, point] of layout.points) this.node(svg, series, point, layout.points.size);
     const lacking = layout.name(placed([...picked, ...strongest]));
@@ -125,7 +128,7 @@ class Network {
     const [ends, via] = [pairs.ends(selected), pairs.via(selected)?.series];
     if (!pairs.has("direct") || pairs.get("direct", selected)) return [between(ends)];
     const legs = via === undefined ? [] : ends.map((end) => between([end, via])).filter(Boolean);
-    return [...legs, { ends, pair: selected, kind: "indirect", directed: false, bow: 0.15 }];
+    return [...legs, { ends, pair: selected, kind: "indirect", directed: false }];
   }
 
   caption() {
@@ -205,6 +208,11 @@ class Network {
       }),
     );
   }
+}
+
+/** A curve from one point to another that keeps clear of the path through `via`. */
+function bowAway([x0, y0], [x1, y1], via = [x0, y0]) {
+  return (via[0] - x0) * (y1 - y0) > (via[1] - y0) * (x1 - x0) ? -0.2 : 0.2;
 }
 
 const kindOf = (directed, suppresses) => (suppresses ? "suppresses" : directed ? "leads" : "level");

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib.resources import files
 from pathlib import Path
 
+import pandas as pd
 from markupsafe import Markup
 
 from tailwait._files import check_file, replacing
@@ -43,7 +44,8 @@ def write_report(result: Findings, path: Path) -> Path:
 def report_html(result: Findings) -> str:
     selection, assets = Selection.of(result), files("tailwait._viz") / "assets"
     on_maps, parts = maps.facts(result), page.parts(result, 5)
-    facts, codes = payload.packed(result, selection, on_maps)
+    communities = names.communities(result)
+    facts, codes = payload.packed(result, selection, on_maps, communities)
     return page.render(
         "report.html",
         title=title(result),
@@ -58,7 +60,7 @@ def report_html(result: Findings) -> str:
         n_pairs=len(selection.pairs),
         group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, MOST_ROWS),
         account=printable(without_folders(result, result.account)),
-        series_rows=_series_rows(result),
+        series_rows=_series_rows(result, communities),
         methods=methods.paragraph(result, {part["kind"] for part in parts}).splitlines(),
         command=methods.command(result),
         settings=methods.settings(result),
@@ -70,10 +72,9 @@ def report_html(result: Findings) -> str:
     )
 
 
-def _series_rows(result: Findings) -> list[dict[str, str]]:
+def _series_rows(result: Findings, communities: pd.Series | None) -> list[dict[str, str]]:
     series, groups = result.series.head(MOST_ROWS), names.groups(result)
     own, labels = series.index.to_series().map(printable), names.labels(result)[series.index]
-    communities = names.communities(result)
     columns = {
         "Series": own,
         "Name": labels.where(labels != own, ""),

@@ -127,11 +127,12 @@ _SHORTCUTS = {
 
 def _p_values(result: Findings) -> str:
     drawn = result.pairs["n_surrogates"]
+    used = set(result.pairs["p_method"].unique()) if "p_method" in result.pairs else set()
     most = f" (at most {drawn.max():,} for a reported pair)" if len(drawn) else ""
     return (
         f"Surrogates were drawn until {ENOUGH_HITS} had matched the observed statistic (Besag and Clifford's sequential"
         f" p-value) or the pair's verdict was settled{most}, with seed {result.seed}."
-    ) + "".join(words for method, words in _SHORTCUTS.items() if method in set(result.pairs.get("p_method", ())))
+    ) + "".join(words for method, words in _SHORTCUTS.items() if method in used)
 
 
 def settings(result: Findings) -> dict[str, str]:

@@ -43,7 +43,9 @@ _ROUNDED = (*_IN_MATRIX, "usually", "p", "lead_q", "mean_wait", "mean_baseline",
 _EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits", "direct", "via")
 
 
-def packed(result: Findings, selection: Selection, maps: dict[str, Any]) -> tuple[str, str]:
+def packed(
+    result: Findings, selection: Selection, maps: dict[str, Any], communities: pd.Series | None
+) -> tuple[str, str]:
     """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
     pairs, series = selection.pairs.assign(strength=values_of(selection.pairs, "strength")), result.series.index
     columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
@@ -62,7 +64,7 @@ def packed(result: Findings, selection: Selection, maps: dict[str, Any]) -> tupl
         "unit": step_unit(result),
         "test": summary.TEST_NAMES[result.options.test],
         "colours": {name.lower(): getattr(palette, name) for name in ("CATEGORIES", "INK", "SLATE", "GREY", "PALE")},
-        **_series(result, selection),
+        **_series(result, selection, communities),
         **maps,
     }
     codes = b"".join(planes.tobytes() for _, planes in coded.values())
@@ -106,12 +108,11 @@ def _links(result: Findings) -> list[list[int]] | None:
     return np.column_stack([*ends, result.links["directed"], result.links["sign"]]).tolist()
 
 
-def _series(result: Findings, selection: Selection) -> dict[str, Any]:
+def _series(result: Findings, selection: Selection, communities: pd.Series | None) -> dict[str, Any]:
     series, labels, groups = result.series.index, names.labels(result), names.groups(result)
     shown = series[series.isin(selection.sources) | series.isin(selection.targets)]
     clustered = arrange.by_cluster(selection.pairs, shown)
     orders = {"cluster": clustered, "input": shown}
-    communities = names.communities(result)
     if communities is not None:
         orders = {"community": arrange.by_community(clustered, communities), **orders}
     if groups is not None:
