@@ -1,5 +1,7 @@
 """The ground of the maps, and what is drawn on it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,3 +92,10 @@ def test_stations_are_not_taken_for_cells():
     assert places(scattered).cell is None
     assert places(np.unique(scattered.round(1), axis=0)).cell is None
     assert places([(x, y / 2) for x in range(4) for y in range(3)]).cell == (1, 0.5)
+
+
+def test_a_link_takes_the_short_way_round_the_globe(river):
+    # The map is cut in the widest empty stretch, which the link from g0 to g1 crosses.
+    around = replace(river, sites=river.sites.assign(lon=[250.0, 0, 90, 170]))
+    lengths = [np.diff(np.array(arrow._posA_posB)[:, 0])[0] for arrow in plot.network(around, basemap=False).patches]
+    assert sorted(np.abs(lengths)) == [80, 90, 110, 110]

@@ -1,5 +1,5 @@
 // Where the network's nodes go. A layout sizes the SVG and gives each series' point, the control point of a
-// link's curve, and `name`, which writes the names and returns sentences on whatever is left out.
+// link's curve, the width of the `globe`, and `name`, which writes the names and returns sentences on whatever is left out.
 
 function ringLayout(svg, pairs, links) {
   const { ring: order, shortLabels, names } = pairs.facts;
@@ -24,6 +24,7 @@ function ringLayout(svg, pairs, links) {
   }
   return {
     points: new Map(members.map((series, place) => [series, at(turns[place], radius)])),
+    globe: Infinity,
     bend(from, to, by) {
       const pull = 0.15 + (from[0] < to[0] ? by : -by) / 2 + (0.4 * Math.hypot(to[0] - from[0], to[1] - from[1])) / radius;
       return [0, 1].map((axis) => ((from[axis] + to[axis]) / 2) * (1 - pull) + middle * pull);
@@ -51,6 +52,7 @@ function mapLayout(svg, pairs) {
   return {
     points,
     bend,
+    globe: places.geographic ? project([360, 0])[0] - project([0, 0])[0] : Infinity,
     name(links) {
       const ends = links.map((link) => link.ends);
       const spots = new Map();

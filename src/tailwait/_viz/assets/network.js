@@ -139,8 +139,15 @@ class Network {
     byId("network-caption").hidden = selected === null && this.focus === null;
   }
 
-  link(parent, layout, { ends, kind, directed, pair, bow }, width) {
-    const [from, to] = ends.map((series) => layout.points.get(series));
+  /** A link whose short way is round the back of the globe leaves by one edge, and comes in at the other. */
+  link(parent, layout, link, width) {
+    const [from, to] = link.ends.map((series) => layout.points.get(series));
+    const turn = Math.abs(to[0] - from[0]) > layout.globe / 2 ? Math.sign(to[0] - from[0]) * layout.globe : 0;
+    this.line(parent, layout, link, width, from, [to[0] - turn, to[1]]);
+    if (turn) this.line(parent, layout, link, width, [from[0] + turn, from[1]], to);
+  }
+
+  line(parent, layout, { kind, directed, pair, bow }, width, from, to) {
     const bend = layout.bend(from, to, bow ?? 0.08);
     const turn = Math.atan2(to[1] - bend[1], to[0] - bend[0]);
     // A head shrinks with a short link, or it would be all that shows.

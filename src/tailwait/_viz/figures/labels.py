@@ -66,7 +66,9 @@ class PointLabels(Artist):
             centre, tip = found
             taken = np.vstack([taken, [*(centre - half), *(centre + half)]])
             if np.hypot(*(tip - spot)) > (_REACHES[0] + 1) * point:
-                Line2D(*np.array([spot, tip]).T, lw=0.5, color=INK, figure=self._ax.figure).draw(renderer)
+                Line2D(*np.array([spot, tip]).T, lw=0.9, ls=(0, (1, 1.2)), color=INK, figure=self._ax.figure).draw(
+                    renderer
+                )
             text.set_position(centre)
         self._note.set(text=f"No room for {left_out:,} of the names", visible=bool(left_out), ha="left")
         self._note.set_position(frame.p0 + np.array([3, 6]) * point)

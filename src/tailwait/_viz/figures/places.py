@@ -137,7 +137,8 @@ def network(
         entries = _nodes(ax, result, xy)
     for rank, link in reversed(list(enumerate(shown.itertuples()))):
         ends = xy.loc[[link.source, link.target]].to_numpy()
-        _link(ax, ends, link, 2.0 - 1.3 * (rank / len(shown)) ** 0.5, ring)
+        for part in _short_way(ends) if not ring and places is not None and places.geographic else [ends]:
+            _link(ax, part, link, 2.0 - 1.3 * (rank / len(shown)) ** 0.5, ring)
     lines = [
         (Line2D([], [], color=colour, marker=marker), kind)
         for kind, (colour, marker, _) in _KINDS.items()
@@ -178,6 +179,12 @@ def _linked_pairs(result: Findings) -> pd.DataFrame:
     return pairs.sort_values(["link", "directed"], ascending=[True, False], kind="stable").drop_duplicates("link")
 
 
+def _short_way(ends: np.ndarray) -> list[np.ndarray]:
+    """A link round the back of the globe leaves by one edge, and comes in at the other."""
+    turn = 360 * np.round((ends[1, 0] - ends[0, 0]) / 360)
+    return [ends - np.array([[0, 0], [turn, 0]]), ends + np.array([[turn, 0], [0, 0]])] if turn else [ends]
+
+
 def _link(ax: Axes, ends: np.ndarray, link: Any, width: float, ring: bool) -> None:
     colour, _, head = _KINDS[link.kind]
     style: dict[str, Any] = {"color": colour, "lw": width, "alpha": 0.8, "zorder": 1 + link.directed}
@@ -187,7 +194,7 @@ def _link(ax: Axes, ends: np.ndarray, link: Any, width: float, ring: bool) -> No
         inward = np.sign(ends[0, 0] * ends[1, 1] - ends[0, 1] * ends[1, 0])
         bend = -inward * min(1.2, 0.3 / np.hypot(*chord)) * (1 - np.hypot(*chord) / 2) ** 0.5
     arrow = head if link.directed else "-"
-    ax.add_patch(
+    ax.add_artist(  # not as a patch, which would widen the view
         FancyArrowPatch(
             *ends,
             arrowstyle=arrow,
