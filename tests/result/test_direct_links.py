@@ -146,6 +146,18 @@ def events(**trains):
     return tw.Events({name: np.flatnonzero(train) for name, train in trains.items()}, step=1, start=0)
 
 
+def test_the_mean_of_too_few_series_is_refused():
+    a, b, c = np.random.default_rng(0).random((3, N)) < 0.05
+    for data in (daily(a=a, b=b, c=c), events(a=a, b=b, c=c, silent=np.zeros(N))):
+        with pytest.raises(tw.InputError, match="needs 4 series or more"):
+            tw.analyze(data, given="mean")
+
+
+def test_a_driver_called_mean_is_not_the_mean_of_the_data(driven):
+    result = tw.analyze(driven[0], given=driven[1]["index"].rename("mean"), rng=0)
+    assert (result.options["given"], via(result, "x", "y")) == (("outside mean",), "outside mean")
+
+
 def test_feedback_takes_two_rows():
     a, b, pass_a, pass_b = np.random.default_rng(0).random((4, 20_000)) < [[0.02], [0.02], [0.3], [0.3]]
     data = events(a=a | np.roll(b & pass_b, 7), b=b | np.roll(a & pass_a, 2))

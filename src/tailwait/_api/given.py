@@ -17,6 +17,8 @@ from tailwait._options import REST, Options, is_names, option, position
 from tailwait._text import listed, printable
 
 MEAN = "mean"
+_LEAST_FOR_MEAN = 4
+"""With three, a target's mean is that of two series, so more of one is just less of the other and either may win."""
 _LEAST_COVER = 0.9
 """A driver must have a row for this share of the data's steps: two calendars differ by a few holidays."""
 
@@ -42,12 +44,14 @@ def given_drivers(given: Any, source: Panel | Binned, options: Options) -> Given
         if not (
             len(names) == 1 and names[0] not in (MEAN, *source.names) and os.path.exists(os.path.expanduser(names[0]))
         ):
-            return _named(names, source.names)
+            return _named(names, source)
         given = names[0]
     try:
         outside = _events(given, source) if isinstance(source, Binned) else _values(given, source, options)
     except InputError as error:
         raise InputError(f"{option('given')}: {error}") from error
+    if MEAN in outside:  # the result's words and options would take it for the mean of the data
+        outside[f"outside {MEAN}"] = outside.pop(MEAN)
     if twice := [name for name in outside if name in source.names]:
         raise InputError(
             f"{option('given')} has {listed(twice)}, and so have the data. For a series of the data, give its name"
@@ -56,13 +60,18 @@ def given_drivers(given: Any, source: Panel | Binned, options: Options) -> Given
     return Given(outside=dict(sorted(outside.items())))
 
 
-def _named(names: list[str], series: list[str]) -> Given:
+def _named(names: list[str], source: Panel | Binned) -> Given:
+    series = source.names
     mean = MEAN in names and MEAN not in series
     inside = tuple(name for name in names if not (mean and name == MEAN))
     for name in inside:
         position(name, series, f"file or series for {option('given')}")
-    if mean and len(series) < 3:
-        raise InputError(f"{option('given')} 'mean' needs three series or more: the mean of the others is the other.")
+    n_averaged = sum(len(steps) > 0 for steps in source.steps) if isinstance(source, Binned) else len(series)
+    if mean and n_averaged < _LEAST_FOR_MEAN:
+        raise InputError(
+            f"{option('given')} 'mean' needs {_LEAST_FOR_MEAN} series or more, not counting empty ones. With fewer, a"
+            " source cannot be told from the mean that it is part of. Name the driver instead."
+        )
     return Given(inside, mean)
 
 
