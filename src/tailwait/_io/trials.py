@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError, warn
-from tailwait._io.options import ReadOptions, naming, option
+from tailwait._io.options import ReadOptions, naming
 from tailwait._io.series.events import Binned
 from tailwait._io.series.panel import Panel
 from tailwait._io.sites import open_sites
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import parse_length
+from tailwait._options import option
 from tailwait._text import counted, listed
 
 _FEWEST = 4
@@ -46,7 +47,7 @@ def trial_steps(trials: Any, source: Panel | Binned) -> tuple[tuple[int, ...], A
 
 def _end_to_end(length: Any, source: Panel | Binned) -> tuple[tuple[int, ...], Any]:
     try:
-        span, axis = parse_length(length, "trials"), source.axis
+        span, axis = parse_length(length, option("trials")), source.axis
     except InputError:
         raise InputError(
             f"{option('trials')} takes times, a file of them, or the length of a trial such as '2s'."

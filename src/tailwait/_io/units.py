@@ -12,7 +12,7 @@ import pandas as pd
 
 from tailwait._axis import SECONDS
 from tailwait._errors import InputError
-from tailwait._io.options import option, quoted
+from tailwait._io.options import quoted
 
 DAY, YEAR = SECONDS["day"], SECONDS["year"]
 _SHORT = {
@@ -55,8 +55,8 @@ class Length:
         return float(f"{self.seconds / SECONDS.get(unit, 1.0):.15g}")
 
 
-def parse_length(value: Any, keyword: str) -> Length:
-    """'15min', '1 day', '500Hz', 0.002 or a timedelta."""
+def parse_length(value: Any, named: str) -> Length:
+    """'15min', '1 day', '500Hz', 0.002 or a timedelta. `named` is the option, as a message words it."""
     length = None
     if isinstance(value, datetime.timedelta | np.timedelta64):
         length = Length(*in_words(pd.Timedelta(value) / pd.Timedelta(1, "s")))
@@ -71,7 +71,7 @@ def parse_length(value: Any, keyword: str) -> Length:
             length = Length(count, _UNITS.get(word))
     if length is None or not 0 < length.count < math.inf:
         raise InputError(
-            f"{option(keyword)} must be a positive length of time such as 0.5, 10ms, 15min, 1h, 1day, "
+            f"{named} must be a positive length of time such as 0.5, 10ms, 15min, 1h, 1day, "
             f"1month or 500Hz, not {quoted(value)}."
         )
     return length

@@ -17,6 +17,7 @@ from tailwait._io.tables.table import EventLists, locate, unique_names
 from tailwait._io.time import event_bins, row_selection, working_days
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
+from tailwait._options import option as analysis_option
 from tailwait._text import counted, listed, printable
 
 _STEPS_PER_TIMESCALE = 10
@@ -79,7 +80,7 @@ class Events:
 
     def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
         with naming(""):
-            lists, length = _collect(times), None if step is None else parse_length(step, "step")
+            lists, length = _collect(times), None if step is None else parse_length(step, option("step"))
             lists = _at_rate(lists, length)
             self._times = lists.times
             binned = _bin(self._times, length, start, stop)
@@ -110,7 +111,7 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
         names = [names[place] for place in locate(options.columns, names, "series", "columns")]
     step = options.step if options.resample is None else options.resample
     if options.step is not None and options.resample is not None:
-        lists = _at_rate(_checked(lists), parse_length(options.step, "step"))
+        lists = _at_rate(_checked(lists), parse_length(options.step, option("step")))
     events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
     sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
     binned = binned_events(events)
@@ -215,7 +216,7 @@ def fine_enough(binned: Binned, timescale: Any) -> Binned:
     """An automatic step gives way to one that resolves links of this `timescale`."""
     if binned.at_step is None or not isinstance(timescale, str):
         return binned
-    span, axis = parse_length(timescale, "timescale"), binned.axis
+    span, axis = parse_length(timescale, analysis_option("timescale")), binned.axis
     wanted = span.seconds / _STEPS_PER_TIMESCALE
     if span.unit is None or axis.unit.endswith("day") or (axis.step_seconds or np.inf) <= wanted:
         return binned

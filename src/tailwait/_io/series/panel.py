@@ -57,7 +57,7 @@ def build(table: Table, options: ReadOptions) -> Panel:
     table = replace(table, fetch=found.masking(table.fetch), notes=table.notes + table.late() + found.notes)
     rules = even_steps.Rules(options.calendar)
     if options.resample is not None:
-        rules = replace(rules, step=parse_length(options.resample, "resample"))
+        rules = replace(rules, step=parse_length(options.resample, option("resample")))
         table = _resample(table, rules, options.aggregate)
         found = scan_values(table.fetch, table.names, table.index, ReadOptions(missing="none"))
     grid = even_steps.build(table.index, found.observed, rules)
@@ -107,7 +107,7 @@ def _timed(index: pd.Index, options: ReadOptions) -> pd.Index:
             f"{option('step')} is for event times and for tables without times. "
             f"To change this table's step, use {option('resample')}."
         )
-    length = parse_length(options.step, "step")
+    length = parse_length(options.step, option("step"))
     return pd.Index(index.to_numpy() * length.count, name=f"time in {length.unit}s" if length.unit else "time")
 
 

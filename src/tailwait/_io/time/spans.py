@@ -13,7 +13,7 @@ def steps_in(name: str, span: Any, axis: TimeAxis, least: int = 0, most: int = 2
     span = plain_span(name, span, least, most)
     if isinstance(span, int):
         return span
-    length = parse_length(span, name)
+    length = parse_length(span, option(name))
     if length.unit is None:
         return check_whole(name, int(length.count) if length.count.is_integer() else length.count, least, most)
     if axis.step_seconds is not None:
