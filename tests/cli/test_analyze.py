@@ -108,6 +108,15 @@ def test_sweep_shows_each_quantile(csv, tmp_path):
     assert "overwrite the input" in run("sweep", csv, "--out", csv).stderr
 
 
+def test_no_output_overwrites_the_trials(csv, tmp_path):
+    path = tmp_path / "trials.parquet"
+    samples.linked().index[::20].to_frame().to_parquet(path, index=False)
+    for command, flag in (("sweep", "--out"), ("analyze", "--stream"), ("analyze", "--graphml")):
+        assert "overwrite the input" in run(command, csv, "--trials", path, flag, path).stderr
+    with pytest.raises(tw.InputError, match="overwrite the input"):
+        tw.analyze(csv, trials=path, stream=path)
+
+
 @pytest.mark.parametrize("flag", ["--stream", "--graphml"])
 def test_no_output_overwrites_the_input(tmp_path, flag):
     path = tmp_path / "data.parquet"

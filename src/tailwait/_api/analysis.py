@@ -177,7 +177,7 @@ def analyze(
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
-    check_not_input(how.stream, [data, sites, given])
+    check_not_input(how.stream, [data, sites, given, trials])
     source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
