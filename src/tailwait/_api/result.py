@@ -54,7 +54,10 @@ class Result:
 
     def __post_init__(self) -> None:
         # So that `dataclasses.replace` on a result reaches its words, files and pictures.
-        object.__setattr__(self, "_findings", replace(self._findings, **_shown(self)))
+        shown = _shown(self)
+        if self.sites is not None and not self.sites.index.equals(self.series.index):
+            shown["sites"] = self.sites.rename(index=str).reindex(self.series.index)  # they are read by position
+        object.__setattr__(self, "_findings", replace(self._findings, **shown))
 
     @property
     def options(self) -> dict[str, Any]:

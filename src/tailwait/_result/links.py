@@ -51,17 +51,20 @@ def headline(result: Findings) -> str:
         if result.options.direct != "auto":
             return ""
         return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
-    linked = result.pairs[result.pairs["significant"]]
+    linked, n_links = result.pairs[result.pairs["significant"]], len(result.links)
+    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
+    directed = f"{int(result.links['directed'].sum()):,} with a clear direction"
+    if len(linked) != result.totals.significant or not {"direct", "via"} <= set(linked):  # the user has cut the table
+        return f"{given}{counted(n_links, 'link is', 'links are')} direct; {directed}."
     ends = np.sort(linked[["source", "target"]].to_numpy(str), axis=1)
     told = (linked["direct"] | linked["via"].notna()).groupby([ends[:, 0], ends[:, 1]]).any()
-    n_links, n_told = len(result.links), int(told.sum())
-    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
+    n_told = int(told.sum())
     if not n_links:
         return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
     share = "the" if n_told == len(told) else f"{n_told:,} of the"
     line = (
         f"{given}{counted(n_links, 'direct link')} explain{'s' * (n_links == 1)} {share}"
-        f" {counted(len(told), 'linked pair')}; {int(result.links['directed'].sum()):,} with a clear direction."
+        f" {counted(len(told), 'linked pair')}; {directed}."
     )
     return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
 
