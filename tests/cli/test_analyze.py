@@ -101,6 +101,11 @@ def test_out_holds_the_tables_the_report_and_the_graph(csv, tmp_path):
     assert run("pair", out, "a", "B").stderr == "Error: There is no series named 'B'. Did you mean 'b'?\n"
 
 
+def test_chance_says_so_when_no_pair_was_kept(csv, tmp_path):
+    run("analyze", csv, "--sources", "c", "--keep", "significant", "--seed", 0, "--out", tmp_path / "out")
+    assert run("chance", tmp_path / "out", "--within", 2).stdout.startswith("There are no chances to give")
+
+
 def test_sweep_shows_each_quantile(csv, tmp_path):
     done = run("sweep", csv, "--quantiles", "0.9,0.95", "--seed", 0, "--out", tmp_path / "sweep.csv")
     assert "1 at 0.9, 1 at 0.95" in done.stdout

@@ -15,7 +15,7 @@ from tailwait._result.pairs.sentences import lag_words, percent
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
-from tailwait._text import printable
+from tailwait._text import counted, printable
 
 _LEFT = ("source", "target", "statistic", "null", "tail")
 _LINKS_TOLD = 8
@@ -90,6 +90,9 @@ def print_pair(pair: Pair, level: float) -> None:
 
 def print_chances(result: Findings, table: pd.DataFrame, within: int, level: float, top: int) -> None:
     page, what = _Page(), "an event" if result.is_event_times else "an extreme"
+    if table["chance"].isna().all():
+        page.say("There are no chances to give: this result holds no pair with events to count.")
+        return
     when = lag_words(result, result.options.first_lag, within)
     page.say(f"After {what} at the source, the chance that the target has one {when}:")
     surest = (table["low"] - table["usually"]).dropna().nlargest(top).index
@@ -98,7 +101,8 @@ def print_chances(result: Findings, table: pd.DataFrame, within: int, level: flo
         for row in table.loc[surest].to_dict("records")
     ]
     legend = f"Low and high are a {level * 100:g}% interval; 'usually' is the same chance from any step."
-    page.table(rows, f"{legend} These are the {len(rows):,} of {len(table):,} pairs most surely above it.")
+    shown = f"Shown: {len(rows):,} of {counted(len(table), 'pair')}, ranked by low less usually, which is no test."
+    page.table(rows, f"{legend} {shown}")
 
 
 def print_sweep(table: pd.DataFrame, top: int) -> None:
