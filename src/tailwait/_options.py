@@ -33,6 +33,8 @@ LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
 _LARGEST = 2**31 - 1
 _BLOCK_PER_TIMESCALE = 2
+STEPS_PER_TIMESCALE = 10
+"""A `timescale` given as a span cuts the automatic step of event times to this part of itself."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -32,3 +33,14 @@ def test_sites_put_into_a_result_go_by_name(result):
     placed = replace(result, sites=sites)
     assert "After an extreme at Alp (a), Bay (b) has one" in placed.summary()
     assert placed.to_xarray()["x"].sel(series="a") == 1
+
+
+@pytest.mark.filterwarnings("ignore::tailwait.TailwaitWarning")
+@pytest.mark.parametrize("timescale", ["50ms", "7ms", "10s", 10, 3])
+def test_the_options_repeat_a_run_whose_timescale_set_the_step(timescale):
+    times = np.random.default_rng(0).uniform(0, 60, 200)
+    spikes = tw.Events({"a": times, "b": times + 0.004})
+    first = tw.analyze(spikes, timescale=timescale, rng=0)
+    again = tw.analyze(spikes, **first.options, rng=0)
+    assert again.account == first.account
+    pd.testing.assert_frame_equal(again.pairs, first.pairs)

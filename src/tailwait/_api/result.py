@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,7 +62,7 @@ class Result:
     @property
     def options(self) -> dict[str, Any]:
         """The keywords of `analyze` that produced this result."""
-        return asdict(self._findings.options)
+        return self._findings.keywords
 
     @property
     def events(self) -> pd.DataFrame:

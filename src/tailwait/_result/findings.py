@@ -1,13 +1,14 @@
 """Everything that an analysis found, as plain data. Words, files and pictures are made from this alone."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import pandas as pd
 
 from tailwait._axis import TimeAxis
 from tailwait._engine.census import Totals
 from tailwait._events.record import Record
-from tailwait._options import Options
+from tailwait._options import STEPS_PER_TIMESCALE, Options
 from tailwait._result.tables import strongest
 from tailwait._version import __version__
 
@@ -42,6 +43,14 @@ class Findings:
     @property
     def is_event_times(self) -> bool:
         return self.quantile is None and self.options.high is None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The options as `analyze` needs them to repeat the run: a timescale that set the step must do so again."""
+        keywords, axis = asdict(self.options), self.axis
+        if self.is_event_times and axis.step_seconds and self.options.timescale == STEPS_PER_TIMESCALE:
+            keywords["timescale"] = f"{STEPS_PER_TIMESCALE * axis.step:.15g} {axis.unit}s"
+        return keywords
 
     def top(self, n: int) -> pd.DataFrame:
         return strongest(self.pairs, n)

@@ -17,10 +17,10 @@ from tailwait._io.tables.table import EventLists, locate, unique_names
 from tailwait._io.time import event_bins, row_selection, working_days
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
+from tailwait._options import STEPS_PER_TIMESCALE
 from tailwait._options import option as analysis_option
 from tailwait._text import counted, listed, printable
 
-_STEPS_PER_TIMESCALE = 10
 _GIVE_A_RATE = f"as in {option('step', '30000Hz')}, and any longer step with {option('resample')}"
 _IF_SAMPLES = f"If they count samples or milliseconds, give their rate, {_GIVE_A_RATE}."
 
@@ -217,7 +217,7 @@ def fine_enough(binned: Binned, timescale: Any) -> Binned:
     if binned.at_step is None or not isinstance(timescale, str):
         return binned
     span, axis = parse_length(timescale, analysis_option("timescale")), binned.axis
-    wanted = span.seconds / _STEPS_PER_TIMESCALE
+    wanted = span.seconds / STEPS_PER_TIMESCALE
     if span.unit is None or axis.unit.endswith("day") or (axis.step_seconds or np.inf) <= wanted:
         return binned
     finer = binned.at_step(Length(*in_words(wanted)))
