@@ -44,3 +44,10 @@ def test_the_options_repeat_a_run_whose_timescale_set_the_step(timescale):
     again = tw.analyze(spikes, **first.options, rng=0)
     assert again.account == first.account
     pd.testing.assert_frame_equal(again.pairs, first.pairs)
+
+
+@pytest.mark.parametrize("odd", ["2021-03-28 02:30", "2021-10-31 02:30"])
+def test_a_trial_at_a_change_of_the_clocks_is_refused(odd):
+    data = samples.linked().set_axis(pd.date_range("2021-03", periods=3000, freq="2h", tz="Europe/Berlin"))
+    with pytest.raises(tw.InputError, match=f"{odd}:00 is skipped or comes twice"):
+        tw.analyze(data, trials=["2021-04-01 00:00", "2021-05-01 00:00", "2021-06-01 00:00", odd])

@@ -78,7 +78,14 @@ def _steps_at(times: pd.Index, source: Panel | Binned) -> np.ndarray:
     if isinstance(labels, pd.DatetimeIndex):
         if times.tz is not None and labels.tz is None:
             raise InputError(f"The times of {option('trials')} have a time zone, and the data's have none.")
-        times = times.tz_localize(labels.tz) if times.tz is None else times
+        if times.tz is None:
+            local = times.tz_localize(labels.tz, ambiguous="NaT", nonexistent="NaT")
+            if local.hasnans:
+                raise InputError(
+                    f"In {option('trials')}, {times[local.isna()][0]} is skipped or comes twice as the clocks change in"
+                    f" {labels.tz}. Give the times with their offsets from UTC."
+                )
+            times = local
         labels, times = (pd.Index(one.as_unit("us").asi8) for one in (labels, times))
     step = (labels[-1] - labels[0]) / max(len(labels) - 1, 1)
     ends = np.append(labels, labels[-1] + step)
