@@ -51,3 +51,10 @@ def test_a_trial_at_a_change_of_the_clocks_is_refused(odd):
     data = samples.linked().set_axis(pd.date_range("2021-03", periods=3000, freq="2h", tz="Europe/Berlin"))
     with pytest.raises(tw.InputError, match=f"{odd}:00 is skipped or comes twice"):
         tw.analyze(data, trials=["2021-04-01 00:00", "2021-05-01 00:00", "2021-06-01 00:00", odd])
+
+
+@pytest.mark.parametrize("nothing", ["0 days", "0ms", pd.Timedelta(0)])
+def test_a_span_of_no_time_is_no_steps(result, nothing):
+    pd.testing.assert_frame_equal(result.chance(nothing), result.chance(0))
+    with pytest.raises(tw.InputError, match="from 1 to"):
+        tw.analyze(samples.linked(), timescale=nothing)
