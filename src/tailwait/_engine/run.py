@@ -24,4 +24,5 @@ def run(runner: Runner, job: Job, pairs: PairSet, label: str, values: Iterable[n
     if job.tester is None:
         return Verdicts(job, runner.store, tiles, None, dict)
     refined = refine(runner, job.tester, tiles, label.lower())
-    return Verdicts(job, runner.store, tiles, refined, partial(describe, job.tester, values, runner.workers.map_here))
+    on_threads = partial(runner.map_here, "Lags and leaders")
+    return Verdicts(job, runner.store, tiles, refined, partial(describe, job.tester, values, on_threads))

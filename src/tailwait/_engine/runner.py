@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tailwait._engine.store import Columns, Store
 from tailwait._engine.workers import Workers
@@ -31,6 +31,14 @@ class Runner:
         missing = [i for i, key in enumerate(keys) if key not in self.store]
         for place, columns in self.each(label, [sizes[i] for i in missing], map(task, missing)):
             self.store.put(keys[missing[place]], columns)
+
+    def map_here(self, label: str, function: Callable[[Any], _T], items: Iterable[Any]) -> Iterator[_T]:
+        """`map` on this machine's threads, in order."""
+        waiting = list(items)
+        with progress_bar(label, len(waiting), self.progress) as advance:
+            for result in self.workers.map_here(function, waiting):
+                yield result
+                advance(1)
 
     def each(self, label: str, sizes: Sequence[int], tasks: Iterable[Callable[[], _T]]) -> Iterator[tuple[int, _T]]:
         """Each task's place and result, as they finish."""
