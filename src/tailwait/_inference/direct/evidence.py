@@ -13,6 +13,9 @@ from tailwait._inference.direct.terms import Products, Term
 from tailwait._inference.direct.trains import ECHO_CYCLES, Trains
 
 _FEWEST_BLOCKS, _MOST_BLOCKS, _SHORTEST_BLOCK = 10, 100, 20
+_MOST_PEAKED = 4
+"""So many of the strongest other terms also count by their peaks alone. Where only storms are passed on, a series'
+score is half noise, and would leave part of what it explains to the source."""
 _UNTOUCHED = 0.8
 """If the other series leave this share of a pair's excess, they explain nothing, and the pair's own test stands.
 
@@ -63,7 +66,7 @@ def weigh(
     data: Scores | Trains, products: Products, target: int, model: Model, questions: list[Question], first_lag: int
 ) -> dict[int, Evidence]:
     """The evidence for each source asked about that has a term of the right sign."""
-    trials = [trial for one in questions if (trial := _trial(model, one, first_lag, data))]
+    trials = [trial for one in questions if (trial := _trial(model, target, one, first_lag, data))]
     n_blocks = int(np.clip(data.n_steps // max(_SHORTEST_BLOCK, 2 * products.reach), _FEWEST_BLOCKS, _MOST_BLOCKS))
     n_windows, aim, found = len(lag_windows(products.reach)), Term(target, 0, 0), {}
     # With gaps, each source has its own steps to be tested on.
@@ -92,7 +95,7 @@ def weigh(
     return found
 
 
-def _trial(model: Model, question: Question, first_lag: int, data: Scores | Trains) -> _Trial | None:
+def _trial(model: Model, target: int, question: Question, first_lag: int, data: Scores | Trains) -> _Trial | None:
     """None unless the source's chief term has the pair's sign: a lesser one may only correct the chief one's shape."""
     source, sign, flank, *_ = question
     own = [k for k, term in enumerate(model.terms) if term.series == source and term.first >= first_lag]
@@ -108,6 +111,10 @@ def _trial(model: Model, question: Question, first_lag: int, data: Scores | Trai
     ):  # values persist, so the source's next steps would tell of the target's present: only its past can serve
         before = Term(source, main.last + 1, main.last + 2 * flank)
         others += [before] * (before not in model.terms)
+    if not data.is_counts:
+        thirds = [model.terms[k] for k in np.argsort(-model.gains, kind="stable") if model.terms[k].series != source]
+        peaked = [term for term in thirds if term.series != target and term.series < data.n_series][:_MOST_PEAKED]
+        others += [term._replace(series=-1 - term.series) for term in peaked]
     rivals = [Term(source, 0, 0)] if main.first else []
     if rivals and rivals[0] not in effect:  # a peak that takes in the same step must be seen to rise from there
         rivals.append(Term(source, -main.last, -main.first))

@@ -16,6 +16,8 @@ from tailwait._jit import kernel
 
 _GRAIN = 256
 """A score of 1 is stored as this number."""
+_PEAK = 2 * _GRAIN
+"""Terms may name series `-1 - s`: what series s has above this score, which is about its highest 4%."""
 _FEWEST_KEPT = 0.25
 """A test drops the steps at which a third series is missing only while this share of its steps remains."""
 _CELLS_AT_ONCE = 2**22
@@ -100,7 +102,9 @@ class Scores:
         used, rows = np.unique([term.series for term in terms], return_inverse=True)
         running = np.zeros((len(used), self.n_steps + 1))
         for row, series in zip(running, used, strict=True):
-            if series < self.n_series:
+            if series < 0:
+                np.cumsum(np.maximum(self.rows[-1 - series] - _PEAK, 0), dtype=float, out=row[1:])
+            elif series < self.n_series:
                 np.cumsum(self.rows[series], dtype=float, out=row[1:])
             else:
                 np.cumsum(
