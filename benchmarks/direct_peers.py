@@ -49,10 +49,10 @@ def hawkes(trains, n_links, decay):
 
 
 def hawkes_on_floods(table, n_links):
-    """Events are the days on which a gauge rises past its 0.9 quantile."""
-    high = table > table.quantile(0.9)
+    """Events are rises past a gauge's 0.95 quantile, at a random time of their day: a tie could excite nothing."""
+    high, rng = table > table.quantile(0.95), np.random.default_rng(0)
     rises = high & ~high.shift(fill_value=False)
-    return hawkes({name: np.flatnonzero(rises[name]) for name in table}, n_links, 1.0)
+    return hawkes({name: np.flatnonzero(rises[name]) + rng.random(rises[name].sum()) for name in table}, n_links, 3.0)
 
 
 def hawkes_on_times(table, n_links, decay):

@@ -38,7 +38,7 @@ def expected(data):
 def client():
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-    with cluster, distributed.Client(cluster) as client:
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
 
@@ -73,7 +73,7 @@ def test_keeping_only_links_still_adjusts_over_all_pairs(data, expected, tmp_pat
     result = tw.analyze(data, keep="significant", stream=tmp_path / "all.parquet", **OPTIONS)
     pd.testing.assert_frame_equal(result.pairs, expected.pairs.query("significant").reset_index(drop=True))
     streamed = pd.read_parquet(tmp_path / "all.parquet").sort_values(["source", "target"], ignore_index=True)
-    pd.testing.assert_frame_equal(streamed, expected.pairs.drop(columns=["direct", "via"]))
+    pd.testing.assert_frame_equal(streamed, expected.pairs)
     assert "of 1,560 ordered pairs" in repr(result)
 
 

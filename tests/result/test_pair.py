@@ -53,7 +53,7 @@ def test_sweep_is_one_analysis_per_quantile():
     table = tw.sweep(data, rng=0)
     assert list(table["quantile"].unique()) == [0.8, 0.85, 0.9, 0.95, 0.975, 0.99]
     one = table[table["quantile"] == 0.95].drop(columns="quantile").reset_index(drop=True)
-    pd.testing.assert_frame_equal(one, tw.analyze(data, direct=False, quantile=0.95, rng=0).pairs)
+    pd.testing.assert_frame_equal(one, tw.analyze(data, quantile=0.95, rng=0).pairs)
     with pytest.raises(tw.InputError, match="takes no quantile"):
         tw.sweep(data, quantile=0.9)
 

@@ -27,7 +27,7 @@ from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
 from tailwait._options import Options, Span, Tails, Transforms
-from tailwait._result.collect import check_room, collect
+from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
 from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_quantile
 from tailwait._result.findings import Findings
@@ -227,7 +227,10 @@ def analyze(
     for note in misdated:
         warn(note)
     findings = replace(findings, notes=(*findings.notes, *misdated))
-    return result_of(with_direct_links(findings, source, drivers, how))
+    findings = with_direct_links(findings, source, drivers, how)
+    if how.stream is not None and findings.links is not None:
+        add_direct_columns(how.stream, findings.pairs)
+    return result_of(findings)
 
 
 def _in_steps(options: Options, axis: TimeAxis) -> Options:

@@ -21,7 +21,7 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     Returns the `pairs` tables one after another, with a `quantile` column in front; the false discovery rate is
     held within each. A link lasts into the far tail if its `follows` stays level while its `usually` falls.
     The default quantiles are those from 0.8 to 0.999 that 30 or more values exceed.
-    Other keywords are those of `analyze`, but direct links are sought only if `direct` or `given` asks for them.
+    Other keywords are those of `analyze`; `direct=False` saves time.
 
     Examples
     --------
@@ -45,8 +45,6 @@ def sweep(data: Any, *, quantiles: Iterable[float] | None = None, **options: Any
     rungs = sorted({check_quantile(q) for q in (quantiles if isinstance(quantiles, Iterable) else [quantiles])})
     if not rungs:
         raise InputError(f"{option('quantiles')} is empty.")
-    if options.get("direct", "auto") == "auto" and options.get("given") is None:
-        options["direct"] = False
     options["rng"] = seed_from(options.get("rng"))
     tables = {q: analyze(source, quantile=q, **options).pairs for q in rungs}
     return pd.concat(tables, names=["quantile"]).reset_index("quantile").reset_index(drop=True)

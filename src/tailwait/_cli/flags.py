@@ -57,7 +57,9 @@ class AnalysisFlags:
         str | None, Option(metavar="FILE|TIMES|SPAN", help="When trials began, or their length if laid end to end.")
     ] = None
     alternative: Annotated[str, _choice("alternative", "'later' looks for suppression.")] = _DEFAULT.alternative
-    surrogates: Annotated[int | None, Option(help="Draw at least this many for a strong pair.")] = None
+    surrogates: Annotated[
+        int | None, Option(help="Use plain surrogates only, and at least this many for a strong pair.")
+    ] = None
     fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
     direct: Annotated[
         bool | None, Option("--direct/--no-direct", help="Find the direct links; by default, up to 300 series.")

@@ -43,3 +43,17 @@ def _written(tiles: Iterable[Columns], names: list[str], sites: pd.DataFrame | N
             writer = writer or stack.enter_context(pq.ParquetWriter(draft, table.schema))
             writer.write_table(table)
             yield tile
+
+
+def add_direct_columns(stream: Path, pairs: pd.DataFrame) -> None:
+    """The stream was written before the direct links were known. `pairs` has at least the significant rows."""
+    ends = ["source", "target"]
+    known = pairs.loc[pairs["significant"], [*ends, "direct", "via"]].set_index(ends)
+    writer = None
+    with replacing(stream) as draft, ExitStack() as stack:
+        for batch in stack.enter_context(pq.ParquetFile(stream)).iter_batches(2**18):
+            part = batch.to_pandas().join(known, on=ends)
+            part = part.assign(direct=part["direct"].eq(True))[pairs.columns]
+            schema = pa.Schema.from_pandas(part.assign(via=""), preserve_index=False)
+            writer = writer or stack.enter_context(pq.ParquetWriter(draft, schema))
+            writer.write_table(pa.Table.from_pandas(part, schema, preserve_index=False))
