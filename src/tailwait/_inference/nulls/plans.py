@@ -264,18 +264,18 @@ def _cut_local(
     for r in range(0, len(runs), 2):
         units = (runs[r + 1] - runs[r]) // unit
         pieces = max(1, (units * unit + block // 2) // block)
-        start = stop = runs[r]
-        while i < len(steps) and steps[i] < runs[r] + units * unit:
-            if steps[i] >= stop:
-                piece = _over((_over(steps[i] - runs[r], unit) + 1) * pieces - 1, units)
-                first, last = _over(units * piece, pieces), _over(units * (piece + 1), pieces)
-                start, stop = runs[r] + first * unit, runs[r] + last * unit
-                segments.start[k], segments.length[k] = start, last - first
-                k += 1
-            if steps[i] >= start:
-                _put(events, n, k - 1, steps[i] - start, stop - start, start, as_int(steps[i]))
-                n += 1
+        origin, last_piece = runs[r], -1
+        while i < len(steps) and steps[i] < origin:
             i += 1
+        # Each event's block is worked out afresh: whether it is a new one is a coin toss that no predictor wins.
+        while i < len(steps) and steps[i] < origin + units * unit:
+            place = steps[i] - origin if unit == 1 else _over(steps[i] - origin, unit)
+            piece = _over((place + 1) * pieces - 1, units)
+            first, last = _over(units * piece, pieces), _over(units * (piece + 1), pieces)
+            k, last_piece, start = k + (piece != last_piece), piece, origin + first * unit
+            segments.start[k - 1], segments.length[k - 1] = start, last - first
+            _put(events, n, k - 1, steps[i] - start, (last - first) * unit, start, as_int(steps[i]))
+            n, i = n + 1, i + 1
     return n, k
 
 

@@ -20,7 +20,9 @@ from tailwait._jit import as_int, kernel, leaf
 
 _PASSES = 3
 _NEAR_ENOUGH = 0.3
-"""No further pass is made for a gain of less than this in the log of the bound, or a fiftieth of it."""
+"""No further pass is made for a gain of less than this in the log of the bound."""
+_BEYOND_DOUBT = -20.0
+"""Nor for less than a quarter of it, once it is this low."""
 _STEEPEST = 10.0
 """The largest |t|; a shortfall cannot go below no event, which t = -inf would stand for."""
 _VECTOR = 32  # lanes in one turn of a vectorised loop; a remainder would cost more than the padding
@@ -108,7 +110,7 @@ def _rescale(tried: Lanes, log_means: np.ndarray, power: float, best: Lanes, sca
         scale[lane] = min(max(1 / max(curvature, 1e-9), 0.3), 2.5)
         now = np.logaddexp(now, best.log_bound[lane])
         hoped = np.logaddexp(hoped, min(best.log_bound[lane], -tried.needed[lane] * scale[lane]))
-    return now - hoped < max(_NEAR_ENOUGH, -now / 50)
+    return now - hoped < (_NEAR_ENOUGH if now > _BEYOND_DOUBT else -now / 4)
 
 
 @leaf
