@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ON_ALL_CORES := -n auto --maxprocesses 4 --dist loadfile
 LOWEST := .venv-lowest
 
 .PHONY: demo test test-lowest lint
@@ -9,11 +10,11 @@ demo: $(VENV)/installed-demo
 	$(BIN)/tailwait demo --out out/demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(ON_ALL_CORES)
 
 # The suite on the oldest version of each dependency that pyproject.toml allows, which pip cannot choose.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/python -m pytest
+	$(LOWEST)/bin/python -m pytest $(ON_ALL_CORES)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -53,15 +53,19 @@ def test_everything_public_is_on_the_list():
     assert set(interface()) - promised() == set()
 
 
-def test_format_1_opens_whole(tmp_path):
-    folder = HERE / "format-1"
+def opened_like_its_exports(folder, names):
     result = tw.load(folder)
-    for name in ("pairs", "series", "groups"):
+    for name in names:
         table = getattr(result, name).reset_index(drop=name != "series")
         exported = pd.read_csv(
             folder / f"{name}.csv", keep_default_na=False, na_values={c: "" for c in table if c != "note"}
         )
         pd.testing.assert_frame_equal(table[exported.columns], exported, check_dtype=False)
+    return result
+
+
+def test_format_1_opens_whole(tmp_path):
+    result = opened_like_its_exports(HERE / "format-1", ["pairs", "series", "groups"])
     assert (result.seed, result.quantile, result.options["max_lag"], result.version) == (1, 0.9, 10, "0.1.0")
     assert list(result.sites["group"]) == ["up", "down", "down"]
     assert list(result.series["n_gaps"]) == [0, 0, 1]
@@ -69,6 +73,19 @@ def test_format_1_opens_whole(tmp_path):
     pair = result.pair("a", "b")
     assert pair.waits.mean() == pytest.approx(pair.statistics["mean_wait"])
     assert "2 days later" in repr(pair)
+    assert result.report(tmp_path / "report.html").stat().st_size > 0
+
+
+def test_format_2_opens_whole(tmp_path):
+    result = opened_like_its_exports(HERE / "format-2", ["pairs", "series", "groups", "links"])
+    assert result.links[["source", "target", "lag"]].values.tolist() == [["b", "c", 1], ["a", "b", 2]]
+    assert result.pair("a", "c").statistics["via"] == "b"
+    options = result.options
+    assert (options["quiet"], options["timescale"], options["given"], len(options["trials"])) == (2, 10, ("d",), 15)
+    assert options["tail"] == {"d": "lower"}
+    pair = result.pair("a", "b")
+    assert (pair.statistics["null"], pair.peaks()["lag"].tolist()) == ("phased", [2])
+    assert result.chance("2 days")["chance"].iloc[0] >= pair.statistics["follows"] - 0.02
     assert result.report(tmp_path / "report.html").stat().st_size > 0
 
 

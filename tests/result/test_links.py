@@ -10,9 +10,11 @@ from typer.testing import CliRunner
 
 import samples
 import tailwait as tw
+from tailwait._api.result import findings_of
 from tailwait._cli import app
 from tailwait._result.pairs.sentences import percent
 from tailwait._result.pairs.tail import tail_verdict
+from tailwait._result.pairs.timing import timing
 
 
 @pytest.fixture
@@ -156,3 +158,16 @@ def test_the_sweep_tells_a_copy_from_gaussian_dependence(rng):
 
 def test_only_certainty_is_100_per_cent():
     assert list(map(percent, [0, 0.00351, 0.02, 0.844, 0.997, 1])) == ["0%", "0.35%", "2%", "84%", "over 99%", "100%"]
+
+
+def test_a_faint_link_does_not_set_the_earliness_of_two_separate_sets():
+    values = np.random.default_rng(0).standard_normal((4001, 4))
+    values[1:, 1] += 2 * values[:-1, 0]
+    values[1:, 3] += 2 * values[:-1, 2]
+    values[9:, 2] += values[:-9, 0]
+    found = findings_of(tw.analyze(values, quantile=0.95, direct=False, rng=0))
+    across = found.pairs["source"].isin(["0", "1"]) != found.pairs["target"].isin(["0", "1"])
+    faint = found.pairs.assign(score=found.pairs["score"].mask(across, 4.0), p=found.pairs["p"].mask(across, 0.01))
+    assert np.ptp(found.series["earliness"]) > 8
+    earliness = timing(faint, found.names, found.record, found.axis, found.options).earliness
+    np.testing.assert_allclose(earliness, [0.5, -0.5, 0.5, -0.5], atol=0.1)

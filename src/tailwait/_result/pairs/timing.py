@@ -22,7 +22,7 @@ class Timing(NamedTuple):
 def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis, options: Options) -> Timing:
     if "lag" not in pairs:
         return Timing(np.full(len(names), np.nan), [])
-    columns = ["source", "target", "score", "lag_low", "lag_high", "leads"]
+    columns = ["source", "target", "score", "p", "p_bound", "lag_low", "lag_high", "leads"]
     links = pairs.loc[pairs["significant"] & (pairs["ratio"] > 1), columns].sort_values("score", ascending=False)
     sources, targets = (pd.Index(names).get_indexer(links[role]) for role in ("source", "target"))
     # Each two series count once, in their stronger order.
@@ -32,8 +32,17 @@ def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis
     low, high = (links[end].to_numpy()[first] for end in ("lag_low", "lag_high"))
     shapes = shapes_of(record, sources, targets, high).within(low, high)
     is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
-    one_way = shapes._replace(delay=np.where(is_feedback, np.nan, shapes.delay))
+    counts = is_clear(links.iloc[first], len(names), options) & ~is_feedback
+    one_way = shapes._replace(delay=np.where(counts, shapes.delay, np.nan))
     return Timing(earliness(len(names), sources, targets, one_way), _notes_on_swings(shapes, axis, options))
+
+
+def is_clear(links: pd.DataFrame, n_series: int, options: Options) -> np.ndarray:
+    """Which links no false one is expected to match. One that joined two sets would shift all of one by its lag."""
+    bar = options.fdr / (n_series * (n_series - 1))
+    # Where surrogates put a floor under p, e to the minus the scan's score is about what it would be.
+    finer = links["score"] >= -np.log(bar) if options.test == "scan" else links["p_bound"]
+    return ((links["p"] <= bar) | finer).to_numpy()
 
 
 def _notes_on_swings(shapes: Shapes, axis: TimeAxis, options: Options) -> list[str]:

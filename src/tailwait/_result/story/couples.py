@@ -21,7 +21,7 @@ def couples(result: Findings, *, excess_only: bool = False) -> pd.DataFrame:
     wanted = pairs["significant"].to_numpy(bool)
     if excess_only:
         wanted = wanted & (pairs["ratio"] > 1 if "ratio" in pairs else pairs["mean_wait"] < pairs["mean_baseline"])
-    columns = ["source", "target", "distance", "lag_low", "lag_high"]
+    columns = ["source", "target", "distance", "lag_low", "lag_high", "score", "p", "p_bound"]
     linked = pairs.loc[wanted, pairs.columns.intersection(columns)].assign(strength=strength(result)[wanted].fillna(0))
     linked = linked.sort_values("strength", ascending=False, kind="stable")
     a, b = (result.series.index.get_indexer(linked[end]).astype(np.int64) for end in ("source", "target"))

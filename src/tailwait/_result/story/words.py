@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.timing import is_clear
 from tailwait._result.story.community import LEAST_TO_DIVIDE, communities
 from tailwait._result.story.couples import couples
 from tailwait._result.story.heading import LEVEL, Travel
@@ -74,11 +75,12 @@ def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way
 
 
 def _largest_set(result: Findings, leads: pd.DataFrame) -> np.ndarray:
-    """Earliness compares only series that links other than feedback join."""
+    """Earliness compares only series that clear links other than feedback join."""
     linked, n = couples(result, excess_only=True), len(result.series)
     first, second = (result.series.index.get_indexer(leads[end]) for end in ("source", "target"))
     feedback = np.intersect1d(first * n + second, second * n + first)
     linked = linked[~np.isin(linked["a"] * n + linked["b"], feedback)]
+    linked = linked[is_clear(linked, n, result.options)]
     graph = sparse.csr_matrix((np.ones(len(linked)), (linked["a"], linked["b"])), shape=(n, n))
     part = csgraph.connected_components(graph, directed=False)[1]
     return part == np.argmax(np.bincount(part))

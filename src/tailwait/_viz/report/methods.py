@@ -159,7 +159,7 @@ def _unjoined(word: str) -> list[str]:
 
 def _argument(result: Findings, name: str) -> str:
     """What a result does not hold, or a reader would not read, stands as a variable."""
-    value = getattr(result.options, name)
+    value = result.keywords[name]
     is_outside = name == "given" and not set(value) <= {*result.names, "mean"}
     return name if is_outside or _is_long(name, value) else repr(value)
 
