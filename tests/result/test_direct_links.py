@@ -208,3 +208,10 @@ def test_the_danube(shared_data):
     assert 2 * len(right) / (len(found) + len(flows)) >= 0.83
     arrows = found[found["directed"]]
     assert len(flows & set(zip(arrows["target"], arrows["source"], strict=True))) <= 1
+
+
+def test_smooth_storms_get_their_own_lags_and_direction():
+    study = tw.msv.preset("east")
+    links = tw.analyze(study.model.simulate(study.sites, steps=study.steps, dt=study.dt, rng=0), rng=0).links
+    found = {(row.source, row.target): row.lag for row in links.itertuples() if row.directed}
+    assert found == {("km0", "km40"): 2, ("km40", "km80"): 2, ("km80", "km140"): 3, ("km140", "km200"): 3}

@@ -79,8 +79,7 @@ def weigh(
         for trial in together:
             fit = _Fit.of(blocks, terms, trial.others)
             p = max(n_windows * fit.p(trial.effect), fit.p(trial.sharp_effect))
-            asked, main = trial.asked, trial.main
-            lag = main.first + int(np.argmax(asked.sign * profile(products, target, *main)))
+            asked, lag = trial.asked, _likeliest_lag(products, target, trial)
             if lag in asked.lags and 0 < _UNTOUCHED * alone.product(trial.sharp_effect) <= fit.product(
                 trial.sharp_effect
             ):
@@ -93,6 +92,13 @@ def weigh(
                 spills=any(term.first == 1 for term in trial.effect),
             )
     return found
+
+
+def _likeliest_lag(products: Products, target: int, trial: _Trial) -> int:
+    """Among all the source's terms: where series change smoothly, the chief one can lie beside the true lag."""
+    lags = np.concatenate([np.arange(term.first, term.last + 1) for term in trial.effect])
+    together = np.concatenate([profile(products, target, *term) for term in trial.effect])
+    return int(lags[np.argmax(trial.asked.sign * together)])
 
 
 def _trial(model: Model, target: int, question: Question, first_lag: int, data: Scores | Trains) -> _Trial | None:

@@ -115,8 +115,10 @@ class Judge:
         """
         a, b = link.source, link.target
         back = self.evidence.get((b, a))
-        if link.directed or back is None or back.p > self.fdr:
+        if link.directed:
             return link
+        if back is None or back.p > self.fdr:  # only this way round does one explain the other
+            return link._replace(directed=link.lag > 0 and self.significant[a, b].leads)
         neighbours = (term for term in inflows if term.series not in (a, b))
         ahead = link.sign * head_start(self.products, a, b, neighbours, self.n_steps)
         is_clear = abs(ahead) >= _CLEAR_HEAD_START
