@@ -122,8 +122,10 @@ def _uses(code: CodeType, function: Callable[..., Any]) -> Iterator[Any]:
             if isinstance(value, ModuleType):
                 if value.__name__.startswith("tailwait") and not any(vars(value) is seen for seen in spaces):
                     spaces.append(vars(value))
-            elif hasattr(value, "py_func"):
-                yield None if value.py_func is function else _fingerprint(value.py_func)
+            elif callee := getattr(value, "py_func", None):
+                yield None if callee is function else _fingerprint(callee)
+            elif intrinsic := getattr(value, "_defn", None):
+                yield Path(intrinsic.__code__.co_filename).read_bytes()
             elif isinstance(value, np.ndarray):
                 yield value.dtype, value.shape, value.tobytes()
             else:

@@ -10,7 +10,7 @@ from tailwait._axis import TimeAxis
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.periods import users_period
 from tailwait._inference.nulls.rhythm import Rhythm
-from tailwait._inference.nulls.spectrum import Spectrum
+from tailwait._inference.nulls.spectrum import spectra
 from tailwait._options import Options
 
 
@@ -26,7 +26,10 @@ def test_the_periodogram_sees_no_lull_in_a_gap(train):
     observed = np.array(sorted(set(range(128)) - naive.events.missing_steps(train)))
     excess = np.isin(observed, train.steps) - len(train.steps) / len(observed)
     waves = np.exp(2j * np.pi * np.outer(np.arange(1, 64), observed) / 128)
-    np.testing.assert_allclose(Spectrum(train, 128).power, np.abs(waves @ excess) ** 2 / len(train.steps), atol=1e-4)
+    spectrum = spectra([train], 128)[0]
+    np.testing.assert_allclose(spectrum.power, np.abs(waves @ excess) ** 2 / len(train.steps), atol=1e-4)
+    line = excess @ (observed - observed.mean())
+    assert spectrum.trend == pytest.approx(line**2 / max(observed.var(), 1) / len(train.steps), abs=1e-6)
 
 
 @pytest.mark.parametrize("need", ["block", "limit"])

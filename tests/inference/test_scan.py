@@ -17,7 +17,8 @@ from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
 from tailwait._inference.lead.outline import outline
 from tailwait._inference.nulls.choice import Chooser, Nulls
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, shared_runs
+from tailwait._inference.nulls.periods import slots_of
+from tailwait._inference.nulls.plans import BLOCKS, EVEN, LOCAL, YEARS, make_plan, shared_runs
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.one_pair.profile import PairScan
 from tailwait._inference.significance import tester as testing
@@ -184,6 +185,19 @@ def test_an_event_lands_evenly_on_the_places_its_null_allows(null, gaps, places)
     counts = Counter(moved.ravel().tolist())
     assert sorted(counts) == list(places)
     assert stats.chisquare(list(counts.values())).pvalue > 1e-4
+
+
+@pytest.mark.parametrize(("n_steps", "block"), [(1000, 13), (10**6 + 7, 30), (2**31 - 1, 2), (2**31 - 5, 21)])
+def test_local_blocks_tile_even_the_longest_record(n_steps, block):
+    steps = np.unique([0, n_steps - 1, *np.random.default_rng(0).integers(n_steps, size=5000)]).astype(np.int32)
+    slots = slots_of(TimeAxis(n_steps))
+    events = make_plan(steps, np.array([0, n_steps]), n_steps, slots, LOCAL, 0.0, block, EVEN).events
+    assert (events.base + events.offset == steps).all()
+    assert (events.offset < events.size).all()
+    assert np.abs(events.size.astype(int) - block).max() <= 1
+    assert (events.base[0], events.base[-1] + events.size[-1]) == (0, n_steps)
+    apart = np.diff(events.segment) > 0
+    assert ((events.base + events.size)[:-1][apart] <= events.base[1:][apart]).all()
 
 
 @given(TRAINS, TRAINS, st.sampled_from([Null(BLOCKS, 0.0, 0), Null(YEARS, 12.0, 0), Null(LOCAL, 3.0, 12)]))

@@ -26,7 +26,7 @@ class Train(NamedTuple):
 
     def mean_gap(self, n_steps: int) -> float:
         """Observed steps per event."""
-        missing = int(self.gaps[1::2].sum() - self.gaps[::2].sum())
+        missing = int(self.gaps[1::2].sum() - self.gaps[::2].sum()) if len(self.gaps) else 0
         return (n_steps - missing) / max(len(self.steps), 1)
 
 

@@ -78,7 +78,7 @@ def series_table(names: list[str], found: Detected) -> pd.DataFrame:
 
 def event_times(source: Panel | Binned, record: Record) -> pd.Series:
     """The time of every step that has an event, indexed by step."""
-    steps = np.unique(record.steps).astype(np.int64)
+    steps = np.sort(pd.unique(record.steps)).astype(np.int64)
     return pd.Series(source.times(steps), index=pd.Index(steps, name="step"), name="time")
 
 

@@ -16,7 +16,7 @@ from tailwait._inference.nulls.combs import Comb
 from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
 from tailwait._inference.nulls.phases import even_rate, fitted_rate
 from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, Rate
-from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, common_cycle, is_whole, rhythm_of
+from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, common_cycle, is_whole, rhythms_of
 from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
 from tailwait._options import Options, option
 
@@ -30,7 +30,7 @@ _COMMON_CYCLE = 3.5
 _MOST_FITTED = 1000
 _MOST_WEIGHTED = 256
 """Every shift of every event is weighed, so a longer block moves by several steps at a time."""
-_STEPS_IN_BATCH = 100_000
+_STEPS_IN_BATCH = 2**17
 
 
 class Nulls(NamedTuple):
@@ -88,8 +88,8 @@ class Chooser:
             return [Rhythm.unread(len(known))] * len(trains)
 
         def read(first: int) -> list[Rhythm]:
-            batch = map(self._in_slots, trains[first : first + size])
-            return [rhythm_of(train, self.rules.n_slots, known, self.common) for train in batch]
+            batch = [self._in_slots(train) for train in trains[first : first + size]]
+            return rhythms_of(batch, self.rules.n_slots, known, self.common)
 
         size = max(1, _STEPS_IN_BATCH // self.rules.n_slots)
         return [rhythm for batch in each(read, range(0, len(trains), size)) for rhythm in batch]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, Plan
+from tailwait._inference.nulls.plans import BLOCKS, LOCAL, Plan, wrapped
 from tailwait._jit import as_int, inlined, leaf
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -72,7 +72,7 @@ def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndar
         for j in range(len(lengths)):
             shifts[j] = np.uint32(below(stream, j, lengths[j])) * unit
     for e in range(len(out)):
-        out[e] = min(np.uint32(bases[e] + _wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])), beyond)
+        out[e] = min(np.uint32(bases[e] + wrapped(np.uint32(offsets[e] + shifts[segment_of[e]]), sizes[e])), beyond)
 
 
 @leaf
@@ -96,11 +96,5 @@ def _shuffle(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray)
     for j in range(k):
         shift, stop = shifts[j], np.uint64(segments.events_so_far[j])
         for e in range(first, stop):
-            out[e] = min(np.uint32(base + _wrapped(np.uint32(offsets[e] + shift), size)), beyond)
+            out[e] = min(np.uint32(base + wrapped(np.uint32(offsets[e] + shift), size)), beyond)
         first = stop
-
-
-@leaf
-def _wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
-    """Unsigned subtraction gives a huge number unless `place` has passed the end."""
-    return min(place, np.uint32(place - size))

@@ -106,7 +106,7 @@ def make_plan(
     rate: Rate,
 ) -> Plan:
     """Source events with no place in the null, such as those in a gap of the target, are left out."""
-    rows, cuts = np.empty((5, len(steps)), np.uint32), np.zeros((4, max(len(steps), MOST_PERIODS + 1)), np.int64)
+    rows, cuts = np.empty((5, len(steps)), np.uint32), np.empty((4, max(len(steps), MOST_PERIODS + 1)), np.int64)
     events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2], cuts[3])
     real: np.ndarray = np.empty(0, np.uint32)
     places, stretches, beyond, unit = steps, runs, n_steps, max(1, int(period))
@@ -132,12 +132,9 @@ def make_plan(
         n, k = _cut_local(places, stretches, unit, block, events, segments)
     for e in range(n if period and len(real) else 0):
         events.step[e] = real[events.step[e]]
-    so_far = segments.events_so_far
-    for e in range(n):
-        so_far[events.segment[e]] = e + 1
-    for j in range(1, k):
-        so_far[j] = max(so_far[j], so_far[j - 1])
-        segments.shifts_before[j] = segments.shifts_before[j - 1] + segments.length[j - 1]
+    so_far, before = segments.events_so_far, 0
+    for j in range(k):
+        segments.shifts_before[j], before = before, before + segments.length[j]
     kept = Movers(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
     cut = Segments(segments.start[:k], segments.length[:k], so_far[:k], segments.shifts_before[:k])
     odds = np.empty(cut.shifts_before[-1] + cut.length[-1] if k and len(rate.by_phase) else 0)
@@ -190,6 +187,12 @@ def shifted(plan: Plan, event: int, shift: int) -> int:
     return landing(plan, plan.events.base[event] + (place - size if place >= size else place))
 
 
+@leaf
+def wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
+    """Unsigned subtraction gives a huge number unless `place` has passed the end."""
+    return min(place, np.uint32(place - size))
+
+
 @inlined
 def _put(events: Movers, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
     events.segment[e], events.offset[e], events.size[e] = segment, offset, size
@@ -203,28 +206,23 @@ def _cut_blocks(
     for j in range(N_BLOCKS):
         segments.start[j] = span * j // N_BLOCKS
         segments.length[j] = span * (j + 1) // N_BLOCKS - segments.start[j]
-    n = i = block = before = as_int(0)
+    n = i = before = as_int(0)
     for r in range(0, len(runs), 2):
-        if len(real):
-            for step in range(runs[r], runs[r + 1]):
-                real[np.uint64(before + step - runs[r])] = step
-        while i < len(steps) and steps[i] < runs[r + 1]:
-            if steps[i] >= runs[r]:
-                place = before + steps[i] - runs[r]
-                while place >= segments.start[block] + segments.length[block]:
-                    block += 1
-                _put(
-                    events,
-                    n,
-                    block,
-                    place - segments.start[block],
-                    span,
-                    0 if len(real) else runs[0],
-                    as_int(steps[i]),
-                )
-                n += 1
-            i += 1
-        before += runs[r + 1] - runs[r]
+        for step in range(runs[r], runs[r + 1] if len(real) else 0):
+            real[np.uint64(before + step - runs[r])] = step
+        first = _first_from(steps, i, runs[r])
+        i = _first_from(steps, first, runs[r + 1])
+        for e in range(np.uint64(i - first)):
+            step = steps[np.uint64(first) + e]
+            events.step[np.uint64(n) + e], events.offset[np.uint64(n) + e] = step, step + before - runs[r]
+        n, before = n + i - first, before + runs[r + 1] - runs[r]
+    events.size[:n], events.base[:n], first = span, 0 if len(real) or not n else runs[0], as_int(0)
+    for j in range(N_BLOCKS):
+        start = segments.start[j]
+        stop = segments.events_so_far[j] = _first_from(events.offset[:n], first, start + segments.length[j])
+        for e in range(np.uint64(first), np.uint64(stop)):
+            events.segment[e], events.offset[e] = j, events.offset[e] - start
+        first = stop
     return n, N_BLOCKS
 
 
@@ -251,7 +249,7 @@ def _cut_years(
                 n += 1
             i += 1
         if shared:
-            segments.start[k], segments.length[k] = start, stop - start
+            segments.start[k], segments.length[k], segments.events_so_far[k] = start, stop - start, n
             k += 1
     return n, k
 
@@ -264,25 +262,44 @@ def _cut_local(
     for r in range(0, len(runs), 2):
         units = (runs[r + 1] - runs[r]) // unit
         pieces = max(1, (units * unit + block // 2) // block)
-        origin, last_piece = runs[r], -1
-        while i < len(steps) and steps[i] < origin:
-            i += 1
+        origin = runs[r]
+        first = _first_from(steps, i, origin)
+        i = _first_from(steps, first, origin + units * unit)
+        begin, n = np.uint64(n), n + i - first
         # Each event's block is worked out afresh: whether it is a new one is a coin toss that no predictor wins.
-        while i < len(steps) and steps[i] < origin + units * unit:
-            place = steps[i] - origin if unit == 1 else _over(steps[i] - origin, unit)
-            piece = _over((place + 1) * pieces - 1, units)
-            first, last = _over(units * piece, pieces), _over(units * (piece + 1), pieces)
-            k, last_piece, start = k + (piece != last_piece), piece, origin + first * unit
-            segments.start[k - 1], segments.length[k - 1] = start, last - first
-            _put(events, n, k - 1, steps[i] - start, (last - first) * unit, start, as_int(steps[i]))
-            n, i = n + 1, i + 1
+        for e in range(begin, np.uint64(n)):
+            step = steps[np.uint64(first) + e - begin]
+            place = np.floor((step - origin) / unit)
+            piece = np.floor(place * pieces / units)
+            piece += _edge(piece + 1, pieces, units) <= place
+            start, stop = _edge(piece, pieces, units) * unit, _edge(piece + 1, pieces, units) * unit
+            events.base[e], events.size[e] = np.int32(origin + start), np.int32(stop - start)
+            events.step[e], events.offset[e] = step, step - np.int32(origin + start)
+        latest = -1
+        for e in range(begin, np.uint64(n)):
+            k, latest = k + (events.base[e] != latest), events.base[e]
+            j = events.segment[e] = np.uint32(k - 1)
+            segments.start[j], segments.length[j], segments.events_so_far[j] = latest, events.size[e], e + np.uint64(1)
+    for segment in range(k if unit > 1 else 0):
+        segments.length[segment] //= unit
     return n, k
 
 
+@leaf
+def _first_from(ordered: np.ndarray, first: int, value: int) -> int:
+    """The first place from `first` on that holds `value` or more; a binary search without branches."""
+    n = len(ordered) - first
+    while n > 1:
+        half = n >> 1
+        first += half * (ordered[np.uint64(first + half - 1)] < value)
+        n -= half
+    return first + (n == 1 and ordered[first] < value)
+
+
 @inlined
-def _over(a: int, b: int) -> int:
-    """a // b, by a floating division where that is exact, since it is several times as quick."""
-    return int(a / b) if a < 2**52 else a // b
+def _edge(piece: float, pieces: int, units: int) -> float:
+    """units * piece // pieces, in floating point, which runs several at a time. The margin covers its rounding."""
+    return np.floor(units * piece / pieces + 1e-6)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """What one series' own events say about drift and cycles, and so about the nulls that would keep them."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from tailwait._events.record import Train
 from tailwait._inference.nulls.combs import Comb, sharp_cycle
-from tailwait._inference.nulls.spectrum import Lines, Spectrum
+from tailwait._inference.nulls.spectrum import Lines, Spectrum, spectra
 
 BLOCK = 30
 """Steps in a local block: a month of daily data, over which a season hardly moves."""
@@ -51,18 +52,28 @@ class Rhythm(NamedTuple):
 
 def common_cycle(merged: Train, n_steps: int, known_periods: np.ndarray) -> Comb | None:
     """A peak that is too brief or too faint to show in any one series adds up in all their events together."""
-    if len(merged.steps) < _FEWEST_EVENTS or n_steps < 4 * BLOCK:
+    if not _is_readable(merged, n_steps):
         return None
-    return sharp_cycle(Spectrum(merged, n_steps), merged.steps, known_periods)
+    return sharp_cycle(spectra([merged], n_steps)[0], merged.steps, known_periods)
 
 
-def rhythm_of(train: Train, n_steps: int, known_periods: np.ndarray, common: Comb | None = None) -> Rhythm:
+def rhythms_of(trains: Sequence[Train], n_steps: int, known_periods: np.ndarray, common: Comb | None) -> list[Rhythm]:
+    found = [Rhythm.unread(len(known_periods))] * len(trains)
+    if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps)}:
+        for i, spectrum in zip(readable, spectra(list(readable.values()), n_steps), strict=True):
+            found[i] = _rhythm(trains[i], spectrum, known_periods, common)
+    return found
+
+
+def _is_readable(train: Train, n_steps: int) -> bool:
+    return len(train.steps) >= _FEWEST_EVENTS and n_steps >= 4 * BLOCK
+
+
+def _rhythm(train: Train, spectrum: Spectrum, known_periods: np.ndarray, common: Comb | None) -> Rhythm:
+    n_steps = spectrum.n_steps
     n_events, gap = len(train.steps), train.mean_gap(n_steps)
-    if n_events < _FEWEST_EVENTS or n_steps < 4 * BLOCK:
-        return Rhythm.unread(len(known_periods))
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
     block = BLOCK * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / BLOCK)))
-    spectrum = Spectrum(train, n_steps)
     lines = spectrum.lines()
     fast = lines.frequency > 1 / FAST
 

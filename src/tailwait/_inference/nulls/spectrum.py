@@ -4,6 +4,8 @@ Evidence is minus the log of a p-value, so that two series' evidence adds up.
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +14,7 @@ import numpy as np
 from scipy import fft, special
 
 from tailwait._events.record import Train
+from tailwait._jit import leaf
 
 _MOST_CELLS = 2**21
 _MEDIAN_EFFICIENCY = 0.48  # of a median of exponentials, against their mean
@@ -26,27 +29,20 @@ class Lines(NamedTuple):
     certain: np.ndarray
 
 
+@dataclass(frozen=True)
 class Spectrum:
     """The periodogram of the events, about 1 everywhere for independent steps, and its smooth background."""
 
-    def __init__(self, train: Train, n_steps: int) -> None:
-        self.n_steps = n_steps
-        cell = -(-n_steps // _MOST_CELLS)
-        n_cells = -(-n_steps // cell)
-        observed = np.ones(n_cells)
-        for start, stop in train.gaps.reshape(-1, 2) // cell:
-            observed[start:stop] = 0
-        self.excess = np.bincount(train.steps // cell, minlength=n_cells).astype(float)
-        self.excess -= observed * (len(train.steps) / max(observed.sum(), 1))
-        self.n_events, self.observed = len(train.steps), observed
-        # Padding shows a line that falls between two frequencies at nearly its full height.
-        size = 2 ** int(np.ceil(np.log2(n_cells * (2 if n_cells < 2**18 else 1))))
-        transform = fft.rfft(self.excess.astype(np.float32), size)
-        self.fine = (transform.real**2 + transform.imag**2) / len(train.steps)
-        self.fine_per_cycle = size * cell / n_steps
-        # Entry k - 1 is k cycles per record; these are independent of each other.
-        self.power = self.fine[_independent(n_cells, self.fine_per_cycle)]
-        self.background, self.weight = _background(self.power)
+    n_steps: int
+    fine: np.ndarray
+    fine_per_cycle: float
+    power: np.ndarray
+    """Entry k - 1 is k cycles per record; these are independent of each other."""
+    background: np.ndarray
+    weight: np.ndarray
+    """What the background is worth, as a number of values."""
+    trend: float
+    """The power in a straight line."""
 
     def _evidence_at(self, places: np.ndarray) -> np.ndarray:
         """The tail of an F distribution, as the background is itself an estimate."""
@@ -61,7 +57,7 @@ class Spectrum:
         """The periodogram over its background, `per_cycle` times for each cycle per record, up to a frequency."""
         cycles = min(int(highest * self.n_steps), len(self.power) - 1)
         places, entries = _evenly(cycles, per_cycle, self.fine_per_cycle)
-        return (self.fine[places] / self.background[entries]).astype(np.float32)
+        return (self.fine.take(places) / self.background.take(entries)).astype(np.float32)
 
     def evidence_in(self, frequencies: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Evidence of power in each set of the `frequencies` together; `sets` is (sets, frequencies) of 0 and 1."""
@@ -90,16 +86,51 @@ class Spectrum:
         """Evidence of more variation than over one to four blocks: over any longer span, and over the longest."""
         slowest = max(1, self.n_steps // (4 * block))
         reference = self.power[slowest : 4 * slowest]
-        level, df = max(_median(reference) / np.log(2), 0.05), 2 * _MEDIAN_EFFICIENCY * len(reference)
-        time = np.arange(len(self.excess), dtype=float)
-        span = max(self.observed.sum(), 1)
-        time -= np.einsum("i,i", time, self.observed) / span
-        spread = max(np.einsum("i,i,i", time, time, self.observed) / span, 1)
-        trend = np.einsum("i,i", self.excess, time) ** 2 / spread / self.n_events
-        bands = [(2 * k, self.power[:k].mean()) for k in (min(4, slowest), min(16, slowest), slowest)]
-        p = [special.fdtrc(n, df, power / level) for n, power in [(1, trend), *bands]]
+        level, df = max(float(_median(reference)) / np.log(2), 0.05), 2 * _MEDIAN_EFFICIENCY * len(reference)
+        bands = [(2 * k, float(self.power[:k].sum()) / k) for k in (min(4, slowest), min(16, slowest), slowest)]
+        p = [special.fdtrc(n, df, power / level) for n, power in [(1, self.trend), *bands]]
         # The tests overlap, so they count as fewer than they are.
         return _evidence_of(3 * min(p)), _evidence_of(1.5 * min(p[:2]))
+
+
+def spectra(trains: Sequence[Train], n_steps: int) -> list[Spectrum]:
+    """Several at once take a fraction of the time of each alone. Every train must have events."""
+    cell = -(-n_steps // _MOST_CELLS)
+    n_cells = -(-n_steps // cell)
+    # Padding shows a line that falls between two frequencies at nearly its full height.
+    size = 2 ** int(np.ceil(np.log2(n_cells * (2 if n_cells < 2**18 else 1))))
+    excess, trends = np.zeros((len(trains), size), np.float32), []
+    for train, row in zip(trains, excess, strict=True):
+        trends.append(_fill_excess(train.steps, train.gaps, cell, row[:n_cells]))
+    transform = fft.rfft(excess, overwrite_x=True)
+    fine = transform.real**2 + transform.imag**2
+    fine /= np.array([len(train.steps) for train in trains], np.float32)[:, None]
+    per_cycle = size * cell / n_steps
+    power = fine.take(_independent(n_cells, per_cycle), axis=1)
+    background, weight = _background(power)
+    return [
+        Spectrum(n_steps, fine[i], per_cycle, power[i], background[i], weight, trends[i]) for i in range(len(trains))
+    ]
+
+
+@leaf
+def _fill_excess(steps: np.ndarray, gaps: np.ndarray, cell: int, out: np.ndarray) -> float:
+    """The events in each cell, less their mean where the series is observed. Returns the power in a straight line."""
+    out[:] = 1
+    for edge in range(0, len(gaps), 2):
+        out[gaps[edge] // cell : gaps[edge + 1] // cell] = 0
+    span = total = squares = lean = 0.0
+    for place in range(len(out)):
+        time = (place - len(out) / 2) * out[place]
+        span, total, squares = span + out[place], total + time, squares + time * time
+    span = max(span, 1.0)
+    mean = np.float32(len(steps) / span)
+    for place in range(len(out)):
+        out[place] *= -mean
+    for step in steps:
+        out[step // cell] += 1
+        lean += step // cell - len(out) / 2 - total / span
+    return lean**2 / max(squares / span - (total / span) ** 2, 1.0) / len(steps)
 
 
 @lru_cache(maxsize=4)
@@ -110,13 +141,13 @@ def _independent(n_cells: int, fine_per_cycle: float) -> np.ndarray:
 @lru_cache(maxsize=4)
 def _evenly(n_cycles: int, per_cycle: int, fine_per_cycle: float) -> tuple[np.ndarray, np.ndarray]:
     cycles = np.arange(n_cycles * per_cycle) / per_cycle
-    return (cycles * fine_per_cycle + 0.5).astype(np.int32), np.maximum(cycles - 0.5, 0).astype(np.int32)
+    return (cycles * fine_per_cycle + 0.5).astype(int), np.maximum(cycles - 0.5, 0).astype(int)
 
 
-def _median(values: np.ndarray) -> float:
-    """On a few dozen values this is ten times as quick as NumPy's, and a panel needs thousands."""
-    ordered = np.sort(values)
-    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+def _median(values: np.ndarray) -> np.ndarray:
+    """Along the last axis. On a few dozen values this is ten times as quick as NumPy's."""
+    ordered, n = np.sort(values), values.shape[-1]
+    return (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
 
 
 def _evidence_of(p: float) -> float:
@@ -124,14 +155,14 @@ def _evidence_of(p: float) -> float:
 
 
 def _background(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Medians in bands, and what each is worth as a number of values. Clustering bends the lowest ones most."""
-    edges = [0]
-    while edges[-1] < min(512, len(power) - 36):
-        edges.append(min(edges[-1] + max(24, edges[-1] // 2), len(power) - 12))
-    n_even = max(0, (len(power) - edges[-1]) // 256 - 1)
-    even = power[edges[-1] : edges[-1] + 256 * n_even].reshape(n_even, 256)
-    uneven = [_median(power[start:stop]) for start, stop in pairwise(edges)]
-    last = power[edges[-1] + even.size :]
-    levels = np.concatenate([uneven, np.sort(even, axis=1)[:, 128], [_median(last)]]) / np.log(2)
-    widths = np.concatenate([np.diff(edges), np.full(n_even, 256), [len(last)]]).astype(int)
-    return np.repeat(np.maximum(levels, 0.05), widths), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)
+    """Medians in bands, row by row, and what each is worth as a number of values. Clustering bends the lowest most."""
+    n, edges = power.shape[1], [0]
+    while edges[-1] < min(512, n - 36):
+        edges.append(min(edges[-1] + max(24, edges[-1] // 2), n - 12))
+    n_even = max(0, (n - edges[-1]) // 256 - 1)
+    last = edges[-1] + 256 * n_even
+    even = np.sort(power[:, edges[-1] : last].reshape(len(power), n_even, 256))[..., 128]
+    uneven = [_median(power[:, start:stop]) for start, stop in pairwise(edges)]
+    levels = np.column_stack([*uneven, even, _median(power[:, last:])]).astype(float) / np.log(2)
+    widths = np.concatenate([np.diff(edges), np.full(n_even, 256), [n - last]]).astype(int)
+    return np.repeat(np.maximum(levels, 0.05), widths, axis=1), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)

@@ -29,8 +29,9 @@ def tally(waits: np.ndarray) -> np.ndarray:
     size = 0
     if dense:
         for wait in waits:
-            size += counts[wait] == 0
-            counts[wait] += 1
+            counts[np.uint64(wait)] += 1
+        for value in range(top + 1):
+            size += counts[value] > 0
     else:
         shell_sort(waits)
         for i in range(len(waits)):
@@ -38,10 +39,9 @@ def tally(waits: np.ndarray) -> np.ndarray:
     out = np.zeros((2, size), np.int64)
     k = -1
     if dense:
-        for value in range(top + 1):
-            if counts[value]:
-                k += 1
-                out[0, k], out[1, k] = value, counts[value]
+        for value in range(top + 1):  # the last value is present, and overwrites any that is not
+            out[0, np.uint64(k + 1)], out[1, np.uint64(k + 1)] = value, counts[value]
+            k += counts[value] > 0
     else:
         for i in range(len(waits)):
             k += i == 0 or waits[i] != waits[i - 1]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.record import Record
-from tailwait._events.waits import fill_waits, gaps_of, steps_of
+from tailwait._events.waits import as_target, fill_waits, gaps_of, steps_of
 from tailwait._inference.paper.distances import (
     MEDIAN,
     gaussian_weights,
@@ -106,8 +106,8 @@ def _compare(
     k = 0
     while k < len(targets):
         target = targets[k]
-        steps, gaps = steps_of(record, target), gaps_of(record, target)
-        waits = np.empty(len(steps), np.int64)
+        indexed = as_target(steps_of(record, target), gaps_of(record, target))
+        waits = np.empty(len(indexed.steps), np.int64)
         m = 0
         for wait in record.baseline[record.offsets[target] : record.offsets[target + 1]]:
             if wait >= 0:
@@ -119,7 +119,7 @@ def _compare(
         weights = gaussian_weights(1.0 if bandwidth == MEDIAN else bandwidth, record.n_steps)
         within_baseline, smoothed = within_mean(baseline, m, weights), smooth(baseline, weights, 16 * m)
         while k < len(targets) and targets[k] == target:
-            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), steps, gaps, first_lag, waits, waits)])
+            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), indexed, first_lag, waits, waits)])
             n, out.mean_wait[k], out.var_wait[k] = moments(sample)
             out.n[k], out.m[k], out.mean_baseline[k], out.var_baseline[k] = n, m, mean_baseline, var_baseline
             if not detailed[k]:

@@ -9,6 +9,7 @@ import numpy as np
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, YEARS, Plan, landing, odds_of, shifted
 from tailwait._inference.significance.wait_table import ABSENT, N_CODES, WaitTable
 from tailwait._jit import kernel, leaf
+from tailwait._packs import PACK, load, plus, repeated, store, times
 
 
 @kernel
@@ -20,7 +21,7 @@ def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarr
     counts = tallies[0]
     segments, events = plan.segments, plan.events
     if plan.kind == LOCAL and plan.unit == 1 and not len(plan.odds):
-        _add_blocks(counts, table, plan)
+        _add_blocks(tallies, table, plan)
         return counts
     for member in range(len(table.codes)):
         codes = table.codes[member]
@@ -46,24 +47,30 @@ def _add(tallies: np.ndarray, codes: np.ndarray, weight: float) -> None:
 
 @leaf
 def _add_blocks(counts: np.ndarray, table: WaitTable, plan: Plan) -> None:
-    """With even shifts of one step, all events of a block can land on the same places."""
-    segment_of, n_codes, alike = plan.events.segment, table.tallies.shape[1], 0
-    for e in range(len(segment_of)):
-        alike += 1
-        if e + 1 < len(segment_of) and segment_of[e + 1] == segment_of[e]:
-            continue
-        start, length = plan.segments.start[segment_of[e]], plan.segments.length[segment_of[e]]
-        row = (start // 8 + 997 * length) & (len(table.stretches) - 1)
-        tally, stretch = table.tallies[row], (start << 32) + start + length
-        if table.stretches[row] != stretch:
-            tally[:], table.stretches[row] = 0, stretch
-            for member in range(len(table.codes)):
-                for code in table.codes[member, start : start + length]:
-                    tally[min(code, n_codes - 1)] += 1
-        weight, alike = alike / length, 0
-        for code in range(np.uint64(n_codes)):
-            counts[code] += weight * tally[code]
-    counts[n_codes - 1], counts[ABSENT] = 0, counts[n_codes - 1]  # the last column, past any wait's, stood for it
+    """With even shifts of one step, all events of a block can land on the same places. Fills `counts[0]`."""
+    segments, n_codes = plan.segments, table.tallies.shape[1]
+    for code in range(0, n_codes, PACK):
+        total, before = repeated(0.0), 0
+        for j in range(len(segments.start)):
+            start, length, so_far = segments.start[j], segments.length[j], segments.events_so_far[j]
+            row = np.uint64(((start >> 3) + 997 * length) & (len(table.stretches) - 1))
+            stretch = (start << 32) + start + length
+            if table.stretches[row] != stretch:
+                table.stretches[row] = stretch
+                _tally(table.codes, start, start + length, table.tallies[row])
+            total = plus(total, times(repeated((so_far - before) / length), load(table.tallies, row, code)))
+            before = so_far
+        store(counts, 0, code, total)
+    counts[0, n_codes - 1], counts[0, ABSENT] = 0, counts[0, n_codes - 1]
+
+
+@leaf
+def _tally(codes: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
+    """The last entry, past any wait's, stands for ABSENT."""
+    out[:] = 0
+    for member in range(len(codes)):
+        for code in codes[member, start:stop]:
+            out[min(code, len(out) - 1)] += 1
 
 
 @leaf
@@ -92,17 +99,18 @@ def without_real_alignment(counts: np.ndarray, plan: Plan, table: WaitTable, wid
 
 @leaf
 def _take_out(rest: np.ndarray, plan: Plan, table: WaitTable, width: int) -> None:
-    events, within = plan.events, (width - 1) // plan.unit
-    for e in range(len(events.step)):
-        places = plan.segments.length[events.segment[e]] if plan.kind == LOCAL else len(plan.segments.start)
-        reach = min(within, places // 4) if plan.kind == LOCAL else 0
-        even = 1 / places
-        for near in range(-reach, reach + 1):
-            shift = near if near >= 0 else near + places
-            step = shifted(plan, e, shift) if shift else events.step[e]
-            share = odds_of(plan, events.segment[e], shift) if len(plan.odds) else even
-            for member in range(len(table.codes)):
-                rest[table.codes[member, step]] -= share
+    events, within, local = plan.events, (width - 1) // plan.unit, plan.kind == LOCAL
+    for member in range(len(table.codes)):
+        codes = table.codes[member]
+        for e in range(len(events.step)):
+            segment = events.segment[e]
+            places = plan.segments.length[segment] if local else len(plan.segments.start)
+            even = 1 / places
+            rest[codes[events.step[e]]] -= odds_of(plan, segment, 0) if len(plan.odds) else even
+            for near in range(1, min(within, places >> 2) + 1 if local else 0):
+                for shift in (near, places - near):
+                    share = odds_of(plan, segment, shift) if len(plan.odds) else even
+                    rest[codes[np.uint64(shifted(plan, e, shift))]] -= share
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._events.waits import fill_waits, gaps_of, steps_of
+from tailwait._events.waits import as_target, fill_waits, gaps_of, steps_of
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import Slots
@@ -41,24 +41,24 @@ def calibrate(
 ) -> None:
     """Like `scan`, with the distance from the pooled surrogate waits as the score."""
     events, gaps = steps_of(record, target), gaps_of(record, target)
-    waits = np.empty(len(events) * (_POOLED + 1), np.int64)
+    indexed, waits = as_target(events, gaps), np.empty(len(events) * (_POOLED + 1), np.int64)
     for k in range(len(sources)):
         runs = shared_runs(gaps_of(record, sources[k]), gaps, record.n_steps)
         steps = steps_of(record, sources[k])
         plan = make_plan(steps, runs, record.n_steps, slots, nulls.kind[k], nulls.period[k], nulls.block[k], rate)
-        observed = tally(waits[: fill_waits(_sorted(plan.events.step, codes), events, gaps, first_lag, waits, waits)])
+        observed = tally(waits[: fill_waits(_sorted(plan.events.step, codes), indexed, first_lag, waits, waits)])
         if moments(observed)[0] < 2:
             continue
         m = 0
         for number in range(_POOLED):
-            m += fill_waits(_surrogate(plan, codes, ~keys[k], number), events, gaps, first_lag, waits[m:], waits[m:])
+            m += fill_waits(_surrogate(plan, codes, ~keys[k], number), indexed, first_lag, waits[m:], waits[m:])
         if m < 2:
             continue
         pooled = tally(waits[:m])
         scores[k] = _distance(observed, pooled, metric, bandwidth)
         while drawn[k] < quota.surrogates and hits[k] < quota.hits:
             sample = tally(
-                waits[: fill_waits(_surrogate(plan, codes, keys[k], drawn[k]), events, gaps, first_lag, waits, waits)]
+                waits[: fill_waits(_surrogate(plan, codes, keys[k], drawn[k]), indexed, first_lag, waits, waits)]
             )
             hits[k] += not _distance(sample, pooled, metric, bandwidth) < scores[k] - TIE
             drawn[k] += 1

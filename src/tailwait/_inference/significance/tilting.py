@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._inference.nulls.drawing import below, mix
-from tailwait._inference.nulls.plans import YEARS, Plan, landing, odds_of, shifted
+from tailwait._inference.nulls.plans import YEARS, Plan, landing, odds_of, wrapped
 from tailwait._inference.significance.windows import Windows
-from tailwait._jit import as_int, kernel, leaf
+from tailwait._jit import as_int, inlined, kernel, leaf
+from tailwait._packs import PACK, load, plus, repeated, store, times, zeros
 
 _PASSES = 3
 _NEAR_ENOUGH = 0.3
@@ -25,7 +26,6 @@ _BEYOND_DOUBT = -20.0
 """Nor for less than a quarter of it, once it is this low."""
 _STEEPEST = 10.0
 """The largest |t|; a shortfall cannot go below no event, which t = -inf would stand for."""
-_VECTOR = 32  # lanes in one turn of a vectorised loop; a remainder would cost more than the padding
 
 
 class Lanes(NamedTuple):
@@ -48,19 +48,31 @@ def landings(plan: Plan, codes: np.ndarray, n_bins: int) -> np.ndarray:
         for length in plan.segments.length:
             most = max(most, length)
     rows = np.empty((len(plan.events.step), most), np.uint8)
-    _fill_landings(plan, codes, 2 * n_bins, rows)
+    _fill_landings(plan, codes, rows)
+    flat, absent = rows.reshape(-1), np.uint8(2 * n_bins)
+    for i in range(len(flat)):
+        flat[i] = min(flat[i], absent)
     return rows
 
 
 @leaf
-def _fill_landings(plan: Plan, codes: np.ndarray, absent: int, rows: np.ndarray) -> None:
+def _fill_landings(plan: Plan, codes: np.ndarray, rows: np.ndarray) -> None:
+    events, real, unit, beyond = plan.events, plan.real, np.uint32(plan.unit), np.uint32(plan.beyond)
     for e in range(len(rows)):
+        row, offset, size, base = rows[e], events.offset[e], events.size[e], events.base[e]
         if plan.kind == YEARS:
-            for year in range(rows.shape[1]):
-                rows[e, year] = min(codes[landing(plan, plan.segments.start[year] + plan.events.offset[e])], absent)
+            for year in range(len(row)):
+                row[year] = codes[landing(plan, plan.segments.start[year] + offset)]
+            continue
+        n_shifts = np.uint64(plan.segments.length[events.segment[e]])
+        if unit == 1 and not len(real) and base + size <= beyond:  # the block, turned: two plain copies
+            for shift in range(n_shifts - offset):
+                row[shift] = codes[base + offset + shift]
+            for shift in range(offset):
+                row[n_shifts - offset + shift] = codes[base + shift]
         else:
-            for shift in range(plan.segments.length[plan.events.segment[e]]):
-                rows[e, shift] = min(codes[shifted(plan, e, shift)], absent)
+            for shift in range(n_shifts):
+                row[shift] = codes[landing(plan, as_int(base + wrapped(np.uint32(offset + shift * unit), size)))]
 
 
 @kernel
@@ -139,38 +151,37 @@ def fill_factors(windows: Windows, hazard: np.ndarray, lanes: Lanes, lane: int, 
 
 @kernel
 def room_for(n_lanes: int, n_bins: int, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Room for the lanes' factors by code, and for their running totals by shift.
-
-    After the factors come a row of ones, which a missing wait has too, and two rows for partial products.
-    """
-    width = (n_lanes + _VECTOR - 1) // _VECTOR * _VECTOR
-    return np.ones((2 * n_bins + 3, width), np.float32), np.zeros((rows.shape[1] + 1, width), np.float32)
+    """Room for the lanes' factors by code, and for their running totals by shift. A missing wait's factor stays 1."""
+    factors, totals = zeros(2 * n_bins + 1, n_lanes), zeros(rows.shape[1] + 1, n_lanes)
+    factors[:] = 1
+    return factors, totals
 
 
-@leaf
-def _add_up(plan: Plan, rows: np.ndarray, factors: np.ndarray, segment: int, totals: np.ndarray) -> int:
+@inlined
+def _add_up(plan: Plan, rows: np.ndarray, factors: np.ndarray, segment: int, totals: np.ndarray, running: bool) -> int:
     """Shift by shift and for all lanes at once, the running mean of the product of one segment's waits' factors.
 
-    Returns the number of shifts; 0 for a segment without events.
+    Only the last is kept unless `running`. Returns the number of shifts; 0 for a segment without events.
     """
-    so_far, ones, n = plan.segments.events_so_far, len(factors) - 3, np.uint64(factors.shape[1])
-    first, stop = so_far[segment - 1] if segment else 0, so_far[segment]
+    so_far, weighted = plan.segments.events_so_far, len(plan.odds) > 0
+    first, stop = np.uint64(so_far[segment - 1] if segment else 0), np.uint64(so_far[segment])
     if first == stop:
         return 0
     n_shifts = rows.shape[1] if plan.kind == YEARS else plan.segments.length[segment]
-    even = np.float32(1 / n_shifts)
-    for shift in range(n_shifts):
-        row, e, spare = as_int(rows[first, shift]), first + 1, ones + 1
-        while stop - e > 2:
-            a, b, c, out = factors[row], factors[rows[e, shift]], factors[rows[e + 1, shift]], factors[spare]
-            for lane in range(n):
-                out[lane] = a[lane] * b[lane] * c[lane]
-            row, e, spare = spare, e + 2, 2 * ones + 3 - spare
-        a, b = factors[row], factors[rows[e, shift] if e < stop else ones]
-        c, before, out = factors[rows[e + 1, shift] if e + 1 < stop else ones], totals[shift], totals[shift + 1]
-        odds = np.float32(odds_of(plan, segment, shift)) if len(plan.odds) else even
-        for lane in range(n):
-            out[lane] = before[lane] + odds * a[lane] * b[lane] * c[lane]
+    even, second = np.float32(1 / n_shifts), first + np.uint64(1)
+    for lane in range(0, factors.shape[1], PACK):
+        total = load(totals, 0, lane)
+        for shift in range(np.uint64(n_shifts)):
+            product = repeated(np.float32(odds_of(plan, segment, as_int(shift))) if weighted else even)
+            product = times(product, load(factors, rows[first, shift], lane))
+            if stop > second:  # most segments have one or two events, and need no inner loop
+                product = times(product, load(factors, rows[second, shift], lane))
+                for e in range(second + np.uint64(1), stop):
+                    product = times(product, load(factors, rows[e, shift], lane))
+            total = plus(total, product)
+            if running:
+                store(totals, as_int(shift) + 1, lane, total)
+        store(totals, n_shifts, lane, total)
     return n_shifts
 
 
@@ -182,7 +193,7 @@ def _log_means(
     n = np.uint64(len(logs))
     product[:], logs[:] = 1.0, 0.0
     for j in range(len(plan.segments.start)):
-        n_shifts = _add_up(plan, rows, factors, j, totals)
+        n_shifts = _add_up(plan, rows, factors, j, totals, False)
         mean = totals[n_shifts]
         for lane in range(n if n_shifts else np.uint64(0)):
             product[lane] *= mean[lane] if mean[lane] > 1e-30 else np.inf
@@ -203,7 +214,7 @@ def draw_tilted(
     """
     n = np.uint64(factors.shape[1])
     for j in range(len(plan.segments.start)):
-        n_shifts = _add_up(plan, rows, factors, j, totals)
+        n_shifts = _add_up(plan, rows, factors, j, totals, True)
         stream, drawn, chosen = mix(key + np.uint64(j)), totals[n_shifts], shifts[j]
         for column in range(n):
             drawn[column] *= np.float32(below(stream, column, 2**24) * 2.0**-24)

@@ -23,7 +23,7 @@ def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis
     if "lag" not in pairs:
         return Timing(np.full(len(names), np.nan), [])
     columns = ["source", "target", "score", "p", "p_bound", "lag_low", "lag_high", "leads"]
-    links = pairs.loc[pairs["significant"] & (pairs["ratio"] > 1), columns].sort_values("score", ascending=False)
+    links = pairs[columns][pairs["significant"] & (pairs["ratio"] > 1)].sort_values("score", ascending=False)
     sources, targets = (pd.Index(names).get_indexer(links[role]) for role in ("source", "target"))
     # Each two series count once, in their stronger order.
     couples = np.minimum(sources, targets) * len(names) + np.maximum(sources, targets)
