@@ -106,12 +106,12 @@ def metrics():
     }
 
     def row(label, make):
-        return label, *(percent(null_pairs(make, generator(label), 15, test=test)["p"] <= 0.05) for test in tests)
+        return label, *(percent(null_pairs(make, generator(label), 25, test=test)["p"] <= 0.05) for test in tests)
 
     print_table(["independent series", *tests], on_all_cores(row, kinds.items()))
 
 
-def neurons(n_runs=10):
+def neurons(n_runs=20):
     def row(drive, option):
         rng, runs = generator(f"{drive} {option}"), []
         for _ in range(n_runs):
@@ -166,7 +166,7 @@ def silence(rng, source, target, share=0.4, steps=10):
         target[step + 1 : step + 1 + steps] = -np.abs(target[step + 1 : step + 1 + steps])
 
 
-def power(n_pairs=500):
+def power(n_pairs=1000):
     def row(label, share, lag, season=0.0):
         rng, found = generator(label), []
         for number in range(n_pairs):
@@ -178,7 +178,7 @@ def power(n_pairs=500):
             how = {"quantile": QUANTILE, "rng": rng, "sources": "0", "targets": "1"}
             side = "later" if label.startswith("suppression") else "sooner"
             pair = analyze(worlds.dated(values), alternative=side, **how).pairs.iloc[0]
-            if number < 100:
+            if number < 200:
                 pair["ad_p"] = analyze(worlds.dated(values), test="ad", surrogates=199, **how).pairs["p"].iloc[0]
                 pair["peer_p"] = coincidence_p(values, QUANTILE)[0, 1]
             found.append(pair)
@@ -220,7 +220,7 @@ def discoveries():
         return label, n_runs, percent(found, 0), f"{np.mean(false_share):.3f}"
 
     cases = [
-        ("1 link (40%) among 200 series", 200, 1, 0.4, 10),
+        ("1 link (40%) among 200 series", 200, 1, 0.4, 20),
         ("30 links (40%) among 60 series", 60, 30, 0.4, 100),
         ("30 links (10%) among 60 series", 60, 30, 0.1, 100),
     ]

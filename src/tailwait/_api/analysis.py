@@ -204,7 +204,7 @@ def analyze(
         table = collect(verdicts, names, places, options.keep, how.stream)
         groups = _groups(runner, job, members, pairs, how.seed)
 
-    timed = timing(table, names, found.record, axis, options)
+    timed = timing(table, names, found.record, axis, options, how.workers.map_here)
     for note in timed.notes:
         warn(note)
 

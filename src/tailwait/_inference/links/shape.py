@@ -1,6 +1,7 @@
 """Where each link's coincidences gather, on either side of lag 0: the material for earliness and for a note."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +16,7 @@ from tailwait._inference.nulls.plans import shared_runs
 from tailwait._jit import kernel
 
 _LEAST_REACH = 30
+_BATCH = 1024
 _BROAD, _FAINT = 12, 4.0
 """A swing is at least so many steps wide and under so many times chance. A flood is as wide, but far stronger."""
 _STEP_VARIANCE = 0.25
@@ -41,9 +43,21 @@ class Shapes(NamedTuple):
         return self._replace(delay=np.where((self.low <= high + 1) & (self.high >= low - 1), self.delay, np.nan))
 
 
-def shapes_of(record: Record, sources: np.ndarray, targets: np.ndarray, last_lags: np.ndarray) -> Shapes:
+def shapes_of(
+    record: Record,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    last_lags: np.ndarray,
+    each: Callable[..., Iterable[Any]] = map,
+) -> Shapes:
+    """`each` is a `map`, which may use threads."""
     out = Shapes(*np.full((len(Shapes._fields), len(sources)), np.nan))
-    _shapes(record, sources, targets, np.maximum(_LEAST_REACH, 3 * (last_lags.astype(np.int64) + 1)), out)
+    reaches = np.maximum(_LEAST_REACH, 3 * (last_lags.astype(np.int64) + 1))
+
+    def fill(k: slice) -> None:
+        _shapes(record, sources[k], targets[k], reaches[k], Shapes(*(column[k] for column in out)))
+
+    list(each(fill, [slice(first, first + _BATCH) for first in range(0, len(sources), _BATCH)]))
     return out
 
 

@@ -1,6 +1,7 @@
 """What the links' timing says as a whole: which series run ahead, and whether the links are sharp."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,14 @@ class Timing(NamedTuple):
     notes: list[str]
 
 
-def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis, options: Options) -> Timing:
+def timing(
+    pairs: pd.DataFrame,
+    names: list[str],
+    record: Record,
+    axis: TimeAxis,
+    options: Options,
+    each: Callable[..., Iterable[Any]] = map,
+) -> Timing:
     if "lag" not in pairs:
         return Timing(np.full(len(names), np.nan), [])
     columns = ["source", "target", "score", "p", "p_bound", "lag_low", "lag_high", "leads"]
@@ -30,7 +38,7 @@ def timing(pairs: pd.DataFrame, names: list[str], record: Record, axis: TimeAxis
     _, first, couple = np.unique(couples, return_index=True, return_inverse=True)
     sources, targets = sources[first], targets[first]
     low, high = (links[end].to_numpy()[first] for end in ("lag_low", "lag_high"))
-    shapes = shapes_of(record, sources, targets, high).within(low, high)
+    shapes = shapes_of(record, sources, targets, high, each).within(low, high)
     is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
     counts = is_clear(links.iloc[first], len(names), options) & ~is_feedback
     one_way = shapes._replace(delay=np.where(counts, shapes.delay, np.nan))
