@@ -15,6 +15,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import networks as simulated
+import networkx as nx
 import numpy as np
 from common import f1, percent, print_table, true_links, unordered
 from speed import peak_megabytes
@@ -131,6 +132,10 @@ def real(folder):
     cases = [("danube31", "_1960_2010", {}), ("delaware21", "", {})]
     cases += [(name, "_times", {"timescale": "10ms"}) for name in ("spycon20", "spycon20_tiny")]
     print_table(SCORED, (scored(folder, name, folder / f"{name}{end}.csv.gz", **how) for name, end, how in cases))
+    river, pairs = nx.Graph([*true_links(folder, "danube31")]), analysed(folder / "danube31_1960_2010.csv.gz")[0].pairs
+    explained = pairs.dropna(subset="via")[["source", "target", "via"]].to_numpy()
+    between = [via in nx.shortest_path(river, a, b) for a, b, via in explained]
+    print(f"\nDanube: `via` lies on the river between the two for {percent(between, 0)} of pairs")
     links = analysed(folder / "djia30_2000_2014.csv", transform="log-returns", tail="lower")[0].links
     print(f"\nDow: {len(links)} links:", ", ".join(links["source"] + "-" + links["target"]))
 

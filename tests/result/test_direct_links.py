@@ -56,6 +56,21 @@ def test_a_chain_has_two_links_and_its_middle_explains_its_ends(result):
     assert "2 direct links explain the 3 linked pairs" in result.summary()
 
 
+def test_a_pair_is_explained_by_a_series_between_its_ends_and_not_by_a_close_copy_beyond_them():
+    a, b, c, d = np.random.default_rng(0).pareto(2.5, (4, N))
+    b = b + np.roll(a, 2)
+    c = c + np.roll(b, 1)
+    result = tw.analyze(daily(a=a, b=b, c=c, d=c + d / 2), rng=0)
+    assert via(result, "a", "c") == "b"
+
+
+def test_the_terminal_table_leads_with_the_direct_links(chain, tmp_path):
+    chain.to_csv(tmp_path / "chain.csv")
+    printed = CliRunner().invoke(app, ["analyze", str(tmp_path / "chain.csv"), "--seed", "0", "--top", "3"]).stdout
+    rows = [(*cells[:2], cells[-1]) for cells in map(str.split, printed.splitlines()) if cells[:1] in (["a"], ["b"])]
+    assert rows == [("b", "c", "(direct)"), ("a", "b", "(direct)"), ("a", "c", "b")]
+
+
 def test_threads_and_column_order_change_no_bit(chain, result):
     other = tw.analyze(chain[["d", "c", "a", "b"]], rng=0, jobs=3)
     pd.testing.assert_frame_equal(other.links, result.links, check_exact=True)

@@ -17,7 +17,7 @@ from tailwait._result.story import story
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable
 
-_LEFT = ("source", "target", "statistic", "null", "tail")
+_LEFT = ("source", "target", "statistic", "tail", "via")
 _LINKS_TOLD = 8
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
@@ -40,7 +40,7 @@ class _Page:
             return
         table = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
         for name in rows[0]:
-            table.add_column(name, justify="left" if name in _LEFT else "right", overflow="fold")
+            table.add_column(name, justify="left" if name in _LEFT else "right", overflow="fold", no_wrap=name == "q")
         for row in rows:
             table.add_row(*map(Text, row.values()))
         self._console.print(table)
@@ -55,10 +55,20 @@ def print_result(result: Findings, top: int) -> None:
             page.say(*part.paragraphs)
         if part.kind == "pairs":
             legend = f"{what} are in {_unit(result)}. * is significant."
-            shown = _each_coincidence_once(result.top(2 * top)).head(top)
-            page.table([_cells(row) for _, row in shown.iterrows()], legend)
+            if result.links is not None and len(result.links):
+                legend += " Direct links come first; for another pair, 'via' is the series that explains it."
+            page.table([_cells(row) for _, row in _leading_rows(result, top).iterrows()], legend)
         elif part.kind == "groups" and result.groups is not None:
             page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
+
+
+def _leading_rows(result: Findings, top: int) -> pd.DataFrame:
+    """The direct links in their own order, each once, and then the strongest other pairs."""
+    if result.links is None or result.links.empty:
+        return _each_coincidence_once(result.top(2 * top)).head(top).drop(columns=["direct", "via"], errors="ignore")
+    direct, others = (result.pairs[result.pairs["direct"] == flag] for flag in (True, False))
+    links = result.links[["source", "target"]].head(top).merge(direct)
+    return pd.concat([links, _each_coincidence_once(strongest(others, 2 * top))]).head(top)
 
 
 def _each_coincidence_once(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -149,9 +159,9 @@ def _cells(row: pd.Series) -> dict[str, str]:
     if "ratio" in row:
         lags = dict.fromkeys(_number(row[end], ".0f") for end in ("lag_low", "lag_high"))
         cells |= {"lag": "-".join(lags)} | {name: _share(row[name]) for name in ("follows", "usually") if name in row}
-        cells |= {"ratio": _number(row["ratio"], ".2f"), "score": _number(row["score"], ".1f")}
-        cells |= {"lead": _number(row["lead"], "+.2f") + ("*" if row["leads"] else " "), "null": row["null"]}
-        forms = {} if "follows" in row else {"ad": ".1f"}
+        cells |= {"ratio": _number(row["ratio"], ".2f")}
+        cells |= {"lead": _number(row["lead"], "+.2f") + ("*" if row["leads"] else " ")}
+        forms = {} if "follows" in row else {"score": ".1f", "ad": ".1f"}
     else:
         cells |= {"waits": f"{row['n_waits']:,}", "mean": _number(row["mean_wait"], ".2f")}
         cells |= {"baseline": _number(row["mean_baseline"], ".2f")}
@@ -160,4 +170,7 @@ def _cells(row: pd.Series) -> dict[str, str]:
     if "chi" in row:
         cells |= {"chi": _number(row["chi"], ".2f"), "coefficient": _number(row["extremal_coefficient"], ".2f")}
     bound = "<" if row.get("p_bound", False) else ""
-    return cells | {"q": bound + _number(row["q"], ".2g") + ("*" if row["significant"] else " ")}
+    cells |= {"q": bound + _number(row["q"], ".2g") + ("*" if row["significant"] else " ")}
+    if "via" in row:
+        cells["via"] = "(direct)" if row["direct"] else "" if pd.isna(row["via"]) else printable(row["via"])
+    return cells

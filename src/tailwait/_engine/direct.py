@@ -49,12 +49,12 @@ class Search:
             advance(len(questions) // 2)
             n = len(products.summed)
             drivers = [*self.drivers, products.mean] if self.with_mean else self.drivers
-            alone, share, route = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n), int)
+            alone, carried = np.zeros((n, n)), {}
 
             def study(target: int) -> dict[int, Evidence]:
                 model = explain(products, target, drivers, self.data.n_steps, self.data.is_counts)
                 alone[:, target] = model.alone
-                route[:, target], share[:, target] = routes(products, target, model)
+                carried[target] = routes(products, target, model)
                 return weigh(self.data, products, target, model, questions[target], self.options.first_lag)
 
             evidence: dict[Ordered, Evidence] = {}
@@ -71,7 +71,8 @@ class Search:
             self.options.fdr,
             self._wants_delays,
         )
-        return Network(judge.links(), explaining(route, share, *np.array(list(self.significant)).T), products.reach)
+        links = judge.links()
+        return Network(links, explaining(carried, links, drivers, self.significant), products.reach)
 
     @property
     def _wants_delays(self) -> bool:
