@@ -90,3 +90,9 @@ def test_spikes_run_by_unit_and_by_region(shared_data):
     assert result.pairs["p"].notna().sum() == 35 * 34
     assert list(result.groups["source"]) == ["amygdala_right", "hippocampus_right"]
     assert result.groups["p"].notna().all()
+
+
+def test_pegged_currencies_keep_their_closest_link(shared_data):
+    links = tw.analyze(shared_data / "fx12_paper_currencies_1988_1997.csv", transform="log-returns", rng=0).links
+    assert {links["source"][0], links["target"][0]} == {"DEM", "NLG"}
+    assert len(nx.node_connected_component(nx.from_pandas_edgelist(links), "DEM")) == 9

@@ -246,3 +246,16 @@ def test_seasons_need_dated_values(options):
         analyze(samples.linked().to_numpy(), **options)
     with pytest.raises(tw.InputError, match="event times"):
         analyze(tw.Events({"a": [1, 5], "b": [2, 9]}, step=1), **options)
+
+
+def test_months_without_any_value_are_refused():
+    data = samples.linked(800)
+    with pytest.raises(tw.InputError, match="no series has a value in those months"):
+        analyze(data.mask(np.broadcast_to((data.index.month == 6)[:, None], data.shape)), months=[6])
+
+
+def test_the_summary_claims_no_share_of_values_where_ties_set_the_threshold():
+    rng = np.random.default_rng(0)
+    words = " ".join(analyze((rng.random((3000, 2)) < 0.01) * rng.exponential(size=(3000, 2))).summary().split())
+    assert "extremes are all those above them" in words
+    assert "highest" not in words

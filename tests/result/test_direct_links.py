@@ -1,5 +1,7 @@
 """Direct links as users meet them."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,7 +11,10 @@ from typer.testing import CliRunner
 
 import tailwait as tw
 from tailwait._api import direct
+from tailwait._api.result import findings_of
 from tailwait._cli import app
+from tailwait._inference.direct.via import NONE, Explainer, Routes
+from tailwait._result.story.link_lines import link_lines
 
 N = 4000
 CHAIN = {("a", "b", True, 2, 1), ("b", "c", True, 1, 1)}
@@ -62,6 +67,41 @@ def test_a_pair_is_explained_by_a_series_between_its_ends_and_not_by_a_close_cop
     c = c + np.roll(b, 1)
     result = tw.analyze(daily(a=a, b=b, c=c, d=c + d / 2), rng=0)
     assert via(result, "a", "c") == "b"
+
+
+def test_near_copies_do_not_explain_each_others_links_away(chain):
+    steps = np.random.default_rng(0).standard_t(3, (N, 5)) * [1, 0.1, 0.1, 0.1, 0.1]
+    pegged = tw.analyze(pd.DataFrame(steps.cumsum(axis=1), columns=list("abcde")), rng=0)
+    assert {"".join(sorted(link[:2])) for link in links(pegged)} == {"ab", "bc", "cd", "de"}
+    assert ("a", "b", True, 2, 1) in links(tw.analyze(chain.assign(b2=chain["b"]), rng=0))
+
+
+def test_a_series_explains_only_pairs_that_it_goes_with_and_that_links_join():
+    carries_all = Routes(np.array([1]), np.array([[1.0, 0, 0]]))
+    explainer, pairs = Explainer({2: carries_all}, np.ones(3, bool)), [(0, 1), (1, 2), (0, 2)]
+    assert explainer.via(pairs, pairs[:2])[0, 2] == 1
+    assert explainer.via(pairs[1:], pairs[:2])[0, 2] == explainer.via(pairs, pairs[1:2])[0, 2] == NONE
+
+
+def test_a_pair_in_words_says_what_explains_it(result):
+    assert repr(result.pair("a", "c")).endswith("The link is not direct: b explains it.")
+    assert "not direct" not in repr(result.pair("a", "b"))
+
+
+def test_a_driver_that_is_mostly_missing_gets_a_note(driven):
+    data, driver = driven
+    assert not tw.analyze(data, given=driver, rng=0).notes
+    [note] = tw.analyze(data, given=driver.where(np.arange(N)[:, None] < N / 5), rng=0).notes
+    assert "index is observed for too little" in note
+
+
+def test_a_link_in_the_same_step_with_a_direction_says_what_that_means():
+    a, noise = np.random.default_rng(0).pareto(2.5, (2, N))
+    found = findings_of(tw.analyze(daily(a=a, b=a + noise), rng=0))
+    found = replace(found, links=found.links.assign(directed=True, lag=0), pairs=found.pairs.assign(leads=False))
+    [line] = link_lines(found, 1, pd.Series(found.names, found.names))
+    assert " to " in line
+    assert line.endswith("when they do not coincide, the former is mostly first.")
 
 
 def test_the_terminal_table_leads_with_the_direct_links(chain, tmp_path):

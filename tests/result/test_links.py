@@ -171,3 +171,9 @@ def test_a_faint_link_does_not_set_the_earliness_of_two_separate_sets():
     assert np.ptp(found.series["earliness"]) > 8
     earliness = timing(faint, found.names, found.record, found.axis, found.options).earliness
     np.testing.assert_allclose(earliness, [0.5, -0.5, 0.5, -0.5], atol=0.1)
+
+
+@pytest.mark.parametrize(("n_steps", "is_told"), [(1000, True), (10_000, False)])
+def test_the_summary_says_when_few_waits_reach_the_lags_searched(n_steps, is_told):
+    result = tw.analyze(np.random.default_rng(0).exponential(size=(n_steps, 2)), rng=0)
+    assert ("Few waits last beyond" in " ".join(result.summary().split())) == is_told

@@ -48,3 +48,10 @@ def test_a_same_day_link_is_told_once_and_from_its_leader(order):
     assert len(findings) == 1
     assert "in the same day" in findings[0]
     assert "a leads" in findings[0]
+
+
+def test_the_matrix_of_strength_peaks_at_the_top_pair():
+    result = tw.analyze(samples.linked(), rng=0)
+    assert (
+        result.matrix("strength").stack().idxmax() == tuple(result.top(1).iloc[0][["source", "target"]]) == ("a", "b")
+    )

@@ -40,9 +40,13 @@ def with_direct_links(result: Findings, source: Panel | Binned, given: Given, ho
         data, labels = _scores(result, source, names, given, cycle_starts)
     drivers = sorted(map(names.index, given.inside)) + list(range(len(names), len(labels)))
     significant = _pairwise(pairs, names, result.options.side)
-    search = Search(data, significant, result.totals.tested, drivers, given.mean, result.options)
+    roles = [names if role is None else role for role in (result.options.sources, result.options.targets)]
+    in_both = [number for number, name in enumerate(names) if all(name in role for role in roles)]
+    search = Search(data, significant, result.totals.tested, drivers, given.mean, result.options, in_both)
     network = search.run(how.workers, how.progress)
     notes = links.notes(pairs, network.reach)
+    if isinstance(data, Scores):
+        notes += links.notes_on_drivers(sorted({labels[one] for one in data.too_short() if one in drivers}))
     for note in notes:
         warn(note)
     return links.attached(replace(result, notes=(*result.notes, *notes)), network, labels + [MEAN] * given.mean)
@@ -97,10 +101,10 @@ def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[in
         is_later = row.ratio < 1 if has_window else row.mean_wait > row.mean_baseline
         sign = -1 if side == "later" or (side == "two-sided" and is_later) else 1
         if "null" not in pairs:  # Welch's test has no null, so slow swings are taken out as they usually are
-            return Pairwise(sign, False, BLOCK // 2, row.p, range(0))
+            return Pairwise(sign, False, BLOCK // 2, row.p, range(0), 0)
         flank = int(row.null_block) // 2 if row.null_block > 0 and row.null != "years" else 0
         lags = range(int(row.lag_low), int(row.lag_high) + 1) if has_window else range(0)
-        return Pairwise(sign, row.leads, flank, row.p, lags)
+        return Pairwise(sign, row.leads, flank, row.p, lags, int(row.lag) if has_window else 0)
 
     number = {name: place for place, name in enumerate(names)}
     return {(number[row.source], number[row.target]): found(row) for row in pairs.itertuples()}

@@ -21,6 +21,10 @@ _LEAST_FOR_MEAN = 4
 """With three, a target's mean is that of two series, so more of one is just less of the other and either may win."""
 _LEAST_COVER = 0.9
 """A driver must have a row for this share of the data's steps: two calendars differ by a few holidays."""
+_AS_ONE = (
+    "Reading options do not reach it. Give it the data's step and span with tw.read's resample, start and end;"
+    " or read both files together, and give the driver by name."
+)
 
 
 @dataclass(frozen=True)
@@ -121,10 +125,10 @@ def _aligned(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     if len(found) < _LEAST_COVER * len(ours):
         raise InputError(
             f"it has a row for only {len(found):,} of the data's {panel.axis.describe()}; its own {len(theirs):,} run"
-            f" from {theirs[0]} to {theirs[-1]}. Give both the same step and span, with resample, start and end."
+            f" from {theirs[0]} to {theirs[-1]}. {_AS_ONE}"
         )
     if np.median(np.diff(found)) > 1:
-        raise InputError(f"its step is shorter than the data's, {panel.axis.duration(1)}. Resample it first.")
+        raise InputError(f"its step is shorter than the data's, {panel.axis.duration(1)}. {_AS_ONE}")
     return table.reset_index(drop=True).reindex(rows)
 
 

@@ -66,7 +66,8 @@ class Pair:
         return waits(self._detail, ax=ax, **options)
 
     def __repr__(self) -> str:
-        return Sentences(self._detail.findings, self._detail.findings.pairs).of(self.statistics)
+        sentences = Sentences(self._detail.findings, self._detail.findings.pairs)
+        return f"{sentences.of(self.statistics)} {sentences.explained(self.statistics)}".strip()
 
 
 def detail_of(pair: Pair) -> PairDetail:

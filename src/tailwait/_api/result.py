@@ -20,6 +20,7 @@ from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.chance import chance_table
 from tailwait._result.story import on_grid, parts
+from tailwait._result.tables import strength_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -78,15 +79,16 @@ class Result:
         )
 
     def matrix(self, statistic: str = "ad") -> pd.DataFrame:
-        """One column of `pairs` as a table with sources in rows and targets in columns."""
-        position(statistic, list(self.pairs.columns[2:]), "statistic")
-        table = self.pairs.pivot(index="source", columns="target", values=statistic)
+        """One column of `pairs`, or "strength", as a table with sources in rows and targets in columns."""
+        pairs = self.pairs.assign(strength=strength_of(self.pairs)) if statistic == "strength" else self.pairs
+        position(statistic, list(pairs.columns[2:]), "statistic")
+        table = pairs.pivot(index="source", columns="target", values=statistic)
         rows, columns = (
             pd.Index([name for name in self._findings.names if chosen is None or name in chosen], name=role)
             for role, chosen in (("source", self._findings.options.sources), ("target", self._findings.options.targets))
         )
         table = table.reindex(index=rows, columns=columns)
-        return table.eq(True) if self.pairs[statistic].dtype == bool else table
+        return table.eq(True) if pairs[statistic].dtype == bool else table
 
     def pair(self, source: str, target: str) -> Pair:
         """One ordered pair in detail."""

@@ -55,7 +55,7 @@ def print_result(result: Findings, top: int) -> None:
             page.say(*part.paragraphs)
         if part.kind == "pairs":
             legend = f"{what} are in {_unit(result)}. * is significant."
-            if result.links is not None and len(result.links):
+            if result.links is not None and result.totals.significant:
                 legend += " Direct links come first; for another pair, 'via' is the series that explains it."
             page.table([_cells(row) for _, row in _leading_rows(result, top).iterrows()], legend)
         elif part.kind == "groups" and result.groups is not None:
@@ -64,7 +64,7 @@ def print_result(result: Findings, top: int) -> None:
 
 def _leading_rows(result: Findings, top: int) -> pd.DataFrame:
     """The direct links in their own order, each once, and then the strongest other pairs."""
-    if result.links is None or result.links.empty:
+    if result.links is None or not result.totals.significant:
         return _each_coincidence_once(result.top(2 * top)).head(top).drop(columns=["direct", "via"], errors="ignore")
     direct, others = (result.pairs[result.pairs["direct"] == flag] for flag in (True, False))
     links = result.links[["source", "target"]].head(top).merge(direct)

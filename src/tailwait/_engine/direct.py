@@ -14,7 +14,7 @@ from tailwait._inference.direct.selection import SHORT_LAGS, explain
 from tailwait._inference.direct.terms import Products
 from tailwait._inference.direct.trains import Trains
 from tailwait._inference.direct.verdict import Judge, Link, Ordered, Pairwise
-from tailwait._inference.direct.via import explaining, routes
+from tailwait._inference.direct.via import Explainer, routes
 from tailwait._options import Options
 from tailwait._progress import progress_bar
 
@@ -41,6 +41,8 @@ class Search:
     with_mean: bool
     """Whether the sum of the analysed series is one more driver. It is numbered after all series of `data`."""
     options: Options
+    in_both_roles: list[int]
+    """The series that are both sources and targets."""
 
     def run(self, workers: Workers, progress: bool) -> Network:
         questions = self._questions()
@@ -61,10 +63,12 @@ class Search:
             for target, found in zip(questions, workers.map_here(study, questions), strict=True):
                 evidence |= {(source, target): one for source, one in found.items()}
                 advance(1)
+        explainer = Explainer(carried, np.isin(range(n), np.setdiff1d(self.in_both_roles, drivers)))
         judge = Judge(
             self.significant,
             evidence,
             alone,
+            explainer.mutual(),
             products,
             self.data.n_steps,
             self.n_tests,
@@ -72,7 +76,8 @@ class Search:
             self._wants_delays,
         )
         links = judge.links()
-        return Network(links, explaining(carried, links, drivers, self.significant), products.reach)
+        via = explainer.via(self.significant, [(link.source, link.target) for link in links])
+        return Network(links, via[tuple(np.array(list(self.significant)).T)], products.reach)
 
     @property
     def _wants_delays(self) -> bool:

@@ -80,6 +80,8 @@ class Detector:
         """`quantile` is None when `options.high` sets the threshold."""
         found = dict(self._over(np.arange(len(self.panel.names)), partial(self._whole, quantile=quantile), keep=False))
         series = [found[number] for number in range(len(found))]
+        if self.options.months and all(one.missing_share == 1 for one in series):
+            raise InputError(f"{option('months')} leaves nothing: no series has a value in those months.")
         crossed = [name for name, one in zip(self.panel.names, series, strict=True) if CROSSED in one.note]
         if crossed and not any(len(one.train.steps) for one in series):
             tail = self.options.tail_of(crossed[0])

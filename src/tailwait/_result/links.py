@@ -43,6 +43,14 @@ def notes(significant: pd.DataFrame, reach: int) -> list[str]:
     return [note] if beyond else []
 
 
+def notes_on_drivers(short: list[str]) -> list[str]:
+    note = (
+        f"Of the drivers given, {listed(short)} {'is' if len(short) == 1 else 'are'} observed for too little of the"
+        " record to explain any link. Keep to the shared span, with start and end (--start, --end)."
+    )
+    return [note] if short else []
+
+
 def headline(result: Findings) -> str:
     """How many direct links there are, or why there is no answer; empty if there is nothing to tell."""
     if not result.totals.significant:
@@ -62,10 +70,9 @@ def headline(result: Findings) -> str:
     if not n_links:
         return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
     share = "the" if n_told == len(told) else f"{n_told:,} of the"
-    line = (
-        f"{given}{counted(n_links, 'direct link')} explain{'s' * (n_links == 1)} {share}"
-        f" {counted(len(told), 'linked pair')}; {directed}."
-    )
+    explain = "and what is given explain" if given else "explain" + "s" * (n_links == 1)
+    line = f"{given}{counted(n_links, 'direct link')} {explain} {share} {counted(len(told), 'linked pair')}; "
+    line += f"{directed}."
     return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._axis import SECONDS
-from tailwait._events.thresholds import BINARY
+from tailwait._events.thresholds import BINARY, TIED
 from tailwait._result.findings import Findings
 from tailwait._text import listed
 
@@ -83,6 +83,9 @@ def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -
     options, values = result.options, _VALUES.get(kind.transform, kind.transform)
     if result.quantile is None:
         words = f"extremes are {values} at or {'above' if kind.is_upper else 'below'} the given level"
+    elif 2 * (result.series["note"].iloc[series] == TIED).sum() > len(series):
+        words = f"most {values} are equal, so quantile {result.quantile:g} sets no level, and extremes are all those"
+        words += " above them" if kind.is_upper else " below them"
     else:
         words = f"extremes are the {'highest' if kind.is_upper else 'lowest'} {(1 - result.quantile) * 100:.6g}%"
         words += f" of {values}" + " for their season" * options.seasonal

@@ -69,6 +69,11 @@ class Scores:
     def n_steps(self) -> int:
         return self.rows.shape[1]
 
+    def too_short(self) -> np.ndarray:
+        """The series that a test cannot afford to wait for."""
+        shares = self.seen.mean(axis=1)
+        return np.flatnonzero(shares < _FEWEST_KEPT * shares.max())
+
     def fill_lagged(self, out: np.ndarray, each: Callable[..., Iterable[None]] = map) -> None:
         """Add to `out[a, b, l]` the product of a with b l steps later."""
         reach = out.shape[2] - 1

@@ -19,6 +19,8 @@ FAINT = 0.4
 STRONGER = 2.0
 """Each of its ends has a link at least this many times as strong."""
 _CLEAR_HEAD_START = 2.0
+_CLOSE = 0.25
+"""A correlation, beyond the drivers, that some path of links must account for."""
 
 Ordered = tuple[int, int]
 
@@ -42,6 +44,7 @@ class Pairwise(NamedTuple):
     p: float
     lags: range
     """Empty if the test finds none."""
+    lag: int
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Judge:
     evidence: Mapping[Ordered, Evidence]
     alone: np.ndarray
     """[source, target]: their correlation before other series are taken into account."""
+    mutual: np.ndarray
+    """Whether a series that could itself be linked to the two carries most of their correlation."""
     products: Products
     n_steps: int
     n_tests: int
@@ -64,7 +69,8 @@ class Judge:
         p = np.array([link.q for link in found])
         q = Adjustment([p], max(self.n_tests, len(p)))(p)
         passed = [link._replace(q=float(q)) for link, q in zip(found, q, strict=True) if q <= self.fdr]
-        return self._in_order(self._without_shortcuts(sorted(passed, key=lambda link: -link.strength)))
+        kept = self._without_shortcuts(sorted(passed, key=lambda link: -link.strength))
+        return self._in_order(sorted(kept + self._bridges(kept), key=lambda link: -link.strength))
 
     def _candidates(self, a: int, b: int) -> list[Link]:
         """With `p` in place of `q`."""
@@ -99,6 +105,27 @@ class Judge:
                 strongest[[a, b]] = np.maximum(strongest[[a, b]], link.strength)
         return kept
 
+    def _bridges(self, links: list[Link]) -> list[Link]:
+        """Series that are nearly copies explain each other in a circle, so that none of their links passes its test.
+
+        Yet something joins them. The closest pairs are taken for it, until a path is there.
+        """
+        close = [
+            pair
+            for pair, found in self.significant.items()
+            if self.mutual[pair] and self.alone[pair] >= _CLOSE and found.p * self.n_tests <= self.fdr
+        ]
+        part, bridges = np.arange(len(self.alone)), []
+        for link in links:
+            part[part == part[link.source]] = part[link.target]
+        for a, b in sorted(close, key=lambda pair: -self.alone[pair]):
+            if part[a] != part[b] and not self.wants_delays:
+                part[part == part[a]], found = part[b], self.significant[a, b]
+                ends = [self.evidence.get(pair) for pair in ([(a, b)] if found.lag else [(a, b), (b, a)])]
+                strength = min(0.0 if end is None else end.strength for end in ends)
+                bridges.append(Link(a, b, False, found.lag, found.sign, strength, found.p * self.n_tests))
+        return bridges
+
     def _in_order(self, links: list[Link]) -> list[Link]:
         inflows = defaultdict(set)
         for link in links:
@@ -119,11 +146,16 @@ class Judge:
             return link
         if back is None or back.p > self.fdr:  # only this way round does one explain the other
             return link._replace(directed=link.lag > 0 and self.significant[a, b].leads)
-        neighbours = (term for term in inflows if term.series not in (a, b))
+        neighbours = [term for term in inflows if term.series not in (a, b)]
         ahead = link.sign * head_start(self.products, a, b, neighbours, self.n_steps)
-        is_clear = abs(ahead) >= _CLEAR_HEAD_START
+        is_clear, lag = abs(ahead) >= _CLEAR_HEAD_START, back.lag
         if not is_clear:
-            ahead = link.sign * head_start(self.products, a, b, (), self.n_steps)
+            forth, again = (pair in self.significant and self.significant[pair].leads for pair in ((a, b), (b, a)))
+            if forth == again:
+                ahead = link.sign * head_start(self.products, a, b, (), self.n_steps)
+            else:  # with no neighbour to have caused it, the lead stands by itself
+                ahead, is_clear, lag = 1 if forth else -1, not neighbours, min(lag, link.lag)
+                link = link._replace(lag=lag)
         if ahead < 0 and (b, a) in self.significant:
-            link, ahead = link._replace(source=b, target=a, lag=back.lag), -ahead
+            link, ahead = link._replace(source=b, target=a, lag=lag), -ahead
         return link._replace(directed=is_clear and ahead > 0 and self.significant[link.source, link.target].leads)

@@ -1,14 +1,14 @@
 """Which series accounts for a pair that is not linked directly."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph
 
 from tailwait._inference.direct.selection import Model
 from tailwait._inference.direct.terms import Products, Term, as_rows, cross
-from tailwait._inference.direct.verdict import Link, Ordered
 
 NONE = -1
 _LEAST_SHARE = 0.05
@@ -36,23 +36,48 @@ def routes(products: Products, target: int, model: Model) -> Routes:
     return Routes(series, shares[series])
 
 
-def explaining(
-    found: Mapping[int, Routes], links: Sequence[Link], drivers: list[int], pairs: Iterable[Ordered]
-) -> np.ndarray:
-    """For each pair, in either order, the series that carries most of it; or NONE. `found` is by target.
+@dataclass(frozen=True)
+class Explainer:
+    """Its tables are by [source, target], and give both orders of a pair the answer that carries more."""
 
-    One that lies between the two, or a driver, comes before any other: where neighbours rise in the same step,
-    the gauge below a target carries as much as the gauge above it, but explains nothing.
-    """
-    n = next(iter(found.values())).shares.shape[1]
-    graph = np.zeros((n, n))
-    for link in links:
-        graph[link.source, link.target] = 1
-    hops = csgraph.shortest_path(graph, directed=False, unweighted=True)
-    rank, best = np.zeros((n, n)), np.full((n, n), NONE)
-    for target, (series, shares) in found.items():
-        between = (hops[series] + hops[series, target, None] < hops[target] + 2) | np.isin(series, drivers)[:, None]
-        ranks = np.where(shares >= _LEAST_SHARE, between + shares / (1 + np.abs(shares)), 0)
-        rank[:, target], best[:, target] = ranks.max(axis=0), series[ranks.argmax(axis=0)]
-    best = np.where(rank >= rank.T, best, best.T)
-    return np.where(np.maximum(rank, rank.T) > 0, best, NONE)[tuple(np.array(list(pairs)).T)]
+    found: Mapping[int, Routes]
+    """By target."""
+    free: np.ndarray
+    """Which series could have had a link with each other: not a driver, nor one that is only a source or a target."""
+
+    def mutual(self) -> np.ndarray:
+        """Where the two series, and the one that carries most of them, are all free."""
+        best = self._best(lambda *_: 1)
+        return (best != NONE) & self.free[best] & self.free & self.free[:, None]
+
+    def via(self, significant: Iterable[tuple[int, int]], links: Iterable[tuple[int, int]]) -> np.ndarray:
+        """The series that carries most of each pair, or NONE.
+
+        A free one must go with both ends, and links must join those. One that lies between them comes first: where
+        neighbours rise in the same step, the gauge below a target carries as much as the one above, yet is no cause.
+        """
+        related = self._table(significant) | ~self.free | ~self.free[:, None]
+        hops = csgraph.shortest_path(self._table(links), directed=False, unweighted=True)
+
+        def standing(series: np.ndarray, target: int) -> np.ndarray:
+            joined = np.isfinite(hops[target]) | ~self.free | ~self.free[target]
+            possible = related[series] & related[series, target, None] & joined
+            between = hops[series] + hops[series, target, None] < hops[target] + 2
+            return np.where(self.free[series, None], possible * (1 + between), 2)
+
+        return self._best(standing)
+
+    def _best(self, standing: Callable[[np.ndarray, int], Any]) -> np.ndarray:
+        """Of the series with the highest `standing`, which is 0 for one that cannot serve."""
+        rank, best = np.zeros((len(self.free),) * 2), np.full((len(self.free),) * 2, NONE)
+        for target, (series, shares) in self.found.items():
+            level = standing(series, target) * (shares >= _LEAST_SHARE)
+            ranks = np.where(level > 0, level + shares / (1 + np.abs(shares)), 0)
+            rank[:, target], best[:, target] = ranks.max(axis=0), series[ranks.argmax(axis=0)]
+        return np.where(np.maximum(rank, rank.T) > 0, np.where(rank >= rank.T, best, best.T), NONE)
+
+    def _table(self, pairs: Iterable[tuple[int, int]]) -> np.ndarray:
+        table = np.zeros((len(self.free),) * 2, bool)
+        for a, b in pairs:
+            table[a, b] = table[b, a] = True
+        return table

@@ -18,6 +18,8 @@ Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
+_FEWEST_LONG_WAITS = 10
+"""With fewer at a lag, even an exact copy can go unseen there."""
 
 
 class Sentences:
@@ -55,7 +57,11 @@ class Sentences:
             link = f"one at {target} is {_against_chance(row['ratio'])} {when} ({q})."
         else:
             link = f"{target} has one {when} {self.how_often(row)}; {q}.{self._likeliest(row)}"
-        return f"{opening} {link} {self._direction(row)}".strip()
+        return f"{opening} {link} {self.direction(row)}".strip()
+
+    def explained(self, row: Row) -> str:
+        via = row.get("via")
+        return "" if pd.isna(via) else f"The link is not direct: {printable(self._labels.get(via, via))} explains it."
 
     def _names(self, row: Row) -> list[str]:
         return [printable(self._labels.get(row[role], row[role])) for role in ("source", "target")]
@@ -82,7 +88,7 @@ class Sentences:
             return ""
         return f" The likeliest lag is {self._result.axis.duration(row['lag'])}."
 
-    def _direction(self, row: Row) -> str:
+    def direction(self, row: Row) -> str:
         if row["ratio"] < 1:  # who comes first says nothing about who holds the other back
             return ""
         (source, target), back = self._names(row), self._reverse(row)
@@ -163,4 +169,11 @@ def lags_searched(result: Findings) -> str:
     if not reaches:
         return ""
     further = f", and up to {axis.duration(max(reaches))} for some targets" if max(reaches) > min(reaches) else ""
-    return f"Lags of {axis.duration(options.first_lag, min(reaches))} were searched{further}."
+    searched = f"Lags of {axis.duration(options.first_lag, min(reaches))} were searched{further}."
+    # A wait ends at the target's next event, so a lag is seen only across the gaps that are longer.
+    gaps = [np.sort(np.diff(train.steps))[-_FEWEST_LONG_WAITS:] for train in targets]
+    seen = [one[0] for one in gaps if len(one) == _FEWEST_LONG_WAITS]
+    if not seen or np.median(seen) >= np.median(reaches):
+        return searched
+    remedy = "pair.peaks()" if result.is_event_times else "a higher quantile, or pair.peaks()"
+    return f"{searched} Few waits last beyond {axis.duration(int(np.median(seen)))}, so a later link may need {remedy}."

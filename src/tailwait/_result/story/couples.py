@@ -42,7 +42,8 @@ def per_series(result: Findings) -> pd.DataFrame:
     lengths = np.tile(linked["distance"] if "distance" in linked else np.full(len(linked), np.nan), 2)
     return pd.DataFrame(
         {
-            "n_links": np.bincount(ends, minlength=n),
+            # A cell without events, such as sea in a map of land, could not have had a link.
+            "n_links": np.where(result.series["n_events"] > 0, np.bincount(ends, minlength=n), np.nan),
             "mean_link_length": pd.Series(lengths).groupby(ends).mean().reindex(range(n)).to_numpy(float),
             "earliness": result.series.get("earliness", np.nan),
         },

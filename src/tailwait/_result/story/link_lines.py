@@ -22,12 +22,14 @@ def link_lines(result: Findings, top: int, labels: pd.Series) -> list[str]:
         ends = link["source"], link["target"]
         row = rows.loc[ends] if ends in rows.index else None
         if row is not None and _describes(row, link):
-            if not lines and row["leads"] == link["directed"]:
+            if not lines and (row["leads"] if link["directed"] else not sentences.direction(row)):
                 lines.append(sentences.of(row))
                 continue
             when, often = lag_words(result, row["lag_low"], row["lag_high"]), sentences.how_often(row)
         else:
             when, often = lag_words(result, link["lag"], link["lag"]), _at_own_lag(result, link)
+        if link["directed"] and link["sign"] > 0 and when == lag_words(result, 0, 0):
+            often += "; when they do not coincide, the former is mostly first"
         joint = "holds back" if link["sign"] < 0 else "to" if link["directed"] else "with"
         lines.append(f"{labels[ends[0]]} {joint} {labels[ends[1]]}: {when} {often}".strip() + ".")
     return lines

@@ -32,8 +32,6 @@ def dataset(result: Findings) -> xr.Dataset:
         cells[codes] = values.to_numpy(float, na_value=np.nan)
         return cells
 
-    # A cell without events, such as sea in a map of land, could not have had a link.
-    table["n_links"] = table["n_links"].where(result.series["n_events"] > 0)
     coordinates = {dim: (dim, values, _COORDINATES.get(dim, {})) for dim, values in zip(dims, along, strict=True)}
     for name, attributes in _COORDINATES.items():
         if sites is not None and name in sites and name not in dims:
