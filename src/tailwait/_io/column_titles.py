@@ -41,6 +41,12 @@ _PARTS = _meanings(
     minute="minute min mn",
     second="second sec ss",
 )
+_CALENDAR_PARTS = _meanings(
+    day_of_week="weekday week_day day_of_week dayofweek dow wday day_name wochentag",
+    week="week wk week_of_year weekofyear iso_week isoweek week_number week_no woche",
+    month="month month_name",
+    quarter="quarter qtr quartal",
+)
 _SITE_FIELDS = _meanings(
     lat="lat latitude lat_deg latitude_deg lat_n latitude_n latitude_y "
     "latitude_degrees_north dec_lat_va geo_breite geobreite breite",
@@ -72,11 +78,14 @@ _HEIGHT = re.compile(r"(station_)?(elev|elevation|alt|alti|altitude|height|hoehe
 _SURE_FLAGS = set(
     _words("flag flags qc qa qf qflag mflag sflag qcode qn qartod quality qual qualifier qualifiers attributes")
     + _words("kvalitet kwaliteit qualitaet qualitat qualite calidad qualita gute qualification completeness")
+    + _words("valid validity invalid outlier suspect")
 )
+_VERDICTS = {"valid": True, "validity": True, "invalid": False, "outlier": False, "suspect": False}
 _PERHAPS_FLAGS = set(_words("q cd status grade approval sym symbol"))
-_WITH_FLAGS = set(_words("code codes data level control m s measurement source agg niveau byte value"))
+_WITH_FLAGS = set(_words("code codes data level control m s measurement source agg niveau byte value is"))
 _DAYS_IN_A_TOTAL = re.compile(r"period_over_which|days_of_accumulation|accumulation_(days|period)")
 _VARIABLE_LIKE = re.compile(r"param|variab|element|measur|quantit|metric|indicator|statistic|type|unit|depth|level")
+_SOURCE_LIKE = re.compile(r"sensor|instrument|probe|channel|characteristic|pollutant|analyte|species|^z$")
 
 
 @lru_cache(maxsize=4096)
@@ -153,17 +162,26 @@ def flag_title(title: str) -> tuple[bool, str]:
     return sure, "_".join(rest)
 
 
+def names_remarks(title: object) -> bool:
+    return re.search(r"comment|remark|bemerkung|(^|_)notes?$", plain(title)) is not None
+
+
+def verdict(title: object) -> bool | None:
+    """For a title that asks whether a value is good (`is_valid`) or bad (`outlier`), the answer that means good."""
+    return next((_VERDICTS[word] for word in plain(title).split("_") if word in _VERDICTS), None)
+
+
 def counts_days_in_a_total(title: object) -> bool:
     """Where a gauge went unread, its next value covers several days, and a column says how many."""
     return _DAYS_IN_A_TOTAL.search(plain(title)) is not None
 
 
 def may_describe(title: object) -> bool:
-    """Whether a column of numbers so named could be a counter, an identifier, a coordinate or a flag."""
+    """Whether a column of numbers so named could be a counter, an identifier, a coordinate, a weekday or a flag."""
     if _NUMBERED_SERIES.fullmatch(str(title)):
         return False
     place = site_field(title) is not None or names_height(title)
-    return place or may_count(title) or names_identifier(title) or may_flag(title)
+    return place or bool(calendar_part(title)) or may_count(title) or names_identifier(title) or may_flag(title)
 
 
 def series_rank(title: object) -> int | None:
@@ -178,6 +196,11 @@ def names_variable(title: object) -> bool:
 
 def may_name_variable(title: object) -> bool:
     return _VARIABLE_LIKE.search(plain(title)) is not None
+
+
+def may_tell_quantities(title: object) -> bool:
+    """Whether a column so named could say what a row measures, or with what, or at which height."""
+    return may_name_variable(title) or names_height(title) or _SOURCE_LIKE.search(plain(title)) is not None
 
 
 def is_bookkeeping(title: object) -> bool:
@@ -198,6 +221,11 @@ def is_meaningful(title: object) -> bool:
 
 def date_part(title: object) -> str | None:
     return _PARTS.get(plain(title))
+
+
+def calendar_part(title: object) -> str | None:
+    """What a column so named may say again about the dates beside it."""
+    return _CALENDAR_PARTS.get(plain(title))
 
 
 def site_field(title: object) -> str | None:

@@ -8,6 +8,7 @@ from tailwait._errors import InputError
 from tailwait._io import formats
 from tailwait._io.formats import sorters
 from tailwait._io.formats.cf.arrays import of_xarray
+from tailwait._io.formats.cf.packing import as_its_file_reads
 from tailwait._io.options import ReadOptions, naming
 from tailwait._io.sources import files, memory, objects, spike_trains
 from tailwait._io.tables.join import join
@@ -24,7 +25,7 @@ def load(source: Any, options: ReadOptions, *, read_before: bool = False) -> Tab
         if (lists := spike_trains.event_lists(source)) is not None:
             return spike_trains.by_label(lists, options)
         if all(hasattr(source, name) for name in ("dims", "coords", "indexes")):
-            return of_xarray(source, options)
+            return of_xarray(as_its_file_reads(source), options)
         if (frame := objects.as_frame(source)) is not None:
             return memory.of_frame(frame, options, all_series=read_before)
         return memory.of_array(source, "Array", checked=options.layout != "wide")

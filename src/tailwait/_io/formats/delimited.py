@@ -72,7 +72,8 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     form += " with decimal commas" if mark == "," else ""
     sheet = Sheet(head.titles, columns, form, place, mark, dot_is_decimal=delimiter != ";", notes=notes)
     above = text[: min(_offset(text, max(0, head.header_line - 1) if head.header_line else head.line), _PREAMBLE_BYTES)]
-    return head.finish(replace(sheet, preamble=above.decode(errors="ignore")), options)
+    around = "\n".join([above.decode(errors="ignore"), *map(delimiter.join, footnotes)])
+    return head.finish(replace(sheet, preamble=around), options)
 
 
 def _second_table(text: bytes, head: Heading, first: list[str], delimiter: str) -> tuple[int, str] | None:

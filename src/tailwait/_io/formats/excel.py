@@ -47,8 +47,9 @@ def read(file: File, options: ReadOptions, *, labels: bool = False) -> tuple[She
     data = [(number, row) for number, row in data if not (isinstance(row[0], str) and row_kinds.is_comment(row))]
     columns = [_column([row[c] for _, row in data]) for c in range(len(head.titles))]
     form, notes = f"workbook, sheet {printable(name)}", notes + heading.footnote_note(footnotes)
-    above = "\n".join(" ".join(_words(row)) for row in grid[: head.header_line - 1 if head.header_line else head.line])
-    sheet = Sheet(head.titles, columns, form, lambda row: f"row {data[row][0]:,}", notes=notes, preamble=above)
+    above = map(_words, grid[: head.header_line - 1 if head.header_line else head.line])
+    around = "\n".join(map(" ".join, [*above, *footnotes]))
+    sheet = Sheet(head.titles, columns, form, lambda row: f"row {data[row][0]:,}", notes=notes, preamble=around)
     return head.finish(sheet, options)
 
 

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from tailwait._io import column_titles
+from tailwait._io import cells, column_titles
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables.sheet import Sheet
 from tailwait._text import counted, listed, printable
@@ -21,6 +22,7 @@ _BAD = re.compile(
     r"|fail(ed|s)?|missing|absent|accumulated|fehlerhaft|falsch|zweifelhaft|douteuse|douteux"
 )
 _REASSURING = {"good", "valid", "ok", "no", "not", "non", "corrected"}
+_ANSWERS = {True: {"true", "t", "yes", "y"}, False: {"false", "f", "no", "n"}}
 _QARTOD = {"3", "4", "9"}
 """Suspect, failed and missing, in the scheme that ocean observatories share."""
 _NOT_ON_QUALITY = re.compile(r"\w+_attributes|(m|s|measurement|source)_?flag|qn(_\w+)?|qualitaets?_\w+")
@@ -49,6 +51,8 @@ def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
         return True
     sure, subject = column_titles.flag_title(title)
     owned = _named_owner(sheet, column, columns) is not None
+    if column_titles.verdict(title) is not None and kind == "number" and "validity" not in title.lower():
+        return (owned or not subject) and sheet.columns[column].dropna().nunique() <= 2  # Not a count of such cases.
     if kind != "number":
         return owned or ((sure or not subject) and (kind == "text" or sure))
     # "flood_flag" and "air_quality" are series, unless there is a column "flood" or "air".
@@ -65,6 +69,12 @@ def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
     return (sure or title.lower() == "status") and mostly_one and any(not _has_few_codes(sheet, c) for c in others)
 
 
+def holds_verdicts(sheet: Sheet, column: int) -> bool:
+    """Whether a cell is just a word such as "suspect". Ice that is "absent" says nothing about other columns."""
+    words = {word.lower() for word in sheet.text(column).unique()[:_FEW_CODES].to_pylist()}
+    return any(map(_BAD.fullmatch, words - {"missing", "absent", "accumulated"}))
+
+
 def _has_few_codes(sheet: Sheet, column: int) -> bool:
     return sheet.share_whole(column) == 1 and sheet.columns[column].nunique() <= _FEW_CODES
 
@@ -79,6 +89,8 @@ def _are_marks(sheet: Sheet, column: int, columns: list[int]) -> bool:
 def _named_owner(sheet: Sheet, flag: int, columns: list[int]) -> int | None:
     """The column that a flag's title names: RR for Q_RR, "Max Temp (C)" for "Max Temp Flag"."""
     subject = column_titles.flag_title(sheet.header[flag])[1]
+    if column_titles.names_remarks(subject):
+        subject = subject.rpartition("_")[0]
     near = sorted((c for c in columns if c != flag), key=lambda c: abs(c - flag + 0.5)) if subject else []
     for named in (column_titles.plain, column_titles.without_units):
         if (owner := next((c for c in near if named(sheet.header[c]) == subject), None)) is not None:
@@ -92,12 +104,13 @@ def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> lis
         return [owner]
     title = sheet.header[flag]
     counts_days = column_titles.counts_days_in_a_total(title)
-    if column_titles.flag_title(title)[1] and not (counts_days or column_titles.is_placeholder(title)):
-        return []
+    if column_titles.may_flag(title) and column_titles.flag_title(title)[1] and not counts_days:
+        return values if len(values) == 1 and _named_owner(sheet, flag, [*range(len(sheet.header))]) is None else []
     before, alike = [c for c in values if c < flag], [c for c in flags if sheet.header[c] == title]
     if len(alike) > 1 and values and alike[0] < values[0]:  # Here each flag comes before its value.
         return [c for c in values if c > flag][:1]
-    alone = len(alike) == 1 and not any(c > flag for c in values)
+    of_rows = column_titles.verdict(title) is not None or column_titles.names_remarks(title)
+    alone = len(alike) == 1 and (of_rows or not any(c > flag for c in values))
     return values if not before or (alone and not counts_days) else before[-1:]
 
 
@@ -168,7 +181,19 @@ def _bad_codes(sheet: Sheet, flag: int, codes: list[str], times: pd.Index) -> tu
         return np.array([code.isdigit() and int(code) > 1 for code in codes]), f"that {name} shows to span several days"
     qartod = "qartod" in title or title.endswith("qc_agg")
     bad = [(qartod and code in _QARTOD) or means_bad(code) or _is_bad_in(sheet.preamble, code) for code in codes]
-    return np.array(bad), f"that {name} marks as bad or suspect"
+    return np.array(bad) | _answers_badly(sheet, flag, codes), f"that {name} marks as bad or suspect"
+
+
+def _answers_badly(sheet: Sheet, flag: int, codes: list[str]) -> np.ndarray:
+    """False, 0 or -1 under "valid"; true or 1 under "outlier"."""
+    if (good := column_titles.verdict(sheet.header[flag])) is None:
+        return np.zeros(len(codes), bool)
+    numbers = pd.to_numeric(np.array(codes, object), errors="coerce")
+    bad = numbers <= 0 if good else numbers == 1
+    # Some schemes number from 0 for a good value, and then 0 is the usual code.
+    if good and 2 * cells.flags(pc.equal(sheet.text(flag), "0")).sum() > sheet.n_rows:
+        bad = numbers < 0
+    return bad | np.array([code.lower() in _ANSWERS[not good] for code in codes])
 
 
 def _is_bad_in(legend: str, code: str) -> bool:

@@ -10,7 +10,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import grid, repeats, roles
+from tailwait._io.tables import flags, grid, repeats, roles
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, members, note_on_lookalikes
 from tailwait._io.tables.time_columns import Timing
@@ -40,9 +40,17 @@ def interpret(when: Timing, keys: list[int], rest: list[int], options: ReadOptio
         return _events(choice.when.sheet, keys[0], rest, found)
     if not values:
         raise InputError(f"no column holds values. If each row is an event, say {option('layout', 'events')}.")
-    if choice.tell_rows_apart(found, [c for c in rest if len(values) > 1 or c not in values], options):
+    others = [c for c in rest if len(values) > 1 or c not in values]
+    if choice.tell_rows_apart(found, others, options):
         found = _Series.of(choice.when, keys, rest, options)
-        values = [c for c in values if c not in choice.columns] or values
+    lone, others = len(values) == 1, [c for c in others if c not in found.described and c not in choice.columns]
+    for c in (c for c in others if c not in values):
+        if _judges_values(choice.when.sheet, c, sparse=lone and about.get(c) == roles.REMARK):
+            about[c] = roles.FLAG
+    labels = [c for c in others if about.get(c) not in (roles.FLAG, roles.DATE_PART)]
+    while choice.tell_quantities_apart(found, labels, lone, options):
+        found = _Series.of(choice.when, keys, rest, options)
+    values = [c for c in values if c not in choice.columns] or values
     sheet = choice.when.sheet
     column = choice.value_column(values, found.names)
     if sheet.kind(column) == "text" and not options.missing_words:
@@ -93,6 +101,15 @@ class _Choice:
         whole = variable is None or variable in when.sheet.header
         self._wanted = ([] if variable is None else [variable]) if whole else str(variable).split(_AND)
 
+    @property
+    def _words(self) -> list[str]:
+        """The choices still to make that are no column's title."""
+        return [one for one in self._wanted if one not in self.when.sheet.header]
+
+    def _example(self, column: int) -> str:
+        first = next(filter(None, self.when.sheet.text(column).unique().to_pylist()))
+        return option("variable", _AND.join([*self.made, first, *self._wanted]))
+
     def keep_one(self, column: int) -> None:
         """Keep the rows that have the chosen word in this column."""
         coded = self.when.sheet.text(column).dictionary_encode()
@@ -101,12 +118,11 @@ class _Choice:
         if _AND.join(self._wanted).casefold() in known:
             self._wanted = [_AND.join(self._wanted)]
         wanted = next((one for one in self._wanted if one.strip().casefold() in known), None)
-        strangers = [one for one in self._wanted if one not in self.when.sheet.header]
+        strangers = self._words
         if wanted is None and len(words) > 1 and not strangers:
-            example = _AND.join([*self.made, next(filter(None, words)), *self._wanted])
             raise InputError(
                 f"there are {len(words)} variables: {listed(words, 30)}, as {quoted(title)} tells the rows apart. "
-                f"Choose one, as in {option('variable', example)}."
+                f"Choose one, as in {self._example(column)}."
             )
         chosen = choose_variable(words, wanted if wanted is not None else next(iter(strangers), None))
         self._wanted = [one for one in self._wanted if one != wanted and (wanted is not None or one not in strangers)]
@@ -119,21 +135,46 @@ class _Choice:
         sheet = self.when.sheet
         telling = repeats.telling_columns(sheet, [found.times, found.codes], rest)
         titles = [sheet.header[c] for c in telling]
-        strangers = [one for one in self._wanted if one not in sheet.header]
-        if not telling and strangers:  # Among several files, one may have only the variable that is wanted.
-            labels = [c for c in rest if column_titles.may_name_variable(sheet.header[c]) and c not in self.columns]
-            telling = [c for c in labels if sheet.text(c).unique().to_pylist() == strangers[:1]][:1]
-        elif telling and options.resample and not strangers and not any(map(column_titles.may_name_variable, titles)):
-            example = _AND.join([*self.made, next(filter(None, sheet.words(telling[0]))), *self._wanted])
+        if telling and options.resample and not self._words and not any(map(column_titles.may_name_variable, titles)):
             sheet.notes.append(
                 f"Resampling combined rows that differ in {listed(titles)}. If they measure different things, "
-                f"choose one, as in {option('variable', example)}."
+                f"choose one, as in {self._example(telling[0])}."
             )
             self.columns += telling
             return True
         for column in telling:
             self.keep_one(column)
         return bool(telling)
+
+    def tell_quantities_apart(self, found: _Series, labels: list[int], lone: bool, options: ReadOptions) -> bool:
+        """Make one choice among a series' rows of different times; or note the labels that change, and return False.
+
+        Beside a `lone` column of values, any label may be about them. Beside several, it may be one more variable.
+        """
+        sheet = self.when.sheet
+        titles = {column_titles.plain(one) for one in self._wanted}
+        labels = [c for c in labels if c not in self.columns and column_titles.plain(sheet.header[c]) not in titles]
+        words = {one.strip().casefold() for one in self._words}
+        for column in labels if words else ():
+            label = repeats.may_label(sheet, column) or column_titles.may_name_variable(sheet.header[column])
+            if label and words & {w.casefold() for w in sheet.text(column).unique().tolist()}:
+                self.keep_one(column)
+                return True
+        doubtful = []
+        for column, in_turns in repeats.changing_labels(sheet, found.times, found.codes, labels):
+            titled = column_titles.may_tell_quantities(sheet.header[column])
+            if in_turns and titled and (not options.resample or column_titles.may_name_variable(sheet.header[column])):
+                self.keep_one(column)
+                return True
+            if in_turns or titled or lone:
+                doubtful.append(column)
+        for column in doubtful[:3]:
+            held = listed(list(filter(None, sheet.text(column).unique().to_pylist())))
+            sheet.notes.append(
+                f"A series has rows that differ in {quoted(sheet.header[column])} ({held}). If their values are not "
+                f"comparable, convert them or choose one, as in {self._example(column)}."
+            )
+        return False
 
     def value_column(self, values: list[int], names: list[str]) -> int:
         titles = [self.when.sheet.header[c] for c in values]
@@ -153,6 +194,14 @@ class _Choice:
                 f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
             )
         return values[choose_variable(titles, None)]
+
+
+def _judges_values(sheet: Sheet, column: int, sparse: bool) -> bool:
+    """No note lists a long table's unused columns, so remarks must be heeded or reported as flags are."""
+    title = sheet.header[column]
+    if sheet.kind(column) != "text" or column_titles.may_tell_quantities(title):
+        return False
+    return sparse or column_titles.names_remarks(title) or flags.holds_verdicts(sheet, column)
 
 
 def _numbers_the_series(sheet: Sheet, column: int, found: _Series) -> bool:

@@ -1,11 +1,13 @@
-"""Where a time has several rows, find what tells them apart. Resampling would average unlike things."""
+"""Find what tells a series' rows apart, at one time or in turns. They may hold unlike things."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
+from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.time_columns import Timing
@@ -20,6 +22,11 @@ _UNEXPLAINED = 0.05
 """The share of the repeats that may remain, as rows that were simply doubled."""
 _FEW_REPEATS = 0.1
 """Up to this share of the rows, small counts could tell the repeats apart by chance."""
+_NUMBERED_LABELS = 12
+"""More distinct numbers than this under "depth" or "level" are measurements."""
+_STAYS_IN_TURNS = 0.7
+"""Labels take turns if one follows itself less than this share as often as it would by chance."""
+_STEP_OF_A_DAY = ("period", "interval", "slot")
 
 
 def telling_columns(sheet: Sheet, keys: list[pd.Series | pd.Index], columns: list[int]) -> list[int]:
@@ -42,6 +49,34 @@ def telling_columns(sheet: Sheet, keys: list[pd.Series | pd.Index], columns: lis
     return []
 
 
+def changing_labels(
+    sheet: Sheet, times: pd.Index, series: np.ndarray, columns: list[int]
+) -> Iterator[tuple[int, bool]]:
+    """The `columns` of labels that change within a series, and whether the labels take turns as time goes on."""
+    order = None
+    for column in (c for c in columns if may_label(sheet, c)):
+        labels = _joint([sheet.columns[column]])
+        most = min(sheet.n_rows / _ROWS_PER_LABEL, np.inf if sheet.kind(column) == "text" else _NUMBERED_LABELS)
+        one_of_each = np.zeros(series.max() + 1, labels.dtype)
+        one_of_each[series] = labels
+        if labels.max() >= most or (one_of_each[series] == labels).all():
+            continue
+        order = np.lexsort((pd.factorize(times, sort=True)[0], series)) if order is None else order
+        pairs, sizes = _joint([series, labels]), np.bincount(series)
+        stays = np.count_nonzero(np.diff(pairs[order]) == 0)
+        by_chance = np.sum((np.bincount(pairs)[pairs] - 1) / sizes[series])
+        yield column, bool(stays < min(_STAYS_IN_TURNS * by_chance, by_chance - 3 * np.sqrt(by_chance)))
+
+
+def may_label(sheet: Sheet, column: int) -> bool:
+    """Words, or numbers under "depth", "sensor" or "parameter_code". Those under "snow_depth" are measured."""
+    title = column_titles.plain(sheet.header[column])
+    if sheet.kind(column) != "number":
+        return sheet.kind(column) == "text"
+    bare = column_titles.may_tell_quantities(title) and ("_" not in title or "param" in title)
+    return bare or column_titles.names_height(title) or column_titles.names_identifier(title)
+
+
 def _joint(keys: list) -> np.ndarray:
     codes = pd.factorize(keys[0], use_na_sentinel=False)[0]
     for key in keys[1:]:
@@ -52,17 +87,39 @@ def _joint(keys: list) -> np.ndarray:
 
 def refuse_mixed_rows(when: Timing, rest: list[int], options: ReadOptions) -> None:
     """For a table that would be read as wide."""
+    if options.layout == "auto" and not options.columns:
+        _refuse_turns(when, rest[:_LEADING_COLUMNS])
     if when.index.is_unique or (options.layout == "wide" and options.resample is not None):
         return
     sheet, times = when.sheet, when.local(options)
     if telling := telling_columns(sheet, [times], rest):
         titles = [sheet.header[c] for c in telling]
+        if column_titles.plain(titles[-1]).endswith(_STEP_OF_A_DAY) and times.is_monotonic_increasing:
+            raise InputError(
+                f"each time occurs once for each value of {quoted(titles[-1])}. If that counts the steps of a day, "
+                f"take the rows in order with {option('time_column', 'none')} and list the series with "
+                f"{option('columns')}; if it names series, say {option('series_column', ','.join(titles))}."
+            )
         raise InputError(
             f"each time occurs once for each value of {' and '.join(map(quoted, titles))}. To take each value as a "
             f"series, say {option('series_column', ','.join(titles))}; or else keep the rows of one value."
         )
     if options.resample is None and times.dtype != object:
         _refuse_second_record(sheet, times, rest)
+
+
+def _refuse_turns(when: Timing, columns: list[int]) -> None:
+    sheet = when.sheet
+    titled = [c for c in columns if column_titles.may_tell_quantities(sheet.header[c])]
+    titled = [c for c in titled if sheet.kind(c) == "text" or column_titles.names_height(sheet.header[c])]
+    if not titled or not when.index.is_unique:
+        return
+    for column, in_turns in changing_labels(sheet, when.index, np.zeros(sheet.n_rows, int), titled):
+        if in_turns:
+            raise InputError(
+                f"the rows take turns among the values of {quoted(sheet.header[column])}. To take each value as a "
+                f"series, say {option('series_column', sheet.header[column])}; or else {option('layout', 'wide')}."
+            )
 
 
 def _refuse_second_record(sheet: Sheet, times: pd.Index, rest: list[int]) -> None:

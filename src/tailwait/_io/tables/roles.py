@@ -12,6 +12,7 @@ from tailwait._io.tables.time_columns import Timing
 from tailwait._text import listed
 
 COUNTER, IDENTIFIER, COORDINATE, FLAG, REMARK = "counter", "label", "coordinate", "flag", "remarks"
+DATE_PART = "part of the date"
 _FEWEST_ROWS = 3
 """Any two whole numbers could pass for a counter."""
 _SHARE_COUNTING = 0.8
@@ -29,9 +30,24 @@ def find(when: Timing, rest: list[int]) -> dict[int, str]:
         if column in roles:
             continue
         role = _of_numbers(when, column, fields) if sheet.kind(column) == "number" else _of_text(when, column)
+        if _restates_the_date(when, column):
+            role = DATE_PART
         if role is not None:
             roles[column] = role
     return dict(sorted(roles.items()))
+
+
+def _restates_the_date(when: Timing, column: int) -> bool:
+    """A weekday, week, month or quarter, however it is numbered or spelled."""
+    sheet, dates = when.sheet, when.index
+    part = column_titles.calendar_part(sheet.header[column])
+    if part is None or not isinstance(dates, pd.DatetimeIndex):
+        return False
+    if part == "week":  # Weeks start on Sunday or Monday, and are counted from 0 or 1.
+        weeks = pd.to_numeric(np.array(sheet.words(column), object), errors="coerce")
+        return bool(((weeks - dates.day_of_year.to_numpy() / 7 + 2) % 52 < 4).all())
+    stated, true = sheet.columns[column], getattr(dates, part)
+    return 0 < sheet.repeats(true) == sheet.repeats(stated) == sheet.repeats(true, stated)
 
 
 def _of_numbers(when: Timing, column: int, fields: set[str | None]) -> str | None:

@@ -48,7 +48,7 @@ class Sheet:
     takes_options: bool = True
     """The reading options do not apply to a table of sites, so its messages must not offer them."""
     preamble: str = ""
-    """The lines above the data, which may explain codes and flags."""
+    """The lines above and below the data, which may explain codes and flags."""
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Sheet":
@@ -137,6 +137,8 @@ class Sheet:
             return np.asarray(pa.array(values.array))
         if self.is_numeric(column):
             return values.to_numpy(np.float64, na_value=np.nan)
+        if values.dtype.kind == "m":
+            return values.dt.total_seconds().to_numpy(np.float64, na_value=np.nan)
         known = np.zeros(len(values), bool)
         if values.dtype == object:  # Real numbers among text owe nothing to the decimal mark.
             known = np.array([isinstance(value, Real) for value in values], bool)

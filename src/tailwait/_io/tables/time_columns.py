@@ -48,11 +48,13 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
         column = _dated(sheet)
     titled = "year" in parts and bool(parts.keys() & {"month", "doy"}) and column in (None, parts["year"])
     free = column is None and options.layout != "events" and options.date_format is None
+    n_notes = len(sheet.notes)
     if column is None and not titled:
         column = _numbered(sheet, options)
-    found = untitled_dates.parts(sheet) if free else {}
+    found = untitled_dates.parts(sheet, options.date_order or _titled_order(parts)) if free else {}
     if _says_more(sheet, found, parts if titled else {}, options) and column in (None, *found.values()):
         names = ", ".join(part.replace("doy", "day of the year").replace("hhmm", "time of day") for part in found)
+        del sheet.notes[n_notes:]  # A column of days also runs like a time by itself.
         sheet.notes.append(
             f"Read {listed([sheet.header[c] for c in found.values()])} as {names}. "
             f"If they are series, say {option('time_column', 'none')}."
@@ -67,6 +69,10 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
     if column is None:
         return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
     return _from_column(_without_empty_rows(sheet, column), column, parts, options)
+
+
+def _titled_order(parts: dict[str, int]) -> str | None:
+    return ("dmy" if parts["day"] < parts["month"] else "mdy") if {"day", "month"} <= parts.keys() else None
 
 
 def _says_more(sheet: Sheet, found: dict[str, int], titled: dict[str, int], options: ReadOptions) -> bool:

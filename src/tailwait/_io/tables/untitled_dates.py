@@ -6,9 +6,10 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
-from tailwait._io.options import ReadOptions
+from tailwait._io.options import ReadOptions, option
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.time import date_text, row_labels
+from tailwait._text import listed
 
 _LEADING_COLUMNS = 6
 """Dates stand near the front, after a station's number and place at most."""
@@ -31,8 +32,37 @@ def packed(sheet: Sheet) -> int | None:
     return None
 
 
-def parts(sheet: Sheet) -> dict[str, int]:
+def parts(sheet: Sheet, order: str | None) -> dict[str, int]:
     """Neighbouring columns that count like year, month, day, hour and minute, as far as the rows need them."""
+    return _year_first(sheet) or _year_last(sheet, order)
+
+
+def _year_last(sheet: Sheet, order: str | None) -> dict[str, int]:
+    """Day and month before the year, in the order in which they make a calendar."""
+    for column in _leading(sheet, *_YEARS):
+        if column < 2 or (year := _whole(sheet, column, *_YEARS)) is None or not _repeats(year):
+            continue
+        fits = {}
+        for name, first, second in (("dmy", "day", "month"), ("mdy", "month", "day")):
+            found = {first: column - 2, second: column - 1, "year": column}
+            month, day = _whole(sheet, found["month"], 1, 12), _whole(sheet, found["day"], 1, 31)
+            if month is None or day is None:
+                continue
+            dates, valid = date_text.assemble(year, month, day)
+            months, days = 12 * year + month, dates.astype(np.int64)
+            if valid.all() and (_refines(months, days) if _repeats(months) and np.ptp(day) else _refines(year, months)):
+                fits[name] = found | clock(sheet, column + 1, days)
+        if len(fits) > 1 and order not in fits:
+            raise InputError(
+                f"{listed(sheet.header[column - 2 : column])} could be day and month, or month and day. "
+                f"Say {option('date_order', 'dmy')} or mdy."
+            )
+        if fits:
+            return fits.get(str(order)) or next(iter(fits.values()))
+    return {}
+
+
+def _year_first(sheet: Sheet) -> dict[str, int]:
     for column in _leading(sheet, *_YEARS):
         year = _whole(sheet, column, *_YEARS)
         if year is None or not _repeats(year):

@@ -88,8 +88,26 @@ def _variables(dataset: Any, time: Any, options: ReadOptions) -> list[Any]:
 
 
 def _flags_of(dataset: Any, name: Any) -> list[str]:
-    ancillary = str(dataset[name].attrs.get("ancillary_variables", "")).split()
-    return [other for other in ancillary if other in dataset.variables and "flag_meanings" in dataset[other].attrs]
+    """The flags that a variable names; failing that, those named after it (`temp_qc`) or after nothing (`qc`)."""
+    variables = dataset.variables
+    flags = [other for other, variable in variables.items() if other != name and "flag_meanings" in variable.attrs]
+    if named := [flag for flag in flags if flag in _ancillary(variables[name])]:
+        return named
+    subjects = {flag: column_titles.flag_title(str(flag))[1] for flag in flags if column_titles.may_flag(flag)}
+    return [
+        flag
+        for flag, subject in subjects.items()
+        if set(variables[flag].dims) == set(variables[name].dims)
+        and (subject == column_titles.plain(name) or not (subject or _is_claimed(dataset, flag)))
+    ]
+
+
+def _ancillary(variable: Any) -> list[str]:
+    return str(variable.attrs.get("ancillary_variables", "")).split()
+
+
+def _is_claimed(dataset: Any, flag: Any) -> bool:
+    return any(flag in _ancillary(variable) for variable in dataset.variables.values())
 
 
 def _with_labels(dataset: Any, name: Any, time: Any) -> Any:

@@ -1,15 +1,12 @@
 """NetCDF files: opened by one thread at a time, and closed between reads."""
 
 import os
-import re
 import warnings
 from typing import Any
 
-import numpy as np
-
 from tailwait._errors import InputError, require
-from tailwait._io.formats.cf import times
 from tailwait._io.formats.cf.arrays import of_xarray
+from tailwait._io.formats.cf.packing import decoded
 from tailwait._io.formats.cf.values import library
 from tailwait._io.options import ReadOptions
 from tailwait._io.sources.files import File
@@ -24,11 +21,7 @@ def read_netcdf(file: File, options: ReadOptions) -> Table | EventLists:
         store = stores.open(file.handle) if file.content is None else stores(netcdf.Dataset("-", memory=file.content))
         try:
             _check_complete(file, store.ds)
-            raw = xarray.open_dataset(store, cache=False, decode_cf=False)
-            times.set_months_aside(raw)
-            for variable in raw.data_vars.values():
-                _complete_packing(variable, netcdf.default_fillvals)
-            data = xarray.decode_cf(raw, decode_timedelta=False)
+            data = decoded(xarray.open_dataset(store, cache=False, decode_cf=False))
             if file.content is not None:  # Only a file on disk can be opened again.
                 return of_xarray(data.load(), options, "NetCDF")
             return of_xarray(data, options, "NetCDF", store.close)
@@ -42,11 +35,3 @@ def _check_complete(file: File, source: Any) -> None:
         size = os.path.getsize(file.name) if file.content is None else len(file.content)
         if size < sum(int(variable.size) * variable.dtype.itemsize for variable in source.variables.values()):
             raise InputError("the file is cut short. Download it again.")
-
-
-def _complete_packing(variable: Any, fill_values: dict[str, Any]) -> None:
-    """Unwritten cells hold the library's own fill value, which unpacking would disguise as a measurement."""
-    kind, attrs = variable.dtype.str[1:], variable.attrs
-    # Read as unsigned, that value lies in the middle of the range, among real ones.
-    if {"scale_factor", "add_offset"} & set(attrs) and re.fullmatch("i2|i4|u2", kind) and "_Unsigned" not in attrs:
-        attrs.setdefault("_FillValue", np.dtype(kind).type(fill_values[kind]))
