@@ -71,7 +71,7 @@ def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
 
 def holds_verdicts(sheet: Sheet, column: int) -> bool:
     """Whether a cell is just a word such as "suspect". Ice that is "absent" says nothing about other columns."""
-    words = {word.lower() for word in sheet.text(column).unique()[:_FEW_CODES].to_pylist()}
+    words = {cells.trim(str(word)).lower() for word in sheet.columns[column].unique()[:_FEW_CODES]}
     return any(map(_BAD.fullmatch, words - {"missing", "absent", "accumulated"}))
 
 

@@ -26,6 +26,8 @@ _NUMBERED_LABELS = 12
 """More distinct numbers than this under "depth" or "level" are measurements."""
 _STAYS_IN_TURNS = 0.7
 """Labels take turns if one follows itself less than this share as often as it would by chance."""
+_ROWS_TO_SHOW_TURNS = 20_000
+"""Series with about this many rows between them are enough, which spares sorting a large table."""
 _STEP_OF_A_DAY = ("period", "interval", "slot")
 
 
@@ -53,19 +55,24 @@ def changing_labels(
     sheet: Sheet, times: pd.Index, series: np.ndarray, columns: list[int]
 ) -> Iterator[tuple[int, bool]]:
     """The `columns` of labels that change within a series, and whether the labels take turns as time goes on."""
-    order = None
     for column in (c for c in columns if may_label(sheet, c)):
         labels = _joint([sheet.columns[column]])
         most = min(sheet.n_rows / _ROWS_PER_LABEL, np.inf if sheet.kind(column) == "text" else _NUMBERED_LABELS)
+        if not 0 < labels.max() < most:
+            continue
         one_of_each = np.zeros(series.max() + 1, labels.dtype)
         one_of_each[series] = labels
-        if labels.max() >= most or (one_of_each[series] == labels).all():
-            continue
-        order = np.lexsort((pd.factorize(times, sort=True)[0], series)) if order is None else order
-        pairs, sizes = _joint([series, labels]), np.bincount(series)
-        stays = np.count_nonzero(np.diff(pairs[order]) == 0)
-        by_chance = np.sum((np.bincount(pairs)[pairs] - 1) / sizes[series])
-        yield column, bool(stays < min(_STAYS_IN_TURNS * by_chance, by_chance - 3 * np.sqrt(by_chance)))
+        changing = np.flatnonzero(np.bincount(series, one_of_each[series] != labels))
+        if len(changing):
+            rows = np.isin(series, changing[: 1 + _ROWS_TO_SHOW_TURNS * len(one_of_each) // len(series)])
+            yield column, _take_turns(labels[rows], series[rows], times[rows])
+
+
+def _take_turns(labels: np.ndarray, series: np.ndarray, times: pd.Index) -> bool:
+    pairs = _joint([series, labels])
+    stays = np.count_nonzero(np.diff(pairs[np.lexsort((pd.factorize(times, sort=True)[0], series))]) == 0)
+    by_chance = np.sum((np.bincount(pairs)[pairs] - 1) / np.bincount(series)[series])
+    return bool(stays < min(_STAYS_IN_TURNS * by_chance, by_chance - 3 * np.sqrt(by_chance)))
 
 
 def may_label(sheet: Sheet, column: int) -> bool:
