@@ -3,7 +3,7 @@
     python benchmarks/direct_peers.py FOLDER [pcmci] [hawkes]
 
 FOLDER holds the real data. This needs tigramite, tick with numpydoc, and pandas, but not tailwait, so it can run in
-an environment of its own. A fit is stopped after 30 CPU seconds and tried again on a tenth of the record; its row
+an environment of its own. A fit is stopped after 120 CPU seconds and tried again on a tenth of the record; its row
 says so.
 """
 
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from common import f1, print_table, true_links, unordered
 
-SECONDS = 30
+SECONDS = 120
 SHARES = (1, 0.1)
 """Of the record, in the order tried."""
 

@@ -2,7 +2,7 @@
 
     python benchmarks/links.py [lags] [leaders] [real] [chances] [forecasts] [coverage]
 
-All of them take about three minutes on one core. Rows on real records need ../shared/data.
+All of them take about six minutes on one core. Rows on real records need ../shared/data.
 """
 
 import sys
@@ -206,7 +206,7 @@ def forecasts(within=2):
     print_table(["`chance`", *(f"{name}, {quantile}" for name, quantile in shown)], rows)
 
 
-def coverage(n_pairs=200, longer=100):
+def coverage(n_pairs=1000, longer=100):
     def planted(rng, steps):
         values = noise(rng, 2, steps)
         plant(rng, *values.T, 0.3, lambda n: np.full(n, 2))
@@ -248,6 +248,8 @@ class Truth:
         null = {"null": short["null"]} | {
             name: int(short[f"null_{name}"]) for name in ("period", "block") if pd.notna(short[f"null_{name}"])
         }
+        if null["null"] == "phased":  # no record here has a cycle, so its shifts are as even as the local null's
+            null = {"null": "local", "block": null["block"]}
         if (key := tuple(null.items())) not in self.profiles:
             result = analyze(self.values, quantile=QUANTILE, surrogates=1, rng=0, **null)
             self.profiles[key] = result.pair("0", "1").profile(surrogates=2)

@@ -107,6 +107,12 @@ def test_scan_matches_the_naive_twin(source, target, null, alternative, max_lag)
     assert got["hits"] == sum((score(moved) or [-np.inf])[0] >= best[0] - 1e-9 for moved in drawn)
 
 
+@given(TRAINS, TRAINS, st.sampled_from([Null(BLOCKS, 0.0, 0), Null(LOCAL, 0.0, 12)]), st.integers(0, N))
+def test_the_chance_in_two_stretches_adds_up_to_that_in_the_record(source, target, null, cut):
+    scan = PairScan(source, target, TimeAxis(N), Options(), null, 1)
+    np.testing.assert_allclose(scan.chance(0, cut) + scan.chance(cut, N), scan.chance(0, N), atol=1e-9)
+
+
 def surrogates_of(tester, row, n, key=None):
     null = Null(int(row["null"]), float(row["null_period"]), int(row["null_block"]))
     scan = PairScan(*tester.record.trains(), TimeAxis(N), tester.options, null, 1)

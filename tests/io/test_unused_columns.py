@@ -78,7 +78,7 @@ def test_other_variables_and_labels_of_whole_series_get_no_note(write):
         ("is_valid", "1", "0"),
         ("outlier", "no", "yes"),
         ("is_outlier", "0", "1"),
-        ("comment", "", "suspect reading"),
+        ("comment", "", "suspect"),
         ("review", "ok", "suspect"),
     ],
 )
@@ -89,7 +89,9 @@ def test_a_verdict_on_a_value_is_heeded(write, title, good, bad):
     holds(following_note(path, "marks as bad"), {"x": A, "y": B})
 
 
-@pytest.mark.parametrize(("title", "usual", "odd"), [("comment", "", "frozen"), ("validity", "0", "1")])
+@pytest.mark.parametrize(
+    ("title", "usual", "odd"), [("comment", "", "frozen"), ("comment", "", "bad storm"), ("validity", "0", "1")]
+)
 def test_an_unclear_verdict_gets_a_note(write, title, usual, odd):
     path = write(beside(title, but([usual] * N, 3, odd)))
     holds(tw.read(path), {"x": A, "y": B})

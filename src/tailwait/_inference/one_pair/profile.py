@@ -44,7 +44,9 @@ class PairScan:
         """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
         inside = (self.steps >= start) & (self.steps < stop)
         events, runs = Movers(*(row[inside] for row in self._plan.events)), np.clip(self._plan.runs, start, stop)
-        part = self._plan._replace(events=events, runs=runs)
+        so_far = np.cumsum(np.bincount(events.segment, minlength=len(self._plan.segments.start)))
+        segments = self._plan.segments._replace(events_so_far=so_far)
+        part = self._plan._replace(events=events, runs=runs, segments=segments)
         counts = null_counts(part, self._table, True)
         anywhere = np.bincount(self._table.codes[0, start:stop], minlength=N_CODES)
         return np.array([counts, without_real_alignment(counts, part, self._table, self._width), anywhere])

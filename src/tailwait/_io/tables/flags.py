@@ -180,8 +180,10 @@ def _bad_codes(sheet: Sheet, flag: int, codes: list[str], times: pd.Index) -> tu
     if column_titles.counts_days_in_a_total(title):
         return np.array([code.isdigit() and int(code) > 1 for code in codes]), f"that {name} shows to span several days"
     qartod = "qartod" in title or title.endswith("qc_agg")
-    bad = [(qartod and code in _QARTOD) or means_bad(code) or _is_bad_in(sheet.preamble, code) for code in codes]
-    return np.array(bad) | _answers_badly(sheet, flag, codes), f"that {name} marks as bad or suspect"
+    # A comment such as "bad storm" may well stand beside a true extreme.
+    plain = [means_bad(code) and not (column_titles.names_remarks(title) and " " in code.strip()) for code in codes]
+    bad = np.array([(qartod and code in _QARTOD) or _is_bad_in(sheet.preamble, code) for code in codes]) | plain
+    return bad | _answers_badly(sheet, flag, codes), f"that {name} marks as bad or suspect"
 
 
 def _answers_badly(sheet: Sheet, flag: int, codes: list[str]) -> np.ndarray:
