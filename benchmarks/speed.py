@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [grids] [workloads] [baselines] [scaling] [lookups] [startup]
 
-All of them take about twenty minutes, on an otherwise idle machine. Every timing runs in a process of its own,
+All of them take about half an hour, on an otherwise idle machine. Every timing runs in a process of its own,
 so that its peak memory is its own. Figures marked ~ are extrapolated from a subset of the pairs.
 """
 
@@ -96,6 +96,7 @@ def grids():
         yield row(f"600 cells (finds {kept:.1%} of the next row's links)", 600, *quick)
         yield row("600 cells, by plain surrogates alone", 600, *drawn)
         yield row("3,000 cells", 3000, *run(40, 75))
+        yield row("10,512 cells, a 2.5-degree globe", 10_512, *run(73, 144))
 
     print_table(["grid of 10,950 days", "pairs", "links", "time", "per pair", "peak memory"], rows())
 

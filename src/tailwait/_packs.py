@@ -21,11 +21,11 @@ _CACHE_LINE = 64
 
 
 @kernel
-def zeros(n_rows: int, n_columns: int) -> np.ndarray:
-    """A table of float32, widened to whole packs. It starts on a cache line, which halves the cost of a `load`."""
+def table_for(n_rows: int, n_columns: int, kind: Any) -> np.ndarray:
+    """An unfilled table, widened to whole packs. It starts on a cache line, which halves the cost of a `load`."""
     width = (n_columns + PACK - 1) // PACK * PACK
-    room = np.zeros(n_rows * width + _CACHE_LINE, np.float32)
-    skip = (_CACHE_LINE - np.int64(room.ctypes.data) % _CACHE_LINE) // 4
+    room = np.empty(n_rows * width + _CACHE_LINE, kind)
+    skip = (_CACHE_LINE - np.int64(room.ctypes.data) % _CACHE_LINE) // room.itemsize
     return room[skip : skip + n_rows * width].reshape(n_rows, width)
 
 

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from tailwait._packs import PACK, load, plus, repeated, store, times, zeros
+from tailwait._packs import PACK, load, plus, repeated, store, table_for, times
 
 
 @numba.njit
@@ -23,5 +23,5 @@ def test_packs_give_numpys_bits_and_touch_nothing_else(kind):
 
 @pytest.mark.parametrize(("columns", "packs"), [(1, 1), (PACK, 1), (PACK + 1, 2)])
 def test_a_table_holds_whole_packs_from_a_cache_line_on(columns, packs):
-    table = zeros(3, columns)
-    assert (table.shape, table.ctypes.data % 64, table.any()) == ((3, packs * PACK), 0, False)
+    table = table_for(3, columns, np.dtype(float))
+    assert (table.shape, table.ctypes.data % 64) == ((3, packs * PACK), 0)

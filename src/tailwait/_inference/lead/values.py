@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from tailwait._events.thresholds import quantile_of
 from tailwait._inference.lead.direction import CLEAR_EXCESS, count_sides, lopsidedness, stretch_length
 from tailwait._inference.lead.outline import count_lags
 from tailwait._jit import kernel, leaf
@@ -38,7 +39,8 @@ class Course(NamedTuple):
 
 def course_of(values: np.ndarray) -> Course:
     known = np.isfinite(values)
-    values = np.clip(values, *np.quantile(values[known], [1 - _CLIPPED_AT, _CLIPPED_AT]))
+    ordered = np.sort(values[known])
+    values = np.clip(values, quantile_of(ordered, 1 - _CLIPPED_AT), quantile_of(ordered, _CLIPPED_AT))
     centred = np.where(known, values - values[known].mean(), 0.0)
     centred /= np.abs(centred).max() or 1.0
     covariances = np.array([centred[lag:] @ centred[: len(centred) - lag] for lag in range(_ORDER + 1)])
@@ -46,7 +48,7 @@ def course_of(values: np.ndarray) -> Course:
     surprise = np.convolve(centred, np.append(1, -weights))[: len(centred)]
     for lag in range(1, _ORDER + 1):
         known[lag:] &= np.isfinite(values[:-lag])
-    least = np.quantile(surprise[known], 1 - _SHOCKS) if known.any() else np.inf
+    least = quantile_of(np.sort(surprise[known]), 1 - _SHOCKS) if known.any() else np.inf
     shocks = np.flatnonzero(known & (surprise > least)).astype(np.int32)
     lingers = bool(covariances[1] > _LINGERS * covariances[0])
     return Course(np.rint(centred * np.iinfo(np.int16).max).astype(np.int16), shocks, lingers)

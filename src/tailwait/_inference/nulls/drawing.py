@@ -64,6 +64,12 @@ def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.nd
 def _rotate_each(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray) -> None:
     segment_of, offsets, sizes, bases = plan.events.segment, plan.events.offset, plan.events.size, plan.events.base
     lengths, beyond = plan.segments.length, np.uint32(plan.beyond)
+    if plan.unit == 1 and not len(plan.odds):
+        # Working a segment's shift out afresh for each of its events runs several at a time; looking it up does not.
+        for e in range(len(out)):
+            shift = np.uint32(below(stream, segment_of[e], sizes[e]))
+            out[e] = min(np.uint32(bases[e] + wrapped(np.uint32(offsets[e] + shift), sizes[e])), beyond)
+        return
     if len(plan.odds):
         for j in range(len(lengths)):
             shifts[j] = pick(stream, j, plan.odds, plan.segments.shifts_before[j], lengths[j]) * plan.unit

@@ -1,7 +1,6 @@
 """The classical measures of extremal dependence, for two aligned series with NaN for missing."""
 
 import numpy as np
-from scipy import stats
 
 
 def aligned(source: np.ndarray, target: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
@@ -49,6 +48,8 @@ def pickands(x: np.ndarray, y: np.ndarray, w: np.ndarray) -> np.ndarray:
     both = ~(np.isnan(x) | np.isnan(y))
     if both.sum() < 10 or np.ptp(x[both]) == 0 or np.ptp(y[both]) == 0:
         return np.full(len(w), np.nan)
+    from scipy import stats  # it takes a third of a second to import
+
     u, v = stats.rankdata([x[both], y[both]], axis=1) / (both.sum() + 1)
     with np.errstate(divide="ignore"):
         # The maximum is the mean of the two, which is known exactly, plus half their distance.

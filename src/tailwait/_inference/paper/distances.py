@@ -78,6 +78,18 @@ def moments(sample: np.ndarray) -> tuple[int, float, float]:
 
 
 @leaf
+def moments_of(waits: np.ndarray) -> tuple[int, float, float]:
+    """`moments` without a tally, for waits that do not overlap: their squares then add up exactly."""
+    n, total, squares = len(waits), 0, 0
+    for wait in waits:
+        total += wait
+    near = total // max(n, 1)
+    for wait in waits:
+        squares += (wait - near) * (wait - near)
+    return n, total / n if n else np.nan, (squares - (total - n * near) ** 2 / n) / (n - 1) if n > 1 else np.nan
+
+
+@leaf
 def ks_and_ad(a: np.ndarray, n: int, b: np.ndarray, m: int) -> tuple[float, float]:
     """The Kolmogorov-Smirnov and Anderson-Darling statistics of tallies of n and m waits."""
     if n == 0 or m == 0:

@@ -14,6 +14,7 @@ from tailwait._inference.paper.distances import (
     ks_and_ad,
     mmd,
     moments,
+    moments_of,
     smooth,
     tally,
     within_mean,
@@ -119,12 +120,13 @@ def _compare(
         weights = gaussian_weights(1.0 if bandwidth == MEDIAN else bandwidth, record.n_steps)
         within_baseline, smoothed = within_mean(baseline, m, weights), smooth(baseline, weights, 16 * m)
         while k < len(targets) and targets[k] == target:
-            sample = tally(waits[: fill_waits(steps_of(record, sources[k]), indexed, first_lag, waits, waits)])
-            n, out.mean_wait[k], out.var_wait[k] = moments(sample)
+            own = waits[: fill_waits(steps_of(record, sources[k]), indexed, first_lag, waits, waits)]
+            n, out.mean_wait[k], out.var_wait[k] = moments_of(own)
             out.n[k], out.m[k], out.mean_baseline[k], out.var_baseline[k] = n, m, mean_baseline, var_baseline
             if not detailed[k]:
                 k += 1
                 continue
+            sample = tally(own)
             out.ks[k], out.ad[k] = ks_and_ad(sample, n, baseline, m)
             if bandwidth == MEDIAN or n < 2 or not len(smoothed):
                 out.mmd[k] = mmd(sample, n, baseline, m, bandwidth)

@@ -25,7 +25,7 @@ from tailwait._inference.significance.sequential import ENOUGH_HITS, Quota, Stan
 from tailwait._inference.significance.wait_table import WaitTable, longest_lag, wait_table_for
 from tailwait._options import Options
 
-_MOST_TABLE_BYTES = 2**25
+_MOST_TABLE_BYTES = 2**26
 
 
 def stream_keys(seed: int, names: Sequence[str]) -> np.ndarray:

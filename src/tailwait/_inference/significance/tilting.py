@@ -17,7 +17,7 @@ from tailwait._inference.nulls.drawing import below, mix
 from tailwait._inference.nulls.plans import YEARS, Plan, landing, odds_of, wrapped
 from tailwait._inference.significance.windows import Windows
 from tailwait._jit import as_int, inlined, kernel, leaf
-from tailwait._packs import PACK, load, plus, repeated, store, times, zeros
+from tailwait._packs import PACK, load, plus, repeated, store, table_for, times
 
 _PASSES = 3
 _NEAR_ENOUGH = 0.3
@@ -152,8 +152,8 @@ def fill_factors(windows: Windows, hazard: np.ndarray, lanes: Lanes, lane: int, 
 @kernel
 def room_for(n_lanes: int, n_bins: int, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Room for the lanes' factors by code, and for their running totals by shift. A missing wait's factor stays 1."""
-    factors, totals = zeros(2 * n_bins + 1, n_lanes), zeros(rows.shape[1] + 1, n_lanes)
-    factors[:] = 1
+    factors, totals = table_for(2 * n_bins + 1, n_lanes, np.float32), table_for(rows.shape[1] + 1, n_lanes, np.float32)
+    factors[:], totals[:] = 1, 0
     return factors, totals
 
 

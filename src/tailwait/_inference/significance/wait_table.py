@@ -9,7 +9,7 @@ from tailwait._events.record import Train
 from tailwait._inference.significance.windows import Windows, windows_up_to
 from tailwait._jit import kernel
 from tailwait._options import LONGEST_LAG, Options
-from tailwait._packs import PACK
+from tailwait._packs import table_for
 
 # A wait that ends in bin b has code 2b. One that is cut off in bin b, by a gap, by the end of the record or by
 # the longest lag, has code 2b + 1. A byte per step keeps a long record's table in the processor's cache.
@@ -57,7 +57,7 @@ def wait_table_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, opt
             overall -= np.bincount(row[train.holes], minlength=N_CODES)
             row[train.holes] = ABSENT
     rows = min(2 ** (n_steps // 8).bit_length(), _MOST_TALLIES)
-    tallies = np.empty((rows, -(-2 * len(edges) // PACK) * PACK))
+    tallies = table_for(rows, 2 * len(edges), np.dtype(float))
     return WaitTable(codes, gaps, windows, overall, np.zeros(rows, np.int64), tallies)
 
 
