@@ -2,7 +2,7 @@
 
     python benchmarks/calibration.py [alarms] [neurons] [far_tail] [power] [discoveries] [metrics] [groups]
 
-All of them take about twenty minutes on two cores. Rows on real records need ../shared/data.
+All of them take about fifteen minutes on two cores. Rows on real records need ../shared/data.
 """
 
 import sys
