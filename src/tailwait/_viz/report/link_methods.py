@@ -54,7 +54,8 @@ def direct_links(result: Findings) -> str:
         f" past{given} and on windows of lags of the other series, added stepwise. A significant pair was a direct link"
         " if its two series' residuals still went together, by a t test on sums over blocks of time, adjusted for the"
         " choice of lag and for all pairs; or if the other series left most of its excess. Faint shortcuts past"
-        " stronger links were dropped. Direct means not explained by the other series here, and need not mean causal."
+        " stronger links were dropped, and near copies that only explained each other were joined by their closest"
+        " pairs. Direct means not explained by the other series here, and need not mean causal."
     )
 
 
