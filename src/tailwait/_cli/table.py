@@ -55,9 +55,10 @@ def print_result(result: Findings, top: int) -> None:
             page.say(*part.paragraphs)
         if part.kind == "pairs":
             legend = f"{what} are in {_unit(result)}. * is significant."
-            if result.links is not None and result.totals.significant:
+            shown = _leading_rows(result, top)
+            if "via" in shown:
                 legend += " Direct links come first; for another pair, 'via' is the series that explains it."
-            page.table([_cells(row) for _, row in _leading_rows(result, top).iterrows()], legend)
+            page.table([_cells(row) for _, row in shown.iterrows()], legend)
         elif part.kind == "groups" and result.groups is not None:
             page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
 

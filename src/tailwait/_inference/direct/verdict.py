@@ -110,6 +110,8 @@ class Judge:
 
         Yet something joins them. The closest pairs are taken for it, until a path is there.
         """
+        if self.wants_delays:
+            return []
         close = [
             pair
             for pair, found in self.significant.items()
@@ -119,7 +121,7 @@ class Judge:
         for link in links:
             part[part == part[link.source]] = part[link.target]
         for a, b in sorted(close, key=lambda pair: -self.alone[pair]):
-            if part[a] != part[b] and not self.wants_delays:
+            if part[a] != part[b]:
                 part[part == part[a]], found = part[b], self.significant[a, b]
                 ends = [self.evidence.get(pair) for pair in ([(a, b)] if found.lag else [(a, b), (b, a)])]
                 strength = min(0.0 if end is None else end.strength for end in ends)
