@@ -31,6 +31,8 @@ class TimeAxis:
     """A climate model's year may have 360, 365 or 366."""
     trials: Sequence[int] = ()
     """The steps at which the user's trials began, ascending."""
+    natural_step: int = 1
+    """The steps over which the series hardly change, in which default lengths are counted: see `Smoothness`."""
 
     def slots_in(self, unit: str, count: float = 1) -> float:
         """A span of the calendar in steps; in a trading record, with those that holidays leave out."""

@@ -20,6 +20,7 @@ Span: TypeAlias = Any
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "transform": (None, "log-returns", "returns", "diff", "scaled-returns"),
     "tail": ("upper", "lower"),
+    "events": ("auto", "crossings", "peaks"),
     "same_step": ("count", "skip"),
     "test": ("scan", "ad", "ks", "mmd", "mean", "welch"),
     "null": ("auto", "blocks", "years", "local"),
@@ -33,6 +34,8 @@ LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
 _LARGEST = 2**31 - 1
 _BLOCK_PER_TIMESCALE = 2
+USUAL_MAX_GAP = 3
+"""In natural steps."""
 STEPS_PER_TIMESCALE = 10
 """A `timescale` given as a span cuts the automatic step of event times to this part of itself."""
 
@@ -47,7 +50,7 @@ class Options:
     high: Levels = None
     low: Levels = None
     min_waits: int = 75
-    max_gap: int = 3
+    max_gap: Span = None
     same_step: str = "count"
     bandwidth: float | str = 1.0
     test: str = "scan"
@@ -70,6 +73,8 @@ class Options:
     seasonal: bool = False
     quiet: Span = None
     months: tuple[int, ...] | None = None
+    events: str = "auto"
+    """`analyze` puts "peaks" here if it takes them, so "auto" in a result stands for crossings."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -83,7 +88,6 @@ class Options:
             "high": _levels("high", self.high),
             "low": _levels("low", self.low),
             "min_waits": check_whole("min_waits", self.min_waits, 1),
-            "max_gap": check_whole("max_gap", self.max_gap, 0),
             "bandwidth": _bandwidth(self.bandwidth),
             "period": _period(self.period),
             **{name: plain_span(name, getattr(self, name), *bounds) for name, bounds in self.span_bounds.items()},
@@ -129,6 +133,18 @@ class Options:
                 raise InputError(f"{option(name)} is one level all year, so it cannot go with {option('seasonal')}.")
         if self.quiet is not None and self.low is not None:
             raise InputError(f"{option('quiet')} and {option('low')} both say when a series is armed again. Give one.")
+        if self.events == "peaks" and self.option_for_crossings:
+            raise InputError(
+                f"{self.option_for_crossings} is for crossings of a threshold, so it cannot go with"
+                f" {option('events')} 'peaks'. Leave one of them out."
+            )
+
+    @property
+    def option_for_crossings(self) -> str:
+        """In words, an option that is set and has no meaning for peaks; empty if there is none."""
+        if self.test == "welch":
+            return f"{option('test')} 'welch'"
+        return next((option(name) for name in ("high", "low", "quiet") if getattr(self, name) is not None), "")
 
     def tail_of(self, series: str) -> str:
         return self.tail if isinstance(self.tail, str) else self.tail.get(series, self.tail.get(REST, "upper"))
@@ -146,7 +162,13 @@ class Options:
             "max_lag": (self.first_lag, LONGEST_LAG),
             "timescale": (1, LONGEST_LAG),
             "quiet": (0, _LARGEST),
+            "max_gap": (0, _LARGEST),
         }
+
+    @property
+    def gap_limit(self) -> int:
+        """`max_gap` in steps. `analyze` fills it in once it knows the natural step."""
+        return USUAL_MAX_GAP if self.max_gap is None else self.max_gap
 
     @property
     def lag_limit(self) -> int | None:

@@ -23,13 +23,21 @@ from tailwait._engine.workers import Workers
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import Detected, Detector, each_values, from_event_times
 from tailwait._events.quantile import detect_automatically
+from tailwait._events.smoothness import Smoothness
+from tailwait._events.survey import survey, takes_peaks
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
-from tailwait._options import Options, Span, Tails, Transforms
+from tailwait._options import USUAL_MAX_GAP, Options, Span, Tails, Transforms
 from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
-from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_quantile
+from tailwait._result.event_notes import (
+    account_of_changes,
+    notes_on_events,
+    notes_on_peaks,
+    notes_on_quantile,
+    offer_of_peaks,
+)
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
@@ -48,7 +56,7 @@ def analyze(
     high: Any = None,
     low: Any = None,
     min_waits: int = 75,
-    max_gap: int = 3,
+    max_gap: Span = None,
     same_step: str = "count",
     bandwidth: float | str = 1.0,
     test: str = "scan",
@@ -71,6 +79,7 @@ def analyze(
     seasonal: bool = False,
     quiet: Span = None,
     months: Iterable[int] | None = None,
+    events: str = "auto",
     rng: int | np.random.Generator | None = None,
     jobs: int | None = None,
     client: Any = None,
@@ -99,7 +108,8 @@ def analyze(
     min_waits
         The number of waits that a pair should have.
     max_gap
-        Up to this many missing steps in a row count as steps without an event. No wait crosses a longer run.
+        Up to this many missing steps in a row, or a span such as "6 hours", count as steps without an event.
+        No wait crosses a longer run. By default 3 natural steps: see the notes below.
     same_step
         "count" takes a target event at the source's own step as a wait of 0; "skip" waits for the next.
     bandwidth
@@ -113,10 +123,10 @@ def analyze(
         A cycle for the null to keep: a number of steps, or a span such as "year", "day" or "12 hours".
     block
         The length of the local null's blocks, in steps or as a span such as "3 days",
-        which every pair then gets; 30 or so by default.
+        which every pair then gets; about 30 natural steps by default.
     max_lag
         The longest lag to scan, in steps or as a span; by default the target's mean gap between events, and at
-        least 30 steps where the record allows.
+        least 30 natural steps where the record allows.
     alternative
         For the scan: "sooner", "later" (suppression) or "two-sided".
     surrogates
@@ -143,6 +153,10 @@ def analyze(
         reaching `low`. With 0, every value at or beyond `high` is an event.
     months
         Analyse these months only, numbered from 1; the others are gaps.
+    events
+        "crossings" of the threshold, as in the paper, or independent "peaks", as hydrologists count floods. Peaks are
+        the most prominent ones, or with a `quantile` all that reach it. "auto" takes peaks only for smooth series
+        with under 30 crossings each, and never with `quantile`, `high`, `low`, `quiet` or Welch's test.
     direct
         Find the direct links: those that the other series do not explain. "auto" does so for up to 300 series with
         30 million values or 10 million events in all, and whenever there is a `given`.
@@ -161,6 +175,12 @@ def analyze(
         A Parquet file that receives every pair, whatever `keep` says.
     checkpoint
         A folder for finished work. The same call resumes from it after an interruption.
+
+    Notes
+    -----
+    Default lengths are counted in natural steps, so that the sampling rate does not change the answer. A natural step
+    is a quarter of the lag at which the series' rank autocorrelation falls to 0.9, and at least one step. It is one
+    step for daily rain or returns, and about a day for a large river, however often that is read.
 
     Examples
     --------
@@ -181,6 +201,10 @@ def analyze(
     source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
+    smoothness = Smoothness() if isinstance(source, Binned) else survey(source, options)
+    axis = replace(axis, natural_step=smoothness.natural_step)
+    notes = notes_on_peaks(smoothness, options)
+    options = _with_defaults(options, smoothness)
     if trials is not None:
         onsets, plain = trial_steps(trials, source)
         axis, options = replace(axis, trials=onsets), replace(options, trials=plain)
@@ -190,9 +214,10 @@ def analyze(
     check_room(len(pairs), options)
     places, site_notes = _sites(source, sites, options)
 
-    found, notes = _events(source, options, pairs, how.workers)
+    found, quantile_notes = _events(source, axis, options, pairs, how.workers)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
-    notes += site_notes + notes_on_events(names, found, options) + notes_on_errors(source, found)
+    notes += quantile_notes + site_notes + notes_on_events(names, found, options, axis)
+    notes += offer_of_peaks(smoothness, found, options) + notes_on_errors(source, found)
     notes += notes_on_nulls(job.tester, len(pairs))
     for note in notes:
         warn(note)
@@ -241,14 +266,23 @@ def _in_steps(options: Options, axis: TimeAxis) -> Options:
     return replace(options, **steps)
 
 
-def _events(source: Panel | Binned, options: Options, pairs: PairSet, workers: Workers) -> tuple[Detected, list[str]]:
+def _with_defaults(options: Options, smoothness: Smoothness) -> Options:
+    """With the defaults that depend on the data."""
+    max_gap = USUAL_MAX_GAP * smoothness.natural_step if options.max_gap is None else options.max_gap
+    return replace(options, max_gap=max_gap, events="peaks" if takes_peaks(smoothness, options) else options.events)
+
+
+def _events(
+    source: Panel | Binned, axis: TimeAxis, options: Options, pairs: PairSet, workers: Workers
+) -> tuple[Detected, list[str]]:
     if isinstance(source, Binned):
         return from_event_times(source, options), []
-    detector = Detector(source, options, workers.map_here)
-    if options.high is not None:
-        return detector.detect(None), []
+    panel = replace(source, axis=replace(source.axis, natural_step=axis.natural_step))
+    detector = Detector(panel, options, workers.map_here)
     if options.quantile != "auto":
         return detector.detect(float(options.quantile)), []
+    if options.high is not None or options.events == "peaks":
+        return detector.detect(None), []
     choice = detect_automatically(detector, pairs.sources, pairs.targets)
     return choice.found, notes_on_quantile(source.names, choice, options)
 

@@ -16,8 +16,8 @@ from tailwait._events.detect import each_values
 from tailwait._inference.direct.scores import Scores, tail_scores
 from tailwait._inference.direct.trains import Trains
 from tailwait._inference.direct.verdict import Pairwise
+from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.periods import n_slots, slots_of
-from tailwait._inference.nulls.rhythm import BLOCK
 from tailwait._io import Binned, Panel
 from tailwait._result import links
 from tailwait._result.findings import Findings
@@ -101,7 +101,7 @@ def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[in
         is_later = row.ratio < 1 if has_window else row.mean_wait > row.mean_baseline
         sign = -1 if side == "later" or (side == "two-sided" and is_later) else 1
         if "null" not in pairs:  # Welch's test has no null, so slow swings are taken out as they usually are
-            return Pairwise(sign, False, BLOCK // 2, row.p, range(0), 0)
+            return Pairwise(sign, False, Lengths().block // 2, row.p, range(0), 0)
         flank = int(row.null_block) // 2 if row.null_block > 0 and row.null != "years" else 0
         lags = range(int(row.lag_low), int(row.lag_high) + 1) if has_window else range(0)
         return Pairwise(sign, row.leads, flank, row.p, lags, int(row.lag) if has_window else 0)

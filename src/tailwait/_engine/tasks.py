@@ -58,7 +58,8 @@ class Measure:
             kept = self.sieve.keeps(columns)
             columns, local = {name: values[kept] for name, values in columns.items()}, (local[0][kept], local[1][kept])
         if job.tester is not None:
-            columns |= outline(job.record, *local, columns["lag_low"], columns["lag_high"], columns["ratio"])
+            window = columns["lag_low"], columns["lag_high"], columns["ratio"]
+            columns |= outline(job.record, *local, *window, job.tester.natural_step)
         return columns, counts
 
 

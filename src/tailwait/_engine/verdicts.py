@@ -8,6 +8,7 @@ from tailwait._engine.census import rounded_up
 from tailwait._engine.first_pass import FirstPass
 from tailwait._engine.store import Columns, Store, joined
 from tailwait._engine.tasks import Job
+from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._inference.significance.fdr import Adjustment
 from tailwait._inference.significance.sequential import METHODS, Standing
 
@@ -52,6 +53,7 @@ class Verdicts:
                 q, unmatched = self._q(p), (standing.hits == 0) & np.isnan(standing.weighted) & (p > 0)
                 # Direction is claimed for links only: unrelated series whose seasons differ are lopsided too.
                 tile |= {"p": p, "q": q, "significant": q <= fdr, "lead_q": np.where(np.isnan(p), np.nan, 1)}
+                tile |= {name: np.full(len(p), np.nan) for name in DELAY_COLUMNS}
                 self._overlay(tile)
                 tile["leads"] = (tile["lead_q"] <= fdr) & (tile["lead"] > 0)
                 tile |= {"p_method": method, "p_bound": unmatched | (method == METHODS.index("bound"))}

@@ -8,20 +8,25 @@ import numpy as np
 
 from tailwait._events.calendar import Calendar
 from tailwait._events.record import Train
+from tailwait._events.smoothness import memory_of, natural_step_for
 from tailwait._events.thresholds import BINARY, Thresholds
-from tailwait._events.transforms import RETURNS, wanders
+from tailwait._events.transforms import RETURNS
 from tailwait._events.values import Values
 
 _FEWEST_LARGEST = 20
-# A peak is far from its event beyond this many steps, and beyond this share of the usual time between events, so
-# that a flood which takes a day to crest is near in hourly data too.
+# A peak is far from its event beyond this many natural steps, and beyond this share of the usual time between events.
 _FAR_STEPS, _FAR_SHARE = 10, 0.1
 QUIET = 3
-"""The steps between two spells of extremes, and so the `quiet` that the notes advise."""
+"""The natural steps between two spells of extremes, and so the `quiet` that the notes advise."""
 _FEWEST_YEARS = 3  # in fewer, a price that wanders can pass for a season
 _HELD_DAYS = 45  # from an event to the next arming: longer than any spell of weather
 _NEARLY_ALWAYS = 0.95
 _TURNING_POINT = 0.2  # a month with under this share above the median is the season's other end
+
+_MOST_FALLS = 0.58
+"""A price falls about as often as it rises. A river rises in a few steps, and falls in most."""
+_LIKE_A_RANDOM_WALK = (0.4, 2.0)
+"""The size of a series' moves over several steps, against that of a random walk with the same single steps."""
 
 # A bad tick is this many robust standard deviations, and this many times the moves around it. Crashes come with
 # other large moves, and rebound only roughly.
@@ -30,7 +35,7 @@ _LEFT_OVER = 0.15
 # Steps. Heavy tails now and then bring two opposite jumps close together, so smaller ones must be undone sooner.
 _RESTORED_WITHIN, _DEVIATIONS_PER_STEP = 5, 2
 
-_SHORTEST_STUCK = 7
+_SHORTEST_STUCK = 7  # natural steps
 _BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as this one does elsewhere
 _SAMPLE = 128
 
@@ -51,21 +56,43 @@ class Checks(NamedTuple):
 
 
 def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Train, calendar: Calendar) -> Checks:
-    n_steps, is_price = len(values.raw), values.transform in RETURNS
-    wandering = values.transform is None and len(train.steps) < np.sqrt(n_steps) and wanders(values.raw)
-    wandering = wandering and not _has_strong_season(values.raw, float(np.nanmedian(values.raw)), calendar)
+    n_steps, is_price, natural_step = len(values.raw), values.transform in RETURNS, calendar.axis.natural_step
+    arms_at_a_level = not np.isnan(levels.low)
+    returns_often = arms_at_a_level and len(train.steps) >= np.sqrt(n_steps)
+    wandering = not returns_often and wanders(values, calendar)
     if not len(train.steps) or levels.note == BINARY:
         return Checks(wandering)
     extreme = np.flatnonzero(values.turned >= levels.high)
-    arms_at_a_level = not np.isnan(levels.low)
     return Checks(
         wanders=wandering,
         held_by_season=arms_at_a_level and _held_by_season(values.turned, levels.low, train, calendar),
-        far_share=_far_share(values.turned, extreme, ordered, train) if arms_at_a_level else 0.0,
+        far_share=_far_share(values.turned, extreme, ordered, train, natural_step) if arms_at_a_level else 0.0,
         reversed_jumps=_reversed_jumps(values.raw, train.steps) if is_price else (),
-        stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme),
+        stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme, natural_step),
         sample=values.plain[:: max(1, n_steps // _SAMPLE)].astype(np.float32),
     )
+
+
+def wanders(values: Values, calendar: Calendar) -> bool:
+    """Whether a series without a transform moves like a price: a positive random walk."""
+    observed = values.raw[~np.isnan(values.raw)]
+    if values.transform is not None or observed.size < 100 or observed.min() <= 0:
+        return False
+    median = float(np.median(observed))
+    above = observed > median
+    # A random walk of n steps crosses its median about sqrt(n) times; a stationary series, in proportion to n.
+    if not 0 < np.count_nonzero(above[1:] != above[:-1]) < 2 * np.sqrt(observed.size):
+        return False
+    return _moves_at_random(np.log(observed)) and not _has_strong_season(values.raw, median, calendar)
+
+
+def _moves_at_random(logs: np.ndarray) -> bool:
+    """A finely sampled river is as slow as a price, but its moves persist, and it rises faster than it falls."""
+    lag = natural_step_for(memory_of(logs))
+    single, longer = np.diff(logs), logs[lag:] - logs[:-lag]
+    growth = longer.std() / (np.sqrt(lag) * single.std())
+    falls = np.mean(longer[longer != 0] < longer.mean())
+    return bool(_LIKE_A_RANDOM_WALK[0] < growth < _LIKE_A_RANDOM_WALK[1] and falls < _MOST_FALLS)
 
 
 def _held_by_season(turned: np.ndarray, low: float, train: Train, calendar: Calendar) -> bool:
@@ -85,15 +112,16 @@ def _has_strong_season(values: np.ndarray, median: float, calendar: Calendar) ->
     return bool(shares.max() >= _NEARLY_ALWAYS and shares.min() < _TURNING_POINT)
 
 
-def _far_share(turned: np.ndarray, extreme: np.ndarray, ordered: np.ndarray, train: Train) -> float:
+def _far_share(turned: np.ndarray, extreme: np.ndarray, ordered: np.ndarray, train: Train, natural_step: int) -> float:
     """Among as many of the largest values as there are events."""
     if len(extreme) < _FEWEST_LARGEST:
         return 0.0
     largest = extreme[turned[extreme] >= ordered[-max(len(train.steps), _FEWEST_LARGEST)]]
     latest = train.steps.searchsorted(largest, "right") - 1
-    far = largest - train.steps[latest] > max(_FAR_STEPS, _FAR_SHARE * len(ordered) / len(train.steps))
+    far = largest - train.steps[latest] > max(_FAR_STEPS * natural_step, _FAR_SHARE * len(ordered) / len(train.steps))
     if far.any():
-        spells = extreme[np.diff(extreme, prepend=-QUIET - 1) > QUIET]
+        quiet = QUIET * natural_step
+        spells = extreme[np.diff(extreme, prepend=-quiet - 1) > quiet]
         far &= spells[spells.searchsorted(largest, "right") - 1] > train.steps[latest]
     # Extremes before the first arming, or just after a gap, are in no episode, and no option would mend that.
     return np.count_nonzero(far & (largest <= train.ends[latest])) / len(largest)
@@ -117,29 +145,44 @@ def _reversed_jumps(prices: np.ndarray, events: np.ndarray) -> tuple[int, ...]:
     return tuple(found)
 
 
-def _stuck_extreme(raw: np.ndarray, extreme: np.ndarray) -> tuple[int, int] | None:
+def _stuck_extreme(raw: np.ndarray, extreme: np.ndarray, natural_step: int) -> tuple[int, int] | None:
     extreme = extreme[extreme > 0]
     repeats = extreme[raw[extreme] == raw[extreme - 1]]
-    runs = _unlikely_runs(repeats, len(extreme))
-    return runs[0] if runs else None
+    for first, last in _unlikely_runs(repeats, len(extreme), _SHORTEST_STUCK * natural_step):
+        if not _is_rounded(raw, first, last):
+            return first, last
+    return None
+
+
+def _is_rounded(raw: np.ndarray, first: int, last: int) -> bool:
+    """Whether a run of one value begins and ends with the smallest move that the gauge records there.
+
+    That is a slow crest, read to a few digits. A gauge that sticks comes back with a jump.
+    """
+    if first == 0 or last == len(raw) - 1:
+        return False
+    levels = np.unique(raw[~np.isnan(raw)])
+    before, during, after = levels.searchsorted(raw[[first - 1, first, last + 1]])
+    recurs = np.count_nonzero(raw == raw[first - 1]) > 1  # values that are not rounded are all different
+    return bool(recurs and abs(before - during) == 1 and abs(after - during) == 1)
 
 
 def _stale_price(prices: np.ndarray, extreme: np.ndarray) -> tuple[int, int] | None:
     seen = np.flatnonzero(~np.isnan(prices))
     repeats = np.flatnonzero(np.diff(prices[seen]) == 0) + 1
-    for first, last in _unlikely_runs(repeats, len(seen)):
+    for first, last in _unlikely_runs(repeats, len(seen), _SHORTEST_STUCK):
         if last + 1 < len(seen) and seen[last + 1] in extreme:
             return int(seen[first]), int(seen[last])
     return None
 
 
-def _unlikely_runs(repeats: np.ndarray, n_chances: int) -> list[tuple[int, int]]:
+def _unlikely_runs(repeats: np.ndarray, n_chances: int, shortest: int) -> list[tuple[int, int]]:
     """The first and last place of each, longest first. `repeats` are the places that have the value before them."""
-    if len(repeats) < _SHORTEST_STUCK - 1:
+    if len(repeats) < shortest - 1:
         return []
     starts = np.flatnonzero(np.diff(repeats, prepend=-2) > 1)
     lengths = np.diff(starts, append=len(repeats))
     rate = (len(repeats) - lengths + 1) / (n_chances - lengths + 2)
-    unlikely = np.flatnonzero((lengths >= _SHORTEST_STUCK - 1) & (n_chances * rate**lengths < _BY_CHANCE))
+    unlikely = np.flatnonzero((lengths >= shortest - 1) & (n_chances * rate**lengths < _BY_CHANCE))
     longest_first = unlikely[np.argsort(-lengths[unlikely], kind="stable")]
     return [(int(repeats[starts[k]]) - 1, int(repeats[starts[k]] + lengths[k]) - 1) for k in longest_first]

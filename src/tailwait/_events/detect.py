@@ -11,11 +11,12 @@ import numpy as np
 
 from tailwait._errors import InputError
 from tailwait._events.checks import Checks, checked
+from tailwait._events.peaks import crests_of
 from tailwait._events.record import Record, Train
-from tailwait._events.thresholds import CROSSED, Thresholds, per_series, thresholds
+from tailwait._events.thresholds import ALL_MISSING, BINARY, CROSSED, Thresholds, per_series, thresholds
 from tailwait._events.upcrossings import upcrossings
 from tailwait._events.values import Preparation, Values
-from tailwait._options import Options, option
+from tailwait._options import USUAL_MAX_GAP, Options, option
 
 if TYPE_CHECKING:
     from tailwait._io import Binned, Panel
@@ -23,7 +24,21 @@ if TYPE_CHECKING:
 _KEPT_BYTES = 128 * 2**20
 """For the series that are held, sorted, while quantiles are tried on them."""
 _STEPS_PER_TASK = 200_000
-_OPTIONS_FOR_VALUES = ("transform", "tail", "quantile", "high", "low", "max_gap", "seasonal", "quiet", "months")
+_OPTIONS_FOR_VALUES = (
+    "transform",
+    "tail",
+    "quantile",
+    "high",
+    "low",
+    "max_gap",
+    "seasonal",
+    "quiet",
+    "months",
+    "events",
+)
+_NO_PEAK_REACHES = "no peak reaches its threshold"
+_PEAKS_PER_WAIT = 2
+"""At most so many times `min_waits` peaks are kept. Unrelated series have about one wait for every two events."""
 
 
 class Series(NamedTuple):
@@ -77,7 +92,7 @@ class Detector:
         return self._over(series, partial(self._bare, quantile=quantile), keep=True)
 
     def detect(self, quantile: float | None) -> Detected:
-        """`quantile` is None when `options.high` sets the threshold."""
+        """`quantile` is None when `options.high` sets the threshold, and for the most prominent peaks."""
         found = dict(self._over(np.arange(len(self.panel.names)), partial(self._whole, quantile=quantile), keep=False))
         series = [found[number] for number in range(len(found))]
         if self.options.months and all(one.missing_share == 1 for one in series):
@@ -138,7 +153,10 @@ class Detector:
 
     def _whole(self, one: Sorted, quantile: float | None) -> Series:
         values, levels = one.values, self.levels(one, quantile)
-        train = self._train(one, levels)
+        if self.options.events == "peaks" and levels.note != BINARY:
+            train, levels = self._peaks(one, None if quantile is None else levels)
+        else:
+            train = self._train(one, levels)
         return Series(
             train,
             low=_mean(values.in_units(levels.low)),
@@ -152,7 +170,21 @@ class Detector:
 
     def _train(self, one: Sorted, levels: Thresholds) -> Train:
         options, values = self.options, one.values
-        return upcrossings(values.turned, levels.low, levels.high, options.max_gap, options.quiet, values.absences)
+        return upcrossings(values.turned, levels.low, levels.high, options.gap_limit, options.quiet, values.absences)
+
+    def _peaks(self, one: Sorted, levels: Thresholds | None) -> tuple[Train, Thresholds]:
+        """The peaks that reach `levels.high`. Without levels, the most prominent, whose lowest is then the level."""
+        natural_step, turned = self.panel.axis.natural_step, one.values.turned
+        crests = crests_of(one.values, natural_step, self.options.gap_limit)
+        if levels is not None:
+            train = crests.train(crests.independent() & (turned[crests.steps] >= levels.high))
+            note = levels.note if len(train.steps) or np.isnan(levels.high) else _NO_PEAK_REACHES
+            return train, Thresholds(np.nan, levels.high, note)
+        most = _PEAKS_PER_WAIT * self.options.min_waits
+        train = crests.train(crests.most_prominent(len(one.ordered) / natural_step, most))
+        if not len(train.steps):
+            return train, Thresholds(np.nan, np.nan, "it has no peak" if len(one.ordered) else ALL_MISSING)
+        return train, Thresholds(np.nan, float(turned[train.steps].min()))
 
 
 def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -163,9 +195,8 @@ def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np
 
 
 def from_event_times(binned: Binned, options: Options) -> Detected:
-    defaults = Options()
     for name in _OPTIONS_FOR_VALUES:
-        if getattr(options, name) != getattr(defaults, name):
+        if getattr(options, name) not in (getattr(Options(), name), getattr(Options(max_gap=USUAL_MAX_GAP), name)):
             raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
     series = []
     for steps in binned.steps:
@@ -179,4 +210,5 @@ def _mean(level: float | np.ndarray) -> float:
 
 
 def _why_no_events(levels: Thresholds) -> str:
-    return f"no events: {levels.note if np.isnan(levels.high) else 'it never goes from low to high'}"
+    never_crosses = not np.isnan(levels.high) and levels.note != _NO_PEAK_REACHES
+    return f"no events: {'it never goes from low to high' if never_crosses else levels.note}"

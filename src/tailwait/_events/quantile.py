@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 
 from tailwait._events.detect import Detected, Detector, Series
 from tailwait._events.record import Record
+from tailwait._events.smoothness import sample_by_name
 from tailwait._events.waits import all_pairs_have, mark_thin_pairs
 
 RUNGS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
@@ -64,7 +64,7 @@ def _by_every_pair(detector: Detector, sources: np.ndarray, targets: np.ndarray)
 
 def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
     """The highest rung at which most series have `min_waits` waits with each other; one lower if that suits more."""
-    asked = np.union1d(*(_sample(role, detector.panel.names) for role in (sources, targets)))
+    asked = np.union1d(*(sample_by_name(role, detector.panel.names, _MOST_ASKED) for role in (sources, targets)))
 
     @cache
     def poor_at(rung: float) -> frozenset[int] | None:
@@ -86,12 +86,6 @@ def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray
     overruled = sorted(poor, key=lambda number: len(found.series[number].train.steps))
     scarce = _scarce(found, [number for number in voters if number not in poor])
     return Choice(found, True, overruled, [number for number in scarce if number in holding or rung < _STILL_EXTREME])
-
-
-def _sample(series: np.ndarray, names: list[str]) -> np.ndarray:
-    """By name, so that the order of the columns changes nothing."""
-    hashes = [zlib.crc32(names[number].encode(errors="replace")) for number in series]
-    return series[np.argsort(hashes, kind="stable")[:_MOST_ASKED]]
 
 
 def _voters(series: Iterable[tuple[int, Series]]) -> dict[int, Series]:

@@ -9,6 +9,7 @@ from tailwait._errors import InputError
 from tailwait._options import Levels, option, position
 from tailwait._text import listed
 
+ALL_MISSING = "all values are missing"
 CROSSED = "its event level (high) is not beyond its arming level (low)"
 BINARY = "its values are 0 or 1, so no quantile applies"
 TIED = "tied values: the threshold is the first observed value beyond the arming level"
@@ -25,7 +26,7 @@ class Thresholds(NamedTuple):
 def thresholds(ordered: np.ndarray, quantile: float, low: float, high: float) -> Thresholds:
     """Fill in whichever of `low` and `high` is NaN from the observed values, which are in ascending order."""
     if ordered.size == 0:
-        return Thresholds(low, np.nan, "all values are missing")
+        return Thresholds(low, np.nan, ALL_MISSING)
     absolute = not np.isnan(high)
     if not absolute and np.isnan(low) and _is_binary(ordered):
         return Thresholds(ordered[0], ordered[-1], BINARY)

@@ -46,13 +46,3 @@ def _over_volatility(returns: np.ndarray) -> np.ndarray:
     """Each return over the root of a decaying mean of the squares before it."""
     variance = pd.Series(returns**2).ewm(alpha=1 - VOLATILITY_DECAY, min_periods=WARM_UP).mean().shift().to_numpy()
     return returns / np.sqrt(np.where(variance > 0, variance, np.nan))
-
-
-def wanders(values: np.ndarray) -> bool:
-    """Whether a positive series moves like a price: so slowly that it hardly ever returns to its median."""
-    observed = values[~np.isnan(values)]
-    if observed.size < 100 or observed.min() <= 0:
-        return False
-    above = observed > np.median(observed)
-    # A random walk of n steps crosses its median about sqrt(n) times; a stationary series, in proportion to n.
-    return bool(0 < np.count_nonzero(above[1:] != above[:-1]) < 2 * np.sqrt(observed.size))

@@ -60,7 +60,7 @@ class Preparation:
         absences, long_gap, bridged, lost = None, None, 0, 0
         if transform is not None and (missing := np.isnan(raw)).any():
             closed = self.calendar.closed(missing)
-            long_gap = _in_runs_over(missing & ~closed, self._options.max_gap)
+            long_gap = _in_runs_over(missing & ~closed, self._options.gap_limit)
             absences = np.where(closed, CLOSED, MISSING)
             resumed = np.flatnonzero(missing[:-1] & ~missing[1:])[int(missing[0]) :]
             lost = int(long_gap[resumed].sum())

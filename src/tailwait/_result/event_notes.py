@@ -2,9 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from tailwait._axis import TimeAxis
 from tailwait._events.checks import QUIET
 from tailwait._events.detect import Detected, Series
 from tailwait._events.quantile import RUNGS, Choice
+from tailwait._events.smoothness import Smoothness
+from tailwait._events.survey import takes_peaks
 from tailwait._events.thresholds import TIED
 from tailwait._options import Options
 from tailwait._text import counted, listed
@@ -13,9 +18,36 @@ FEW_EVENTS = 20
 ACROSS_CLOSURES = "taken across a closure or a short gap"
 _MANY = 0.25
 """The share of the series whose largest values must be hidden. Any large table has a few such by chance."""
+_LOW_QUANTILE = 0.9
+"""Where the automatic quantile of smooth series is no higher, their crossings are hardly extremes."""
 
 
-def notes_on_events(names: list[str], found: Detected, options: Options) -> list[str]:
+def notes_on_peaks(smoothness: Smoothness, options: Options) -> list[str]:
+    """Say so if peaks are taken unasked."""
+    if options.events != "auto" or not takes_peaks(smoothness, options):
+        return []
+    return [
+        f"The series change so slowly that a typical one rises from its median to its top fifth only"
+        f" {counted(round(smoothness.crossings), 'time')}, so the events are each series' most prominent peaks."
+        ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
+    ]
+
+
+def offer_of_peaks(smoothness: Smoothness, found: Detected, options: Options) -> list[str]:
+    """For smooth series that kept their crossings, although those are few."""
+    if options.events != "auto" or options.option_for_crossings or not smoothness.is_smooth:
+        return []
+    assert found.quantile is not None
+    is_held_down = options.quantile == "auto" and found.quantile <= _LOW_QUANTILE
+    if not is_held_down and np.median(found.record.n_events) >= FEW_EVENTS:
+        return []
+    return [
+        "The series change slowly, and all the peaks between two returns to the median count as one event."
+        ' To count each peak, as floods are counted, use --events peaks (in Python: events="peaks").'
+    ]
+
+
+def notes_on_events(names: list[str], found: Detected, options: Options, axis: TimeAxis) -> list[str]:
     named = list(zip(names, found.series, strict=True))
     notes = []
     prices = [name for name, one in named if one.checks.wanders]
@@ -26,7 +58,7 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
             ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
         )
     else:
-        notes += _on_hidden_extremes(named, options)
+        notes += _on_hidden_extremes(named, options, QUIET * axis.natural_step)
     if tied := [name for name, one in named if one.note == TIED]:
         notes.append(
             f"Tied values put the quantile at the arming level in {listed(tied)};"
@@ -39,7 +71,7 @@ def notes_on_events(names: list[str], found: Detected, options: Options) -> list
     return notes
 
 
-def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options) -> list[str]:
+def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet: int) -> list[str]:
     level, causes = "median" if options.low is None else "arming level", []
     if held := [name for name, one in named if one.checks.held_by_season]:
         side = "above" if options.tail_of(held[0]) == "upper" else "below"
@@ -53,7 +85,7 @@ def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options) -> li
             f"Most of the largest values of {listed(far)} come long after the start of an event, because a series"
             f" must return to its {level} before it can have another."
         )
-    remedy = f"To count each spell of extremes, use --quiet {QUIET} (in Python: quiet={QUIET})."
+    remedy = f"To count each spell of extremes, use --quiet {quiet} (in Python: quiet={quiet})."
     if held and options.high is None and options.low is None and options.months is None:
         remedy += (
             " Add --seasonal (seasonal=True) for what is extreme at its time of year,"

@@ -42,7 +42,11 @@ class Findings:
 
     @property
     def is_event_times(self) -> bool:
-        return self.quantile is None and self.options.high is None
+        return self.quantile is None and self.options.high is None and not self.has_peaks
+
+    @property
+    def has_peaks(self) -> bool:
+        return self.options.events == "peaks"
 
     @property
     def keywords(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import pandas as pd
 from tailwait._engine.direct import Network
 from tailwait._inference.direct.via import NONE
 from tailwait._result.findings import Findings
+from tailwait._result.tables import in_order
 from tailwait._text import counted, listed
 
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
@@ -31,7 +32,7 @@ def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
     direct[significant] = joined[sources, targets]
     via[significant] = np.where(direct[significant], NONE, network.via)
     explained = pd.Series(names).reindex(via).set_axis(pairs.index)
-    return replace(result, pairs=pairs.assign(direct=direct, via=explained), links=links)
+    return replace(result, pairs=in_order(pairs.assign(direct=direct, via=explained)), links=links)
 
 
 def notes(significant: pd.DataFrame, reach: int) -> list[str]:

@@ -20,8 +20,14 @@ EARTH_RADIUS_KM = 6371.0088
 _ORDER = """
     source target n_waits n_baseline mean_wait mean_baseline ad ks mmd t welch_p welch_q diff_low diff_high
     p q significant p_bound n_surrogates null null_period null_block score ratio lag_low lag_high
-    lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually p_method
+    lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually p_method direct via
+    delay delay_low delay_high
 """.split()  # noqa: SIM905
+
+
+def in_order(pairs: pd.DataFrame) -> pd.DataFrame:
+    """With its columns in the order in which they were released."""
+    return pairs[[name for name in _ORDER if name in pairs]]
 
 
 def pairs_table(

@@ -34,14 +34,14 @@ class _Leads(NamedTuple):
 
 
 def lead_statistics(
-    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray
+    record: Record, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, reach: np.ndarray, natural_step: int = 1
 ) -> dict[str, np.ndarray]:
     """`lead`, the lags compared, and the z-scores for `lead_p`. `reach` is each series' longest lag."""
-    reaches = np.maximum(reach[sources], reach[targets])
+    reaches, short = np.maximum(reach[sources], reach[targets]), SHORT * natural_step
     # A season or a drift puts an excess into any wide band, and one that is lopsided if the seasons differ.
-    widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(SHORT, nulls.block // 4 * (nulls.period == 0)))
+    widest = np.where(nulls.kind == BLOCKS, reaches, np.maximum(short, nulls.block // 4 * (nulls.period == 0)))
     out = _Leads(*np.full((len(_Leads._fields), len(sources)), np.nan))
-    _leads(record, sources, targets, reaches, widest, nulls.period, out)
+    _leads(record, sources, targets, reaches, widest, short, nulls.period, out)
     return out._asdict()
 
 
@@ -57,6 +57,7 @@ def _leads(
     targets: np.ndarray,
     reaches: np.ndarray,
     widest: np.ndarray,
+    short: int,
     periods: np.ndarray,
     out: _Leads,
 ) -> None:
@@ -76,7 +77,7 @@ def _leads(
             if not high:
                 if is_second:
                     break
-                low, high = 1, min(SHORT, reaches[k])
+                low, high = 1, min(short, reaches[k])
             after, before = _sides(within, low, high)
             z = check = -np.inf
             if after > before:

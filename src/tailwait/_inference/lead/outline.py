@@ -9,7 +9,7 @@ from tailwait._inference.lead.chances import count_followed, usual_share, watche
 from tailwait._jit import leaf
 
 SHORT = 4
-"""Where no lags stand out, `lead` compares those up to this one."""
+"""Natural steps. Where no lags stand out, `lead` compares those up to this one."""
 _NARROW = 32
 
 
@@ -21,7 +21,13 @@ class _Outline(NamedTuple):
 
 
 def outline(
-    record: Record, sources: np.ndarray, targets: np.ndarray, low: np.ndarray, high: np.ndarray, ratio: np.ndarray
+    record: Record,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    ratio: np.ndarray,
+    natural_step: int = 1,
 ) -> dict[str, np.ndarray]:
     """`lead` over the shortest lags; and `lag`, `follows` and `usually` for the window from `low` to `high`.
 
@@ -30,11 +36,12 @@ def outline(
     out = _Outline(*np.full((len(_Outline._fields), len(sources)), np.nan))
     low, high = (np.nan_to_num(end, nan=-1).astype(np.int64) for end in (low, high))
     runs = np.empty(2 * np.diff(record.gap_offsets).max() + 2, np.int64)
-    counts = np.empty(high.max(initial=0) + 2 * SHORT + 1, np.int64)
-    marks = np.zeros(record.n_steps + SHORT + len(counts), np.uint16)
-    _outline(record, sources, targets, low, high, ratio < 1, runs, counts, marks, out)
+    short = SHORT * natural_step
+    counts = np.empty(high.max(initial=0) + 2 * short + 1, np.int64)
+    marks = np.zeros(record.n_steps + short + len(counts), np.uint16)
+    _outline(record, sources, targets, low, high, ratio < 1, short, runs, counts, marks, out)
     known = np.where(np.isnan(out.lead), np.nan, 1)
-    return out._asdict() | {"lead_lag_low": known, "lead_lag_high": SHORT * known}
+    return out._asdict() | {"lead_lag_low": known, "lead_lag_high": short * known}
 
 
 @leaf
@@ -45,12 +52,13 @@ def _outline(
     lows: np.ndarray,
     highs: np.ndarray,
     fewer: np.ndarray,
+    short: int,
     room: np.ndarray,
     counts: np.ndarray,
     marks: np.ndarray,
     out: _Outline,
 ) -> None:
-    """`marks` is room for the number of the target's events at each step, from step -SHORT on."""
+    """`marks` is room for the number of the target's events at each step, from step -`short` on."""
     marked, marked_target = record.steps[:0], -1
     for k in range(len(sources)):
         source, target, low, high = sources[k], targets[k], lows[k], highs[k]
@@ -62,20 +70,20 @@ def _outline(
             continue
         if target != marked_target:
             for step in marked:
-                marks[step + SHORT] = 0
+                marks[step + short] = 0
             for step in b:
-                marks[step + SHORT] += 1
+                marks[step + short] += 1
             marked, marked_target = b, target
         after = before = 0
         for step in a:
-            for lag in range(SHORT):
-                after, before = after + marks[np.uint64(step + SHORT + 1 + lag)], before + marks[np.uint64(step + lag)]
+            for lag in range(short):
+                after, before = after + marks[np.uint64(step + short + 1 + lag)], before + marks[np.uint64(step + lag)]
         out.lead[k] = (after - before) / max(after + before, 1)
         if high < 0:
             continue
         runs, window = room[: watched_runs(gaps_a, gaps_b, record.n_steps, low, high, room)], counts[: high - low + 1]
         if len(window) <= _NARROW:
-            followed, n = _look_up(a, marks[SHORT + low :], runs, window)
+            followed, n = _look_up(a, marks[short + low :], runs, window)
         else:
             count_lags(a, b, low, window)
             followed, n = count_followed(a, b, runs, low, high)

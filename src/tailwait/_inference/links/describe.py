@@ -11,6 +11,7 @@ from tailwait._events.record import Record
 from tailwait._inference.lead.direction import lead_p, lead_statistics
 from tailwait._inference.lead.outline import outline
 from tailwait._inference.lead.values import course_of, support
+from tailwait._inference.links.delay import delays
 from tailwait._inference.links.trim import Window, trimmed
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.significance.tester import Tester
@@ -44,13 +45,18 @@ def _from_events(tester: Tester, links: Columns) -> Columns:
     pairs = links["source"], links["target"]
     nulls = Nulls(links["null"].astype(np.int64), links["null_period"], links["null_block"])
     window = trimmed(tester, *pairs, nulls, Window(links["lag_low"], links["lag_high"], links["ratio"]))
-    return {
+    found = {
         "lag_low": window.low,
         "lag_high": window.high,
         "ratio": window.ratio,
-        **outline(tester.record, *pairs, *window),
-        **lead_statistics(tester.record, *pairs, nulls, tester.longest_lags),
+        **outline(tester.record, *pairs, *window, tester.natural_step),
+        **lead_statistics(tester.record, *pairs, nulls, tester.longest_lags, tester.natural_step),
+        **delays(tester.record, *pairs, *window),
     }
+    if tester.natural_step > 1:  # single lags then hold so few events that the commonest one is a matter of luck
+        nearest = np.clip(np.rint(found["delay"]), window.low, window.high)
+        found["lag"] = np.where(np.isnan(nearest), found["lag"], nearest)
+    return found
 
 
 def _from_values(record: Record, values: Iterable[np.ndarray], map_here: Map, leads: np.ndarray) -> np.ndarray:

@@ -13,10 +13,11 @@ from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._events.record import Record, Train
 from tailwait._inference.nulls.combs import Comb
+from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
 from tailwait._inference.nulls.phases import even_rate, fitted_rate
 from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, Rate
-from tailwait._inference.nulls.rhythm import FAST, SEASON, Rhythm, common_cycle, is_whole, rhythms_of
+from tailwait._inference.nulls.rhythm import Rhythm, common_cycle, is_whole, rhythms_of
 from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
 from tailwait._options import Options, option
 
@@ -72,6 +73,7 @@ class Chooser:
                 period,
                 options.local_block or 0,
                 len(axis.trials) > 0,
+                Lengths.of(axis),
             ),
         )
 
@@ -79,17 +81,18 @@ class Chooser:
         """With the sharp cycle that the series show together, if there is one."""
         if self.rules.null != "auto" or self.rules.trials:
             return self
-        common = common_cycle(self._in_slots(record.merged()), self.rules.n_slots, np.array(self.rules.known_periods))
+        known = np.array(self.rules.known_periods)
+        common = common_cycle(self._in_slots(record.merged()), self.rules.n_slots, known, self.rules.lengths)
         return replace(self, common=common)
 
     def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Any]] = map) -> list[Rhythm]:
         known = np.array(self.rules.known_periods)
         if self.rules.null != "auto":
-            return [Rhythm.unread(len(known))] * len(trains)
+            return [Rhythm.unread(len(known), self.rules.lengths.block)] * len(trains)
 
         def read(first: int) -> list[Rhythm]:
             batch = [self._in_slots(train) for train in trains[first : first + size]]
-            return rhythms_of(batch, self.rules.n_slots, known, self.common)
+            return rhythms_of(batch, self.rules.n_slots, known, self.common, self.rules.lengths)
 
         size = max(1, _STEPS_IN_BATCH // self.rules.n_slots)
         return [rhythm for batch in each(read, range(0, len(trains), size)) for rhythm in batch]
@@ -139,16 +142,17 @@ class Chooser:
         if self.common is not None:
             # Lines of a sharp cycle, seen one by one, suggest only some part or multiple of its period.
             explained = (period == 0) | is_whole(self.common.period / np.maximum(period, 1)) | same_hunch
-            explained |= np.minimum(period, self.common.period) >= FAST
+            explained |= np.minimum(period, self.common.period) >= self.rules.lengths.fast
             period = np.where(explained & (a.common + b.common > _COMMON_CYCLE), self.common.period, period)
         signs = []
         for steps, cycle, sharp in zip(
             self.rules.known_periods, (a.cycle + b.cycle).T, (a.sharp + b.sharp).T, strict=True
         ):
             # Short blocks keep a smooth season, so only a sharp one calls for more.
-            unkept = (
-                sharp - _SHARP_SEASON_DISCOUNT if steps >= SEASON else np.maximum(cycle, sharp - _SHARP_CYCLE_DISCOUNT)
-            )
+            if steps >= self.rules.lengths.season:
+                unkept = sharp - _SHARP_SEASON_DISCOUNT
+            else:
+                unkept = np.maximum(cycle, sharp - _SHARP_CYCLE_DISCOUNT)
             signs += [cycle > _KNOWN_SEASON, unkept > _KNOWN_CYCLE, unkept > _PLAIN_CYCLE]
         blocks = np.minimum(a.block, b.block), np.minimum(a.limit, b.limit)
         return np.array([a.drift + b.drift > _DRIFT, a.trend + b.trend > _DRIFT, period, *blocks, *signs], float)

@@ -18,8 +18,6 @@ _SMOOTH = 3
 _MOST_POWER = 5.0
 """No harmonic counts for more, so that a few strong lines make no comb."""
 _CERTAIN = 8.0
-_LONG = 100
-"""The first harmonics of a longer period are slow enough for short blocks."""
 _FEWEST_CYCLES = 4
 _HIGHEST_FREQUENCY = 1 / 6
 _TRIES_PER_CYCLE = 2
@@ -38,9 +36,9 @@ class Comb(NamedTuple):
     evidence: float
     """After allowing for the number of periods tried."""
 
-    def evidence_in(self, spectrum: Spectrum) -> float:
-        """Of this very cycle in another series."""
-        frequencies = np.arange(1 + _SMOOTH * (self.period > _LONG), self.harmonics + 1) / self.period
+    def evidence_in(self, spectrum: Spectrum, slow: int) -> float:
+        """Of this very cycle in another series. A period over `slow` is judged without its first harmonics."""
+        frequencies = np.arange(1 + _SMOOTH * (self.period > slow), self.harmonics + 1) / self.period
         return float(spectrum.evidence_in(frequencies, np.ones((1, len(frequencies))))[0])
 
 

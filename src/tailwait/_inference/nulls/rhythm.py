@@ -8,15 +8,9 @@ import numpy as np
 
 from tailwait._events.record import Train
 from tailwait._inference.nulls.combs import Comb, sharp_cycle
+from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.spectrum import Lines, Spectrum, spectra
 
-BLOCK = 30
-"""Steps in a local block: a month of daily data, over which a season hardly moves."""
-SHORTEST_BLOCK = 13
-SEASON = 180
-"""A known cycle at least this long is left to short blocks, unless it is sharp."""
-FAST = 60
-"""A cycle shorter than this needs shifts by whole periods."""
 FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
@@ -45,37 +39,41 @@ class Rhythm(NamedTuple):
     """Evidence of the sharp cycle that all series together show, if they do."""
 
     @classmethod
-    def unread(cls, n_known: int) -> "Rhythm":
+    def unread(cls, n_known: int, block: int) -> "Rhythm":
         """Where a drift cannot be ruled out."""
-        return cls(np.inf, np.inf, BLOCK, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
+        return cls(np.inf, np.inf, block, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
 
 
-def common_cycle(merged: Train, n_steps: int, known_periods: np.ndarray) -> Comb | None:
+def common_cycle(merged: Train, n_steps: int, known_periods: np.ndarray, lengths: Lengths) -> Comb | None:
     """A peak that is too brief or too faint to show in any one series adds up in all their events together."""
-    if not _is_readable(merged, n_steps):
+    if not _is_readable(merged, n_steps, lengths):
         return None
     return sharp_cycle(spectra([merged], n_steps)[0], merged.steps, known_periods)
 
 
-def rhythms_of(trains: Sequence[Train], n_steps: int, known_periods: np.ndarray, common: Comb | None) -> list[Rhythm]:
-    found = [Rhythm.unread(len(known_periods))] * len(trains)
-    if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps)}:
+def rhythms_of(
+    trains: Sequence[Train], n_steps: int, known_periods: np.ndarray, common: Comb | None, lengths: Lengths
+) -> list[Rhythm]:
+    found = [Rhythm.unread(len(known_periods), lengths.block)] * len(trains)
+    if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps, lengths)}:
         for i, spectrum in zip(readable, spectra(list(readable.values()), n_steps), strict=True):
-            found[i] = _rhythm(trains[i], spectrum, known_periods, common)
+            found[i] = _rhythm(trains[i], spectrum, known_periods, common, lengths)
     return found
 
 
-def _is_readable(train: Train, n_steps: int) -> bool:
-    return len(train.steps) >= _FEWEST_EVENTS and n_steps >= 4 * BLOCK
+def _is_readable(train: Train, n_steps: int, lengths: Lengths) -> bool:
+    return len(train.steps) >= _FEWEST_EVENTS and n_steps >= 4 * lengths.block
 
 
-def _rhythm(train: Train, spectrum: Spectrum, known_periods: np.ndarray, common: Comb | None) -> Rhythm:
+def _rhythm(
+    train: Train, spectrum: Spectrum, known_periods: np.ndarray, common: Comb | None, lengths: Lengths
+) -> Rhythm:
     n_steps = spectrum.n_steps
     n_events, gap = len(train.steps), train.mean_gap(n_steps)
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
-    block = BLOCK * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / BLOCK)))
+    block = lengths.block * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / lengths.block)))
     lines = spectrum.lines()
-    fast = lines.frequency > 1 / FAST
+    fast = lines.frequency > 1 / lengths.fast
 
     def bias(sizes: np.ndarray, among: np.ndarray) -> np.ndarray:
         """The coincidences that these lines add within blocks of each size, with a partner that has them too."""
@@ -87,30 +85,31 @@ def _rhythm(train: Train, spectrum: Spectrum, known_periods: np.ndarray, common:
     unkept = lines.frequency[fast & lines.certain]
     period = _common_period(exact, unkept, train.steps, n_steps, known_periods)
     slow = ~fast & lines.certain & ~_kept_by(period, lines)
-    if slow.any() and bias(np.array([int(max(SHORTEST_BLOCK, FEWEST_PERIODS * period))]), slow)[0] > _HARMFUL:
+    shortest = int(max(lengths.shortest_block, FEWEST_PERIODS * period))
+    if slow.any() and bias(np.array([shortest]), slow)[0] > _HARMFUL:
         period = _common_period(exact, np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
     slow = ~fast & ~_kept_by(period, lines)
-    sizes = _block_sizes(n_steps)
+    sizes = _block_sizes(n_steps, lengths.shortest_block)
     limit = int(sizes[np.argmax((bias(sizes, slow) <= _HARMLESS) | (sizes == sizes[-1]))]) if slow.any() else n_steps
 
-    drift, trend = spectrum.drift(block) if n_steps >= 8 * BLOCK else (np.inf, np.inf)
+    drift, trend = spectrum.drift(block) if n_steps >= 8 * lengths.block else (np.inf, np.inf)
     # A series has no event while it stays extreme, so long episodes are regimes that the periodogram hardly sees.
     episodes = train.ends - train.steps
     if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
         drift += 3  # two such series get the safer null
-    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods))).reshape(-1, 3).T
+    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods), lengths.season)).reshape(-1, 3).T
     sharpest = np.maximum(*sharp) - 0.5  # the better of two tries counts for less
     hunch = lines.frequency[fast][0] if fast.any() else np.nan
-    shared = 0.0 if common is None else common.evidence_in(spectrum)
+    shared = 0.0 if common is None else common.evidence_in(spectrum, lengths.slow)
     return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest, shared)
 
 
 @lru_cache(maxsize=4)
-def _block_sizes(n_steps: int) -> np.ndarray:
+def _block_sizes(n_steps: int, shortest: int) -> np.ndarray:
     """From the whole record down to the shortest block."""
     sizes = [n_steps]
-    while sizes[-1] > SHORTEST_BLOCK:
-        sizes.append(max(SHORTEST_BLOCK, int(sizes[-1] * 0.8)))
+    while sizes[-1] > shortest:
+        sizes.append(max(shortest, int(sizes[-1] * 0.8)))
     return np.array(sizes)
 
 
@@ -124,14 +123,14 @@ def is_whole(cycles: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _harmonics(periods: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+def _harmonics(periods: tuple[float, ...], season: int) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies, and three sets of them per period: the cycle itself, a few of its harmonics, and many.
 
     A brief peak spreads over many harmonics, none of which need stand out alone.
     """
     sets = []
     for period in periods:
-        numbers = np.arange(24) + (4 if period >= SEASON else 1)
+        numbers = np.arange(24) + (4 if period >= season else 1)
         for shorter in periods:
             if shorter < period:  # a week's seventh harmonic is only the day
                 numbers = numbers[~is_whole(numbers * shorter / period)]

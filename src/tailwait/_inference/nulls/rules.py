@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.periods import whole_multiple
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, NULL_NAMES, PHASED, YEARS
-from tailwait._inference.nulls.rhythm import BLOCK, FAST, FEWEST_PERIODS, SEASON, SHORTEST_BLOCK, is_whole
+from tailwait._inference.nulls.rhythm import FEWEST_PERIODS, is_whole
 
 # How often a long cycle must recur ...
 FEWEST_TO_SWAP = 10
@@ -28,6 +29,7 @@ BLOCKS_IN_A_SHARP_CYCLE = 24
 """Short blocks cover for what the weights of a phased null miss."""
 DAYS_TO_CUT_WHOLE = 60
 """A period of this many days or more is cut at whole days: a year of 365.25 days would put noon on dawn."""
+_DAILY = Lengths()
 
 
 class Null(NamedTuple):
@@ -57,7 +59,7 @@ class Shown(NamedTuple):
     trend: bool = False
     period: float = 0.0
     """Of a cycle found in the periodogram that no local block can keep."""
-    usual_block: int = BLOCK
+    usual_block: int = _DAILY.block
     longest_block: int = 2**31
     calendar: tuple[Signs, ...] = ()
     """One for each of the known periods."""
@@ -77,6 +79,7 @@ class Rules:
     block: int = 0
     """The user's, or 0."""
     trials: bool = False
+    lengths: Lengths = _DAILY
 
     def null_for(self, pair: Shown) -> Null:
         pair = self._with_calendar(pair)
@@ -84,7 +87,7 @@ class Rules:
             return Null(PHASED, 0.0, self._local_block(pair._replace(drift=True), 0))
         period, inner = self._nested(pair.period)
         if self.null == "auto" and self._needs_weights(pair, period, inner):
-            short = max(SHORTEST_BLOCK, int(period // BLOCKS_IN_A_SHARP_CYCLE))
+            short = max(self.lengths.shortest_block, int(period // BLOCKS_IN_A_SHARP_CYCLE))
             pair = pair._replace(drift=True, longest_block=min(pair.longest_block, short))
             if inner == max(1, self.day_within(period)):
                 return Null(PHASED, period, self._local_block(pair, self.day_within(period)))
@@ -117,7 +120,7 @@ class Rules:
         """Whether moving whole periods would outgrow the user's block, give too few surrogates, or let a drift in."""
         if self.block:
             return self.block < 2 * whole_multiple(period, self.n_slots)
-        if period < FAST:
+        if period < self.lengths.fast:
             return False
         cycles = self.n_slots / period
         if inner > 1 and pair.trend:  # weights are coarse for a cycle within a cycle, so they are the last resort
@@ -129,7 +132,7 @@ class Rules:
         return not pair.trend and (not pair.drift or self._is_year(period))
 
     def _is_year(self, period: float) -> bool:
-        return period >= SEASON and period in self.known_periods
+        return period >= self.lengths.season and period in self.known_periods
 
     def _local_block(self, pair: Shown, unit: int) -> int:
         if self.block:
@@ -141,20 +144,20 @@ class Rules:
     def _with_calendar(self, pair: Shown) -> Shown:
         """Take in the day, the week and the year."""
         drift, period = pair.drift, pair.period
-        longest = min(pair.longest_block, max(BLOCK, self.n_slots // FEWEST_BLOCKS))
+        longest = min(pair.longest_block, max(self.lengths.block, self.n_slots // FEWEST_BLOCKS))
         known = list(zip(self.known_periods, pair.calendar, strict=True))
         for steps, signs in known:
-            if steps >= SEASON:
+            if steps >= self.lengths.season:
                 drift, harmless = drift or signs.smooth, True
             else:  # keeping this period takes long blocks, which let a drift in: worth it only for a plain cycle
-                harmless = not drift or FEWEST_PERIODS * steps <= min(longest, BLOCK)
+                harmless = not drift or FEWEST_PERIODS * steps <= min(longest, self.lengths.block)
             keeps_the_rest = not period or is_whole(np.array(steps / max(period, 1)))
             if keeps_the_rest and (signs.likely if harmless else signs.plain):
                 period = steps
         for steps, signs in known:
             # With dates, a season is assumed even where none shows.
-            if steps >= SEASON and period < steps and (signs.smooth or self.day is not None):
-                longest = min(longest, max(SHORTEST_BLOCK, int(steps / BLOCKS_IN_A_SEASON)))
+            if steps >= self.lengths.season and period < steps and (signs.smooth or self.day is not None):
+                longest = min(longest, max(self.lengths.shortest_block, int(steps / BLOCKS_IN_A_SEASON)))
         return pair._replace(drift=drift, period=period, longest_block=longest)
 
     def _nested(self, found: float) -> tuple[float, int]:

@@ -26,7 +26,7 @@ class PairScan:
         """
         n_steps = axis.n_steps
         self._target, self._width = target, width
-        self._table = (_table_back if back else _table)(target, n_steps, options)
+        self._table = (_table_back if back else _table)(target, axis, options)
         planned, rate = Chooser.of(options, axis).realignment(null, source, 0)
         self._plan = make_plan(
             source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *planned, rate
@@ -78,17 +78,18 @@ class PairScan:
         return np.maximum(apart, np.minimum(with_real, anywhere))
 
 
-def _table(target: Train, n_steps: int, options: Options) -> WaitTable:
-    return wait_table_for([target], target.gaps, n_steps, options)
+def _table(target: Train, axis: TimeAxis, options: Options) -> WaitTable:
+    return wait_table_for([target], target.gaps, axis.n_steps, options, axis.natural_step)
 
 
-def _table_back(target: Train, n_steps: int, options: Options) -> WaitTable:
+def _table_back(target: Train, axis: TimeAxis, options: Options) -> WaitTable:
     """The table of the target's mirror image, turned round again."""
-    last, reach = n_steps - 1, max(1, longest_lag([target], n_steps, options))
+    n_steps = axis.n_steps
+    last, reach = n_steps - 1, max(1, longest_lag([target], n_steps, options, axis.natural_step))
     mirrored = target._replace(
         steps=last - target.steps[::-1], gaps=n_steps - target.gaps[::-1], holes=last - target.holes[::-1]
     )
-    table = _table(mirrored, n_steps, replace(options, test="scan", same_step="skip", max_lag=reach))
+    table = _table(mirrored, axis, replace(options, test="scan", same_step="skip", max_lag=reach))
     table.codes[:, :n_steps] = table.codes[:, last::-1]
     return table._replace(gaps=target.gaps)
 

@@ -78,7 +78,8 @@ class Tester:
         members: Sequence[Record] | None = None,
     ) -> Tester:
         watched = [[train] for train in record.trains()] if members is None else [group.trains() for group in members]
-        lags = np.array([max(1, longest_lag(trains, record.n_steps, options)) for trains in watched])
+        natural_step = chooser.axis.natural_step
+        lags = np.array([max(1, longest_lag(trains, record.n_steps, options, natural_step)) for trains in watched])
         return cls(record, options, chooser, rhythms, keys, lags, members)
 
     def take(self, series: np.ndarray) -> Tester:
@@ -86,6 +87,10 @@ class Tester:
         rhythms = [self.rhythms[one] for one in series]
         record, keys, lags = self.record.take(series), self.keys[series], self.longest_lags[series]
         return Tester(record, self.options, self.chooser, rhythms, keys, lags, members)
+
+    @property
+    def natural_step(self) -> int:
+        return self.chooser.axis.natural_step
 
     def costs(self, sources: np.ndarray) -> np.ndarray:
         """At most the work in one surrogate of each source, in table look-ups."""
@@ -98,7 +103,7 @@ class Tester:
         if (table := self._tables.get(key := (get_ident(), target))) is None:
             train = self.record.train(target)
             members = [train] if self.members is None else self.members[target].trains()
-            table = wait_table_for(members, train.gaps, self.record.n_steps, self.options)
+            table = wait_table_for(members, train.gaps, self.record.n_steps, self.options, self.natural_step)
             if len(self._tables) * (table.codes.nbytes + table.tallies.nbytes) > _MOST_TABLE_BYTES:
                 self._tables.clear()
             self._tables[key] = table

@@ -17,7 +17,7 @@ ABSENT = 255
 N_CODES = 256
 _MOST_TALLIES = 2048
 
-# By default the search reaches the target's mean gap, and a month of daily data if that is a small part of the record.
+# By default the search reaches the target's mean gap, and 30 natural steps if that is a small part of the record.
 _USUAL_REACH, _SHORTEST_REACH, _REACHES_IN_RECORD = 30, 4, 10
 
 
@@ -35,16 +35,18 @@ class WaitTable(NamedTuple):
     """How many steps of that stretch have each code. Most sources are cut into the same blocks, and share these."""
 
 
-def longest_lag(members: Sequence[Train], n_steps: int, options: Options) -> int:
+def longest_lag(members: Sequence[Train], n_steps: int, options: Options, natural_step: int) -> int:
     if options.lag_limit is not None:
         return options.lag_limit
     gaps = [train.mean_gap(n_steps) for train in members if len(train.steps)] or [0.0]
-    least = min(_USUAL_REACH, max(_SHORTEST_REACH, n_steps // _REACHES_IN_RECORD))
+    least = min(_USUAL_REACH * natural_step, max(_SHORTEST_REACH, n_steps // _REACHES_IN_RECORD))
     return min(max(least, round(sum(gaps) / len(gaps))), LONGEST_LAG)
 
 
-def wait_table_for(members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options) -> WaitTable:
-    windows = windows_up_to(longest_lag(members, n_steps, options) - options.first_lag)
+def wait_table_for(
+    members: Sequence[Train], gaps: np.ndarray, n_steps: int, options: Options, natural_step: int = 1
+) -> WaitTable:
+    windows = windows_up_to(longest_lag(members, n_steps, options, natural_step) - options.first_lag)
     edges = windows.edges
     ending = np.arange(0, 2 * len(edges) - 2, 2, dtype=np.uint8).repeat(edges[1:] - edges[:-1])
     codes = np.empty((len(members), n_steps + 1), np.uint8)

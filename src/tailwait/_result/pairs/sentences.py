@@ -165,7 +165,7 @@ def lags_searched(result: Findings) -> str:
         for name, train in zip(result.names, result.record.trains(), strict=True)
         if len(train.steps) and (options.targets is None or name in options.targets)
     ]
-    reaches = [longest_lag([train], axis.n_steps, options) for train in targets]
+    reaches = [longest_lag([train], axis.n_steps, options, axis.natural_step) for train in targets]
     if not reaches:
         return ""
     further = f", and up to {axis.duration(max(reaches))} for some targets" if max(reaches) > min(reaches) else ""

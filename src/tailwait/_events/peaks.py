@@ -1,0 +1,106 @@
+"""Events as independent peaks, as hydrologists count floods.
+
+A peak's *prominence* is how far the series must fall from it, on the side where that is less, before it can rise to
+anything higher. A second crest on a flood has little; a new flood on a high base flow has much.
+
+1. Smooth the series over its natural step, so that noise does not place the crest.
+2. Find the local maxima and their prominences (`scipy.signal`). No peak reaches across a long gap.
+3. Keep the most prominent of those beyond the median. Or, with a quantile, keep all that reach it and stand clear of
+   their neighbours: the peaks-over-threshold series.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._events.record import Train
+from tailwait._events.smoothness import running_mean
+from tailwait._events.thresholds import quantile_of
+from tailwait._events.upcrossings import upcrossings
+from tailwait._events.values import Values
+
+_FLOOR = 0.25
+"""Values under this quantile are raised to it. Otherwise a shallow dip between two floods would be the most prominent
+trough of a river."""
+_PEAKS_PER_ROOT = 1.25
+"""A record of n natural steps keeps this many times the root of n peaks: about 40 in three years of a large river."""
+_RIPPLE = 0.05
+"""A peak with under this share of the prominence of the largest ones is never kept, however few there are."""
+_LARGEST = 0.9
+"""The quantile of the kept peaks' prominences that stands for the largest ones."""
+CLEAR_FALL = 1 / 3
+"""A peak over a threshold is independent if its prominence is this share of its height above the median."""
+_SEASONAL_SPREAD = 0.975
+"""With a seasonal climate, a peak is measured against the distance from the median to this quantile."""
+_TIE_BREAK = 1e-9
+
+
+class Crests(NamedTuple):
+    """The local maxima of one series."""
+
+    steps: np.ndarray
+    prominence: np.ndarray
+    height: np.ndarray
+    """Above the median."""
+    missing: Train
+    """No events, but the series' gaps and holes."""
+
+    def most_prominent(self, n_natural_steps: float, most: int) -> np.ndarray:
+        """Which to keep, in a series that is observed for so many natural steps."""
+        candidates = self.height > 0
+        if not candidates.any():
+            return candidates
+        wanted = max(1, min(most, round(_PEAKS_PER_ROOT * np.sqrt(n_natural_steps))))
+        kept = np.sort(self.prominence[candidates])[-wanted:]
+        return candidates & (self.prominence >= max(kept[0], _RIPPLE * quantile_of(kept, _LARGEST)))
+
+    def independent(self) -> np.ndarray:
+        return (self.height > 0) & (self.prominence >= CLEAR_FALL * self.height)
+
+    def train(self, kept: np.ndarray) -> Train:
+        """A baseline wait runs from one peak to the next, unless a long gap lies between."""
+        steps = np.unique(self.steps[kept]).astype(np.int32)
+        run = self.missing.gaps.searchsorted(steps, "right")
+        follows_another = np.diff(run, prepend=-1) == 0
+        baseline = np.where(follows_another, np.diff(steps, prepend=0), -1).astype(np.int32)
+        return self.missing._replace(steps=steps, baseline=baseline, ends=steps)
+
+
+def crests_of(values: Values, natural_step: int, max_gap: int) -> Crests:
+    from scipy import signal  # it takes a second to import, and crossings do without it
+
+    missing = upcrossings(values.turned, np.nan, np.inf, max_gap, quiet=0, absences=values.absences)
+    seen = np.flatnonzero(~np.isnan(values.turned))
+    if not len(seen):
+        return Crests(seen, np.empty(0), np.empty(0), missing)
+    departures = _from_median(values)
+    smooth = np.maximum(running_mean(departures, natural_step), np.quantile(departures[seen], _FLOOR))
+    for start, stop in missing.gaps.reshape(-1, 2):
+        smooth[start:stop] = np.inf  # a wall, at which the search for a peak's base stops
+    steps = signal.find_peaks(smooth)[0]
+    steps = steps[np.isfinite(smooth[steps])]
+    height = smooth[steps]
+    # Two equal crests would both get the whole flood's prominence, so the earlier is made a trifle higher.
+    smooth[steps] += np.abs(height).max(initial=0) * _TIE_BREAK * np.linspace(2, 1, len(steps))
+    bases = signal.peak_prominences(smooth, steps)[1:]
+    prominence = height - np.maximum(*(smooth[base] for base in bases))
+    return Crests(_nearest(seen, steps), prominence, height, missing)
+
+
+def _from_median(values: Values) -> np.ndarray:
+    """Ranks would flatten every crest, so a season is taken out by its median and its spread."""
+    if values.climate is None:
+        return values.plain - np.nanmedian(values.plain)
+    spread = values.climate.level(_SEASONAL_SPREAD) - values.climate.median
+    # A season that is nearly constant, such as a dry one, must not make its least ripple the largest peak.
+    spread = np.fmax(spread, _RIPPLE * np.nanmax(spread))
+    return (values.plain - values.climate.median) / np.where(spread > 0, spread, 1)
+
+
+def _nearest(seen: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """The observed step next to each of `steps`: smoothing can put a crest within a short gap."""
+    place = seen.searchsorted(steps)
+    before, after = seen[np.maximum(place - 1, 0)], seen[np.minimum(place, len(seen) - 1)]
+    return np.where(steps - before < after - steps, before, after)

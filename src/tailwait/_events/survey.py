@@ -1,0 +1,46 @@
+"""A first look at a table of values: its time scale, and whether its events should be crossings or peaks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tailwait._events.checks import wanders
+from tailwait._events.quantile import RUNGS
+from tailwait._events.smoothness import Smoothness, memory_of, sample_by_name
+from tailwait._events.thresholds import BINARY, thresholds
+from tailwait._events.upcrossings import upcrossings
+from tailwait._events.values import Preparation, Values
+from tailwait._io import Panel
+from tailwait._options import Options
+
+_MOST_SURVEYED = 32
+FEWEST_CROSSINGS = 30
+"""Smooth series with fewer than this, even at the lowest automatic quantile, get peaks."""
+
+
+def survey(panel: Panel, options: Options) -> Smoothness:
+    preparation = Preparation(panel, options)
+    chosen = np.sort(sample_by_name(np.arange(len(panel.names)), panel.names, _MOST_SURVEYED))
+    rows = (row for block in panel.blocks(series=chosen) for row in block)
+    series = (preparation.values(number, raw) for number, raw in zip(chosen.tolist(), rows, strict=True))
+    return Smoothness.of(_if_smooth(one, preparation) for one in series if not np.isnan(one.turned).all())
+
+
+def takes_peaks(smoothness: Smoothness, options: Options) -> bool:
+    """All series of a table get the same kind: a peak comes after its own crossing, which would pass for a lag."""
+    if options.events != "auto":
+        return options.events == "peaks"
+    wants_crossings = bool(options.option_for_crossings) or options.quantile != "auto"
+    return not wants_crossings and smoothness.crossings < FEWEST_CROSSINGS
+
+
+def _if_smooth(values: Values, preparation: Preparation) -> tuple[float, int] | None:
+    """The memory and the crossings of a smooth series."""
+    memory = memory_of(values.turned)
+    if memory < 1 or wanders(values, preparation.calendar):
+        return None
+    observed = values.turned[~np.isnan(values.turned)]
+    levels = thresholds(np.sort(observed), RUNGS[0], np.nan, np.nan)
+    if levels.note == BINARY:
+        return None
+    return memory, len(upcrossings(observed, levels.low, levels.high, 0).steps)
