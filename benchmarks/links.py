@@ -105,15 +105,18 @@ def leaders(n_runs=100):
     }
 
     def row(label, make):
-        rng, counts = generator(label), []
+        rng, counts, with_peaks = generator(label), [], []
         for _ in range(n_runs):
             data = make(rng)
             quantile = "auto" if isinstance(data, tw.Events) else QUANTILE
             counts.append(analyze(data, quantile=quantile, surrogates=199, rng=rng).pairs["leads"].sum())
-        return label, percent(np.equal(counts, 1)), percent(np.equal(counts, 2))
+            if not isinstance(data, tw.Events):
+                with_peaks.append(analyze(data, events="peaks", surrogates=199, rng=0).pairs["leads"].any())
+        peaks = percent(with_peaks) if with_peaks else ""
+        return label, percent(np.equal(counts, 1)), percent(np.equal(counts, 2)), peaks
 
     for title, cases in (("common driver, no lag", drivers), ("real lags", delays)):
-        print_table([title, "one leads", "both ways"], (row(*case) for case in cases.items()))
+        print_table([title, "one leads", "both ways", "a leader, with peaks"], (row(*case) for case in cases.items()))
 
 
 def real():

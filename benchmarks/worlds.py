@@ -90,6 +90,7 @@ def realigned(name):
     ordinary = ~((record.index.month == 2) & (record.index.day == 29))
 
     def make(rng, n):
+        n = min(n, record.shape[1], ordinary.sum() // 365)
         values = record[ordinary].to_numpy()[:, rng.permutation(record.shape[1])[:n]]
         years = rng.permutation(len(values) // 365)[:n]
         moved = np.column_stack([np.roll(series, 365 * k) for series, k in zip(values.T, years, strict=True)])

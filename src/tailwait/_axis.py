@@ -3,11 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 DAYS_PER_YEAR = 365.25
 SECONDS: dict[str, float] = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 SECONDS |= {"month": DAYS_PER_YEAR * SECONDS["day"] / 12, "year": DAYS_PER_YEAR * SECONDS["day"]}
 SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+_CLOCK_UNITS = ("nanosecond", "microsecond", "millisecond", "second", "minute", "hour", "day")
+_FEWEST_OF_A_UNIT = 2
+"""A span is told in the largest unit of which it has this many: 90 minutes, but 2 hours."""
+
+
+class Unit(NamedTuple):
+    name: str
+    per_step: float
 
 
 @dataclass(frozen=True)
@@ -49,13 +58,41 @@ class TimeAxis:
         return float(round(slots)) if math.isfinite(slots) and abs(slots - round(slots)) < 0.02 else slots
 
     def duration(self, low: float, high: float | None = None) -> str:
-        """A number or a range of steps in words: '1 day', '2-3 days'."""
-        ends = [low] if high is None or high == low else [low, high]
-        text = "-".join(f"{round(end * self.step, 9):,.10g}" for end in ends)
-        return f"{text} {self.unit}{'' if text == '1' else 's'}"
+        """A number or a range of steps in words, in the unit that suits it: '1 day', '2-3 days', '7.25 hours'."""
+        if low == 1 and high in (None, 1):  # the step itself is told exactly
+            return _with_unit(f"{round(self.step, 9):,.10g}", self.unit)
+        ends = [low] if high is None else [low, high]
+        unit = self.unit_for(max(map(abs, ends)))
+        return _with_unit("-".join(dict.fromkeys(three_figures(end * unit.per_step) for end in ends)), unit.name)
+
+    def unit_for(self, steps: float) -> Unit:
+        """With its name in the singular. Days, and the units of trading or of a calendar, are left as they are."""
+        unit = Unit(self.unit, self.step)
+        for larger in _CLOCK_UNITS[_CLOCK_UNITS.index(self.unit) + 1 :] if self.unit in _CLOCK_UNITS else ():
+            per_step = self.step * SECONDS[self.unit] / SECONDS[larger]
+            if round(steps * per_step, 9) >= _FEWEST_OF_A_UNIT:
+                unit = Unit(larger, per_step)
+        return unit
+
+    @property
+    def lag_unit(self) -> Unit:
+        """For lags in a table or on an axis, in the plural. Steps, unless a single step means little."""
+        if self.natural_step > 1 or self.step == 1:
+            name, per_step = self.unit_for(self.natural_step / 2)
+            return Unit(f"{name}s", per_step)
+        return Unit(f"steps of {self.duration(1)}", 1)
 
     def describe(self) -> str:
         """'3,773 steps of 1 trading day, 2000-01-03 to 2014-12-31'."""
         size = "" if self.unit == "step" and self.step == 1 else f" of {self.duration(1)}"
         span = f", {self.start} to {self.end}" if self.start is not None else ""
         return f"{self.n_steps:,} steps{size}{span}"
+
+
+def three_figures(number: float) -> str:
+    """'0.25', '16.8', '1,440': whole numbers keep all their digits."""
+    return f"{number:,.0f}" if abs(number) >= 99.95 else f"{number:.3g}"
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return f"{number} {unit}{'' if number == '1' else 's'}"

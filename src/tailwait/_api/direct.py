@@ -13,6 +13,7 @@ from tailwait._api.given import MEAN, Given
 from tailwait._engine.direct import Network, Search
 from tailwait._errors import warn
 from tailwait._events.detect import each_values
+from tailwait._events.smoothness import means_over
 from tailwait._inference.direct.scores import Scores, tail_scores
 from tailwait._inference.direct.trains import Trains
 from tailwait._inference.direct.verdict import Pairwise
@@ -33,17 +34,19 @@ def with_direct_links(result: Findings, source: Panel | Binned, given: Given, ho
     if pairs.empty:
         return links.attached(result, Network([], np.empty(0, int), 0), [])
     # Series are numbered by name, so that the order of the columns cannot touch even the last bit.
-    names, cycle_starts = sorted(result.names), _cycle_starts(result, pairs)
+    names, span = sorted(result.names), links.steps_averaged(result.axis)
+    cycle_starts = np.unique(_cycle_starts(result, pairs) // span)
     if isinstance(source, Binned):
         data, labels = _trains(result, names, given, cycle_starts)
     else:
         data, labels = _scores(result, source, names, given, cycle_starts)
     drivers = sorted(map(names.index, given.inside)) + list(range(len(names), len(labels)))
     significant = _pairwise(pairs, names, result.options.side)
+    in_spans = {pair: _in_spans(found, span) for pair, found in significant.items()}
     roles = [names if role is None else role for role in (result.options.sources, result.options.targets)]
     in_both = [number for number, name in enumerate(names) if all(name in role for role in roles)]
-    search = Search(data, significant, result.totals.tested, drivers, given.mean, result.options, in_both)
-    network = search.run(how.workers, how.progress)
+    search = Search(data, in_spans, result.totals.tested, drivers, given.mean, result.options, in_both, span)
+    network = _in_steps(search.run(how.workers, how.progress), significant, span)
     notes = links.notes(pairs, network.reach)
     if isinstance(data, Scores):
         notes += links.notes_on_drivers(sorted({labels[one] for one in data.too_short() if one in drivers}))
@@ -59,19 +62,21 @@ def _wanted(result: Findings, given: Given) -> bool:
         return True
     if result.is_event_times:
         return len(result.series) <= AUTO_SERIES and len(result.record.steps) <= AUTO_EVENTS
-    return len(result.series) <= AUTO_SERIES and len(result.series) * result.axis.n_steps <= AUTO_VALUES
+    n_values = len(result.series) * result.axis.n_steps // links.steps_averaged(result.axis)
+    return len(result.series) <= AUTO_SERIES and n_values <= AUTO_VALUES
 
 
 def _scores(
     result: Findings, panel: Panel, names: list[str], given: Given, cycle_starts: np.ndarray
 ) -> tuple[Scores | Trains, list[str]]:
-    by_name = {
-        name: tail_scores(values, cycle_starts)
-        for name, (_, values) in zip(panel.names, each_values(panel, result.options), strict=True)
-    }
+    def scored(values: np.ndarray) -> np.ndarray:
+        return tail_scores(means_over(values, links.steps_averaged(result.axis)), cycle_starts)
+
+    series = zip(panel.names, each_values(panel, result.options), strict=True)
+    by_name = {name: scored(values) for name, (_, values) in series}
     rows, labels = [by_name[name] for name in names], list(names)
     for name, values in given.outside.items():  # nothing says which way a driver pushes, so both its tails go in
-        rows += [tail_scores(values, cycle_starts), tail_scores(-values, cycle_starts)]
+        rows += [scored(values), scored(-values)]
         labels += [name, name]
     return Scores.of(rows, len(names)), labels
 
@@ -93,6 +98,19 @@ def _cycle_starts(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
     period, slot_of = pairs["null_period"].mode().max(), slots_of(result.axis).of_step
     slots = np.arange(0, n_slots(result.axis) - 0.5, period).round().astype(np.int64)
     return np.unique(np.searchsorted(slot_of, slots)) if len(slot_of) else slots
+
+
+def _in_spans(found: Pairwise, span: int) -> Pairwise:
+    lags = range(found.lags.start // span, -(-(found.lags.stop - 1) // span) + 1) if found.lags else found.lags
+    return found._replace(flank=found.flank // span, lags=lags, lag=round(found.lag / span))
+
+
+def _in_steps(network: Network, significant: dict[tuple[int, int], Pairwise], span: int) -> Network:
+    """Means over several steps time a link roughly, so it takes the lag of its pair."""
+    if span == 1:
+        return network
+    timed = [link._replace(lag=significant[link.source, link.target].lag) for link in network.links]
+    return network._replace(links=timed, reach=network.reach * span)
 
 
 def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[int, int], Pairwise]:

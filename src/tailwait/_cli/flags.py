@@ -29,6 +29,7 @@ class AnalysisFlags:
         str | None, _choice("transform", "Applied first; prices need one. By series: log-returns,rate=diff,vix=none.")
     ] = None
     tail: Annotated[str, _choice("tail", "Which extremes. By series: lower,vix=upper.")] = "upper"
+    events: Annotated[str, _choice("events", "Crossings of the threshold, or independent peaks.")] = "auto"
     quantile: Annotated[str, Option(metavar="auto|Q", help="Threshold of an extreme, between 0.5 and 1.")] = "auto"
     high: Annotated[
         str | None, Option(metavar="LEVEL", help="Absolute level of an event: 50, or a=50,b=80 by series.")
@@ -42,7 +43,7 @@ class AnalysisFlags:
     )
     months: Annotated[str | None, Option(metavar="6,7,8", help="Analyse these months only.")] = None
     min_waits: Annotated[int, Option(help="Waits that each pair should have.")] = _DEFAULT.min_waits
-    max_gap: Annotated[int, Option(help="Longest run of missing steps that a wait may cross.")] = _DEFAULT.max_gap
+    max_gap: Annotated[str | None, _span("Longest run of missing steps that a wait may cross.")] = None
     same_step: Annotated[str, _choice("same_step", "Whether a wait of 0 counts.")] = _DEFAULT.same_step
     bandwidth: Annotated[str, Option(metavar="STEPS|median", help="Width of the MMD's kernel.")] = "1"
     test: Annotated[str, _choice("test", "What decides significance.")] = _DEFAULT.test
@@ -51,7 +52,7 @@ class AnalysisFlags:
         None
     )
     block: Annotated[str | None, _span("Length of the local null's blocks.")] = None
-    max_lag: Annotated[str | None, _span("Longest lag; by default the target's mean gap, and at least 30.")] = None
+    max_lag: Annotated[str | None, _span("Longest lag; by default the target's mean gap between events, or more.")] = None
     timescale: Annotated[str | None, _span("Count only links at least this sharp: 10ms.")] = None
     trials: Annotated[
         str | None, Option(metavar="FILE|TIMES|SPAN", help="When trials began, or their length if laid end to end.")

@@ -9,9 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from tailwait._api.pair import Pair, detail_of
+from tailwait._axis import three_figures
 from tailwait._result import summary
 from tailwait._result.findings import Findings
-from tailwait._result.pairs.sentences import lag_words, percent
+from tailwait._result.pairs.sentences import lag_words, percent, tells_delay
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
@@ -54,13 +55,13 @@ def print_result(result: Findings, top: int) -> None:
         if part.kind != "note":
             page.say(*part.paragraphs)
         if part.kind == "pairs":
-            legend = f"{what} are in {_unit(result)}. * is significant."
+            legend = f"{what} are in {result.axis.lag_unit.name}. * is significant."
             shown = _leading_rows(result, top)
             if "via" in shown:
                 legend += " Direct links come first; for another pair, 'via' is the series that explains it."
-            page.table([_cells(row) for _, row in shown.iterrows()], legend)
+            page.table([_cells(result, row) for _, row in shown.iterrows()], legend)
         elif part.kind == "groups" and result.groups is not None:
-            page.table([_cells(row) for _, row in strongest(result.groups, top).iterrows()])
+            page.table([_cells(result, row) for _, row in strongest(result.groups, top).iterrows()])
 
 
 def _leading_rows(result: Findings, top: int) -> pd.DataFrame:
@@ -89,13 +90,14 @@ def print_pair(pair: Pair, level: float) -> None:
         for name, row in intervals.iterrows()
     ]
     page.table(rows, f"{level * 100:g}% block-bootstrap intervals; blank where events are too few.")
+    result = detail_of(pair).findings
     rows = [
-        {"lag": f"{row['lag']:.0f}", "from": f"{row['lag_low']:.0f}", "to": f"{row['lag_high']:.0f}"}
+        {title: _lag(result, row[name]) for title, name in (("lag", "lag"), ("from", "lag_low"), ("to", "lag_high"))}
         | {"observed": f"{row['observed']:,.0f}", "expected": f"{row['expected']:,.1f}"}
         | {name: _share(row[name]) for name in ("follows", "usually")}
         for _, row in peaks.iterrows()
     ]
-    unit = _unit(detail_of(pair).findings)
+    unit = result.axis.lag_unit.name
     page.table(rows, f"The lags that stand out, in {unit}. At a negative lag the target comes first.")
 
 
@@ -138,8 +140,8 @@ def print_sweep(table: pd.DataFrame, top: int) -> None:
         page.say(f"Caution: {summary.WELCH_CAUTION}")
 
 
-def _unit(result: Findings) -> str:
-    return "steps" if result.axis.duration(1) == "1 step" else f"steps of {result.axis.duration(1)}"
+def _lag(result: Findings, steps: float) -> str:
+    return "" if pd.isna(steps) else three_figures(steps * result.axis.lag_unit.per_step)
 
 
 def _share(value: float) -> str:
@@ -155,17 +157,20 @@ def _number(value: float, form: str) -> str:
     return "" if pd.isna(value) else format(value, form)
 
 
-def _cells(row: pd.Series) -> dict[str, str]:
+def _cells(result: Findings, row: pd.Series) -> dict[str, str]:
     cells = {"source": printable(row["source"]), "target": printable(row["target"])}
     if "ratio" in row:
-        lags = dict.fromkeys(_number(row[end], ".0f") for end in ("lag_low", "lag_high"))
-        cells |= {"lag": "-".join(lags)} | {name: _share(row[name]) for name in ("follows", "usually") if name in row}
+        lags = dict.fromkeys(_lag(result, row[end]) for end in ("lag_low", "lag_high"))
+        cells["lag"] = "-".join(lags)
+        if tells_delay(result) and "delay" in row:
+            cells["delay"] = _lag(result, row["delay"])
+        cells |= {name: _share(row[name]) for name in ("follows", "usually") if name in row}
         cells |= {"ratio": _number(row["ratio"], ".2f")}
         cells |= {"lead": _number(row["lead"], "+.2f") + ("*" if row["leads"] else " ")}
         forms = {} if "follows" in row else {"score": ".1f", "ad": ".1f"}
     else:
-        cells |= {"waits": f"{row['n_waits']:,}", "mean": _number(row["mean_wait"], ".2f")}
-        cells |= {"baseline": _number(row["mean_baseline"], ".2f")}
+        mean, baseline = (row[name] * result.axis.lag_unit.per_step for name in ("mean_wait", "mean_baseline"))
+        cells |= {"waits": f"{row['n_waits']:,}", "mean": _number(mean, ".2f"), "baseline": _number(baseline, ".2f")}
         forms = {"ad": ".2f", "ks": ".3f", "mmd": ".3f", "t": ".2f"}
     cells |= {name: _number(row[name], form) for name, form in forms.items() if name in row}
     if "chi" in row:

@@ -43,6 +43,8 @@ class Search:
     options: Options
     in_both_roles: list[int]
     """The series that are both sources and targets."""
+    span: int = 1
+    """The steps in one value of `data`. The lags of `significant` and of the network are counted in such spans."""
 
     def run(self, workers: Workers, progress: bool) -> Network:
         questions = self._questions()
@@ -57,7 +59,7 @@ class Search:
                 model = explain(products, target, drivers, self.data.n_steps, self.data.is_counts)
                 alone[:, target] = model.alone
                 carried[target] = routes(products, target, model)
-                return weigh(self.data, products, target, model, questions[target], self.options.first_lag)
+                return weigh(self.data, products, target, model, questions[target], self.options.first_lag // self.span)
 
             evidence: dict[Ordered, Evidence] = {}
             for target, found in zip(questions, workers.map_here(study, questions), strict=True):
@@ -99,7 +101,8 @@ class Search:
     def _products(self, workers: Workers) -> Products:
         held, analysed = self.data.n_series, slice(self.data.n_analysed)
         n = held + self.with_mean
-        wanted = self.options.lag_limit or max(_USUAL_REACH, *(one.lags.stop - 1 for one in self.significant.values()))
+        usual = max(_USUAL_REACH, *(one.lags.stop - 1 for one in self.significant.values()))
+        wanted = -(-self.options.lag_limit // self.span) if self.options.lag_limit else usual
         reach = max(SHORT_LAGS, min(wanted, _MOST_PRODUCTS // n**2, self.data.n_steps // 4))
         lagged = np.zeros((n, n, reach + 2))
         self.data.fill_lagged(lagged[:held, :held, 1:], workers.map_here)

@@ -123,3 +123,12 @@ def running_mean(values: np.ndarray, width: int) -> np.ndarray:
         totals = np.cumsum(np.append(0.0, smooth))
         smooth = (totals[width:] - totals[:-width]) / width
     return smooth
+
+
+def means_over(values: np.ndarray, span: int) -> np.ndarray:
+    """The mean of each `span` steps in turn; NaN where all are missing."""
+    if span == 1:
+        return values
+    starts, seen = np.arange(0, len(values), span), ~np.isnan(values)
+    totals, counts = np.add.reduceat(np.where(seen, values, 0), starts), np.add.reduceat(seen, starts, dtype=int)
+    return totals / np.where(counts > 0, counts, np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailwait._events.checks import wanders
 from tailwait._events.quantile import RUNGS
-from tailwait._events.smoothness import Smoothness, memory_of, sample_by_name
+from tailwait._events.smoothness import Smoothness, memory_of, natural_step_for, running_mean, sample_by_name
 from tailwait._events.thresholds import BINARY, thresholds
 from tailwait._events.upcrossings import upcrossings
 from tailwait._events.values import Preparation, Values
@@ -40,7 +40,9 @@ def _if_smooth(values: Values, preparation: Preparation) -> tuple[float, int] | 
     if memory < 1 or wanders(values, preparation.calendar):
         return None
     observed = values.turned[~np.isnan(values.turned)]
-    levels = thresholds(np.sort(observed), RUNGS[0], np.nan, np.nan)
-    if levels.note == BINARY:
+    if thresholds(np.sort(observed), RUNGS[0], np.nan, np.nan).note == BINARY:
         return None
+    # A gauge's noise crosses more often the more often it is read, and those crossings are no events.
+    observed = running_mean(observed, natural_step_for(memory))
+    levels = thresholds(np.sort(observed), RUNGS[0], np.nan, np.nan)
     return memory, len(upcrossings(observed, levels.low, levels.high, 0).steps)

@@ -24,7 +24,7 @@ REPORT = "report.html"
 MAIN_EXPORTS = ("pairs.csv", "series.csv", REPORT)
 """Known before a run starts. Which others it will have is not, so a stranger's file by such a name costs no result."""
 KIND = "tailwait result"
-FORMAT = 2
+FORMAT = 3
 _DATA_PREFIX = "tailwait-data-"
 _DATA_FOLDERS = _DATA_PREFIX + "[0-9a-f]" * 12
 

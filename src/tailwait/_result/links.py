@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+import os
+from tailwait._axis import TimeAxis
 from tailwait._engine.direct import Network
 from tailwait._inference.direct.via import NONE
 from tailwait._result.findings import Findings
@@ -15,6 +17,11 @@ from tailwait._text import counted, listed
 
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
 CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
+
+
+def steps_averaged(axis: TimeAxis) -> int:
+    """Direct links are sought among means over so many steps. Finer values only repeat their neighbours."""
+    return max(1, round(axis.natural_step * float(os.environ.get("KK", 0.5))))
 
 
 def attached(result: Findings, network: Network, labels: list[str]) -> Findings:

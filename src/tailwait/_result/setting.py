@@ -48,6 +48,8 @@ def setting(result: Findings) -> str:
 
 def _counting(result: Findings) -> str:
     quiet = result.options.quiet
+    if result.has_peaks:
+        return "Each is an event" if result.quantile is None else "Each independent peak among them is an event"
     if quiet == 0:
         return "Each is an event"
     ending = "" if quiet is None else f", which ends after {result.axis.duration(quiet)} without one"
@@ -81,6 +83,11 @@ def _binary(result: Findings, kind: Kind, series: list[int]) -> str:
 
 def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -> str:
     options, values = result.options, _VALUES.get(kind.transform, kind.transform)
+    peaks = "peaks" if kind.is_upper else "troughs"
+    if result.has_peaks and result.quantile is None:
+        words = f"extremes are the most prominent {peaks} of the {values}" + " for their season" * options.seasonal
+        having = [number for number in series if result.record.n_events[number]]
+        return f"{words}, {_how_often(result, having)}" if having else words
     if result.quantile is None:
         words = f"extremes are {values} at or {'above' if kind.is_upper else 'below'} the given level"
     elif 2 * (result.series["note"].iloc[series] == TIED).sum() > len(series):

@@ -6,14 +6,15 @@ import pandas as pd
 
 from tailwait._result.findings import Findings
 from tailwait._result.story import per_series
-from tailwait._viz.scales import Statistic, step_unit
+from tailwait._viz.scales import Statistic
 
 ON_MAPS = ("n_links", "mean_link_length", "earliness")
 
 
 def table(result: Findings) -> pd.DataFrame:
-    """By series: `ON_MAPS`, and the numeric columns of `series`."""
+    """By series: `ON_MAPS`, and the numeric columns of `series`, in the units that `describe` names."""
     own = per_series(result)
+    own["earliness"] *= result.axis.lag_unit.per_step
     return own.join(result.series.select_dtypes("number").drop(columns=own.columns, errors="ignore"))
 
 
@@ -27,10 +28,10 @@ def describe(result: Findings, name: str) -> Statistic:
         ),
         "mean_link_length": Statistic(f"Mean link length{km}", "The mean distance to those series.", from_zero=False),
         "earliness": Statistic(
-            f"Earliness ({step_unit(result)})",
+            f"Earliness ({result.axis.lag_unit.name})",
             "How far ahead (red) or behind (blue) each runs, against the series that links join it to. It has no test.",
             centre=0,
-            notable=0.5,
+            notable=0.5 * result.axis.natural_step * result.axis.lag_unit.per_step,
         ),
         "n_events": Statistic("Number of events"),
         "high": Statistic("Event level", from_zero=False),

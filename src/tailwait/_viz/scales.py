@@ -30,6 +30,8 @@ class Statistic:
     from_zero: bool = True
     """Otherwise the colours span only the values, so that small differences between places show."""
     in_steps: bool = False
+    factor: float = 1
+    """Turns the column's values into the unit that the title names."""
     links_only: bool = False
     """An unrelated pair has a best lag too, but it is noise."""
 
@@ -50,6 +52,7 @@ STATISTICS = {
     "follows": Statistic("Share followed", "Of the source's events, by one of the target within the lag window."),
     "usually": Statistic("Usual share", "Of all steps, followed by a target event within the lag window."),
     "lag": Statistic("Lag", "A link's likeliest lag.", "log1p", in_steps=True, links_only=True),
+    "delay": Statistic("Delay", "A link's typical delay, finer than a step.", in_steps=True, links_only=True),
     "lag_low": Statistic("First lag", "Where a link's lag window starts.", "log1p", in_steps=True, links_only=True),
     "lag_high": Statistic("Last lag", "Where a link's lag window ends.", "log1p", in_steps=True, links_only=True),
     "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0, notable=1),
@@ -96,13 +99,24 @@ def describe(result: Findings, name: str) -> Statistic:
     statistic = STATISTICS.get(name, Statistic(name))
     if name == "strength" and "follows" not in result.pairs:
         return replace(statistic, meaning="Here, the Kolmogorov-Smirnov distance of each significant pair.")
-    return replace(statistic, title=f"{statistic.title} ({step_unit(result)})") if statistic.in_steps else statistic
+    if not statistic.in_steps:
+        return statistic
+    unit = result.axis.lag_unit
+    return replace(statistic, title=f"{statistic.title} ({unit.name})", factor=unit.per_step)
 
 
-def step_unit(result: Findings) -> str:
-    """'days', 'steps of 5 milliseconds'."""
-    axis = result.axis
-    return f"{axis.unit}s" if axis.step == 1 else f"steps of {axis.duration(1)}"
+def even_lags(result: Findings) -> float:
+    """A long axis of lags is even up to about this lag, and logarithmic beyond. In the unit of the axis."""
+    return max(2, result.axis.natural_step / 2) * result.axis.lag_unit.per_step
+
+
+def lag_ticks(even: float, last: float, is_two_sided: bool = False) -> list[float]:
+    """Round lags for such an axis. The more tenfold steps it spans, the fewer ticks each gets."""
+    n_tenfolds = np.log10(last / even) * (1 + is_two_sided)
+    digits, stride = ([1, 3], 1) if n_tenfolds < 3.2 else ([1], 1 + int(n_tenfolds > 6.4))
+    ticks = [float(f"{digit}e{power}") for power in range(-9, 12, stride) for digit in digits]
+    ticks = [tick for tick in ticks if even / 2 <= tick <= last]
+    return [*(-tick for tick in reversed(ticks) if is_two_sided), 0, *ticks]
 
 
 def values_of(pairs: pd.DataFrame, name: str) -> np.ndarray:

@@ -16,9 +16,10 @@ from tailwait._inference.nulls.plans import shared_runs
 from tailwait._jit import kernel
 
 _LEAST_REACH = 30
+"""Natural steps."""
 _BATCH = 1024
 _BROAD, _FAINT = 12, 4.0
-"""A swing is at least so many steps wide and under so many times chance. A flood is as wide, but far stronger."""
+"""A swing is at least so many natural steps wide and under so many times chance. A flood is far stronger."""
 _STEP_VARIANCE = 0.25
 """What rounding to whole steps leaves unknown of a delay."""
 
@@ -34,9 +35,8 @@ class Shapes(NamedTuple):
     precision: np.ndarray
     """Roughly, one over the variance of `delay`."""
 
-    @property
-    def is_swing(self) -> np.ndarray:
-        return (self.high - self.low + 1 >= _BROAD) & (self.ratio < _FAINT)
+    def is_swing(self, natural_step: int) -> np.ndarray:
+        return (self.high - self.low + 1 >= _BROAD * natural_step) & (self.ratio < _FAINT)
 
     def within(self, low: np.ndarray, high: np.ndarray) -> "Shapes":
         """Without the delays of peaks that lie apart from the lags that were tested: for a faint link, noise."""
@@ -48,11 +48,12 @@ def shapes_of(
     sources: np.ndarray,
     targets: np.ndarray,
     last_lags: np.ndarray,
+    natural_step: int = 1,
     each: Callable[..., Iterable[Any]] = map,
 ) -> Shapes:
     """`each` is a `map`, which may use threads."""
     out = Shapes(*np.full((len(Shapes._fields), len(sources)), np.nan))
-    reaches = np.maximum(_LEAST_REACH, 3 * (last_lags.astype(np.int64) + 1))
+    reaches = np.maximum(_LEAST_REACH * natural_step, 3 * (last_lags.astype(np.int64) + 1))
 
     def fill(k: slice) -> None:
         _shapes(record, sources[k], targets[k], reaches[k], Shapes(*(column[k] for column in out)))

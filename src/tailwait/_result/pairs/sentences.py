@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._inference.significance.wait_table import longest_lag
 from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
@@ -84,6 +85,9 @@ class Sentences:
         return f"{words}; once {kept} are allowed for, that is {_against_chance(ratio)}"
 
     def _likeliest(self, row: Row) -> str:
+        if tells_delay(self._result) and "delay" in row:
+            delay = delay_words(self._result, row)
+            return f" The typical delay is {delay}." if delay else ""
         if row["ratio"] < 1 or row["lag_high"] - row["lag_low"] < 2:
             return ""
         return f" The likeliest lag is {self._result.axis.duration(row['lag'])}."
@@ -131,6 +135,21 @@ def _against_chance(ratio: float) -> str:
     return f"{ratio:,.{0 if ratio >= 9.95 else 1 if ratio >= 1.5 else 2}f} times likelier than chance"
 
 
+def tells_delay(result: Findings) -> bool:
+    """Whether `delay` is shown unasked. For rain or returns, the likeliest whole lag says as much."""
+    return result.has_peaks or result.axis.natural_step > 1
+
+
+def delay_words(result: Findings, row: Row) -> str:
+    """'10.5 hours (95% interval 10.1 to 10.9)'; empty unless the target clearly comes later."""
+    if not row["delay_low"] > 0:
+        return ""
+    unit = result.axis.unit_for(row["delay"])
+    delay, low, high = (row[name] * unit.per_step for name in DELAY_COLUMNS)
+    decimals = max(0, -int(np.floor(np.log10((high - low) / 3))))  # enough to tell the three apart
+    return f"{delay:,.{decimals}f} {unit.name}s (95% interval {low:,.{decimals}f} to {high:,.{decimals}f})"
+
+
 def lag_words(result: Findings, low: float, high: float) -> str:
     axis = result.axis
     if low == high == 0:
@@ -175,5 +194,5 @@ def lags_searched(result: Findings) -> str:
     seen = [one[0] for one in gaps if len(one) == _FEWEST_LONG_WAITS]
     if not seen or np.median(seen) >= np.median(reaches):
         return searched
-    remedy = "pair.peaks()" if result.is_event_times else "a higher quantile, or pair.peaks()"
+    remedy = "pair.peaks()" if result.quantile is None else "a higher quantile, or pair.peaks()"
     return f"{searched} Few waits last beyond {axis.duration(int(np.median(seen)))}, so a later link may need {remedy}."

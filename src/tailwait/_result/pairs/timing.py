@@ -30,19 +30,35 @@ def timing(
 ) -> Timing:
     if "lag" not in pairs:
         return Timing(np.full(len(names), np.nan), [])
-    columns = ["source", "target", "score", "p", "p_bound", "lag_low", "lag_high", "leads"]
+    columns = ["source", "target", "score", "p", "p_bound", "lag_low", "lag_high", "leads", "delay"]
     links = pairs[columns][pairs["significant"] & (pairs["ratio"] > 1)].sort_values("score", ascending=False)
     sources, targets = (pd.Index(names).get_indexer(links[role]) for role in ("source", "target"))
     # Each two series count once, in their stronger order.
     couples = np.minimum(sources, targets) * len(names) + np.maximum(sources, targets)
     _, first, couple = np.unique(couples, return_index=True, return_inverse=True)
     sources, targets = sources[first], targets[first]
-    low, high = (links[end].to_numpy()[first] for end in ("lag_low", "lag_high"))
-    shapes = shapes_of(record, sources, targets, high, each).within(low, high)
+    shapes = main_peaks(links.iloc[first], sources, targets, record, axis, each)
     is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
     counts = is_clear(links.iloc[first], len(names), options) & ~is_feedback
     one_way = shapes._replace(delay=np.where(counts, shapes.delay, np.nan))
     return Timing(earliness(len(names), sources, targets, one_way), _notes_on_swings(shapes, axis, options))
+
+
+def main_peaks(
+    links: pd.DataFrame,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    record: Record,
+    axis: TimeAxis,
+    each: Callable[..., Iterable[Any]] = map,
+) -> Shapes:
+    """For some rows of `pairs`, whose series have these numbers."""
+    low, high = (links[end].to_numpy(np.int64) for end in ("lag_low", "lag_high"))
+    shapes = shapes_of(record, sources, targets, high, axis.natural_step, each).within(low, high)
+    if axis.natural_step == 1:
+        return shapes
+    # Smooth series have a delay from their values, which is far better than one from their events.
+    return shapes._replace(delay=np.where(np.isnan(shapes.delay), np.nan, links["delay"]))
 
 
 def is_clear(links: pd.DataFrame, n_series: int, options: Options) -> np.ndarray:
@@ -54,7 +70,7 @@ def is_clear(links: pd.DataFrame, n_series: int, options: Options) -> np.ndarray
 
 
 def _notes_on_swings(shapes: Shapes, axis: TimeAxis, options: Options) -> list[str]:
-    swings = shapes.is_swing
+    swings = shapes.is_swing(axis.natural_step)
     straddles = swings & (shapes.low < 0) & (shapes.high > 0)
     if options.timescale is not None or 2 * swings.sum() < len(swings):
         return []

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from tailwait._inference.links.shape import Shapes, shapes_of
+from tailwait._inference.links.shape import Shapes
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.timing import main_peaks
 from tailwait._result.tables import strength_of
 
 
@@ -21,7 +22,7 @@ def couples(result: Findings, *, excess_only: bool = False) -> pd.DataFrame:
     wanted = pairs["significant"].to_numpy(bool)
     if excess_only:
         wanted = wanted & (pairs["ratio"] > 1 if "ratio" in pairs else pairs["mean_wait"] < pairs["mean_baseline"])
-    columns = ["source", "target", "distance", "lag_low", "lag_high", "score", "p", "p_bound"]
+    columns = ["source", "target", "distance", "lag_low", "lag_high", "score", "p", "p_bound", "delay"]
     linked = pairs.loc[wanted, pairs.columns.intersection(columns)].assign(strength=strength(result)[wanted].fillna(0))
     linked = linked.sort_values("strength", ascending=False, kind="stable")
     a, b = (result.series.index.get_indexer(linked[end]).astype(np.int64) for end in ("source", "target"))
@@ -31,8 +32,8 @@ def couples(result: Findings, *, excess_only: bool = False) -> pd.DataFrame:
 
 def peaks_of(result: Findings, linked: pd.DataFrame) -> Shapes:
     """The main peak of each row of `couples`, with the delay from `a` to `b`."""
-    a, b, low, high = (linked[name].to_numpy(np.int64) for name in ("a", "b", "lag_low", "lag_high"))
-    return shapes_of(result.record, a, b, high).within(low, high)
+    a, b = (linked[name].to_numpy(np.int64) for name in ("a", "b"))
+    return main_peaks(linked, a, b, result.record, result.axis)
 
 
 def per_series(result: Findings) -> pd.DataFrame:

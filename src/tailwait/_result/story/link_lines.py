@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailwait._inference.lead.chances import shares
 from tailwait._result.findings import Findings
-from tailwait._result.pairs.sentences import Sentences, lag_words, percent
+from tailwait._result.pairs.sentences import Sentences, delay_words, lag_words, percent, tells_delay
 
 
 def link_lines(result: Findings, top: int, labels: pd.Series) -> list[str]:
@@ -26,6 +26,8 @@ def link_lines(result: Findings, top: int, labels: pd.Series) -> list[str]:
                 lines.append(sentences.of(row))
                 continue
             when, often = lag_words(result, row["lag_low"], row["lag_high"]), sentences.how_often(row)
+            if tells_delay(result) and "delay" in row and (delay := delay_words(result, row)):
+                often += f"; delay {delay}"
         else:
             when, often = lag_words(result, link["lag"], link["lag"]), _at_own_lag(result, link)
         if link["directed"] and link["sign"] > 0 and when == lag_words(result, 0, 0):

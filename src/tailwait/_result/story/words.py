@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from tailwait._axis import three_figures
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.timing import is_clear
 from tailwait._result.story.community import LEAST_TO_DIVIDE, communities
@@ -17,14 +18,15 @@ from tailwait._text import counted, listed
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_EARLY = 6, 4, 2
 _LEAST_SPREAD = 0.5
-"""In steps. Noise and slow recessions move earliness by less."""
+"""In natural steps. Noise and slow recessions move earliness by less."""
 
 
 def travel_words(result: Findings, found: Travel | None) -> str:
     if found is None:
         return ""
-    per = f"{'an' if result.axis.unit == 'hour' else 'a'} {result.axis.unit}"
-    speed, low, high = (speed / result.axis.step for speed in (found.speed, found.speed_low, found.speed_high))
+    unit = result.axis.unit_for(result.axis.natural_step / 2)
+    per = f"{'an' if unit.name == 'hour' else 'a'} {unit.name}"
+    speed, low, high = (speed / unit.per_step for speed in (found.speed, found.speed_low, found.speed_high))
     digits = 1 - int(np.floor(np.log10(speed)))
     digits += round(low, digits) == round(high, digits)
     speeds = [f"{round(value, digits):,.{max(digits, 0)}f}" for value in (speed, low, high)]
@@ -54,10 +56,11 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
         return ""
     leads = result.pairs.loc[result.pairs["leads"], ["source", "target"]]
     times = result.series["earliness"].where(_largest_set(result, leads)).dropna()
-    if len(times) < 3 or np.ptp(times) < _LEAST_SPREAD:
+    least = _LEAST_SPREAD * result.axis.natural_step
+    if len(times) < 3 or np.ptp(times) < least:
         return ""
-    early = times[times.index.isin(leads["source"].unique()) & (times > _LEAST_SPREAD / 4)].nlargest(_MOST_EARLY)
-    late = times[times.index.isin(leads["target"].unique()) & (times < -_LEAST_SPREAD / 4)].nsmallest(_MOST_EARLY)
+    early = times[times.index.isin(leads["source"].unique()) & (times > least / 4)].nlargest(_MOST_EARLY)
+    late = times[times.index.isin(leads["target"].unique()) & (times < -least / 4)].nsmallest(_MOST_EARLY)
 
     parts = [
         _timed(result, labels, chosen, *words)
@@ -69,8 +72,9 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
 
 def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way: str) -> str:
     """'a and b run earliest, 2 and 1.5 days ahead of the average'."""
-    *first, last = dict.fromkeys(result.axis.duration(float(f"{abs(time):.2g}")) for time in times)
-    spans = " and ".join([*(span.partition(" ")[0] for span in first), last])
+    unit = result.axis.unit_for(times.abs().max())
+    sizes = list(dict.fromkeys(three_figures(float(f"{abs(time) * unit.per_step:.2g}")) for time in times))
+    spans = f"{' and '.join(sizes)} {unit.name}{'s' * (sizes[-1] != '1')}"
     return f"{' and '.join(labels[times.index])} run{'s' * (len(times) == 1)} {rank}, {spans} {way} the average"
 
 

@@ -105,6 +105,10 @@ class Pairs {
     if (value === null) return "";
     if (name === "source" || name === "target") return this.facts.labels[value];
     if (name === "lag_low") return [...new Set([value, this.get("lag_high", pair)])].map(number).join("–");
+    if (name === "delay") {
+      const [low, high] = ["delay_low", "delay_high"].map((end) => number(this.get(end, pair)));
+      return `${number(value)} (${low} to ${high})`;
+    }
     if (name === "follows" || name === "usually") return percent(value);
     if (name === "p" || name === "q") return (this.get("p_bound", pair) ? "< " : "") + number(value);
     return typeof value === "string" ? value : number(value);
@@ -121,6 +125,7 @@ class Pairs {
       usually: "Usually",
       strength: "Strength",
       lag_low: `Lag (${unit})`,
+      delay: `Delay (${unit})`,
       ratio: "Ratio",
       score: "Score",
       lead: "Lead",

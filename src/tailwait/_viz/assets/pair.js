@@ -1,7 +1,7 @@
 // The panel on one pair: its sentence, its two plots and its values.
 
-const PAIR_VALUES = `significant q p lag_low follows usually strength ratio score lead lead_q null n_waits mean_wait mean_baseline
-  ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
+const PAIR_VALUES = `significant q p lag_low delay follows usually strength ratio score lead lead_q null n_waits mean_wait
+  mean_baseline ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
 const LONGEST_LINEAR = 48;
 
 class PairPanel {
@@ -66,11 +66,13 @@ class PairPanel {
     return known ? [pairs.get("lag_low", pair), pairs.get("lag_high", pair)] : null;
   }
 
-  plot(pair, { edges, share, ratio }) {
-    const { categories, pale, ink } = this.pairs.facts.colours;
-    const [place, xaxis] = lagAxis(edges);
-    const borders = edges.map((edge) => place(edge - 0.5));
-    const bins = edges.slice(1).map((stop, bin) => [edges[bin], stop - 1]);
+  /** `edges` are in steps, and everything else in the unit of the axis. */
+  plot(pair, { edges, ticks, share, ratio }) {
+    const { perStep, colours } = this.pairs.facts;
+    const { categories, pale, ink } = colours;
+    const [place, xaxis] = lagAxis(edges, ticks, this.pairs.facts);
+    const borders = edges.map((edge) => place((edge - 0.5) * perStep));
+    const bins = edges.slice(1).map((stop, bin) => [edges[bin] * perStep, (stop - 1) * perStep]);
     const middles = bins.map(([low, high]) => (low + high) / 2);
     const scaled = (curve, by) => curve.map((value) => (value < 0 ? null : value / by));
     const stairs = (y) => ({ x: borders, y: [...y, y.at(-1)], mode: "lines", hoverinfo: "skip" });
@@ -84,7 +86,7 @@ class PairPanel {
     const points = (y, suffix) => ({
       x: middles.map(place),
       y,
-      text: bins.map((ends, bin) => `${[...new Set(ends)].join("–")}: ${y[bin]}${suffix}`),
+      text: bins.map((ends, bin) => `${[...new Set(ends)].map(number).join("–")}: ${y[bin]}${suffix}`),
       hoverinfo: "text",
     });
 
@@ -130,12 +132,12 @@ class PairPanel {
 }
 
 /** Where each lag goes, and the axis. Long axes are squeezed, or their first bins would be too thin to see. */
-function lagAxis(edges) {
-  const last = edges.at(-1) - 1;
-  const place = last > LONGEST_LINEAR ? (lag) => Math.asinh(lag / 2) : (lag) => lag;
-  const stride = [1, 2, 5, 10].find((size) => last / size <= 8);
-  let ticks = last < 3000 ? [0, 1, 3, 10, 30, 100, 300, 1000] : [0, 10, 100, 1000, 10000];
-  if (last <= LONGEST_LINEAR) ticks = Array.from({ length: 9 }, (_, n) => n * stride);
-  const range = [place(edges[0] - 0.5), place(last + 0.5)];
-  return [place, { range, tickvals: ticks.map(place), ticktext: ticks.map(count), tickangle: 0 }];
+function lagAxis(edges, ticks, { perStep, evenLags }) {
+  const ends = [edges[0], edges.at(-1)].map((edge) => (edge - 0.5) * perStep);
+  if (edges.at(-1) - 1 <= LONGEST_LINEAR) {
+    const dtick = [1, 2, 5, 10].find((size) => ends[1] / size <= 9);
+    return [(lag) => lag, { range: ends, dtick, tickangle: 0 }];
+  }
+  const place = (lag) => Math.asinh(lag / evenLags);
+  return [place, { range: ends.map(place), tickvals: ticks.map(place), ticktext: ticks.map(number), tickangle: 0 }];
 }

@@ -1,10 +1,10 @@
 // The sortable, searchable table of pairs, a page at a time.
 
 const PAGE = 15;
-const ALL_COLUMNS = `source target significant lag_low follows usually strength q distance ratio score lead n_waits
-  mean_wait mean_baseline ad ks mmd t chi`.split(/\s+/);
+const ALL_COLUMNS = `source target significant lag_low delay follows usually strength q distance ratio score lead
+  n_waits mean_wait mean_baseline ad ks mmd t chi`.split(/\s+/);
 const WORDY = new Set(["source", "target", "significant"]);
-const SMALL_FIRST = new Set(["source", "target", "q", "lag_low", "t", "distance"]);
+const SMALL_FIRST = new Set(["source", "target", "q", "lag_low", "delay", "t", "distance"]);
 
 class Table {
   constructor(pairs, choose) {
@@ -32,7 +32,8 @@ class Table {
   chooseColumns() {
     const { pairs } = this;
     const effect = pairs.has("follows") ? "follows usually" : pairs.has("ratio") ? "ratio" : "mean_wait mean_baseline";
-    const few = `source target significant lag_low ${effect} ${pairs.facts.ranking} q distance`.split(" ");
+    const when = pairs.facts.showsDelay ? "lag_low delay" : "lag_low";
+    const few = `source target significant ${when} ${effect} ${pairs.facts.ranking} q distance`.split(" ");
     this.columns = [...this.headers.keys()].filter((name) => byId("all-columns").checked || few.includes(name));
     byId("pairs").tHead.rows[0].replaceChildren(...this.columns.map((name) => this.headers.get(name)));
   }

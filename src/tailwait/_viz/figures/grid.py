@@ -50,7 +50,8 @@ def matrix(
     pairs, sources, targets, labels, groups = _contents(result, between)
     name = chosen_column(pairs, statistic)
     sources, targets, groups = _ordered(pairs, sources, targets, groups, order)
-    about, values = describe(result, name), values_of(pairs, name)
+    about = describe(result, name)
+    values = about.factor * values_of(pairs, name)
     scale = Scale.of(about, values, log)
 
     cell = float(np.clip(6.5 / max(len(sources), len(targets)), 0.004, 0.4)) if len(labels) > 4 else 0.6

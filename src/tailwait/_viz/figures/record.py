@@ -23,7 +23,7 @@ _VALUES |= {"scaled-returns": "Log return / volatility"}
 
 
 def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
-    """One series after its transform, with its two levels and its events.
+    """One series after its transform, with its levels and its events.
 
     A result does not keep the values, so `data` is the analysis' input again. Without it, and for event times,
     the plot is the running count of the events.
@@ -64,9 +64,12 @@ def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> tu
     one = detector.sorted(number, next(panel.blocks(series=np.array([number])))[0])
     values, levels = one.values, result.series.loc[name, ["low", "high"]].to_dict()
     high = values.sign * levels["high"]
-    if result.options.seasonal:
+    if result.has_peaks and result.quantile is None:  # prominence picks them, so there is no level to draw
+        high = high if values.climate is None else -np.inf
+        levels = {"low": np.nan, "high": np.nan}
+    elif result.options.seasonal:
         low, high, _ = detector.levels(one, result.quantile)
-        levels = {"low": values.in_units(low), "high": values.in_units(high)}
+        levels = {"low": np.nan if result.has_peaks else values.in_units(low), "high": values.in_units(high)}
     if len(values.turned) != result.axis.n_steps or not (values.turned[events] >= high).all():
         raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
     return values.sign * values.plain, levels

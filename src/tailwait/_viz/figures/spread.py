@@ -23,7 +23,7 @@ def histogram(result: Findings, statistic: str = "p", *, bins: int = 20, ax: Axe
     For p-values, a dashed line shows the even spread that unrelated series would give.
     """
     name, bins = chosen_column(result.pairs, statistic), check_whole("bins", bins, 1, 10_000)
-    values = values_of(result.pairs, name)
+    values = describe(result, name).factor * values_of(result.pairs, name)
     known = np.isfinite(values)
     values, linked = values[known], result.pairs["significant"].to_numpy(bool)[known]
     edges = np.histogram_bin_edges(values, bins, (0, 1) if name in _P_VALUES + _Q_VALUES else None)
@@ -53,7 +53,8 @@ def distance(
     if "distance" not in pairs or result.sites is None:
         raise InputError("This result has no distances. Give analyze sites with lat and lon, or x and y.")
     name = chosen_column(pairs, statistic)
-    about, x, y = describe(result, name), pairs["distance"].to_numpy(float), values_of(pairs, name)
+    about = describe(result, name)
+    x, y = pairs["distance"].to_numpy(float), about.factor * values_of(pairs, name)
     scale = Scale.of(about, y, log)
     known = np.isfinite(x) & np.isfinite(y)
     x, y, linked = x[known], y[known], pairs["significant"].to_numpy(bool)[known]

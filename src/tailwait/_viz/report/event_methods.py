@@ -27,6 +27,11 @@ def events(result: Findings) -> str:
     for kind, series in others:
         names = listed(result.series.index[series].tolist(), 10)
         parts.append(f"For {names}, the series {_treatment(kind)}, and an event was {_event(result, kind)}.")
+    if result.axis.natural_step > 1:
+        parts.append(
+            f"The series were smooth, so default lengths were counted in natural steps of {_natural_step(result)}:"
+            " a quarter of the median lag at which their rank autocorrelation fell to 0.9."
+        )
     if options.seasonal:
         parts.append(
             "Medians and quantiles followed the time of year, and of day for steps under a day, as far as the record"
@@ -39,7 +44,7 @@ def events(result: Findings) -> str:
         parts.append(f"The quantile was chosen automatically, aiming at {options.min_waits} waits or more for {pairs}.")
     if result.series["missing_share"].any():
         parts.append(
-            f"Runs of up to {counted(options.max_gap, 'missing step')} counted as steps without an event;"
+            f"Runs of up to {counted(options.gap_limit, 'missing step')} counted as steps without an event;"
             " no wait was measured across a longer gap in its target."
         )
         if ACROSS_CLOSURES in result.account:  # a saved result may predate the rule
@@ -54,8 +59,29 @@ def _treatment(kind: Kind) -> str:
     return f"was converted to {_TRANSFORMS[kind.transform]}" if kind.transform else "was taken as it is"
 
 
+def _natural_step(result: Findings) -> str:
+    return result.axis.duration(result.axis.natural_step)
+
+
+def _peak(result: Findings, kind: Kind) -> str:
+    peak, beyond, fell = ("peak", "above", "fell") if kind.is_upper else ("trough", "below", "rose")
+    smoothed = f", after smoothing over {_natural_step(result)}" if result.axis.natural_step > 1 else ""
+    if result.quantile is None:
+        return (
+            f"one of a series' most prominent {peak}s {beyond} its median (by topographic prominence{smoothed}),"
+            " whose number grew with the root of the record's length"
+        )
+    quantile = result.quantile if kind.is_upper else 1 - result.quantile
+    return (
+        f"a {peak} at or {beyond} its {quantile:.6g} quantile from which, on both sides, the series {fell} at least a"
+        f" third of the way to its median before passing it{smoothed}"
+    )
+
+
 def _event(result: Findings, kind: Kind) -> str:
     options = result.options
+    if result.has_peaks and not kind.is_binary:
+        return _peak(result, kind)
     beyond, back = ("above", "below") if kind.is_upper else ("below", "above")
     if kind.is_binary:
         high, low = str(int(kind.is_upper)), str(int(not kind.is_upper))

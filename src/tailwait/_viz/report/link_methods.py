@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from tailwait._result.findings import Findings
+from tailwait._result.links import steps_averaged
 from tailwait._text import listed
 
 _TOLD = {
@@ -13,6 +14,10 @@ _TOLD = {
     " intervals from a jackknife over patches of sites and stretches of the record.",
     "communities": "Communities were found by Louvain's method on the squared strengths, and carry no test.",
 }
+_ALIGNED_LEADS = (
+    " For a smooth source the refined lags were counted instead, and the rises had to begin at least a third of the"
+    " delay apart, by the cross-correlation of their autoregressive residuals."
+)
 
 
 def description(result: Findings) -> str:
@@ -22,7 +27,19 @@ def description(result: Findings) -> str:
         "A significant pair's window was then trimmed to the lags that depart most clearly from the null. We report the"
         " share of source events that a target event followed within it, beside the same share from any step. Pairs"
         " are ranked by strength: how far that share lies from chance."
-    )
+    ) + _delay(result)
+
+
+def _delay(result: Findings) -> str:
+    if "delay" not in result.pairs:
+        return ""
+    text = " The delay is the mode of the lags between events, smoothed by a Gaussian kernel, with a sandwich interval."
+    if result.axis.natural_step > 1:
+        text += (
+            " For a sharp link from a smooth series, each lag was refined by cross-correlating the two rises; the"
+            " delay is then their median, with the sign test's interval."
+        )
+    return text
 
 
 def direction(result: Findings) -> str:
@@ -41,7 +58,7 @@ def direction(result: Findings) -> str:
         "Direction was tested separately, for significant pairs: target events shortly after source events were"
         " counted against those as shortly before them, stretch by stretch of the record, and these p-values were"
         f" adjusted in the same way. The imbalance had to show {shown}."
-    )
+    ) + _ALIGNED_LEADS * (result.axis.natural_step > 1)
 
 
 def direct_links(result: Findings) -> str:
@@ -49,6 +66,8 @@ def direct_links(result: Findings) -> str:
         return ""
     scores = "counts of events per step" if result.is_event_times else "rank scores of the extreme half of its values"
     given = "" if result.options.given is None else f", on the drivers ({listed(result.options.given, 10)})"
+    if (span := steps_averaged(result.axis)) > 1:
+        scores += f", averaged over {result.axis.duration(span)}"
     return (
         f"To find the direct links, each series (as {scores}) was regressed on its own"
         f" past{given} and on windows of lags of the other series, added stepwise. A significant pair was a direct link"

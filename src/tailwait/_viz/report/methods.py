@@ -11,6 +11,7 @@ import pandas as pd
 
 from tailwait._inference.nulls.plans import N_BLOCKS
 from tailwait._inference.significance.sequential import ENOUGH_HITS
+from tailwait._options import USUAL_MAX_GAP
 from tailwait._result.findings import Findings
 from tailwait._result.story import command_line, without_folders
 from tailwait._text import counted, printable
@@ -66,7 +67,8 @@ def _test(result: Findings) -> str:
     longest = options.timescale if options.max_lag is None else options.max_lag
     reach = "the target's mean gap between events" if longest is None else result.axis.duration(longest)
     if longest is None and "lag" in result.pairs:
-        reach += " (but at least 30 steps, or a tenth of the record)"
+        steps = "natural steps" if result.axis.natural_step > 1 else "steps"
+        reach += f" (but at least 30 {steps}, or a tenth of the record)"
     scan = (
         f"scanned windows of lags up to {reach} for {_DEPARTURES[options.side]} of waits ending there, over the number"
         " expected under the null. A window's score was its Poisson log-likelihood ratio, less a penalty for lying far"
@@ -147,7 +149,9 @@ def command(result: Findings) -> str:
         plain = [_FOLDER_FLAGS.get(before, word) for before, word in pairwise(["", *words])]
         return printable(shlex.join(plain))
     options = result.options
-    changed = [one.name for one in fields(options) if getattr(options, one.name) != one.default]
+    defaults = {one.name: one.default for one in fields(options)}
+    defaults["max_gap"] = USUAL_MAX_GAP * result.axis.natural_step
+    changed = [name for name, default in defaults.items() if getattr(options, name) != default]
     arguments = ["data", *(f"{name}={_argument(result, name)}" for name in changed)]
     arguments += [*([] if result.sites is None else ["sites=sites"]), f"rng={result.seed}"]
     return printable(without_folders(result, f"tailwait.analyze({', '.join(arguments)})"))

@@ -17,11 +17,11 @@ from tailwait._inference.one_pair.profile import lag_profile
 from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
-from tailwait._result.pairs.sentences import Sentences
+from tailwait._result.pairs.sentences import Sentences, tells_delay
 from tailwait._text import printable
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
-from tailwait._viz.scales import Scale, chosen_column, describe, step_unit, values_of
+from tailwait._viz.scales import Scale, chosen_column, describe, even_lags, lag_ticks, values_of
 
 _IN_MATRIX = (
     "strength",
@@ -29,6 +29,7 @@ _IN_MATRIX = (
     "score",
     "ratio",
     "lag_low",
+    "delay",
     "lead",
     "q",
     "ad",
@@ -39,7 +40,8 @@ _IN_MATRIX = (
     "extremal_coefficient",
     "n_waits",
 )
-_ROUNDED = (*_IN_MATRIX, "usually", "p", "lead_q", "mean_wait", "mean_baseline", "distance")
+_IN_STEPS = ("lag_low", "lag_high", "delay", "delay_low", "delay_high", "mean_wait", "mean_baseline")
+_ROUNDED = (*_IN_MATRIX, *_IN_STEPS, "usually", "p", "lead_q", "distance")
 _EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits", "direct", "via")
 
 
@@ -48,6 +50,8 @@ def packed(
 ) -> tuple[str, str]:
     """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
     pairs, series = selection.pairs.assign(strength=values_of(selection.pairs, "strength")), result.series.index
+    in_steps = pairs.columns.intersection(_IN_STEPS)
+    pairs[in_steps] = pairs[in_steps] * result.axis.lag_unit.per_step
     columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
     columns |= {name: pairs[name].to_numpy() for name in _EXACT if name in pairs}
     columns |= {role: series.get_indexer(pairs[role]) for role in ("source", "target")}
@@ -58,10 +62,13 @@ def packed(
         "columns": [{"name": name, "values": values, "bytes": len(planes)} for name, (values, planes) in coded.items()],
         "statistics": {name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs},
         "ranking": chosen_column(pairs, None),
+        "showsDelay": tells_delay(result),
         "links": _links(result),
         "profiles": _profiles(result, selection),
         "nSurrogates": selection.n_surrogates,
-        "unit": step_unit(result),
+        "unit": result.axis.lag_unit.name,
+        "perStep": result.axis.lag_unit.per_step,
+        "evenLags": even_lags(result),
         "test": summary.TEST_NAMES[result.options.test],
         "colours": {name.lower(): getattr(palette, name) for name in ("CATEGORIES", "INK", "SLATE", "GREY", "PALE")},
         **_series(result, selection, communities),
@@ -145,6 +152,7 @@ def _profiles(result: Findings, selection: Selection) -> dict[int, dict[str, Any
             pair = PairDetail(result, numbers[row["source"]], numbers[row["target"]], with_null)
             bins = lag_profile(pair.scan, pair.key, selection.n_surrogates, selection.level)
             profile["edges"] = pair.scan.edges.tolist()
+            profile["ticks"] = lag_ticks(even_lags(result), pair.scan.edges[-1] * result.axis.lag_unit.per_step)
             for name, per_unit in (("share", 1000), ("ratio", 100)):
                 curves = np.array([bins[name], bins[f"{name}_null_low"], bins[f"{name}_null_high"]])
                 # Whole numbers pack best; -1 stands for a lag that no wait reaches.
