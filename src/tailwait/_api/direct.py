@@ -16,7 +16,7 @@ from tailwait._events.detect import each_values
 from tailwait._events.smoothness import means_over
 from tailwait._inference.direct.scores import Scores, tail_scores
 from tailwait._inference.direct.trains import Trains
-from tailwait._inference.direct.verdict import Pairwise
+from tailwait._inference.direct.verdict import Link, Pairwise
 from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.periods import n_slots, slots_of
 from tailwait._io import Binned, Panel
@@ -106,11 +106,19 @@ def _in_spans(found: Pairwise, span: int) -> Pairwise:
 
 
 def _in_steps(network: Network, significant: dict[tuple[int, int], Pairwise], span: int) -> Network:
-    """Means over several steps time a link roughly, so it takes the lag of its pair."""
+    """Means over several steps time a link roughly, so it takes the lag and the direction of its pair."""
     if span == 1:
         return network
-    timed = [link._replace(lag=significant[link.source, link.target].lag) for link in network.links]
-    return network._replace(links=timed, reach=network.reach * span)
+    leading = {pair for pair, found in significant.items() if found.leads}
+    timed: dict[tuple[int, int], Link] = {}
+    for link in network.links:
+        pair = link.source, link.target
+        if pair not in leading and pair[::-1] in leading:
+            pair = pair[::-1]
+        found = significant[pair]
+        turned = link._replace(source=pair[0], target=pair[1], directed=found.leads, lag=found.lag)
+        timed.setdefault(pair, turned)
+    return network._replace(links=list(timed.values()), reach=network.reach * span)
 
 
 def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[int, int], Pairwise]:

@@ -52,7 +52,7 @@ class AnalysisFlags:
         None
     )
     block: Annotated[str | None, _span("Length of the local null's blocks.")] = None
-    max_lag: Annotated[str | None, _span("Longest lag; by default the target's mean gap between events, or more.")] = None
+    max_lag: Annotated[str | None, _span("Longest lag; by default the target's mean gap, or more.")] = None
     timescale: Annotated[str | None, _span("Count only links at least this sharp: 10ms.")] = None
     trials: Annotated[
         str | None, Option(metavar="FILE|TIMES|SPAN", help="When trials began, or their length if laid end to end.")

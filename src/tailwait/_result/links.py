@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-import os
 from tailwait._axis import TimeAxis
 from tailwait._engine.direct import Network
 from tailwait._inference.direct.via import NONE
@@ -16,12 +15,15 @@ from tailwait._result.tables import in_order
 from tailwait._text import counted, listed
 
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
+_NATURAL_STEPS_AVERAGED, _FEWEST_MEANS = 2, 500
 CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
 
 
 def steps_averaged(axis: TimeAxis) -> int:
     """Direct links are sought among means over so many steps. Finer values only repeat their neighbours."""
-    return max(1, round(axis.natural_step * float(os.environ.get("KK", 0.5))))
+    if axis.natural_step == 1:
+        return 1
+    return max(1, min(_NATURAL_STEPS_AVERAGED * axis.natural_step, axis.n_steps // _FEWEST_MEANS))
 
 
 def attached(result: Findings, network: Network, labels: list[str]) -> Findings:

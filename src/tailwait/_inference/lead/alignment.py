@@ -86,7 +86,8 @@ def aligned_delay(a: Curve, b: Curve, crest_delay: float, scale: Scale) -> tuple
     if n_outside < 0:
         return None
     median, blur = float(np.median(lags)), special.ndtri((1 + _LEVEL) / 2) * scale.blur
-    return median, median - np.hypot(median - lags[n_outside], blur), median + np.hypot(lags[-1 - n_outside] - median, blur)
+    below, above = median - lags[n_outside], lags[-1 - n_outside] - median
+    return median, median - np.hypot(below, blur), median + np.hypot(above, blur)
 
 
 def lead_score(a: Curve, b: Curve, low: int, high: int, scale: Scale) -> float:
