@@ -1,6 +1,6 @@
 """The tables of docs/performance.md: tailwait beside its baselines, on the same data.
 
-    python benchmarks/speed.py [grids] [workloads] [baselines] [scaling] [lookups] [startup]
+    python benchmarks/speed.py [grids] [gauges] [workloads] [baselines] [scaling] [lookups] [startup]
 
 All of them take about half an hour, on an otherwise idle machine. Every timing runs in a process of its own,
 so that its peak memory is its own. Figures marked ~ are extrapolated from a subset of the pairs.
@@ -18,6 +18,7 @@ from itertools import permutations
 
 import numba
 import numpy as np
+import river_worlds
 import worlds
 from common import event_series, exceedances, print_table
 from scipy import stats
@@ -99,6 +100,21 @@ def grids():
         yield row("10,512 cells, a 2.5-degree globe", 10_512, *run(73, 144))
 
     print_table(["grid of 10,950 days", "pairs", "links", "time", "per pair", "peak memory"], rows())
+
+
+def _gauges(n_gauges, years):
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(0)
+    tw.analyze(river_worlds.river(rng, 3, 2)[0])  # loads the kernels
+    data = river_worlds.river(rng, n_gauges, years)[0]
+    took = seconds(lambda: tw.analyze(data, rng=0))
+    return f"{n_gauges} gauges, {years} years", f"{data.size:,}", words(took), f"{peak_megabytes():,.0f} MB"
+
+
+def gauges():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        row = pool.submit(_gauges, 50, 10).result()
+    print_table(["one river, every 15 minutes", "values", "time", "peak memory"], [row])
 
 
 def plain_loop(values, quantile):
@@ -267,6 +283,6 @@ def startup():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tables = {table.__name__: table for table in (grids, workloads, baselines, scaling, lookups, startup)}
+    tables = {table.__name__: table for table in (grids, gauges, workloads, baselines, scaling, lookups, startup)}
     for name in sys.argv[1:] or tables:
         tables[name]()

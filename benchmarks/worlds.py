@@ -88,13 +88,14 @@ def realigned(name):
     """A real record with each series moved round by its own number of whole years."""
     record = pd.read_csv(DATA / name, index_col=0, parse_dates=True)
     ordinary = ~((record.index.month == 2) & (record.index.day == 29))
+    ordinary &= np.cumsum(ordinary) <= ordinary.sum() // 365 * 365  # a part of a year would move the seasons
 
     def make(rng, n):
         n = min(n, record.shape[1], ordinary.sum() // 365)
         values = record[ordinary].to_numpy()[:, rng.permutation(record.shape[1])[:n]]
         years = rng.permutation(len(values) // 365)[:n]
         moved = np.column_stack([np.roll(series, 365 * k) for series, k in zip(values.T, years, strict=True)])
-        return pd.DataFrame(moved, record.index[ordinary]).reindex(record.index).rename(columns=str)
+        return pd.DataFrame(moved, record.index[ordinary]).asfreq("D").rename(columns=str)
 
     return make
 

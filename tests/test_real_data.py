@@ -96,3 +96,12 @@ def test_pegged_currencies_keep_their_closest_link(shared_data):
     links = tw.analyze(shared_data / "fx12_paper_currencies_1988_1997.csv", transform="log-returns", rng=0).links
     assert {links["source"][0], links["target"][0]} == {"DEM", "NLG"}
     assert len(nx.node_connected_component(nx.from_pandas_edgelist(links), "DEM")) == 9
+
+
+@pytest.mark.parametrize("name", ["blavet", "oudon"])
+def test_every_link_of_an_hourly_river_is_significant(shared_data, name):
+    result = tw.analyze(shared_data / f"{name}.csv.gz", rng=0)
+    for up, down in pd.read_csv(shared_data / f"{name}_edges.csv").to_numpy()[:, :2]:
+        assert result.pair(up, down).statistics["significant"]
+        assert not result.pair(down, up).statistics["leads"]
+    assert not [note for note in result.notes if "price" in note or "stuck" in note]

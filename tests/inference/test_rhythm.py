@@ -35,6 +35,6 @@ def test_the_periodogram_sees_no_lull_in_a_gap(train):
 @pytest.mark.parametrize("need", ["block", "limit"])
 def test_a_pair_gets_the_shorter_block_of_its_two_series(need):
     chooser = Chooser.of(Options(), TimeAxis(6000))
-    drifting = Rhythm.unread(len(chooser.rules.known_periods))
+    drifting = Rhythm.unread(len(chooser.rules.known_periods), block=30)
     nulls = chooser.choose([drifting, drifting._replace(**{need: 15})], np.array([0, 1]), np.array([1, 0]))
     assert list(nulls.block) == [15, 15]

@@ -100,7 +100,7 @@ def test_a_reader_explores_the_report(opened, hostile):
         assert texts(page, "#pairs td:first-child") == [leader, follower]
         page.select_option("#rows", "linked")
         assert texts(page, "#pairs td")[:3] == [leader, follower, "direct, source leads"]
-        assert texts(page, "#pairs td")[7].startswith("< ")
+        assert texts(page, "#pairs td")[8].startswith("< ")
         page.fill("#search", "nobody")
         assert page.inner_text("#count") == "No pair matches among the linked pairs."
 

@@ -31,13 +31,7 @@ from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites
 from tailwait._options import USUAL_MAX_GAP, Options, Span, Tails, Transforms
 from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
-from tailwait._result.event_notes import (
-    account_of_changes,
-    notes_on_events,
-    notes_on_peaks,
-    notes_on_quantile,
-    offer_of_peaks,
-)
+from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_peaks, notes_on_quantile
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
@@ -216,9 +210,8 @@ def analyze(
 
     found, quantile_notes = _events(source, axis, options, pairs, how.workers)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
-    notes += quantile_notes + site_notes + notes_on_events(names, found, options, axis)
-    notes += offer_of_peaks(smoothness, found, options) + notes_on_errors(source, found)
-    notes += notes_on_nulls(job.tester, len(pairs))
+    notes += quantile_notes + site_notes + notes_on_events(names, found, options, smoothness)
+    notes += notes_on_errors(source, found) + notes_on_nulls(job.tester, len(pairs))
     for note in notes:
         warn(note)
 

@@ -63,7 +63,7 @@ class Execution:
             data = hashlib.sha256(repr((names, axis, {name: list(group) for name, group in groups.items()})).encode())
             for array in job.record[1:]:
                 data.update(np.ascontiguousarray(array).data)
-            identity = {"tailwait version": __version__, "events": data.hexdigest(), "seed": self.seed}
+            identity = {"tailwait version": __version__, "events found": data.hexdigest(), "seed": self.seed}
             later = ("keep", "direct", "given")  # these act on the finished pairs
             options = {name: value for name, value in asdict(job.options).items() if name not in later}
             yield runner(open_checkpoint(self.checkpoint, identity | options), resumable=True)

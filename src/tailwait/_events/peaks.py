@@ -4,7 +4,8 @@ A peak's *prominence* is how far the series must fall from it, on the side where
 anything higher. A second crest on a flood has little; a new flood on a high base flow has much.
 
 1. Smooth the series over its natural step, so that noise does not place the crest.
-2. Find the local maxima and their prominences (`scipy.signal`). No peak reaches across a long gap.
+2. Find the local maxima and their prominences (`scipy.signal`). A maximum at the edge of a long gap is no peak, as
+   the crest may lie within the gap. So the edges count as part of the gap.
 3. Keep the most prominent of those beyond the median. Or, with a quantile, keep all that reach it and stand clear of
    their neighbours: the peaks-over-threshold series.
 """
@@ -71,22 +72,36 @@ class Crests(NamedTuple):
 def crests_of(values: Values, natural_step: int, max_gap: int) -> Crests:
     from scipy import signal  # it takes a second to import, and crossings do without it
 
-    missing = upcrossings(values.turned, np.nan, np.inf, max_gap, quiet=0, absences=values.absences)
+    missing = _missing(values, natural_step, max_gap)
     seen = np.flatnonzero(~np.isnan(values.turned))
     if not len(seen):
         return Crests(seen, np.empty(0), np.empty(0), missing)
     departures = _from_median(values)
     smooth = np.maximum(running_mean(departures, natural_step), np.quantile(departures[seen], _FLOOR))
-    for start, stop in missing.gaps.reshape(-1, 2):
-        smooth[start:stop] = np.inf  # a wall, at which the search for a peak's base stops
     steps = signal.find_peaks(smooth)[0]
-    steps = steps[np.isfinite(smooth[steps])]
     height = smooth[steps]
     # Two equal crests would both get the whole flood's prominence, so the earlier is made a trifle higher.
     smooth[steps] += np.abs(height).max(initial=0) * _TIE_BREAK * np.linspace(2, 1, len(steps))
     bases = signal.peak_prominences(smooth, steps)[1:]
     prominence = height - np.maximum(*(smooth[base] for base in bases))
-    return Crests(_nearest(seen, steps), prominence, height, missing)
+    steps = _nearest(seen, steps)
+    is_seen = missing.gaps.searchsorted(steps, "right") % 2 == 0
+    return Crests(steps[is_seen], prominence[is_seen], height[is_seen], missing)
+
+
+def _missing(values: Values, natural_step: int, max_gap: int) -> Train:
+    """The gaps and the holes, with each long gap widened by a natural step at both ends."""
+
+    def gaps_in(series: np.ndarray) -> Train:
+        return upcrossings(series, np.nan, np.inf, max_gap, quiet=0, absences=values.absences)
+
+    plain = gaps_in(values.turned)
+    if not len(plain.gaps):
+        return plain
+    widened = values.turned.copy()
+    for start, stop in plain.gaps.reshape(-1, 2):
+        widened[max(start - natural_step, 0) : stop + natural_step] = np.nan
+    return gaps_in(widened)
 
 
 def _from_median(values: Values) -> np.ndarray:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tailwait._axis import TimeAxis
 from tailwait._events.checks import QUIET
 from tailwait._events.detect import Detected, Series
 from tailwait._events.quantile import RUNGS, Choice
@@ -26,16 +25,20 @@ def notes_on_peaks(smoothness: Smoothness, options: Options) -> list[str]:
     """Say so if peaks are taken unasked."""
     if options.events != "auto" or not takes_peaks(smoothness, options):
         return []
+    n_times = round(smoothness.crossings)
+    how_often = {0: "at most once", 1: "only once"}.get(n_times, f"only {n_times} times")
     return [
-        f"The series change so slowly that a typical one rises from its median to its top fifth only"
-        f" {counted(round(smoothness.crossings), 'time')}, so the events are each series' most prominent peaks."
+        f"The series change so slowly that a typical one rises from its median to its top fifth {how_often},"
+        " so the events are each series' most prominent peaks."
         ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
     ]
 
 
-def offer_of_peaks(smoothness: Smoothness, found: Detected, options: Options) -> list[str]:
+def _offer_of_peaks(smoothness: Smoothness, found: Detected, options: Options) -> list[str]:
     """For smooth series that kept their crossings, although those are few."""
     if options.events != "auto" or options.option_for_crossings or not smoothness.is_smooth:
+        return []
+    if any(one.checks.held_by_season for one in found.series):  # the season's own note has the better remedy
         return []
     assert found.quantile is not None
     is_held_down = options.quantile == "auto" and found.quantile <= _LOW_QUANTILE
@@ -47,7 +50,7 @@ def offer_of_peaks(smoothness: Smoothness, found: Detected, options: Options) ->
     ]
 
 
-def notes_on_events(names: list[str], found: Detected, options: Options, axis: TimeAxis) -> list[str]:
+def notes_on_events(names: list[str], found: Detected, options: Options, smoothness: Smoothness) -> list[str]:
     named = list(zip(names, found.series, strict=True))
     notes = []
     prices = [name for name, one in named if one.checks.wanders]
@@ -58,7 +61,8 @@ def notes_on_events(names: list[str], found: Detected, options: Options, axis: T
             ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
         )
     else:
-        notes += _on_hidden_extremes(named, options, QUIET * axis.natural_step)
+        quiet = QUIET * smoothness.natural_step
+        notes += _offer_of_peaks(smoothness, found, options) or _on_hidden_extremes(named, options, quiet)
     if tied := [name for name, one in named if one.note == TIED]:
         notes.append(
             f"Tied values put the quantile at the arming level in {listed(tied)};"

@@ -80,6 +80,8 @@ class Rules:
     """The user's, or 0."""
     trials: bool = False
     lengths: Lengths = _DAILY
+    assumes_drift: bool = False
+    """For peaks, of which a series has too few to rule a slow change out."""
 
     def null_for(self, pair: Shown) -> Null:
         pair = self._with_calendar(pair)
@@ -143,7 +145,7 @@ class Rules:
 
     def _with_calendar(self, pair: Shown) -> Shown:
         """Take in the day, the week and the year."""
-        drift, period = pair.drift, pair.period
+        drift, period = pair.drift or self.assumes_drift, pair.period
         longest = min(pair.longest_block, max(self.lengths.block, self.n_slots // FEWEST_BLOCKS))
         known = list(zip(self.known_periods, pair.calendar, strict=True))
         for steps, signs in known:

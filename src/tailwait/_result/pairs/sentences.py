@@ -146,7 +146,7 @@ def delay_words(result: Findings, row: Row) -> str:
         return ""
     unit = result.axis.unit_for(row["delay"])
     delay, low, high = (row[name] * unit.per_step for name in DELAY_COLUMNS)
-    decimals = max(0, -int(np.floor(np.log10((high - low) / 3))))  # enough to tell the three apart
+    decimals = max(0, -int(np.floor(np.log10(min((high - low) / 3, low)))))  # enough to tell them apart, and from 0
     return f"{delay:,.{decimals}f} {unit.name}s (95% interval {low:,.{decimals}f} to {high:,.{decimals}f})"
 
 

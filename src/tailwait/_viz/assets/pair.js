@@ -23,9 +23,11 @@ class PairPanel {
     byId("pair-legs").replaceChildren(...this.legs(pair));
     byId("locate").hidden = !pairs.get("significant", pair);
     byId("pair-sentence").textContent = profile?.sentence ?? "";
+    const shown = PAIR_VALUES.filter((name) => name !== "delay" || pairs.facts.showsDelay);
     byId("pair-values").replaceChildren(
-      ...pairs.values(PAIR_VALUES, pair).map(([heading, text]) => {
+      ...pairs.values(shown, pair).map(([heading, text]) => {
         const entry = element("div");
+        entry.classList.toggle("long", heading.startsWith("Delay"));
         entry.append(element("dt", heading), element("dd", text));
         return entry;
       }),

@@ -75,6 +75,7 @@ def report_html(result: Findings) -> str:
 def _series_rows(result: Findings, communities: pd.Series | None) -> list[dict[str, str]]:
     series, groups = result.series.head(MOST_ROWS), names.groups(result)
     own, labels = series.index.to_series().map(printable), names.labels(result)[series.index]
+    unit, earliness = result.axis.lag_unit, series.reindex(columns=["earliness"])["earliness"]
     columns = {
         "Series": own,
         "Name": labels.where(labels != own, ""),
@@ -83,7 +84,7 @@ def _series_rows(result: Findings, communities: pd.Series | None) -> list[dict[s
         "Arming level": series["low"].map(page.number),
         "Event level": series["high"].map(page.number),
         "Events": series["n_events"].map("{:,}".format),
-        **({"Earliness (steps)": series["earliness"].round(2).map(page.number)} if "earliness" in series else {}),
+        f"Earliness ({unit.name})": (earliness * unit.per_step).round(2).map(page.number),
         "Missing": series["missing_share"].map("{:.1%}".format),
         "Long gaps": series["n_gaps"].map("{:,}".format),
         "Note": series["note"].map(printable),
