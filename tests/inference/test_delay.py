@@ -18,7 +18,7 @@ DOWNSTREAM = [("0", "1"), ("1", "2"), ("2", "3")]
 @given(st.integers(0, 2**32), st.integers(-8, 30), st.integers(-6, 6), st.integers(1, 5))
 def test_best_lags_match_the_naive_search(seed, start, around, reach):
     a, b = np.random.default_rng(seed).normal(size=(2, 45)).astype(np.float32)
-    found = best_lags(a, b, np.array([start]), np.array([start + 22]), np.array([around]), reach)
+    found, _ = best_lags(a, b, np.array([start]), np.array([start + 22]), np.array([around]), reach)
     lags = range(around - reach, around + reach + 1)
     assert found[0] == pytest.approx(naive.smooth.best_lag(a, b, start, start + 22, lags), abs=1e-3)
 

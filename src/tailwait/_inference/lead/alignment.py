@@ -8,8 +8,9 @@ So each lag between two events is refined by cross-correlation, as seismologists
 2. Cut out the source's changes around its event.
 3. Slide them along the target's changes to the greatest correlation, and interpolate that lag with a parabola.
 
-The delay is the median of these lags. The source leads if clearly most of them are positive, and if the rises also
-*begin* later in the target. A slower river fails that check: it rises later under the same rain, but begins as soon.
+The delay is the median of these lags, among the better half of the matches: a poor match is a rise that came from
+elsewhere. The source leads if clearly most of all the lags are positive, and if the rises also *begin* later in the
+target. A slower river fails that check: it rises later under the same rain, but begins as soon.
 """
 
 from __future__ import annotations
@@ -35,6 +36,7 @@ _LEAST_LEAD = 0.5
 """Steps. A lag under this is a tie."""
 ONSET_SHARE = 1 / 3
 """The rises must begin at least this share of the crests' delay apart."""
+_FEWEST_MATCHES = 12
 _LEVEL = 0.95
 
 
@@ -69,6 +71,11 @@ class Curve(NamedTuple):
     """In steps."""
 
 
+class _Matches(NamedTuple):
+    lags: np.ndarray
+    correlations: np.ndarray
+
+
 def curve_of(values: np.ndarray, events: np.ndarray, scale: Scale) -> Curve:
     level = running_mean(values, scale.span * scale.stride)[:: scale.stride]
     level = (level - level.mean()) / (level.std() or 1.0)
@@ -81,13 +88,24 @@ def curve_of(values: np.ndarray, events: np.ndarray, scale: Scale) -> Curve:
 def aligned_delay(a: Curve, b: Curve, crest_delay: float, scale: Scale) -> tuple[float, float, float] | None:
     """The median lag and its interval, which is the sign test's; None if too few events are followed at that delay."""
     steps, lags = _event_pairs(a, b, crest_delay - scale.natural_step, crest_delay + scale.natural_step)
-    lags = np.sort(_refined(a, b, steps, lags, scale))
+    lags, correlations = _refined(a, b, steps, lags, scale)
+    best_first = np.argsort(-correlations, kind="stable")
+    lags = np.sort(lags[best_first[: max(len(lags) // 2, _FEWEST_MATCHES)]])
     n_outside = np.count_nonzero(special.bdtr(np.arange(len(lags)), len(lags), 0.5) <= (1 - _LEVEL) / 2) - 1
     if n_outside < 0:
         return None
     median, blur = float(np.median(lags)), special.ndtri((1 + _LEVEL) / 2) * scale.blur
     below, above = median - lags[n_outside], lags[-1 - n_outside] - median
     return median, median - np.hypot(below, blur), median + np.hypot(above, blur)
+
+
+def is_sharp(a: Curve, b: Curve, low: float, high: float, crest_delay: float, scale: Scale) -> bool:
+    """Whether most lags from `low` to `high` lie within a natural step of the delay.
+
+    Lags that are spread more widely than a rise is long gain nothing from being timed better.
+    """
+    _, lags = _event_pairs(a, b, low, high)
+    return bool(2 * np.count_nonzero(np.abs(lags - crest_delay) <= scale.natural_step) >= len(lags))
 
 
 def lead_score(a: Curve, b: Curve, low: int, high: int, scale: Scale) -> float:
@@ -98,7 +116,7 @@ def lead_score(a: Curve, b: Curve, low: int, high: int, scale: Scale) -> float:
     reach = high + scale.natural_step
     steps, lags = _event_pairs(a, b, -reach, reach)
     apart = np.abs(lags) >= low - scale.natural_step
-    is_first = _refined(a, b, steps[apart], lags[apart], scale) > max(_LEAST_LEAD, scale.blur)
+    is_first = _refined(a, b, steps[apart], lags[apart], scale).lags > max(_LEAST_LEAD, scale.blur)
     return _majority(is_first, steps[apart], stretch_length(len(a.changes) * scale.stride, reach))
 
 
@@ -107,7 +125,7 @@ def onset_score(a: Curve, b: Curve, crest_delay: float, scale: Scale) -> float:
     steps, _ = _event_pairs(a, b, crest_delay - scale.natural_step, crest_delay + scale.natural_step)
     least = ONSET_SHARE * crest_delay
     reach = int(crest_delay - least) + scale.natural_step  # alike on both sides of `least`, so luck favours neither
-    lags = _aligned(a.shocks, b.shocks, steps, np.full(len(steps), least), reach, scale)
+    lags = _aligned(a.shocks, b.shocks, steps, np.full(len(steps), least), reach, scale).lags
     return _majority(lags > least, steps, stretch_length(len(a.changes) * scale.stride, reach))
 
 
@@ -120,20 +138,21 @@ def _event_pairs(a: Curve, b: Curve, low: float, high: float) -> tuple[np.ndarra
     return steps, b.events[followers] - steps
 
 
-def _refined(a: Curve, b: Curve, steps: np.ndarray, lags: np.ndarray, scale: Scale) -> np.ndarray:
+def _refined(a: Curve, b: Curve, steps: np.ndarray, lags: np.ndarray, scale: Scale) -> _Matches:
     return _aligned(a.changes, b.changes, steps, lags, scale.natural_step, scale)
 
 
 def _aligned(
     a: np.ndarray, b: np.ndarray, steps: np.ndarray, around: np.ndarray, reach: int, scale: Scale
-) -> np.ndarray:
+) -> _Matches:
     """For each of `steps`, the best lag within `reach` of the one in `around`. All are in steps, not in points."""
 
     def in_points(steps: np.ndarray | int) -> np.ndarray:
         return np.rint(np.divide(steps, scale.stride)).astype(np.int64)
 
     starts, stops = in_points(steps - BEFORE * scale.natural_step), in_points(steps + AFTER * scale.natural_step) + 1
-    return scale.stride * best_lags(a, b, starts, stops, in_points(around), int(in_points(reach)))
+    lags, correlations = best_lags(a, b, starts, stops, in_points(around), int(in_points(reach)))
+    return _Matches(scale.stride * lags, correlations)
 
 
 def _majority(is_for: np.ndarray, steps: np.ndarray, length: int) -> float:
@@ -146,9 +165,12 @@ def _majority(is_for: np.ndarray, steps: np.ndarray, length: int) -> float:
 @kernel
 def best_lags(
     a: np.ndarray, b: np.ndarray, starts: np.ndarray, stops: np.ndarray, around: np.ndarray, reach: int
-) -> np.ndarray:
-    """For each k, the lag within `reach` of `around[k]` at which `b` is most like `a[starts[k]:stops[k]]`."""
-    lags = np.empty(len(starts))
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each k, the lag within `reach` of `around[k]` at which `b` is most like `a[starts[k]:stops[k]]`.
+
+    Also returns the correlation at that lag.
+    """
+    lags, correlations = np.empty(len(starts)), np.empty(len(starts))
     likeness = np.empty(2 * reach + 1)
     for k in range(len(starts)):
         first_lag = around[k] - reach
@@ -158,20 +180,20 @@ def best_lags(
         for place in range(len(likeness)):
             if likeness[place] > likeness[best]:
                 best = place
-        lags[k] = first_lag + best
+        lags[k], correlations[k] = first_lag + best, likeness[best]
         if 0 < best < len(likeness) - 1:
             bend = likeness[best - 1] - 2 * likeness[best] + likeness[best + 1]
             if bend < 0:
                 lags[k] += (likeness[best - 1] - likeness[best + 1]) / (2 * bend)
-    return lags
+    return lags, correlations
 
 
 @leaf
 def _likeness(a: np.ndarray, b: np.ndarray, start: int, stop: int, lag: int) -> float:
-    """The uncentred correlation, but for a factor that is the same at every lag. Beyond the record, values are 0."""
-    products = squares = 0.0
-    for t in range(max(start, -lag), min(stop, len(b) - lag)):
-        squares += b[t + lag] * b[t + lag]
-        if 0 <= t < len(a):
-            products += a[t] * b[t + lag]
-    return products / np.sqrt(squares) if squares else 0.0
+    """The uncentred correlation. Beyond the record, values are 0."""
+    products = squares_a = squares_b = 0.0
+    for t in range(start, stop):
+        x = a[t] if 0 <= t < len(a) else 0.0
+        y = b[t + lag] if 0 <= t + lag < len(b) else 0.0
+        products, squares_a, squares_b = products + x * y, squares_a + x * x, squares_b + y * y
+    return products / np.sqrt(squares_a * squares_b) if products else 0.0

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.smoothness import memory_of
-from tailwait._inference.lead.alignment import Curve, Scale, aligned_delay, curve_of, lead_score, onset_score
+from tailwait._inference.lead.alignment import Curve, Scale, aligned_delay, curve_of, is_sharp, lead_score, onset_score
 from tailwait._inference.lead.direction import lead_p, lead_statistics
 from tailwait._inference.lead.outline import outline
 from tailwait._inference.lead.values import Course, course_of, support
-from tailwait._inference.links.delay import BANDWIDTHS_IN_WINDOW, DELAY_COLUMNS, delays
+from tailwait._inference.links.delay import DELAY_COLUMNS, delays
 from tailwait._inference.links.trim import Window, trimmed
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.lengths import Lengths
@@ -105,9 +105,8 @@ class _FromValues:
     def _align(self, row: int, a: Curve, b: Curve) -> None:
         links, scale = self._links, self._scale
         crest_delay = links["delay"][row]
-        # Lags that are spread more widely than a rise is long gain nothing from being timed better.
-        is_sharp = links["lag_high"][row] - links["lag_low"][row] < BANDWIDTHS_IN_WINDOW * scale.natural_step
-        if is_sharp and (delay := aligned_delay(a, b, crest_delay, scale)) is not None:
+        window = links["lag_low"][row], links["lag_high"][row]
+        if is_sharp(a, b, *window, crest_delay, scale) and (delay := aligned_delay(a, b, crest_delay, scale)):
             for name, value in zip(DELAY_COLUMNS, delay, strict=True):
                 links[name][row] = value
         if not links["lead"][row] > 0:
