@@ -142,9 +142,7 @@ def _refined(a: Curve, b: Curve, steps: np.ndarray, lags: np.ndarray, scale: Sca
     return _aligned(a.changes, b.changes, steps, lags, scale.natural_step, scale)
 
 
-def _aligned(
-    a: np.ndarray, b: np.ndarray, steps: np.ndarray, around: np.ndarray, reach: int, scale: Scale
-) -> _Matches:
+def _aligned(a: np.ndarray, b: np.ndarray, steps: np.ndarray, around: np.ndarray, reach: int, scale: Scale) -> _Matches:
     """For each of `steps`, the best lag within `reach` of the one in `around`. All are in steps, not in points."""
 
     def in_points(steps: np.ndarray | int) -> np.ndarray:
