@@ -166,6 +166,11 @@ class Options:
         }
 
     @property
+    def leaves_null_open(self) -> bool:
+        """Whether no option fixes the kind of null."""
+        return self.null == "auto" and self.local_block is None and self.trials is None
+
+    @property
     def gap_limit(self) -> int:
         """`max_gap` in steps. `analyze` fills it in once it knows the natural step."""
         return USUAL_MAX_GAP if self.max_gap is None else self.max_gap

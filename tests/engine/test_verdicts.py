@@ -68,7 +68,7 @@ def test_links_and_leads_are_adjusted_over_all_tested_pairs():
         "n_surrogates": [9999],
         "bound": [1],
         "weighted": [np.nan],
-        "hope": [0],
+        "lowest_plausible": [0],
     }
     pairs, totals = verdicts({name: np.array(column) for name, column in drawn_on.items()})
     np.testing.assert_allclose(pairs["p"], [0.0001, 0.002, 0.04, 0.5, 1, np.nan])

@@ -17,38 +17,38 @@ from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import EVEN, LOCAL, YEARS, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts
-from tailwait._inference.significance.sequential import Quota
-from tailwait._inference.significance.tilting import best_lanes, landings
+from tailwait._inference.significance.sequential import StoppingRule
+from tailwait._inference.significance.tilting import best_tilts, landings
 from tailwait._inference.significance.wait_table import ABSENT, wait_table_for
 from tailwait._options import Options
 
 N = 96
 
 
-def exponents(codes, table, hazard, lanes):
-    """(waits, lanes): what a wait with each of `codes` adds to each lane's exponent."""
-    first, stop = table.windows.first[lanes.window], table.windows.stop[lanes.window]
+def exponents(codes, table, hazard, tilts):
+    """(waits, tilts): what a wait with each of `codes` adds to each tilt's exponent."""
+    first, stop = table.windows.first[tilts.window], table.windows.stop[tilts.window]
     bins, ends = codes[:, None] // 2, (codes[:, None] % 2 == 0)
     so_far = np.append(0, np.cumsum(hazard))
     expected = so_far[np.minimum(stop, bins + 1)] - so_far[np.minimum(first, bins + 1)]
-    added = lanes.per_ended * (ends & (first <= bins) & (bins < stop)) - lanes.per_expected * expected
+    added = tilts.per_ended * (ends & (first <= bins) & (bins < stop)) - tilts.per_expected * expected
     return np.where(codes[:, None] == ABSENT, 0, added)
 
 
-def lanes_of(source, target, null, side, rate=EVEN):
+def tilts_of(source, target, null, side, rate=EVEN):
     table = wait_table_for([target], target.gaps, N, Options(max_lag=6))
     plan = make_plan(source.steps, shared_runs(source.gaps, target.gaps, N), N, slots_of(TimeAxis(N)), *null, rate)
     assume(len(plan.events.step) and len(target.steps))
     n_bins, chance = len(table.windows.edges) - 1, null_counts(plan, table, True)
     hazard, usual = hazards(chance, n_bins), np.append(0, np.cumsum(chance[: 2 * n_bins : 2]))
-    lanes = best_lanes(plan, landings(plan, table.codes[0], n_bins), table.windows, hazard, usual, side, 2.0)
-    return plan, lanes, lambda steps: exponents(table.codes[0, steps].astype(int), table, hazard, lanes).sum(axis=0)
+    tilts = best_tilts(plan, landings(plan, table.codes[0], n_bins), table.windows, hazard, usual, side, 2.0)
+    return plan, tilts, lambda steps: exponents(table.codes[0, steps].astype(int), table, hazard, tilts).sum(axis=0)
 
 
 @given(samples.trains(N), samples.trains(N), st.sampled_from([1, -1, 0]), st.sampled_from([0, 2]), st.booleans())
 def test_a_local_bound_matches_the_naive_twin(source, target, side, unit, phased):
     rate = np.random.default_rng(0).uniform(0.2, 1, N + 1).astype(np.float32)
-    plan, lanes, exponent = lanes_of(
+    plan, tilts, exponent = tilts_of(
         source,
         target,
         (LOCAL, float(unit), 16),
@@ -61,16 +61,16 @@ def test_a_local_bound_matches_the_naive_twin(source, target, side, unit, phased
         moved = [base + (offset + shift * plan.unit) % size for shift in range(length)]
         odds = [rate[steps].prod(dtype=float) if phased else 1 for steps in moved]
         log_mean += np.log(np.average([np.exp(exponent(steps)) for steps in moved], axis=0, weights=odds))
-    np.testing.assert_allclose(lanes.log_bound, log_mean - lanes.needed, atol=1e-3)
+    np.testing.assert_allclose(tilts.log_bound, log_mean - tilts.needed, atol=1e-3)
 
 
 @settings(max_examples=30)
 @given(samples.trains(N), samples.trains(N))
 def test_a_bound_on_swapped_years_is_above_the_mean_over_all_orders(source, target):
-    plan, lanes, exponent = lanes_of(source, target, (YEARS, 24.0, 0), 1)
+    plan, tilts, exponent = tilts_of(source, target, (YEARS, 24.0, 0), 1)
     orders = map(np.array, permutations(plan.segments.start))
     mean = np.mean([np.exp(exponent(order[plan.events.segment] + plan.events.offset)) for order in orders], axis=0)
-    assert (lanes.log_bound >= np.log(mean) - lanes.needed - 1e-3).all()
+    assert (tilts.log_bound >= np.log(mean) - tilts.needed - 1e-3).all()
 
 
 @pytest.mark.parametrize(("alternative", "clustered"), list(product(["sooner", "two-sided"], [False, True])))
@@ -87,7 +87,7 @@ def test_weighted_surrogates_agree_with_plain_ones_and_the_bound_is_above_both(a
     ).tester
     sources, targets = (plain[role].astype(int).to_numpy() for role in ("source", "target"))
     hits, drawn = np.zeros((2, len(plain)), np.int64)
-    tester.resume(sources, targets, Quota(10**5, 100), hits, drawn)
+    tester.resume(sources, targets, StoppingRule(10**5, 100), hits, drawn)
     tails = tester.weigh(sources, targets, np.full(len(plain), 400))
     assert len(plain) > 5
     assert (tails.bound > hits / drawn).all()

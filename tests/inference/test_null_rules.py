@@ -3,24 +3,29 @@
 import pytest
 
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS
-from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
+from tailwait._inference.nulls.rules import CycleEvidence, Null, PairRhythm, Rules
 
-NONE, SMOOTH, LIKELY, PLAIN = Signs(), Signs(True), Signs(True, True), Signs(True, True, True)
+NONE, SMOOTH, LIKELY, PLAIN = (
+    CycleEvidence(),
+    CycleEvidence(True),
+    CycleEvidence(True, True),
+    CycleEvidence(True, True, True),
+)
 TREND = {"drift": True, "trend": True}
 
 
 def daily(years, week=NONE, year=NONE, wishes=None, **shown):
     rules = Rules(round(365.25 * years), (7.0, 365.25), 1.0, **wishes or {})
-    return rules.null_for(Shown(calendar=(week, year), **shown))
+    return rules.null_for(PairRhythm(calendar=(week, year), **shown))
 
 
 def hourly(years, day=NONE, year=NONE, wishes=None, **shown):
     rules = Rules(round(8766 * years), (24.0, 168.0, 8766.0), 24.0, **wishes or {})
-    return rules.null_for(Shown(calendar=(day, NONE, year), **shown))
+    return rules.null_for(PairRhythm(calendar=(day, NONE, year), **shown))
 
 
 def undated(steps, wishes=None, **shown):
-    return Rules(steps, **wishes or {}).null_for(Shown(**shown))
+    return Rules(steps, **wishes or {}).null_for(PairRhythm(**shown))
 
 
 CASES = {

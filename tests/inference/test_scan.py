@@ -24,7 +24,7 @@ from tailwait._inference.one_pair.profile import PairScan
 from tailwait._inference.significance import tester as testing
 from tailwait._inference.significance.opposite_sign import are_side_effects
 from tailwait._inference.significance.scan import SIDES
-from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.sequential import StoppingRule
 from tailwait._inference.significance.wait_table import ABSENT, wait_table_for
 from tailwait._inference.significance.windows import windows_up_to
 from tailwait._options import LONGEST_LAG, Options
@@ -42,7 +42,9 @@ def pair_tester(source, target, **options):
 
 
 def first_round(tester, surrogates):
-    return {name: values[0] for name, values in tester.start(np.array([0]), np.array([1]), Quota(surrogates)).items()}
+    return {
+        name: values[0] for name, values in tester.start(np.array([0]), np.array([1]), StoppingRule(surrogates)).items()
+    }
 
 
 def orbit(source, target, null):

@@ -7,7 +7,7 @@ from scipy import signal
 
 import samples
 import tailwait as tw
-from tailwait._inference.significance.sequential import Quota, Standing, next_round
+from tailwait._inference.significance.sequential import PValues, StoppingRule, next_round
 from tailwait._options import Options
 
 STEPS = np.arange(6000)[:, None]
@@ -124,27 +124,27 @@ def test_surrogates_sets_how_fine_a_strong_pairs_p_value_is():
     assert tw.analyze(samples.linked(), surrogates=49_999, rng=0).pairs["p"].min() == 1 / 50_000
 
 
-def standing(hits, drawn, **more):
+def p_values(hits, drawn, **more):
     known = {name: np.array(values) for name, values in {"hits": hits, "n_surrogates": drawn, **more}.items()}
-    return Standing.untested(len(hits))._replace(**known)
+    return PValues.untested(len(hits))._replace(**known)
 
 
 def test_p_values_stop_at_ten_hits():
-    np.testing.assert_array_equal(standing([10, 0, 3, 0], [40, 99, 99, 0]).p, [0.25, 0.01, 0.04, np.nan])
+    np.testing.assert_array_equal(p_values([10, 0, 3, 0], [40, 99, 99, 0]).p, [0.25, 0.01, 0.04, np.nan])
 
 
 def test_a_bound_holds_until_a_hit_and_a_weighted_estimate_is_final():
-    found = standing([0, 1, 0, 0], [0, 99, 99, 119], bound=[1e-9, 1e-3, 0.5, 1e-3], weighted=[*[np.nan] * 3, 1e-4])
+    found = p_values([0, 1, 0, 0], [0, 99, 99, 119], bound=[1e-9, 1e-3, 0.5, 1e-3], weighted=[*[np.nan] * 3, 1e-4])
     assert (list(found.p), list(found.method)) == ([1e-9, 0.02, 0.01, 1e-4], [2, 0, 0, 1])
     assert list(found.is_open) == [True, True, True, False]
 
 
 def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
     drawn, costs = [199] * 3, np.ones(3)
-    assert len(next_round(standing([0, 0, 0], drawn), costs, 3, Options())[0]) == 0
-    chosen, quota = next_round(standing([0, 1, 9], drawn), costs, 300, Options())
-    assert (list(chosen), quota) == ([0], Quota(599, 1))
-    hopes = standing([0, 0, 0], drawn, hope=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
+    assert len(next_round(p_values([0, 0, 0], drawn), costs, 3, Options())[0]) == 0
+    chosen, stopping = next_round(p_values([0, 1, 9], drawn), costs, 300, Options())
+    assert (list(chosen), stopping) == ([0], StoppingRule(599, 1))
+    hopes = p_values([0, 0, 0], drawn, hope=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
     assert list(next_round(hopes, costs, 300, Options())[0]) == [0]
 
 

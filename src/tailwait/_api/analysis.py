@@ -15,6 +15,7 @@ from tailwait._api.given import given_drivers
 from tailwait._api.result import Result, result_of
 from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
+from tailwait._engine.placebo import checked_by_placebo
 from tailwait._engine.run import run
 from tailwait._engine.runner import Runner
 from tailwait._engine.tasks import Job
@@ -35,6 +36,7 @@ from tailwait._result.event_notes import account_of_changes, notes_on_events, no
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
+from tailwait._result.placebo import notes as placebo_notes
 from tailwait._result.story.dating import dating_notes
 from tailwait._result.tables import event_times, group_members, series_table
 from tailwait._signals import stops_tidily
@@ -209,9 +211,12 @@ def analyze(
     places, site_notes = _sites(source, sites, options)
 
     found, quantile_notes = _events(source, axis, options, pairs, how.workers)
+    chooser = chooser.knowing(found.record)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
+    job, placebo = checked_by_placebo(job, chooser, pairs, names, how.seed, how.workers)
     notes += quantile_notes + site_notes + notes_on_events(names, found, options, smoothness)
     notes += notes_on_errors(source, found) + notes_on_nulls(job.tester, len(pairs))
+    notes += placebo_notes(placebo, options)
     for note in notes:
         warn(note)
 
@@ -236,6 +241,7 @@ def analyze(
         seed=how.seed,
         options=options,
         totals=verdicts.totals,
+        placebo=placebo,
         axis=axis,
         record=found.record,
         event_times=event_times(source, found.record),

@@ -46,7 +46,7 @@ class Result:
     notes: tuple[str, ...]
     """Every warning about the data."""
     quantile: float | None
-    """The quantile used; None for absolute levels and for event times."""
+    """The quantile used; None for absolute levels, for the most prominent peaks and for event times."""
     seed: int
     """Pass it as `rng` to repeat the run."""
     version: str
@@ -64,6 +64,14 @@ class Result:
     def options(self) -> dict[str, Any]:
         """The keywords of `analyze` that produced this result."""
         return self._findings.keywords
+
+    @property
+    def placebo(self) -> float | None:
+        """The share of placebo pairs with p at most 0.05, which should be about 0.05; None if the record allows none.
+
+        A placebo pair is two of the series, moved apart in time so that no link is left.
+        """
+        return None if self._findings.placebo is None else self._findings.placebo.share
 
     @property
     def events(self) -> pd.DataFrame:

@@ -1,4 +1,8 @@
-"""Counts over all pairs, so that a run that keeps only links can drop the other pairs at once."""
+"""Counts over all pairs, so that a run that keeps only links can drop the other pairs at once.
+
+The Benjamini-Hochberg cutoff depends on the p-values only through their distribution. So each tile hands in a
+histogram (`count`), the `Census` adds them up, and a `Sieve` says which of a tile's pairs are worth keeping.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,7 +12,7 @@ import numpy as np
 from tailwait._engine.store import Columns
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.significance.fdr import Adjustment
-from tailwait._inference.significance.sequential import Standing
+from tailwait._inference.significance.sequential import PValues
 from tailwait._options import Options
 
 _PER_DECADE = 100
@@ -41,7 +45,7 @@ class Sieve(NamedTuple):
 
 
 def best_of(tile: Columns) -> np.ndarray:
-    return Standing.within(tile).best if "hits" in tile else tile["welch_p"]
+    return PValues.within(tile).best if "hits" in tile else tile["welch_p"]
 
 
 def count(tile: Columns, options: Options, sieve: Sieve | None) -> Columns:
@@ -97,10 +101,10 @@ class Census:
         if len(self._welch) > 1000:
             self._welch = [self._merged_welch()]
 
-    def highest_bar(self, fdr: float) -> float:
+    def highest_cutoff(self, fdr: float) -> float:
         """No p-value above this can be significant among the pairs counted so far."""
-        bars = fdr * np.cumsum(self._best) / max(self.totals.tested, 1)
-        return float(bars[(bars >= _LEVELS) & (self._best > 0)].max(initial=0))
+        cutoffs = fdr * np.cumsum(self._best) / max(self.totals.tested, 1)
+        return float(cutoffs[(cutoffs >= _LEVELS) & (self._best > 0)].max(initial=0))
 
     def welch(self) -> Adjustment:
         p, counts = self._merged_welch()

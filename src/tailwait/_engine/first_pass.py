@@ -1,4 +1,12 @@
-"""Every tile once. Where only links are kept, a tile is stored without the pairs that have no chance."""
+"""The first round: every tile of pairs is measured once, and stored.
+
+Where only the significant pairs are wanted, a tile is stored without the pairs that cannot become significant. That
+depends on the Benjamini-Hochberg cutoff, which is known only when all tiles are done:
+
+1. Tiles are measured in a shuffled order, so that those so far foretell the cutoff.
+2. Each is stored with the pairs whose p-value could end within a few times that cutoff.
+3. A tile that turns out to have dropped too many is measured again. So the order in which tiles finish changes nothing.
+"""
 
 from typing import NamedTuple
 
@@ -9,16 +17,17 @@ from tailwait._engine.runner import FEWEST_TASKS, Runner
 from tailwait._engine.tasks import Job, Measure
 from tailwait._engine.tiles import PairSet
 from tailwait._inference.significance import sequential
-from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.sequential import StoppingRule
 
 _LARGEST_TILE = 8192
+_LEAST_WORK = 1e7  # of a tile that is worth a task of its own, in table look-ups
 _PAPER_COST = 20  # of the paper's statistics per event, in table look-ups
 _MOST_EXACT = 2**22
 """Pairs whose Welch p-values are remembered exactly."""
 _MARGIN, _FORESIGHT = 2, 3
-"""Pairs are needed up to so many times the bar; and kept up to so many times that, as far as it is known yet."""
+"""Pairs are needed up to so many times the cutoff; and kept up to so many times that, as far as it is known yet."""
 _ALWAYS_KEPT = 2000
-"""The sieve lets about so many unrelated pairs through in any case, which saves going back for small bars."""
+"""The sieve lets about so many unrelated pairs through in any case, which saves going back for small cutoffs."""
 
 
 class FirstPass(NamedTuple):
@@ -30,14 +39,15 @@ class FirstPass(NamedTuple):
 
 
 def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bool) -> FirstPass:
-    quota, size = _first_round(job, pairs)
+    stopping, size = _first_round(job, pairs)
     tiles, census, fdr = list(pairs.tiles(size)), Census(), job.options.fdr
-    keys = [f"{label.lower()}-{'links-' * sifting}{number}" for number in range(len(tiles))]
+    prefix = f"{label.lower()}-links" if sifting else label.lower()
+    keys = [f"{prefix}-{number}" for number in range(len(tiles))]
     store, n_pairs = runner.store, len(pairs)
-    cuts = np.full(len(tiles), -1.0)
+    cuts = np.full(len(tiles), -1.0)  # up to which p-value each stored tile is complete; -1 until it is stored
 
     def needed() -> float:
-        return min(fdr, _MARGIN * census.highest_bar(fdr))
+        return min(fdr, _MARGIN * census.highest_cutoff(fdr))
 
     def sieve() -> Sieve | None:
         cut = min(fdr, max(_FORESIGHT * needed(), _ALWAYS_KEPT / n_pairs))
@@ -48,11 +58,9 @@ def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bo
             counts = store.take(f"{key}-counts") if sifting else count(store.take(key), job.options, None)
             census.add(counts)
             cuts[i] = cut_of(counts) if sifting else fdr
-    # The bar is known only at the end. In a shuffled order the tiles so far foretell it; any that were sifted too
-    # finely are measured again, so that the order in which they finish changes nothing.
     order = np.random.default_rng(0).permutation(len(tiles))
     while len(lacking := order[cuts[order] < needed()]):
-        tasks = (Measure(job, tiles[i], quota, sieve()) for i in lacking)
+        tasks = (Measure(job, tiles[i], stopping, sieve()) for i in lacking)
         for place, (columns, counts) in runner.each(label, [len(tiles[i]) for i in lacking], tasks):
             i = lacking[place]
             store.put(keys[i], columns)
@@ -64,13 +72,14 @@ def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bo
     return FirstPass(keys, census, needed(), sieve())
 
 
-def _first_round(job: Job, pairs: PairSet) -> tuple[Quota, int]:
+def _first_round(job: Job, pairs: PairSet) -> tuple[StoppingRule, int]:
     """Surrogates per pair, and a tile size at which even a tile of linked pairs takes only a second or so."""
     n_events = job.record.n_events
-    quota, dearest = Quota(0), _PAPER_COST * float(n_events.max() + 1)
+    stopping, dearest = StoppingRule(0), _PAPER_COST * float(n_events.max() + 1)
     if job.tester is not None:
         costs = job.tester.costs(pairs.sources)
-        quota = sequential.first_round(costs.sum() * len(pairs.targets), job.options)
-        dearest += quota.surrogates * costs.max()
-    size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, max(len(pairs) / FEWEST_TASKS, 1e7 / dearest))
-    return quota, max(1, int(size))
+        stopping = sequential.first_round(costs.sum() * len(pairs.targets), job.options)
+        dearest += stopping.surrogates * costs.max()
+    for_all_workers = max(len(pairs) / FEWEST_TASKS, _LEAST_WORK / dearest)
+    size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, for_all_workers)
+    return stopping, max(1, int(size))

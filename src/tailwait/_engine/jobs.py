@@ -16,9 +16,9 @@ from tailwait._options import Options
 def series_job(
     record: Record, names: list[str], options: Options, chooser: Chooser, seed: int, workers: Workers
 ) -> Job:
+    """`chooser` knows the table's cycles."""
     if options.test == "welch":
         return Job(record, options, None)
-    chooser = chooser.knowing(record)
     rhythms = chooser.rhythms(record.trains(), workers.map_here)
     return Job(record, options, Tester.of(record, options, chooser, rhythms, stream_keys(seed, names)))
 

@@ -1,4 +1,8 @@
-"""Further rounds of surrogates, for the pairs that the first left undecided."""
+"""Further work on the pairs that the first round of surrogates left undecided.
+
+1. Where the Benjamini-Hochberg cutoff is low, bound them, and settle those that are left by weighted surrogates.
+2. The rest draw plain surrogates in rounds, until `sequential.next_round` finds every pair decided.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,16 +17,17 @@ from tailwait._engine.store import Columns, joined
 from tailwait._engine.tasks import DrawMore, Weigh
 from tailwait._inference.significance import sequential
 from tailwait._inference.significance.far_tail import WORTH_BOUNDING, WORTH_WEIGHTING
-from tailwait._inference.significance.sequential import Quota, Standing
+from tailwait._inference.significance.sequential import PValues, StoppingRule
 from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
 from tailwait._text import counted
 
 _SMALLEST_TASK = sequential.A_SECOND / 50
-_LANES = 4
-_STATE = ("source", "target", "can_weight", *Standing._fields)
+_STRETCHES = 4
+"""Into which a round of one of the last few pairs is cut, so that they still keep several workers busy."""
+_STATE = ("source", "target", "can_weight", *PValues._fields)
 _FEW_WEIGHTED, _MANY_WEIGHTED = 32, 96
-"""Weighted surrogates for a pair that is probably well under the bar, and for one near it."""
+"""Weighted surrogates for a pair that is probably well under the cutoff, and for one near it."""
 _WELL_UNDER = 6
 _BOUND_COST, _WEIGHTED_COST = 100, 4  # in plain surrogates
 
@@ -32,7 +37,7 @@ class _Round:
     tester: Tester
     state: Columns
     chosen: np.ndarray
-    quota: Quota
+    stopping: StoppingRule
     name: str
     label: str
 
@@ -41,36 +46,45 @@ class _Round:
 
 
 def refine(runner: Runner, tester: Tester, tiles: FirstPass, job_name: str) -> Columns:
-    """The final standing of every pair that could be significant after the first round."""
+    """The final state of every pair that could be significant after the first round."""
     state, n_tests = _candidates(runner, tiles, tester.options), tiles.census.totals.tested
-    standing, costs = Standing.within(state), tester.costs(state["source"])
+    p_values, costs = PValues.within(state), tester.costs(state["source"])
+    _bound(runner, tester, state, n_tests, job_name)
     _weigh(runner, tester, state, n_tests, job_name)
     for number in count(2):
-        chosen, quota = sequential.next_round(standing, costs, n_tests, tester.options)
+        chosen, stopping = sequential.next_round(p_values, costs, n_tests, tester.options)
         if not len(chosen):
             break
         name = f"{job_name}-round{number}"
-        label = f"{counted(len(chosen), 'close call')}, to {quota.surrogates:,} surrogates"
-        work = costs[chosen] * (quota.surrogates - standing.n_surrogates[chosen])
-        turn = _Round(tester, state, chosen, quota, name, label)
-        if len(chosen) < _LANES and work.min() > _SMALLEST_TASK:
-            _in_lanes(runner, turn)
+        label = f"{counted(len(chosen), 'close call')}, to {stopping.surrogates:,} surrogates"
+        work = costs[chosen] * (stopping.surrogates - p_values.n_surrogates[chosen])
+        turn = _Round(tester, state, chosen, stopping, name, label)
+        if len(chosen) < _STRETCHES and work.min() > _SMALLEST_TASK:
+            _in_stretches(runner, turn)
         else:
-            _in_batches(runner, state, chosen, work, name, label, partial(DrawMore, tester, quota=quota))
+            _in_batches(runner, state, chosen, work, name, label, partial(DrawMore, tester, stopping=stopping))
     return state
 
 
+def _bound(runner: Runner, tester: Tester, state: Columns, n_tests: int, job_name: str) -> None:
+    p_values = PValues.within(state)
+    undecided, cutoff = sequential.undecided_pairs(p_values, n_tests, tester.options.fdr)
+    chosen = np.flatnonzero(undecided & state["can_weight"] & np.isinf(p_values.bound))
+    if len(chosen) and cutoff < WORTH_BOUNDING:
+        work = tester.costs(state["source"][chosen]) * _BOUND_COST
+        label = f"{counted(len(chosen), 'close call')}, bounds"
+        _in_batches(runner, state, chosen, work, f"{job_name}-bounds", label, partial(Weigh, tester))
+
+
 def _weigh(runner: Runner, tester: Tester, state: Columns, n_tests: int, job_name: str) -> None:
-    """Where the bar is low: bound the close calls, and settle those that are left by weighted surrogates."""
-    standing = Standing.within(state)
-    for stage, worth_it in (("bounds", WORTH_BOUNDING), ("weighted", WORTH_WEIGHTING)):
-        undecided, bar = sequential.close_calls(standing, n_tests, tester.options.fdr)
-        chosen = np.flatnonzero(undecided & state["can_weight"] & (np.isinf(standing.bound) | (stage == "weighted")))
-        if len(chosen) and bar < worth_it:
-            n = np.where(standing.hope * _WELL_UNDER < bar, _FEW_WEIGHTED, _MANY_WEIGHTED) * (stage == "weighted")
-            work = tester.costs(state["source"][chosen]) * (_BOUND_COST + _WEIGHTED_COST * n[chosen])
-            name, label = f"{job_name}-{stage}", f"{counted(len(chosen), 'close call')}, {stage}"
-            _in_batches(runner, state | {"n_weighted": n}, chosen, work, name, label, partial(Weigh, tester))
+    p_values = PValues.within(state)
+    undecided, cutoff = sequential.undecided_pairs(p_values, n_tests, tester.options.fdr)
+    chosen = np.flatnonzero(undecided & state["can_weight"])
+    if len(chosen) and cutoff < WORTH_WEIGHTING:
+        n = np.where(p_values.lowest_plausible * _WELL_UNDER < cutoff, _FEW_WEIGHTED, _MANY_WEIGHTED)
+        work = tester.costs(state["source"][chosen]) * (_BOUND_COST + _WEIGHTED_COST * n[chosen])
+        name, label = f"{job_name}-weighted", f"{counted(len(chosen), 'close call')}, weighted"
+        _in_batches(runner, state | {"n_weighted": n}, chosen, work, name, label, partial(Weigh, tester))
 
 
 def _in_batches(
@@ -92,37 +106,39 @@ def _in_batches(
             state[column][batch] = values
 
 
-def _in_lanes(runner: Runner, turn: _Round) -> None:
+def _in_stretches(runner: Runner, turn: _Round) -> None:
     """The last few pairs can need millions of surrogates each, so consecutive stretches are drawn at once."""
     hits, drawn = turn.state["hits"], turn.state["n_surrogates"]
-    lanes = [
+    stretches = [
         (pair, hits[pair], start, stop)
         for pair in turn.chosen
-        for start, stop in pairwise(np.linspace(drawn[pair], turn.quota.surrogates, _LANES + 1).astype(int))
+        for start, stop in pairwise(np.linspace(drawn[pair], turn.stopping.surrogates, _STRETCHES + 1).astype(int))
     ]
 
     def task(i: int) -> DrawMore:
-        pair, _, start, stop = lanes[i]
+        pair, _, start, stop = stretches[i]
         pairs = turn.pairs(np.array([pair])) | {"n_surrogates": np.array([start])}
-        return DrawMore(turn.tester, pairs, turn.quota._replace(surrogates=int(stop)))
+        return DrawMore(turn.tester, pairs, turn.stopping._replace(surrogates=int(stop)))
 
-    keys = [f"{turn.name}-{i}" for i in range(len(lanes))]
+    keys = [f"{turn.name}-{i}" for i in range(len(stretches))]
     runner.do(turn.label, keys, [1] * len(keys), task)
-    for key, (pair, hits_before, start, _) in zip(keys, lanes, strict=True):
-        lane = runner.store.take(key)
-        total = hits[pair] + lane["hits"][0] - hits_before
-        # A lane knows nothing of the hits before it. It counts if drawing in order would have gone the same way.
-        if drawn[pair] == start and (hits[pair] == hits_before or total < turn.quota.hits):
-            hits[pair], drawn[pair] = total, lane["n_surrogates"][0]
+    for key, (pair, hits_before, start, _) in zip(keys, stretches, strict=True):
+        stretch = runner.store.take(key)
+        total = hits[pair] + stretch["hits"][0] - hits_before
+        # A stretch knows nothing of the hits before it. It counts if drawing in order would have gone the same way.
+        is_next = drawn[pair] == start
+        if is_next and (hits[pair] == hits_before or total < turn.stopping.hits):
+            hits[pair], drawn[pair] = total, stretch["n_surrogates"][0]
 
 
 def _candidates(runner: Runner, tiles: FirstPass, options: Options) -> Columns:
-    def hopeful(key: str) -> Columns:
+    def in_tile(key: str) -> Columns:
         tile = runner.store.get(key, _STATE)
-        standing = Standing.within(tile)
+        p_values = PValues.within(tile)
+        chosen = p_values.best <= tiles.needed
         # Pairs draw the surrogates that the user asked for, unless they are to be dropped anyway.
-        owed = standing.is_open & ~np.isnan(standing.p) & (options.surrogates is not None and tiles.sieve is None)
-        chosen = (standing.best <= tiles.needed) | owed
+        if options.surrogates is not None and tiles.sieve is None:
+            chosen |= p_values.is_open & ~np.isnan(p_values.p)
         return {name: values[chosen] for name, values in tile.items()}
 
-    return joined(map(hopeful, tiles.keys), by=("source", "target"))
+    return joined(map(in_tile, tiles.keys), by=("source", "target"))

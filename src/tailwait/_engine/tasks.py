@@ -10,8 +10,8 @@ from tailwait._engine.tiles import PairSet
 from tailwait._events.record import Record
 from tailwait._inference.lead.outline import outline
 from tailwait._inference.paper.statistics import paper_statistics
-from tailwait._inference.significance.far_tail import GUESS_SLACK
-from tailwait._inference.significance.sequential import Quota
+from tailwait._inference.significance.far_tail import SADDLEPOINT_SLACK
+from tailwait._inference.significance.sequential import StoppingRule
 from tailwait._inference.significance.tester import Tester
 from tailwait._options import Options
 
@@ -38,9 +38,9 @@ class Job:
 class Measure:
     """All statistics of one tile, with the first round of surrogates."""
 
-    def __init__(self, job: Job, tile: PairSet, quota: Quota, sieve: Sieve | None) -> None:
+    def __init__(self, job: Job, tile: PairSet, stopping: StoppingRule, sieve: Sieve | None) -> None:
         self.series = np.union1d(tile.sources, tile.targets)
-        self.job, self.tile, self.quota, self.sieve = job.take(self.series), tile, quota, sieve
+        self.job, self.tile, self.stopping, self.sieve = job.take(self.series), tile, stopping, sieve
 
     def __call__(self) -> tuple[Columns, Columns]:
         """The pairs that the sieve keeps, and a count of all."""
@@ -49,7 +49,7 @@ class Measure:
         local = np.searchsorted(self.series, source), np.searchsorted(self.series, target)
         kept = None
         if job.tester is not None:
-            columns |= job.tester.start(*local, self.quota)
+            columns |= job.tester.start(*local, self.stopping)
             kept = None if self.sieve is None else self.sieve.keeps(columns)
         if job.has_waits:
             columns |= paper_statistics(job.record, *local, job.options.first_lag, job.options.bandwidth, kept)
@@ -73,21 +73,23 @@ class _OnPairs:
 class DrawMore(_OnPairs):
     """One more round of surrogates for some undecided pairs."""
 
-    def __init__(self, tester: Tester, pairs: Columns, quota: Quota) -> None:
+    def __init__(self, tester: Tester, pairs: Columns, stopping: StoppingRule) -> None:
         super().__init__(tester, pairs)
-        self.quota = quota
+        self.stopping = stopping
 
     def __call__(self) -> Columns:
         hits, drawn = self.pairs["hits"].copy(), self.pairs["n_surrogates"].copy()
-        self.tester.resume(self.sources, self.targets, self.quota, hits, drawn)
+        self.tester.resume(self.sources, self.targets, self.stopping, hits, drawn)
         return {"hits": hits, "n_surrogates": drawn}
 
 
 class Weigh(_OnPairs):
-    """The far tail of some undecided pairs, each with its `n_weighted` surrogates."""
+    """The far tail of some undecided pairs. They draw weighted surrogates if they have a column `n_weighted`."""
 
     def __call__(self) -> Columns:
-        n = self.pairs["n_weighted"]
-        bound, guess, weighted = self.tester.weigh(self.sources, self.targets, n)
-        drawn = self.pairs["n_surrogates"] + n
-        return {"bound": bound, "hope": guess / GUESS_SLACK, "weighted": weighted, "n_surrogates": drawn}
+        n_weighted = self.pairs.get("n_weighted")
+        tails = self.tester.weigh(self.sources, self.targets, n_weighted)
+        found = {"bound": tails.bound, "lowest_plausible": tails.saddlepoint / SADDLEPOINT_SLACK}
+        if n_weighted is not None:
+            found |= {"weighted": tails.weighted, "n_surrogates": self.pairs["n_surrogates"] + n_weighted}
+        return found

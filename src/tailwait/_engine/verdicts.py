@@ -1,4 +1,9 @@
-"""The last pass: p-values, their adjustment over all pairs, and the verdicts, tile by tile."""
+"""The last pass: p-values, their adjustment over all pairs, and the verdicts, tile by tile.
+
+1. Bring each stored tile up to date with the later rounds, and adjust all p-values by Benjamini and Hochberg (1995).
+2. Describe the significant pairs, and adjust the p-values of their leads in the same way.
+3. Hand out each tile with its verdicts and descriptions.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -10,12 +15,12 @@ from tailwait._engine.store import Columns, Store, joined
 from tailwait._engine.tasks import Job
 from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._inference.significance.fdr import Adjustment
-from tailwait._inference.significance.sequential import METHODS, Standing
+from tailwait._inference.significance.sequential import METHODS, PValues
 
 Describe = Callable[[Columns], Columns]
 """From the significant pairs' `LINK_COLUMNS` to columns that replace the tiles' own, row for row, and `lead_p`."""
 LINK_COLUMNS = ("source", "target", "null", "null_period", "null_block", "score", "ratio", "lag_low", "lag_high")
-_WORKINGS = ("hits", "bound", "weighted", "hope", "can_weight")
+_WORKINGS = ("hits", "bound", "weighted", "lowest_plausible", "can_weight")
 
 
 class Verdicts:
@@ -31,8 +36,10 @@ class Verdicts:
             self._welch = Adjustment((store.get(key, ["welch_p"])["welch_p"] for key in self._keys), n_tests)
         if refined is not None:
             self._refined_numbers = np.append(self._numbers(refined), -1)
-            standings = (self._standing(store.get(key, ["source", "target", *Standing._fields])) for key in self._keys)
-            self._q = Adjustment((standing.p for standing in standings), self.totals.tested)
+            all_p_values = (
+                self._p_values(store.get(key, ["source", "target", *PValues._fields])) for key in self._keys
+            )
+            self._q = Adjustment((p_values.p for p_values in all_p_values), self.totals.tested)
             links = joined(map(self._links, self._keys), by=("source", "target"))
             self._link_numbers, self._described = self._numbers(links), describe(links)
             lead_p = self._described.pop("lead_p")
@@ -48,9 +55,10 @@ class Verdicts:
             if self._refined is None:
                 tile |= {"p": tile["welch_p"], "q": tile["welch_q"], "significant": tile["welch_q"] <= fdr}
             else:
-                standing = self._standing(tile)
-                p, method = standing.p, standing.method
-                q, unmatched = self._q(p), (standing.hits == 0) & np.isnan(standing.weighted) & (p > 0)
+                p_values = self._p_values(tile)
+                p, method = p_values.p, p_values.method
+                q = self._q(p)
+                unmatched = (p_values.hits == 0) & np.isnan(p_values.weighted) & (p > 0)  # by any surrogate
                 # Direction is claimed for links only: unrelated series whose seasons differ are lopsided too.
                 tile |= {"p": p, "q": q, "significant": q <= fdr, "lead_q": np.where(np.isnan(p), np.nan, 1)}
                 tile |= {name: np.full(len(p), np.nan) for name in DELAY_COLUMNS}
@@ -63,8 +71,8 @@ class Verdicts:
             yield tile
 
     def _links(self, key: str) -> Columns:
-        tile = self._store.get(key, [*LINK_COLUMNS, *Standing._fields])
-        linked = self._q(self._standing(tile).p) <= self._job.options.fdr
+        tile = self._store.get(key, [*LINK_COLUMNS, *PValues._fields])
+        linked = self._q(self._p_values(tile).p) <= self._job.options.fdr
         return {name: tile[name][linked] for name in LINK_COLUMNS}
 
     def _overlay(self, tile: Columns) -> None:
@@ -88,12 +96,12 @@ class Verdicts:
     def _numbers(self, pairs: Columns) -> np.ndarray:
         return pairs["target"] * len(self._job.record.offsets) + pairs["source"]
 
-    def _standing(self, tile: Columns) -> Standing:
+    def _p_values(self, tile: Columns) -> PValues:
         """Bring the tile up to date with the later rounds."""
         assert self._refined is not None
         numbers = self._numbers(tile)
         places = np.searchsorted(self._refined_numbers[:-1], numbers)
         later = np.flatnonzero(self._refined_numbers[places] == numbers)
-        for name in Standing._fields:
+        for name in PValues._fields:
             tile[name][later] = self._refined[name][places[later]]
-        return Standing.within(tile)
+        return PValues.within(tile)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailwait._axis import TimeAxis
 from tailwait._engine.census import Totals
+from tailwait._engine.placebo import Placebo
 from tailwait._events.record import Record
 from tailwait._options import STEPS_PER_TIMESCALE, Options
 from tailwait._result.tables import strongest
@@ -29,6 +30,7 @@ class Findings:
     links: pd.DataFrame | None = None
     options: Options
     totals: Totals
+    placebo: Placebo | None = None
     axis: TimeAxis
     record: Record
     event_times: pd.Series

@@ -15,6 +15,7 @@ from pyarrow import ArrowException
 
 from tailwait._axis import TimeAxis
 from tailwait._engine.census import Totals
+from tailwait._engine.placebo import Placebo
 from tailwait._errors import InputError
 from tailwait._events.record import Record
 from tailwait._options import Options
@@ -57,6 +58,7 @@ def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, W
         "account": result.account,
         "notes": result.notes,
         "totals": asdict(result.totals),
+        "placebo": None if result.placebo is None else asdict(result.placebo),
         "tables": list(tables),
     }
     exports: dict[str, Writer] = {
@@ -132,6 +134,7 @@ def _findings(manifest: dict[str, Any], data: Path) -> Findings:
         version=manifest["version"],
         options=Options(**{"direct": False} | manifest["options"]),
         totals=Totals(**manifest["totals"]),
+        placebo=None if manifest.get("placebo") is None else Placebo(**manifest["placebo"]),
         axis=axis,
         record=_record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),
         event_times=table("times")["time"],

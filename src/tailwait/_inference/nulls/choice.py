@@ -12,13 +12,12 @@ import numpy as np
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._events.record import Record, Train
-from tailwait._inference.nulls.combs import Comb
 from tailwait._inference.nulls.lengths import Lengths
 from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
 from tailwait._inference.nulls.phases import even_rate, fitted_rate
 from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, Rate
-from tailwait._inference.nulls.rhythm import Rhythm, common_cycle, is_whole, rhythms_of
-from tailwait._inference.nulls.rules import Null, Rules, Shown, Signs
+from tailwait._inference.nulls.rhythm import Rhythm, TableRhythm, is_whole, rhythms_of, table_rhythm
+from tailwait._inference.nulls.rules import CycleEvidence, Null, PairRhythm, Rules
 from tailwait._options import Options, option
 
 # Summed evidence from which a pair gets the safer null. It errs on the side of safety: each of these sends one
@@ -32,6 +31,7 @@ _MOST_FITTED = 1000
 _MOST_WEIGHTED = 256
 """Every shift of every event is weighed, so a longer block moves by several steps at a time."""
 _STEPS_IN_BATCH = 2**17
+_NO_RHYTHM = TableRhythm()
 
 
 class Nulls(NamedTuple):
@@ -54,7 +54,7 @@ class Chooser:
 
     axis: TimeAxis
     rules: Rules
-    common: Comb | None = None
+    table: TableRhythm = _NO_RHYTHM
     _fitted: dict[Any, Rate] = field(default_factory=dict, compare=False)
 
     @classmethod
@@ -79,12 +79,10 @@ class Chooser:
         )
 
     def knowing(self, record: Record) -> Chooser:
-        """With the sharp cycle that the series show together, if there is one."""
-        if self.rules.null != "auto" or self.rules.trials:
-            return self
+        """With the cycles that the series show together."""
         known = np.array(self.rules.known_periods)
-        common = common_cycle(self._in_slots(record.merged()), self.rules.n_slots, known, self.rules.lengths)
-        return replace(self, common=common)
+        table = table_rhythm(self._in_slots(record.merged()), self.rules.n_slots, known, self.rules.lengths)
+        return replace(self, table=table)
 
     def rhythms(self, trains: Sequence[Train], each: Callable[..., Iterable[Any]] = map) -> list[Rhythm]:
         known = np.array(self.rules.known_periods)
@@ -93,7 +91,7 @@ class Chooser:
 
         def read(first: int) -> list[Rhythm]:
             batch = [self._in_slots(train) for train in trains[first : first + size]]
-            return rhythms_of(batch, self.rules.n_slots, known, self.common, self.rules.lengths)
+            return rhythms_of(batch, self.rules.n_slots, known, self.table, self.rules.lengths)
 
         size = max(1, _STEPS_IN_BATCH // self.rules.n_slots)
         return [rhythm for batch in each(read, range(0, len(trains), size)) for rhythm in batch]
@@ -138,13 +136,13 @@ class Chooser:
         fields: list[Any] = [np.array(one) for one in zip(*rhythms, strict=True)]
         a, b = (Rhythm(*(one[series] for one in fields)) for series in (sources, targets))
         period = np.maximum(a.period, b.period)
-        same_hunch = (period == 0) & (np.abs(a.hunch - b.hunch) < 1 / self.rules.n_slots)
-        period = np.where(same_hunch, 2 / (a.hunch + b.hunch), period)
-        if self.common is not None:
+        same_frequency = (period == 0) & (np.abs(a.likely_frequency - b.likely_frequency) < 1 / self.rules.n_slots)
+        period = np.where(same_frequency, 2 / (a.likely_frequency + b.likely_frequency), period)
+        if (common := self.table.comb) is not None:
             # Lines of a sharp cycle, seen one by one, suggest only some part or multiple of its period.
-            explained = (period == 0) | is_whole(self.common.period / np.maximum(period, 1)) | same_hunch
-            explained |= np.minimum(period, self.common.period) >= self.rules.lengths.fast
-            period = np.where(explained & (a.common + b.common > _COMMON_CYCLE), self.common.period, period)
+            explained = (period == 0) | is_whole(common.period / np.maximum(period, 1)) | same_frequency
+            explained |= np.minimum(period, common.period) >= self.rules.lengths.fast
+            period = np.where(explained & (a.common + b.common > _COMMON_CYCLE), common.period, period)
         signs = []
         for steps, cycle, sharp in zip(
             self.rules.known_periods, (a.cycle + b.cycle).T, (a.sharp + b.sharp).T, strict=True
@@ -163,5 +161,5 @@ class Chooser:
 def _null_for(
     rules: Rules, drift: float, trend: float, period: float, usual: float, longest: float, *signs: float
 ) -> Null:
-    calendar = tuple(Signs(*map(bool, signs[first : first + 3])) for first in range(0, len(signs), 3))
-    return rules.null_for(Shown(bool(drift), bool(trend), period, int(usual), int(longest), calendar))
+    calendar = tuple(CycleEvidence(*map(bool, signs[first : first + 3])) for first in range(0, len(signs), 3))
+    return rules.null_for(PairRhythm(bool(drift), bool(trend), period, int(usual), int(longest), calendar))

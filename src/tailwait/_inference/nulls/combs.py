@@ -97,7 +97,7 @@ def _made_exact(comb: Comb, spectrum: Spectrum, steps: np.ndarray, known_periods
     doubt = comb.period**2 / spectrum.n_steps / comb.harmonics
     period = max(comb.period + doubt * np.linspace(-1, 1, 21), key=lambda tried: excess(tried).sum())
     for factor in _FACTORS:
-        while period * factor <= spectrum.n_steps / 2 and needs_all(period * factor, factor):
+        while period * factor <= spectrum.n_steps / _FEWEST_CYCLES and needs_all(period * factor, factor):
             period *= factor
     for factor in _FACTORS:
         while highest * period >= 2 * factor and not needs_all(period, factor):

@@ -1,4 +1,8 @@
-"""Drawing one surrogate from a pair's plan."""
+"""Drawing one surrogate from a pair's plan.
+
+The random numbers are counter-based (Salmon and others, 2011): each is a hash of the pair's key, the surrogate's
+number and the segment. No state passes from one surrogate to the next.
+"""
 
 import numpy as np
 
@@ -56,8 +60,9 @@ def draw(plan: Plan, key: np.uint64, number: int, shifts: np.ndarray, out: np.nd
     else:
         _shuffle(plan, stream, shifts, out)
     real = plan.real
-    for e in range(len(out) if len(real) else 0):
-        out[e] = real[out[e]]
+    if len(real):
+        for e in range(len(out)):
+            out[e] = real[out[e]]
 
 
 @leaf
@@ -86,7 +91,7 @@ def _shuffle(plan: Plan, stream: np.uint64, shifts: np.ndarray, out: np.ndarray)
     """Blocks are laid end to end from a random place; years take each other's places."""
     segments, k = plan.segments, len(plan.segments.start)
     order = shifts[k:]
-    for j in range(k):
+    for j in range(k):  # the shuffle of Fisher and Yates
         other = np.uint64(below(stream, j, j + 1))
         order[j] = order[other]
         order[other] = j

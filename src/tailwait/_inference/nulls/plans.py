@@ -1,6 +1,15 @@
 """The plan for a pair's surrogates: the source's events, realigned in time against the target.
 
 Every null cuts time into segments and moves each as a whole, so one plan serves all.
+
+- `blocks` shuffles a few long blocks and rotates the record: a block permutation (Carlstein, 1986) with a circular
+  shift. It assumes that the source is stationary.
+- `years` permutes whole periods, as the shift predictor of spike trains permutes trials (Perkel, Gerstein and Moore,
+  1967). It assumes that the source's periods are exchangeable.
+- `local` rotates each short block within itself, independently of the others: interval jitter (Amarasingham and others,
+  2012) that keeps the spacing within a block. It assumes that the source's rate hardly changes within a block, and
+  that the timing in one block says nothing of that in the next.
+- `phased` is `local` with weighted shifts: see `phases`.
 """
 
 from typing import NamedTuple
@@ -46,7 +55,7 @@ class Segments(NamedTuple):
     """The sum of the earlier segments' lengths."""
 
 
-class Movers(NamedTuple):
+class MovedEvents(NamedTuple):
     """The source's events that take part. Each lands on base + (offset + shift of its segment) mod size."""
 
     segment: np.ndarray
@@ -68,7 +77,7 @@ class Plan(NamedTuple):
     runs: np.ndarray
     """Where both series are observed: start, stop, start, stop, ..."""
     segments: Segments
-    events: Movers
+    events: MovedEvents
     real: np.ndarray
     """The step at each place, where places are not steps: runs laid end to end, or the slots of a timetable."""
     odds: np.ndarray
@@ -77,6 +86,7 @@ class Plan(NamedTuple):
 
 @kernel
 def shared_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int) -> np.ndarray:
+    """The stretches outside the long gaps of both series, as start, stop, start, stop, ..."""
     runs = np.empty(len(gaps_a) + len(gaps_b) + 2, np.int64)
     i = j = n = step = 0
     while step < n_steps:
@@ -105,9 +115,15 @@ def make_plan(
     block: int,
     rate: Rate,
 ) -> Plan:
-    """Source events with no place in the null, such as those in a gap of the target, are left out."""
+    """The plan for the source's events at `steps`, under the `Null` with this `kind`, `period` and `block`.
+
+    `runs` is from `shared_runs`. Events with no place in the null, such as those in a gap of the target, are left out.
+    """
     rows, cuts = np.empty((5, len(steps)), np.uint32), np.empty((4, max(len(steps), MOST_PERIODS + 1)), np.int64)
-    events, segments = Movers(rows[0], rows[1], rows[2], rows[3], rows[4]), Segments(cuts[0], cuts[1], cuts[2], cuts[3])
+    events, segments = (
+        MovedEvents(rows[0], rows[1], rows[2], rows[3], rows[4]),
+        Segments(cuts[0], cuts[1], cuts[2], cuts[3]),
+    )
     real: np.ndarray = np.empty(0, np.uint32)
     places, stretches, beyond, unit = steps, runs, n_steps, max(1, int(period))
     if period and len(slots.of_step):
@@ -130,12 +146,13 @@ def make_plan(
             stretches = np.zeros(2, np.int64)
             stretches[1] = (beyond + unit - 1) // unit * unit
         n, k = _cut_local(places, stretches, unit, block, events, segments)
-    for e in range(n if period and len(real) else 0):
-        events.step[e] = real[events.step[e]]
+    if period and len(real):  # from slots back to steps
+        for e in range(n):
+            events.step[e] = real[events.step[e]]
     so_far, before = segments.events_so_far, 0
     for j in range(k):
         segments.shifts_before[j], before = before, before + segments.length[j]
-    kept = Movers(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
+    kept = MovedEvents(events.segment[:n], events.offset[:n], events.size[:n], events.base[:n], events.step[:n])
     cut = Segments(segments.start[:k], segments.length[:k], so_far[:k], segments.shifts_before[:k])
     odds = np.empty(cut.shifts_before[-1] + cut.length[-1] if k and len(rate.by_phase) else 0)
     plan = Plan(kind, unit, beyond, runs, cut, kept, real, odds)
@@ -194,29 +211,36 @@ def wrapped(place: np.uint32, size: np.uint32) -> np.uint32:
 
 
 @inlined
-def _put(events: Movers, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
+def _put(events: MovedEvents, e: int, segment: int, offset: int, size: int, base: int, step: int) -> None:
     events.segment[e], events.offset[e], events.size[e] = segment, offset, size
     events.base[e], events.step[e] = base, step
 
 
 @leaf
 def _cut_blocks(
-    steps: np.ndarray, runs: np.ndarray, span: int, real: np.ndarray, events: Movers, segments: Segments
+    steps: np.ndarray, runs: np.ndarray, span: int, real: np.ndarray, events: MovedEvents, segments: Segments
 ) -> tuple[int, int]:
+    """Lay the `runs` end to end, `span` steps in all, and cut that into equal blocks.
+
+    Like the other cuts, it fills in `events` and `segments`, and returns how many there are of each.
+    """
     for j in range(N_BLOCKS):
         segments.start[j] = span * j // N_BLOCKS
         segments.length[j] = span * (j + 1) // N_BLOCKS - segments.start[j]
     n = i = before = as_int(0)
     for r in range(0, len(runs), 2):
-        for step in range(runs[r], runs[r + 1] if len(real) else 0):
-            real[np.uint64(before + step - runs[r])] = step
+        if len(real):
+            for step in range(runs[r], runs[r + 1]):
+                real[np.uint64(before + step - runs[r])] = step
         first = _first_from(steps, i, runs[r])
         i = _first_from(steps, first, runs[r + 1])
         for e in range(np.uint64(i - first)):
             step = steps[np.uint64(first) + e]
             events.step[np.uint64(n) + e], events.offset[np.uint64(n) + e] = step, step + before - runs[r]
         n, before = n + i - first, before + runs[r + 1] - runs[r]
-    events.size[:n], events.base[:n], first = span, 0 if len(real) or not n else runs[0], as_int(0)
+    events.size[:n] = span
+    events.base[:n] = runs[0] if n and not len(real) else 0  # with a single run, a place is a step
+    first = as_int(0)
     for j in range(N_BLOCKS):
         start = segments.start[j]
         stop = segments.events_so_far[j] = _first_from(events.offset[:n], first, start + segments.length[j])
@@ -233,9 +257,10 @@ def _cut_years(
     n_steps: int,
     period: float,
     grain: int,
-    events: Movers,
+    events: MovedEvents,
     segments: Segments,
 ) -> tuple[int, int]:
+    """Cut the record into periods, at multiples of `grain`. Periods outside the `runs` are left out."""
     length = period * np.ceil(n_steps / period / MOST_PERIODS)
     n = k = i = r = as_int(0)
     for year in range(int(np.ceil(n_steps / length))):
@@ -256,8 +281,9 @@ def _cut_years(
 
 @leaf
 def _cut_local(
-    steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: Movers, segments: Segments
+    steps: np.ndarray, runs: np.ndarray, unit: int, block: int, events: MovedEvents, segments: Segments
 ) -> tuple[int, int]:
+    """Cut each run into equal blocks of about `block` steps, at multiples of `unit`. Empty blocks are left out."""
     n = k = i = as_int(0)
     for r in range(0, len(runs), 2):
         units = (runs[r + 1] - runs[r]) // unit
@@ -277,11 +303,13 @@ def _cut_local(
             events.step[e], events.offset[e] = step, step - np.int32(origin + start)
         latest = -1
         for e in range(begin, np.uint64(n)):
-            k, latest = k + (events.base[e] != latest), events.base[e]
+            k += events.base[e] != latest
+            latest = events.base[e]
             j = events.segment[e] = np.uint32(k - 1)
             segments.start[j], segments.length[j], segments.events_so_far[j] = latest, events.size[e], e + np.uint64(1)
-    for segment in range(k if unit > 1 else 0):
-        segments.length[segment] //= unit
+    if unit > 1:
+        for segment in range(k):
+            segments.length[segment] //= unit
     return n, k
 
 

@@ -14,7 +14,7 @@ from tailwait._inference.nulls.spectrum import Lines, Spectrum, spectra
 FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
-_FEWEST_EVENTS, _ENOUGH_TO_TELL = 8, 60
+_FEWEST_EVENTS, _ENOUGH_FOR_CYCLES, _ENOUGH_TO_TELL = 8, 30, 60
 _HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
 
 
@@ -29,7 +29,7 @@ class Rhythm(NamedTuple):
     """The longest local block within which its slow cycles hardly move."""
     period: float
     """Of a certain cycle that no local block can keep; 0 if there is none."""
-    hunch: float
+    likely_frequency: float
     """The frequency of a likely such cycle, which counts if the partner has it too; NaN if there is none."""
     cycle: np.ndarray
     """For each period that the calendar suggests, evidence of that cycle."""
@@ -44,21 +44,49 @@ class Rhythm(NamedTuple):
         return cls(np.inf, np.inf, block, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
 
 
-def common_cycle(merged: Train, n_steps: int, known_periods: np.ndarray, lengths: Lengths) -> Comb | None:
-    """A peak that is too brief or too faint to show in any one series adds up in all their events together."""
+class TableRhythm(NamedTuple):
+    """What the events of all series show together. A peak that is too brief or too faint for any one adds up there."""
+
+    comb: Comb | None = None
+    """Their sharp cycle."""
+    period: float = 0.0
+    """Of that cycle, or else of their clearest smooth one; 0 if they have none."""
+    cycle: np.ndarray | float = 0.0
+    sharp: np.ndarray | float = 0.0
+    """These two as in `Rhythm`."""
+
+
+def table_rhythm(merged: Train, n_steps: int, known_periods: np.ndarray, lengths: Lengths) -> TableRhythm:
     if not _is_readable(merged, n_steps, lengths):
-        return None
-    return sharp_cycle(spectra([merged], n_steps)[0], merged.steps, known_periods)
+        return TableRhythm()
+    spectrum = spectra([merged], n_steps)[0]
+    comb, lines = sharp_cycle(spectrum, merged.steps, known_periods), spectrum.lines()
+    exact = 0.0 if comb is None else comb.period
+    period = _common_period(exact, lines.frequency[lines.certain], merged.steps, n_steps, known_periods)
+    return TableRhythm(comb, period, *_calendar_evidence(spectrum, known_periods, lengths))
 
 
 def rhythms_of(
-    trains: Sequence[Train], n_steps: int, known_periods: np.ndarray, common: Comb | None, lengths: Lengths
+    trains: Sequence[Train], n_steps: int, known_periods: np.ndarray, table: TableRhythm, lengths: Lengths
 ) -> list[Rhythm]:
     found = [Rhythm.unread(len(known_periods), lengths.block)] * len(trains)
     if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps, lengths)}:
         for i, spectrum in zip(readable, spectra(list(readable.values()), n_steps), strict=True):
-            found[i] = _rhythm(trains[i], spectrum, known_periods, common, lengths)
-    return found
+            found[i] = _rhythm(trains[i], spectrum, known_periods, table.comb, lengths)
+    is_sparse = [len(train.steps) < _ENOUGH_FOR_CYCLES for train in trains]
+    return [_sharing(one, table) if sparse else one for one, sparse in zip(found, is_sparse, strict=True)]
+
+
+def _sharing(rhythm: Rhythm, table: TableRhythm) -> Rhythm:
+    """A series with too few events to show a cycle is taken to have those of the table."""
+    cycle, sharp = np.maximum(rhythm.cycle, table.cycle), np.maximum(rhythm.sharp, table.sharp)
+    return rhythm._replace(cycle=cycle, sharp=sharp, common=np.inf)
+
+
+def _calendar_evidence(spectrum: Spectrum, periods: np.ndarray, lengths: Lengths) -> tuple[np.ndarray, np.ndarray]:
+    """For each of the `periods`, evidence of that cycle, and of a sharp shape in it."""
+    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(periods), lengths.season)).reshape(-1, 3).T
+    return cycle, np.maximum(*sharp) - 0.5  # the better of two tries counts for less
 
 
 def _is_readable(train: Train, n_steps: int, lengths: Lengths) -> bool:
@@ -97,11 +125,12 @@ def _rhythm(
     episodes = train.ends - train.steps
     if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
         drift += 3  # two such series get the safer null
-    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(known_periods), lengths.season)).reshape(-1, 3).T
-    sharpest = np.maximum(*sharp) - 0.5  # the better of two tries counts for less
-    hunch = lines.frequency[fast][0] if fast.any() else np.nan
+    cycle, sharpest = _calendar_evidence(spectrum, known_periods, lengths)
+    likely_frequency = lines.frequency[fast][0] if fast.any() else np.nan
     shared = 0.0 if common is None else common.evidence_in(spectrum, lengths.slow)
-    return Rhythm(np.inf if slow.any() else drift, trend, block, limit, period, hunch, cycle, sharpest, shared)
+    return Rhythm(
+        np.inf if slow.any() else drift, trend, block, limit, period, likely_frequency, cycle, sharpest, shared
+    )
 
 
 @lru_cache(maxsize=4)

@@ -40,7 +40,7 @@ class Null(NamedTuple):
     block: int = 0
 
 
-class Signs(NamedTuple):
+class CycleEvidence(NamedTuple):
     """What a pair shows of one period that the calendar suggests."""
 
     smooth: bool = False
@@ -51,7 +51,7 @@ class Signs(NamedTuple):
     """The same, beyond doubt."""
 
 
-class Shown(NamedTuple):
+class PairRhythm(NamedTuple):
     """What the two series of a pair show, each by itself: never how they line up."""
 
     drift: bool = False
@@ -61,7 +61,7 @@ class Shown(NamedTuple):
     """Of a cycle found in the periodogram that no local block can keep."""
     usual_block: int = _DAILY.block
     longest_block: int = 2**31
-    calendar: tuple[Signs, ...] = ()
+    calendar: tuple[CycleEvidence, ...] = ()
     """One for each of the known periods."""
 
 
@@ -83,7 +83,7 @@ class Rules:
     assumes_drift: bool = False
     """For peaks, of which a series has too few to rule a slow change out."""
 
-    def null_for(self, pair: Shown) -> Null:
+    def null_for(self, pair: PairRhythm) -> Null:
         pair = self._with_calendar(pair)
         if self.trials:  # any cycle that the series show is taken to be the trials'
             return Null(PHASED, 0.0, self._local_block(pair._replace(drift=True), 0))
@@ -106,7 +106,7 @@ class Rules:
         is_of_days = day >= 2 and (period >= DAYS_TO_CUT_WHOLE * day or (period > day and period % day == 0))
         return int(day) if is_of_days and day.is_integer() else 0
 
-    def _kind(self, pair: Shown, period: float) -> int:
+    def _kind(self, pair: PairRhythm, period: float) -> int:
         if self.null != "auto":
             return NULL_NAMES.index(self.null)
         if self.block:
@@ -118,7 +118,7 @@ class Rules:
         most = MOST_TO_SWAP if self._is_steady(pair, period) else FEWEST_TO_SHIFT
         return YEARS if self.n_slots < most * period else LOCAL
 
-    def _needs_weights(self, pair: Shown, period: float, inner: int) -> bool:
+    def _needs_weights(self, pair: PairRhythm, period: float, inner: int) -> bool:
         """Whether moving whole periods would outgrow the user's block, give too few surrogates, or let a drift in."""
         if self.block:
             return self.block < 2 * whole_multiple(period, self.n_slots)
@@ -129,21 +129,21 @@ class Rules:
             return cycles < (FEWEST_TO_SHIFT if period == pair.period else FEWEST_BESIDE_TREND)
         return cycles < FEWEST_TO_SWAP or (inner == 1 and not self._is_steady(pair, period))
 
-    def _is_steady(self, pair: Shown, period: float) -> bool:
+    def _is_steady(self, pair: PairRhythm, period: float) -> bool:
         """A sharp year looks like a drift by itself; only a trend tells against swapping its years."""
         return not pair.trend and (not pair.drift or self._is_year(period))
 
     def _is_year(self, period: float) -> bool:
         return period >= self.lengths.season and period in self.known_periods
 
-    def _local_block(self, pair: Shown, unit: int) -> int:
+    def _local_block(self, pair: PairRhythm, unit: int) -> int:
         if self.block:
             return max(self.block, 2 * unit)
         room = pair.longest_block if pair.drift else self.n_slots // FEWEST_BLOCKS
         periods = min(max(room // max(unit, 1), FEWEST_PERIODS), MOST_PERIODS_IN_BLOCK)
         return max(min(pair.usual_block, pair.longest_block), periods * unit)
 
-    def _with_calendar(self, pair: Shown) -> Shown:
+    def _with_calendar(self, pair: PairRhythm) -> PairRhythm:
         """Take in the day, the week and the year."""
         drift, period = pair.drift or self.assumes_drift, pair.period
         longest = min(pair.longest_block, max(self.lengths.block, self.n_slots // FEWEST_BLOCKS))

@@ -17,6 +17,8 @@ from tailwait._events.record import Train
 from tailwait._jit import leaf
 
 _MOST_CELLS = 2**21
+_NEIGHBOURS, _NEAR_SLACK = 12, 1.3
+"""The median of so few values is noisy, so it counts only by what it has beyond this factor."""
 _MEDIAN_EFFICIENCY = 0.48  # of a median of exponentials, against their mean
 _LIKELY, _CERTAIN = 3.0, 12.0  # evidence for a line, after allowing for the number of frequencies searched
 
@@ -165,4 +167,17 @@ def _background(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     uneven = [_median(power[:, start:stop]) for start, stop in pairwise(edges)]
     levels = np.column_stack([*uneven, even, _median(power[:, last:])]).astype(float) / np.log(2)
     widths = np.concatenate([np.diff(edges), np.full(n_even, 256), [n - last]]).astype(int)
-    return np.repeat(np.maximum(levels, 0.05), widths, axis=1), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)
+    broad, near = np.repeat(np.maximum(levels, 0.05), widths, axis=1), _near_level(power)
+    return np.maximum(broad, near / _NEAR_SLACK), np.repeat(_MEDIAN_EFFICIENCY * widths, widths)
+
+
+def _near_level(power: np.ndarray) -> np.ndarray:
+    """The level among each frequency's nearest neighbours.
+
+    A cycle keeps its phase over the whole record, so its lines are one frequency wide. An even spacing within bursts
+    keeps it for one burst only, and raises a hump. A broad band is too coarse to tell the two apart.
+    """
+    n_bands = -(-power.shape[1] // _NEIGHBOURS)
+    padded = np.pad(power, [(0, 0), (0, n_bands * _NEIGHBOURS - power.shape[1])], mode="reflect")
+    levels = _median(padded.reshape(len(power), n_bands, _NEIGHBOURS)) / np.log(2)
+    return np.repeat(levels, _NEIGHBOURS, axis=1)[:, : power.shape[1]]

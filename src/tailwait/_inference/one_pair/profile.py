@@ -9,7 +9,7 @@ from tailwait._events.record import Train
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import Movers, make_plan, shared_runs
+from tailwait._inference.nulls.plans import MovedEvents, make_plan, shared_runs
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.significance.hazard import null_counts, without_real_alignment
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable, longest_lag, wait_table_for
@@ -43,7 +43,7 @@ class PairScan:
     def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
         """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
         inside = (self.steps >= start) & (self.steps < stop)
-        events, runs = Movers(*(row[inside] for row in self._plan.events)), np.clip(self._plan.runs, start, stop)
+        events, runs = MovedEvents(*(row[inside] for row in self._plan.events)), np.clip(self._plan.runs, start, stop)
         so_far = np.cumsum(np.bincount(events.segment, minlength=len(self._plan.segments.start)))
         segments = self._plan.segments._replace(events_so_far=so_far)
         part = self._plan._replace(events=events, runs=runs, segments=segments)
@@ -55,8 +55,9 @@ class PairScan:
         """(n, events): the steps of the source's events in each surrogate."""
         moved = np.empty((n, len(self.steps)), np.uint32)
         shifts = np.zeros(2 * len(self._plan.segments.start), np.uint32)
-        for number in range(n if len(self.steps) else 0):
-            draw(self._plan, key, number, shifts, moved[number])
+        if len(self.steps):
+            for number in range(n):
+                draw(self._plan, key, number, shifts, moved[number])
         return moved
 
     def counts(self, steps: np.ndarray, rows: np.ndarray, n_rows: int) -> np.ndarray:

@@ -143,7 +143,9 @@ def smooth(a: np.ndarray, weights: np.ndarray, longest: int) -> np.ndarray:
     """The kernel summed over `a`, at every wait up to one where it is 0; empty if that would be too long a table."""
     size = a[0, -1] + len(weights) + 1 if a.shape[1] else 0
     table = np.zeros(size if size <= longest else 0)
-    for i in range(a.shape[1] if len(table) else 0):
+    if not len(table):
+        return table
+    for i in range(a.shape[1]):
         for wait in range(max(0, a[0, i] + 1 - len(weights)), a[0, i] + len(weights)):
             table[wait] += a[1, i] * weights[abs(wait - a[0, i])]
     return table

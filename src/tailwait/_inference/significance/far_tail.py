@@ -1,4 +1,16 @@
-"""Small p-values without thousands of draws: a bound for clear links, and weighted surrogates for close calls."""
+"""Small p-values without thousands of surrogates: a bound for clear links, and importance sampling for close ones.
+
+Both rest on the exponential tilts of `tilting`, and both are for the pair's own null.
+
+- The *bound* is the sum of the tilts' Chernoff bounds. It is approximate in one respect, which `tilting` explains.
+- The *saddlepoint approximation* divides each Chernoff bound by the factor by which it overstates a normal tail
+  (Bahadur and Rao, 1960). It only decides which pairs are worth more work, and is never reported.
+- The *weighted* p-value draws surrogates from a mixture of the tilts, so that they often reach the pair's score, and
+  weighs each back to the null. The real alignment counts as one more draw, which keeps the estimate from being too
+  small by luck (Harrison, 2012, Biometrika 99, 57-69).
+
+The `blocks` null has no such shortcut, because its blocks do not move independently.
+"""
 
 from typing import NamedTuple
 
@@ -9,74 +21,60 @@ from tailwait._events.waits import gaps_of, steps_of
 from tailwait._inference.nulls.choice import Nulls
 from tailwait._inference.nulls.drawing import mix
 from tailwait._inference.nulls.periods import Slots
-from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS, Plan, Rate, make_plan, shared_runs
+from tailwait._inference.nulls.plans import BLOCKS, PHASED, YEARS, Plan, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts
-from tailwait._inference.significance.scan import Sums, accumulate, best_window
+from tailwait._inference.significance.scan import N_TALLIES, Sums, accumulate, best_window
 from tailwait._inference.significance.sequential import TIE
-from tailwait._inference.significance.tilting import Lanes, best_lanes, draw_tilted, fill_factors, landings, room_for
+from tailwait._inference.significance.tilting import Tilts, best_tilts, draw_tilted, fill_factors, landings, room_for
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable
-from tailwait._jit import as_int, kernel, leaf
+from tailwait._jit import kernel, leaf
 
 CLEAR_SCORE = 7.0
 """From this score on, a bound is tried before any surrogate."""
-GUESS_SLACK = 2.5
-"""A guess is seldom more than this many times the p-value."""
+SADDLEPOINT_SLACK = 2.5
+"""The saddlepoint approximation is seldom more than this many times the p-value."""
 WORTH_BOUNDING, WORTH_WEIGHTING = 0.02, 0.006
-"""Each costs about as much as plain surrogates do where the bar may be this high."""
+"""Each is cheaper than plain surrogates where the Benjamini-Hochberg cutoff is under this."""
 
 _SMALLEST_P = 1e-300
 _MOST_SHIFTS = 128
-"""The bound's cost grows with the shifts of a block."""
-_SHORTEST_STAND_IN, _WINDOWS_IN_STAND_IN, _STAND_IN_SLACK = 32, 4, 2
-_STEADIEST = 0.88
-"""Counts vary at least this much, against a Poisson law's, before allowing for the number of shifts."""
-_HOPE_BY_BLOCKS, _HOPE_BY_OTHERS = 0.3, 0.1
+"""A bound's cost grows with the shifts of a block. With more than this, plain surrogates are cheaper."""
+_LEAST_DISPERSION = 0.88
+"""A window's count varies at least this much, against a Poisson count, before allowing for the number of shifts."""
+_PLAUSIBLE_BY_BLOCKS, _PLAUSIBLE_BY_OTHERS = 0.3, 0.1
 
 
 class Tails(NamedTuple):
-    """One entry per pair."""
+    """One entry per pair, as the module describes them."""
 
     bound: np.ndarray
-    guess: np.ndarray
-    """The bound less the slack that it has for a smooth law. It is never reported."""
+    saddlepoint: np.ndarray
     weighted: np.ndarray
 
     def take(self, pairs: slice) -> "Tails":
         return Tails(*(column[pairs] for column in self))
 
 
-class Shifts(NamedTuple):
-    """For each pair, the realignment whose tail is worked out."""
-
-    block: np.ndarray
-    """Of a plain local null that stands in for the pair's own; 0 for its own."""
-    usable: np.ndarray
-    can_weight: np.ndarray
-    slack: np.ndarray
-    """What the bound is multiplied by."""
-
-    @classmethod
-    def of(cls, nulls: Nulls, widths: np.ndarray) -> "Shifts":
-        """Shuffled blocks are not independent, and long local ones have too many shifts. Whatever they keep, shifts
-        within short blocks keep too, so a bound under those is a valid p-value; it is doubled for being a second try.
-        """
-        own = (nulls.kind != BLOCKS) & (_n_shifts(nulls, 0) <= _MOST_SHIFTS)
-        stand_in = np.maximum(_SHORTEST_STAND_IN, _WINDOWS_IN_STAND_IN * np.nan_to_num(widths)).astype(np.int64)
-        stands_in = ~own & (nulls.kind != PHASED) & (nulls.period == 0) & (stand_in <= _MOST_SHIFTS)
-        slack = np.where(own, 1, _STAND_IN_SLACK)
-        return cls(stand_in * stands_in, own | stands_in, own & (nulls.kind != YEARS), slack)
+def can_bound(nulls: Nulls) -> np.ndarray:
+    return (nulls.kind == YEARS) | can_weight(nulls)
 
 
-def hopes(scores: np.ndarray, nulls: Nulls, n_slots: int) -> np.ndarray:
-    """By the score alone, the least p-value that is plausible: several times under what surrogates give for it."""
-    spread = _STEADIEST * (1 - 1 / np.maximum(_n_shifts(nulls, n_slots), 1.1))
-    scale = np.where(nulls.kind == BLOCKS, _HOPE_BY_BLOCKS, _HOPE_BY_OTHERS)
-    return scale * np.exp(-np.fmax(scores, 0) / spread)
+def can_weight(nulls: Nulls) -> np.ndarray:
+    """Tilted surrogates can be drawn only where each block shifts independently."""
+    is_local = (nulls.kind != BLOCKS) & (nulls.kind != YEARS)
+    return is_local & (_n_shifts(nulls, nulls.block) <= _MOST_SHIFTS)
 
 
-def _n_shifts(nulls: Nulls, n_slots: int) -> np.ndarray:
-    """The places that an event can be moved to; for a phased null, at most."""
+def lowest_plausible_p(scores: np.ndarray, nulls: Nulls, n_slots: int) -> np.ndarray:
+    """By the score alone. It is several times under what surrogates give for such a score."""
     room = np.where((nulls.kind == BLOCKS) | (nulls.kind == YEARS), n_slots, nulls.block)
+    dispersion = _LEAST_DISPERSION * (1 - 1 / np.maximum(_n_shifts(nulls, room), 1.1))
+    factor = np.where(nulls.kind == BLOCKS, _PLAUSIBLE_BY_BLOCKS, _PLAUSIBLE_BY_OTHERS)
+    return factor * np.exp(-np.fmax(scores, 0) / dispersion)
+
+
+def _n_shifts(nulls: Nulls, room: np.ndarray) -> np.ndarray:
+    """The places within `room` steps that an event can be moved to; for a phased null, at most."""
     return room / np.where(nulls.kind == PHASED, 1, np.maximum(nulls.period, 1))
 
 
@@ -86,17 +84,19 @@ def far_tails(
     sources: np.ndarray,
     table: WaitTable,
     nulls: Nulls,
-    stand_ins: np.ndarray,
     rate: Rate,
     slots: Slots,
     keys: np.ndarray,
     side: int,
-    n_weighted: np.ndarray,
+    n_weighted: np.ndarray | None,
     out: Tails,
 ) -> None:
-    """Each source against one target, with `n_weighted` weighted surrogates. `stand_ins` is `Shifts.block`."""
+    """Fill in `out` for each source against one target. The arguments are those of `scan`.
+
+    `n_weighted` has each pair's number of weighted surrogates. With None, Numba leaves their code out.
+    """
     n_bins = len(table.windows.edges) - 1
-    counts, sums = np.zeros((5, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
+    counts, sums = np.zeros((N_TALLIES + 1, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
     for k in range(len(sources)):
         steps, gaps = steps_of(record, sources[k]), gaps_of(record, sources[k])
         runs = shared_runs(gaps, table.gaps, record.n_steps)
@@ -105,78 +105,100 @@ def far_tails(
         hazard = hazards(chance, n_bins)
         accumulate(table.codes, plan.events.step, hazard, counts, sums)
         score = best_window(sums, table.windows, side, -np.inf)[0]
-        if stand_ins[k]:
-            plan = make_plan(steps, runs, record.n_steps, slots, as_int(LOCAL), 0.0, stand_ins[k], rate)
-        usual, total = np.zeros(n_bins + 1), 0.0
-        for code in range(N_CODES):
-            total += chance[code]
-        for b in range(n_bins):
-            usual[b + 1] = usual[b] + chance[2 * b] * len(plan.events.step) / total
+
+        mean_expected = np.zeros(n_bins + 1)
+        _fill_mean_expected(chance, len(plan.events.step), mean_expected)
         rows = landings(plan, table.codes[0], n_bins)
-        lanes = best_lanes(plan, rows, table.windows, hazard, usual, side, score)
-        bound = guess = _SMALLEST_P
-        for log_bound in lanes.log_bound:
+        tilts = best_tilts(plan, rows, table.windows, hazard, mean_expected, side, score)
+        bound = saddlepoint = _SMALLEST_P
+        for log_bound in tilts.log_bound:
             bound += np.exp(log_bound)
-            guess += np.exp(log_bound) / np.sqrt(1 - 4 * np.pi * log_bound)
-        out.bound[k], out.guess[k] = bound, guess
-        if n_weighted[k]:
-            out.weighted[k] = _weighted(
-                plan, rows, table, hazard, lanes, side, score, keys[k], n_weighted[k], counts, sums
-            )
+            saddlepoint += np.exp(log_bound) / np.sqrt(1 - 4 * np.pi * log_bound)
+        out.bound[k], out.saddlepoint[k] = bound, saddlepoint
+
+        if n_weighted is not None:
+            shifts = _tilted_shifts(plan, rows, table, hazard, tilts, bound, keys[k], n_weighted[k])
+            weights = 1 / _likelihood_ratio(tilts, table, sums)  # the real alignment's
+            weights += _weights_of_hits(plan, rows, shifts, n_weighted[k], table, hazard, tilts, side, score)
+            out.weighted[k] = min(max(bound * weights / (n_weighted[k] + 1), _SMALLEST_P), 1.0)
+
+
+@leaf
+def _fill_mean_expected(chance: np.ndarray, n_events: int, out: np.ndarray) -> None:
+    """The running total of E over the lag bins, on average over the surrogates. `chance` is from `null_counts`."""
+    total = 0.0
+    for count in chance:
+        total += count
+    for b in range(len(out) - 1):
+        out[b + 1] = out[b] + chance[2 * b] * n_events / total
 
 
 @kernel
-def _weighted(
+def _tilted_shifts(
     plan: Plan,
     rows: np.ndarray,
     table: WaitTable,
     hazard: np.ndarray,
-    lanes: Lanes,
-    side: int,
-    score: float,
+    tilts: Tilts,
+    bound: float,
     key: np.uint64,
     n: int,
-    counts: np.ndarray,
-    sums: Sums,
-) -> float:
-    """Importance sampling, with each lane drawn from in proportion to its bound.
+) -> np.ndarray:
+    """(segments, surrogates): the shifts of `n` surrogates, and perhaps of some more that are to be ignored.
 
-    The real alignment counts as one more draw, which keeps the estimate from being too small by luck (Harrison, 2012).
+    Each tilt gets its share of `bound` of them, by systematic sampling.
     """
-    bound, key = _SMALLEST_P, mix(key)
-    for log_bound in lanes.log_bound:
-        bound += np.exp(log_bound)
+    key = mix(key)
     factors, totals = room_for(n, len(hazard), rows)
-    drawn, owed = 0, (key >> np.uint64(11)) / 2.0**53
-    for lane in range(len(lanes.window)):
-        owed += n * np.exp(lanes.log_bound[lane]) / bound
-        while drawn < min(int(owed), n):
-            fill_factors(table.windows, hazard, lanes, lane, 1.0, factors[:, drawn])
-            drawn += 1
+    due = (key >> np.uint64(11)) / 2.0**53  # uniform on (0, 1), so that a share is rounded up or down at random
+    assigned = 0
+    for tilt in range(len(tilts.window)):
+        due += n * np.exp(tilts.log_bound[tilt]) / bound
+        is_last = tilt == len(tilts.window) - 1
+        while assigned < n and (assigned + 1 <= due or is_last):
+            fill_factors(table.windows, hazard, tilts, tilt, 1.0, factors[:, assigned])
+            assigned += 1
     shifts = np.zeros((len(plan.segments.start), factors.shape[1]), np.int32)
     draw_tilted(plan, rows, factors, totals, key, shifts)
-    accumulate(table.codes, plan.events.step, hazard, counts, sums)
-    total, segment_of = 1 / _favour(lanes, table, sums), plan.events.segment
-    # `rows` has the waits' codes already, so they are looked up in a table of themselves.
-    codes, themselves = np.empty(len(segment_of), np.uint32), np.empty((1, N_CODES), np.uint8)
+    return shifts
+
+
+@kernel
+def _weights_of_hits(
+    plan: Plan,
+    rows: np.ndarray,
+    shifts: np.ndarray,
+    n: int,
+    table: WaitTable,
+    hazard: np.ndarray,
+    tilts: Tilts,
+    side: int,
+    score: float,
+) -> float:
+    """The summed weights of those of the first `n` surrogates of `shifts` that reach the score."""
+    n_bins, segment_of = len(hazard), plan.events.segment
+    counts, sums = np.zeros((N_TALLIES + 1, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
+    # `accumulate` looks up each wait's code. `rows` has the codes already, so the table maps each to itself.
+    identity = np.empty((1, N_CODES), np.uint8)
     for code in range(N_CODES):
-        themselves[0, code] = code
-    for number in range(np.uint64(drawn)):
+        identity[0, code] = code
+    codes, total = np.empty(len(segment_of), np.uint32), 0.0
+    for number in range(np.uint64(n)):
         for e in range(np.uint64(len(codes))):
             codes[e] = rows[e, np.uint32(shifts[segment_of[e], number])]
-        accumulate(themselves, codes, hazard, counts, sums)
+        accumulate(identity, codes, hazard, counts, sums)
         if best_window(sums, table.windows, side, score - TIE)[1] >= 0:
-            total += 1 / _favour(lanes, table, sums)
-    return min(max(bound * total / (drawn + 1), _SMALLEST_P), 1.0)
+            total += 1 / _likelihood_ratio(tilts, table, sums)
+    return total
 
 
 @leaf
-def _favour(lanes: Lanes, table: WaitTable, sums: Sums) -> float:
-    """How many times likelier the tilted draws make this surrogate than the null does, times the bound."""
-    favour = 0.0
-    for lane in range(len(lanes.window)):
-        first, stop = table.windows.first[lanes.window[lane]], table.windows.stop[lanes.window[lane]]
-        exponent = lanes.per_ended[lane] * (sums.ended[stop] - sums.ended[first])
-        exponent -= lanes.per_expected[lane] * (sums.expected[stop] - sums.expected[first])
-        favour += np.exp(exponent - lanes.needed[lane])
-    return favour
+def _likelihood_ratio(tilts: Tilts, table: WaitTable, sums: Sums) -> float:
+    """Of the mixture of tilts to the null, for the alignment that gave `sums`; times the bound."""
+    ratio = 0.0
+    for tilt in range(len(tilts.window)):
+        first, stop = table.windows.first[tilts.window[tilt]], table.windows.stop[tilts.window[tilt]]
+        exponent = tilts.per_ended[tilt] * (sums.ended[stop] - sums.ended[first])
+        exponent -= tilts.per_expected[tilt] * (sums.expected[stop] - sums.expected[first])
+        ratio += np.exp(exponent - tilts.needed[tilt])
+    return ratio

@@ -1,4 +1,7 @@
-"""Control of the false discovery rate."""
+"""Control of the false discovery rate (Benjamini and Hochberg, 1995).
+
+With m tests, the q-value of the k-th smallest p-value is the least of m p(j) / j over all j from k on.
+"""
 
 from collections.abc import Iterable
 

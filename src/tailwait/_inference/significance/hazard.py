@@ -1,5 +1,6 @@
 """How often a wait ends in each lag bin under a null: an exact average over all the places an event can land.
 
+The hazard is that of a life table: the waits that end in a bin, over those that reach it (Cutler and Ederer, 1958).
 The average is the same whichever realignment is the real one, so the observation and its surrogates are scored
 on equal terms.
 """
@@ -14,7 +15,7 @@ from tailwait._packs import PACK, load, plus, repeated, store, times
 
 @kernel
 def null_counts(plan: Plan, table: WaitTable, source_has_gaps: bool) -> np.ndarray:
-    """The expected number of waits with each code, up to a common factor."""
+    """The expected number of waits with each of the table's codes, up to a common factor."""
     if plan.kind == BLOCKS and not source_has_gaps:
         return table.overall
     tallies = np.zeros((4, N_CODES))  # long runs share a code, and would queue for a single counter
@@ -53,7 +54,7 @@ def _add_blocks(counts: np.ndarray, table: WaitTable, plan: Plan) -> None:
         total, before = repeated(0.0), 0
         for j in range(len(segments.start)):
             start, length, so_far = segments.start[j], segments.length[j], segments.events_so_far[j]
-            row = np.uint64(((start >> 3) + 997 * length) & (len(table.stretches) - 1))
+            row = np.uint64(((start >> 3) + 997 * length) & (len(table.stretches) - 1))  # a hash of the stretch
             stretch = (start << 32) + start + length
             if table.stretches[row] != stretch:
                 table.stretches[row] = stretch
@@ -107,7 +108,9 @@ def _take_out(rest: np.ndarray, plan: Plan, table: WaitTable, width: int) -> Non
             places = plan.segments.length[segment] if local else len(plan.segments.start)
             even = 1 / places
             rest[codes[events.step[e]]] -= odds_of(plan, segment, 0) if len(plan.odds) else even
-            for near in range(1, min(within, places >> 2) + 1 if local else 0):
+            if not local:
+                continue
+            for near in range(1, min(within, places // 4) + 1):  # at least half of the shifts must remain
                 for shift in (near, places - near):
                     share = odds_of(plan, segment, shift) if len(plan.odds) else even
                     rest[codes[np.uint64(shifted(plan, e, shift))]] -= share

@@ -1,4 +1,11 @@
-"""The paper's four metrics, calibrated: a pair's waits against the waits of its own surrogates."""
+"""The paper's four metrics, calibrated: a pair's waits against the waits of its own surrogates.
+
+The metrics are those of Johndrow and Wolpert (arXiv:1512.07848).
+
+1. Pool the waits of some surrogates, as a reference sample.
+2. The score is the distance from the pair's waits to that sample.
+3. Rank it among the distances of further surrogates.
+"""
 
 import numpy as np
 
@@ -9,7 +16,7 @@ from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import Slots
 from tailwait._inference.nulls.plans import Plan, Rate, make_plan, shared_runs
 from tailwait._inference.paper.distances import ks_and_ad, mmd, moments, shell_sort, tally
-from tailwait._inference.significance.sequential import TIE, Quota
+from tailwait._inference.significance.sequential import TIE, StoppingRule
 from tailwait._inference.significance.wait_table import ABSENT
 from tailwait._jit import kernel
 
@@ -34,7 +41,7 @@ def calibrate(
     metric: int,
     bandwidth: float,
     first_lag: int,
-    quota: Quota,
+    stopping: StoppingRule,
     hits: np.ndarray,
     drawn: np.ndarray,
     scores: np.ndarray,
@@ -56,7 +63,7 @@ def calibrate(
             continue
         pooled = tally(waits[:m])
         scores[k] = _distance(observed, pooled, metric, bandwidth)
-        while drawn[k] < quota.surrogates and hits[k] < quota.hits:
+        while drawn[k] < stopping.surrogates and hits[k] < stopping.hits:
             sample = tally(
                 waits[: fill_waits(_surrogate(plan, codes, keys[k], drawn[k]), indexed, first_lag, waits, waits)]
             )

@@ -1,7 +1,9 @@
 """Findings that are only the side effect of an opposite one.
 
 Rotating a block spreads a real excess over all its lags, so the others seem to fall short; and it spreads a real
-shortfall, so the others seem to exceed. The side effect is always the fainter of the two.
+shortfall, so the others seem to exceed. The side effect is always the fainter of the two. So a finding gets p = 1
+if a clearer one of the opposite sign lies within a block of lag 0. The jitter-corrected correlograms of spike
+trains have the same troughs beside each peak.
 """
 
 import numpy as np

@@ -1,4 +1,14 @@
-"""The scan test: the lag window in which the target's events depart most from the null."""
+"""The scan test: the lag window in which the target's events depart most from the null.
+
+It is a scan statistic (Kulldorff, 1997) on the hazard of the waits, with counts as in the log-rank test.
+
+1. From each source event, take the wait to the target's next event.
+2. In each window of lags, O is the number of waits that end there. E is the number that would, given how many reach
+   each lag and the null's hazard there.
+3. A window scores the Poisson log-likelihood ratio O log(O/E) - (O - E), less its penalty. The pair's score is that
+   of its best window.
+4. Each surrogate is scored in the same way, so the p-value allows for the search over windows.
+"""
 
 from typing import NamedTuple
 
@@ -11,12 +21,14 @@ from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import Slots
 from tailwait._inference.nulls.plans import BLOCKS, Plan, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts, without_real_alignment
-from tailwait._inference.significance.sequential import ENOUGH_HITS, TIE, Quota
+from tailwait._inference.significance.sequential import ENOUGH_HITS, TIE, StoppingRule
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable
 from tailwait._inference.significance.windows import Windows
 from tailwait._jit import kernel, leaf
 
 SIDES = {"sooner": 1, "later": -1, "two-sided": 0}
+N_TALLIES = 4
+"""Waits are counted in so many tallies side by side, so that those with the same code do not queue for one counter."""
 _MERE_NOISE = 2.0
 """Under this score the real alignment is like any other, and a large job does not trouble to take it out."""
 
@@ -50,19 +62,23 @@ def scan(
     slots: Slots,
     keys: np.ndarray,
     side: int,
-    quota: Quota,
+    stopping: StoppingRule,
     hits: np.ndarray,
     drawn: np.ndarray,
     out: BestWindows,
 ) -> None:
-    """Score each source against one target, and draw on until the quota is met.
+    """Score each source against one target, and draw on until the stopping rule is met.
+
+    `table` is the target's. `sources` are series of `record`; `nulls`, the random `keys`, `hits` and `drawn` have an
+    entry for each. `rate` weighs the shifts of a phased null, and `slots` is the record's timetable. `side` is a value
+    of `SIDES`.
 
     Updates `hits` and `drawn`. Entries of `out` stay as they are for a pair with no wait,
     and the score is -inf if no window departs the way `side` asks.
     """
     windows = table.windows
     n_bins = len(windows.edges) - 1
-    counts, sums = np.zeros((5, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
+    counts, sums = np.zeros((N_TALLIES + 1, N_CODES), np.uint32), Sums(np.zeros(n_bins + 1), np.zeros(n_bins + 1))
     overall = hazards(table.overall, n_bins)
     for k in range(len(sources)):
         gaps = gaps_of(record, sources[k])
@@ -82,7 +98,7 @@ def scan(
             first, stop = windows.first[best], windows.stop[best]
             low, high = windows.edges[first], windows.edges[stop] - 1
             observed, expected = sums.ended[stop] - sums.ended[first], sums.expected[stop] - sums.expected[first]
-            if plan.kind != BLOCKS and (quota.hits == ENOUGH_HITS or score > _MERE_NOISE):
+            if plan.kind != BLOCKS and (stopping.hits == ENOUGH_HITS or score > _MERE_NOISE):
                 apart = hazards(without_real_alignment(chance, plan, table, high - low + 1), n_bins)
                 accumulate(table.codes, plan.events.step, apart, counts, sums)
                 elsewhere = sums.expected[stop] - sums.expected[first]
@@ -92,16 +108,16 @@ def scan(
                 expected = max(elsewhere, min(expected, sums.expected[stop] - sums.expected[first]))
             out.ratio[k] = observed / expected
             out.first_lag[k], out.last_lag[k] = low, high
-        if score >= quota.below_score:
+        if score >= stopping.below_score:
             continue
         shifts, moved = np.zeros(2 * len(plan.segments.start), np.uint32), np.empty(len(plan.events.step), np.uint32)
-        hits[k], drawn[k] = _race(
-            plan, table, hazard, side, score, keys[k], hits[k], drawn[k], quota, (shifts, moved, counts, sums)
+        hits[k], drawn[k] = _count_hits(
+            plan, table, hazard, side, score, keys[k], hits[k], drawn[k], stopping, (shifts, moved, counts, sums)
         )
 
 
 @leaf
-def _race(
+def _count_hits(
     plan: Plan,
     table: WaitTable,
     hazard: np.ndarray,
@@ -110,11 +126,11 @@ def _race(
     key: np.uint64,
     hits: int,
     drawn: int,
-    quota: Quota,
+    stopping: StoppingRule,
     room: tuple[np.ndarray, np.ndarray, np.ndarray, Sums],
 ) -> tuple[int, int]:
     shifts, moved, counts, sums = room
-    while drawn < quota.surrogates and hits < quota.hits:
+    while drawn < stopping.surrogates and hits < stopping.hits:
         draw(plan, key, drawn, shifts, moved)
         accumulate(table.codes, moved, hazard, counts, sums)
         hits += best_window(sums, table.windows, side, score - TIE)[1] >= 0
@@ -124,8 +140,10 @@ def _race(
 
 @leaf
 def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts: np.ndarray, sums: Sums) -> int:
-    """Look up the waits that start at `steps`, fill in `sums`, and return how many waits there are."""
-    # Four tallies, so that waits with the same code do not queue for one counter.
+    """Look up the waits that start at `steps`, fill in `sums`, and return how many waits there are.
+
+    `counts` is room for the tallies and, in its last row, their sum. The tallies must be 0, and are left so.
+    """
     a, b, c, d = counts[0], counts[1], counts[2], counts[3]
     quarter = np.uint64(len(steps) // 4)
     for member in range(len(codes)):
@@ -137,11 +155,11 @@ def accumulate(codes: np.ndarray, steps: np.ndarray, hazard: np.ndarray, counts:
             d[row[steps[e + quarter + quarter + quarter]]] += 1
         for e in range(len(steps) // 4 * 4, len(steps)):
             a[row[steps[e]]] += 1
-    total, merged = 0, counts[4]
+    total, merged = 0, counts[N_TALLIES]
     for code in range(2 * len(hazard)):
         merged[code] = a[code] + b[code] + c[code] + d[code]
         total += merged[code]
-    for tally in range(4):
+    for tally in range(N_TALLIES):
         counts[tally, : 2 * len(hazard)] = 0
     at_risk, ended, expected = total, 0, 0.0
     for lag in range(len(hazard)):

@@ -1,9 +1,15 @@
 """How many surrogates a pair gets, and the p-value that they give.
 
-A surrogate that scores at least as high as the observation is a hit. A pair stops at its tenth hit (Besag and
-Clifford, 1991), so an unrelated pair costs about a hundred surrogates. The others go on in rounds, for as long
-as the false discovery rate needs a finer p-value from them. A large job cannot afford even that, so its
-pairs pause at their second hit, and go on only if they have a hope.
+A surrogate that scores at least as high as the real pair is a *hit*.
+
+1. A pair stops at its tenth hit, with p = 10 / surrogates. Otherwise p = (1 + hits) / (1 + surrogates). This is the
+   sequential Monte Carlo p-value of Besag and Clifford (1991, Biometrika 78, 301-304). An unrelated pair then costs
+   about a hundred surrogates.
+2. After the first round, a pair draws on only while the Benjamini-Hochberg rule cannot decide it, much as in Gandy
+   and Hahn (2014, Scandinavian Journal of Statistics 41, 1083-1101). The *cutoff* is the largest p-value that this
+   rule accepts.
+3. A large job cannot afford a hundred surrogates for every pair. Its pairs pause at their second hit, and go on only
+   if they could plausibly reach the cutoff. Stopping early can only raise a p-value.
 """
 
 from collections.abc import Mapping
@@ -22,14 +28,15 @@ A_SECOND = 6e8
 """Roughly that much work, in table look-ups."""
 
 # Entry h, over the number of surrogates, is an 85% lower bound on the true p-value of a pair with h hits.
-# Giving up by it loses some pairs that sit right at the bar, and under 2% of those ten times below it.
+# Giving up by it loses some pairs that sit right at the cutoff, and under 2% of those ten times below it.
 _AT_BEST = np.append(0, special.gammaincinv(np.arange(1, ENOUGH_HITS + 1), 0.15))
 _FIRST_ROUNDS = (9999, 1999, 199, 99)
 _BRIEF_ROUND, _BRIEF_HITS = 39, 2
+_SHORTEST_ROUND = 50
 METHODS = ("surrogates", "weighted", "bound")
 
 
-class Quota(NamedTuple):
+class StoppingRule(NamedTuple):
     """A pair draws until it has this many surrogates, or this many hits."""
 
     surrogates: int
@@ -37,8 +44,13 @@ class Quota(NamedTuple):
     below_score: float = np.inf
     """A pair that scores this or more draws none."""
 
+    @property
+    def is_brief(self) -> bool:
+        """Whether pairs pause before their p-value is final, as in a large job."""
+        return self.hits < ENOUGH_HITS
 
-class Standing(NamedTuple):
+
+class PValues(NamedTuple):
     """What is known of each pair's p-value."""
 
     hits: np.ndarray
@@ -47,15 +59,15 @@ class Standing(NamedTuple):
     """From above; infinite if none was worked out."""
     weighted: np.ndarray
     """The estimate from weighted surrogates, which is final; or NaN."""
-    hope: np.ndarray
-    """The least that the score makes plausible, or 0. It can end a pair's draws, but is never reported."""
+    lowest_plausible: np.ndarray
+    """The least p-value that the score makes plausible, or 0. It can end the draws, but is never reported."""
 
     @classmethod
-    def untested(cls, n: int) -> "Standing":
+    def untested(cls, n: int) -> "PValues":
         return cls(np.zeros(n, np.int64), np.zeros(n, np.int64), np.full(n, np.inf), np.full(n, np.nan), np.zeros(n))
 
     @classmethod
-    def within(cls, columns: Mapping[str, np.ndarray]) -> "Standing":
+    def within(cls, columns: Mapping[str, np.ndarray]) -> "PValues":
         return cls(*(columns[name] for name in cls._fields))
 
     @property
@@ -69,7 +81,8 @@ class Standing(NamedTuple):
     @property
     def method(self) -> np.ndarray:
         """Each pair's place in `METHODS`."""
-        return np.where(self.p == self.bound, 2, ~np.isnan(self.weighted)).astype(np.int8)
+        used = [self.p == self.bound, ~np.isnan(self.weighted)]
+        return np.select(used, [METHODS.index("bound"), METHODS.index("weighted")]).astype(np.int8)
 
     @property
     def is_open(self) -> np.ndarray:
@@ -79,7 +92,7 @@ class Standing(NamedTuple):
     def best(self) -> np.ndarray:
         """About the lowest p-value that each pair could still end with; NaN for one that is not tested."""
         by_draws = _AT_BEST[self.hits] / np.maximum(self.n_surrogates, 1)
-        return np.minimum(np.where(self.is_open, np.maximum(by_draws, self.hope), 1), self.p)
+        return np.minimum(np.where(self.is_open, np.maximum(by_draws, self.lowest_plausible), 1), self.p)
 
     @property
     def worst(self) -> np.ndarray:
@@ -93,44 +106,47 @@ class Standing(NamedTuple):
         return np.where(self.hits == 0, self.bound, np.inf)
 
 
-def first_round(cost_of_all: float, options: Options) -> Quota:
+def first_round(cost_of_all: float, options: Options) -> StoppingRule:
     """A small job gets more surrogates than it needs, for finer p-values."""
     affordable = next((n for n in _FIRST_ROUNDS if n * cost_of_all <= A_SECOND), None)
     if options.surrogates is not None:
-        return Quota(min(affordable or _FIRST_ROUNDS[-1], options.surrogates))
-    return Quota(_BRIEF_ROUND, _BRIEF_HITS) if affordable is None else Quota(affordable)
+        return StoppingRule(min(affordable or _FIRST_ROUNDS[-1], options.surrogates))
+    return StoppingRule(_BRIEF_ROUND, _BRIEF_HITS) if affordable is None else StoppingRule(affordable)
 
 
-def close_calls(standing: Standing, n_tests: int, fdr: float) -> tuple[np.ndarray, float]:
-    """Which pairs are undecided, and the highest that the bar can be. `standing` has all that could be significant.
+def undecided_pairs(p_values: PValues, n_tests: int, fdr: float) -> tuple[np.ndarray, float]:
+    """Which pairs are undecided, and the highest that the cutoff can be. `p_values` has all that could be significant.
 
-    Stopping as soon as a p-value dips under the bar would favour lucky runs. So a pair has passed only when the
+    Stopping as soon as a p-value dips under the cutoff would favour lucky runs. So a pair has passed only when the
     worst p-value that it could still end with does. A pair is given up when it would fail even if it and every other
     pair turned out at their best.
     """
-    best, worst = standing.best, standing.worst
-    highest_bar = _bar(best, n_tests, fdr)
-    return standing.is_open & (worst > _bar(worst, n_tests, fdr)) & (best <= highest_bar), highest_bar
+    best, worst = p_values.best, p_values.worst
+    highest_cutoff = _cutoff(best, n_tests, fdr)
+    return p_values.is_open & (worst > _cutoff(worst, n_tests, fdr)) & (best <= highest_cutoff), highest_cutoff
 
 
-def next_round(standing: Standing, costs: np.ndarray, n_tests: int, options: Options) -> tuple[np.ndarray, Quota]:
+def next_round(p_values: PValues, costs: np.ndarray, n_tests: int, options: Options) -> tuple[np.ndarray, StoppingRule]:
     """Which pairs draw on, and how far."""
-    undecided, highest_bar = close_calls(standing, n_tests, options.fdr)
-    wanted, drawn = options.surrogates or 0, standing.n_surrogates
-    chosen = np.flatnonzero(undecided | (standing.is_open & (drawn < wanted)))
+    undecided, highest_cutoff = undecided_pairs(p_values, n_tests, options.fdr)
+    wanted, drawn = options.surrogates or 0, p_values.n_surrogates
+    chosen = np.flatnonzero(undecided | (p_values.is_open & (drawn < wanted)))
     if not len(chosen):
-        return chosen, Quota(0)
+        return chosen, StoppingRule(0)
     fewest = int(drawn[chosen].min())
     # No pair works for long within a round, so that a run can be stopped and resumed.
-    until = fewest + max(50, min((2 if fewest < 10_000 else 1) * (fewest + 1), int(A_SECOND / costs[chosen].max())))
+    affordable = int(A_SECOND / costs[chosen].max())
+    growth = 2 if fewest < 10_000 else 1  # the number drawn triples in each round at first, and later doubles
+    until = fewest + max(_SHORTEST_ROUND, min(growth * (fewest + 1), affordable))
     if fewest < wanted:
-        quota = Quota(min(until, wanted))
+        stopping = StoppingRule(min(until, wanted))
     else:
-        quota = Quota(until, min(int(np.searchsorted(_AT_BEST / until, highest_bar, "right")), ENOUGH_HITS))
-    return chosen[drawn[chosen] < quota.surrogates], quota
+        hopeless_hits = int(np.searchsorted(_AT_BEST / until, highest_cutoff, "right"))
+        stopping = StoppingRule(until, min(hopeless_hits, ENOUGH_HITS))
+    return chosen[drawn[chosen] < stopping.surrogates], stopping
 
 
-def _bar(p: np.ndarray, n_tests: int, fdr: float) -> float:
+def _cutoff(p: np.ndarray, n_tests: int, fdr: float) -> float:
     """The Benjamini-Hochberg threshold, if `p` are the smallest of `n_tests` p-values."""
-    bars = fdr * np.arange(1, len(p) + 1) / max(n_tests, 1)
-    return float(bars[np.sort(p) <= bars].max(initial=0))
+    cutoffs = fdr * np.arange(1, len(p) + 1) / max(n_tests, 1)
+    return float(cutoffs[np.sort(p) <= cutoffs].max(initial=0))

@@ -1,10 +1,15 @@
-"""The calibrated test of a list of pairs: the one door from the engine into the surrogate kernels."""
+"""The calibrated test of a list of pairs: the one door from the engine into the surrogate kernels.
+
+It is a Monte Carlo randomisation test. A pair's score (`scan`, or `metrics`) is ranked among the scores of
+surrogates, which realign the source's events under the pair's null (`nulls`). `sequential` says how many are drawn,
+and `far_tail` replaces them where a p-value is very small.
+"""
 
 from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from threading import get_ident
 from typing import NamedTuple
@@ -17,11 +22,11 @@ from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import EVEN, PHASED, Rate
 from tailwait._inference.nulls.rhythm import Rhythm
 from tailwait._inference.paper.distances import kernel_width
-from tailwait._inference.significance import metrics
-from tailwait._inference.significance.far_tail import CLEAR_SCORE, GUESS_SLACK, Shifts, Tails, far_tails, hopes
+from tailwait._inference.significance import far_tail, metrics
+from tailwait._inference.significance.far_tail import CLEAR_SCORE, SADDLEPOINT_SLACK, Tails
 from tailwait._inference.significance.opposite_sign import are_side_effects, stands_out
 from tailwait._inference.significance.scan import SIDES, BestWindows, scan
-from tailwait._inference.significance.sequential import ENOUGH_HITS, Quota, Standing
+from tailwait._inference.significance.sequential import ENOUGH_HITS, PValues, StoppingRule
 from tailwait._inference.significance.wait_table import WaitTable, longest_lag, wait_table_for
 from tailwait._options import Options
 
@@ -64,7 +69,7 @@ class Tester:
     longest_lags: np.ndarray
     members: Sequence[Record] | None
     """For groups, each one's series; `record` then holds each group's events merged."""
-    _tables: dict[tuple[int, int], WaitTable] = field(default_factory=dict, compare=False)
+    _tables: dict[tuple[int, int], WaitTable] = field(default_factory=dict, compare=False, init=False)
     """By thread and target: a table fills in its tallies as it is used, so threads cannot share one."""
 
     @classmethod
@@ -114,23 +119,22 @@ class Tester:
         """Whether a p-value may come from anything but plain surrogates."""
         return self.options.test == "scan" and self.options.surrogates is None and self.members is None
 
-    def start(self, sources: np.ndarray, targets: np.ndarray, quota: Quota) -> dict[str, np.ndarray]:
+    def start(self, sources: np.ndarray, targets: np.ndarray, stopping: StoppingRule) -> dict[str, np.ndarray]:
         """Every column of the test, after the first round of surrogates."""
-        pairs = _Pairs(sources, targets, self.chooser.choose(self.rhythms, sources, targets))
-        standing, can_weight = Standing.untested(len(sources)), np.zeros(len(sources), bool)
-        hits, drawn = standing.hits, standing.n_surrogates
+        pairs, p_values = self._pairs(sources, targets), PValues.untested(len(sources))
+        hits, drawn = p_values.hits, p_values.n_surrogates
         if self.options.test != "scan":
-            found = self._scan(pairs, Quota(0), hits.copy(), drawn.copy())
-            found.score[:] = self._calibrate(pairs, quota, hits, drawn)
+            found = self._scan(pairs, StoppingRule(0), hits.copy(), drawn.copy())  # only to describe the lags
+            found.score[:] = self._calibrate(pairs, stopping, hits, drawn)
         elif self.has_shortcuts:
-            found = self._scan(pairs, quota._replace(below_score=CLEAR_SCORE), hits, drawn)
-            can_weight = self._take_shortcuts(pairs, found, quota, standing)
+            found = self._scan(pairs, stopping._replace(below_score=CLEAR_SCORE), hits, drawn)
+            self._take_shortcuts(pairs, found, stopping, p_values)
         else:
-            found = self._scan(pairs, quota, hits, drawn)
+            found = self._scan(pairs, stopping, hits, drawn)
         if self.options.test == "scan":
-            self._drop_side_effects(pairs, found, standing)
-        return standing._asdict() | {
-            "can_weight": can_weight,
+            self._drop_side_effects(pairs, found, p_values)
+        return p_values._asdict() | {
+            "can_weight": far_tail.can_weight(pairs.nulls) & self.has_shortcuts,
             "null": pairs.nulls.kind.astype(np.int8),
             "null_period": pairs.nulls.period,
             "null_block": pairs.nulls.block,
@@ -140,58 +144,69 @@ class Tester:
             "lag_high": found.last_lag + self.options.first_lag,
         }
 
+    def plain_p_values(self, sources: np.ndarray, targets: np.ndarray, stopping: StoppingRule) -> np.ndarray:
+        """From one round of plain surrogates."""
+        plain = replace(self, options=replace(self.options, surrogates=stopping.surrogates))
+        return PValues.within(plain.start(sources, targets, stopping)).p
+
     def resume(
-        self, sources: np.ndarray, targets: np.ndarray, quota: Quota, hits: np.ndarray, drawn: np.ndarray
+        self, sources: np.ndarray, targets: np.ndarray, stopping: StoppingRule, hits: np.ndarray, drawn: np.ndarray
     ) -> None:
         """Draw further surrogates, updating `hits` and `drawn`."""
-        pairs = _Pairs(sources, targets, self.chooser.choose(self.rhythms, sources, targets))
-        (self._scan if self.options.test == "scan" else self._calibrate)(pairs, quota, hits, drawn)
+        test = self._scan if self.options.test == "scan" else self._calibrate
+        test(self._pairs(sources, targets), stopping, hits, drawn)
 
-    def weigh(self, sources: np.ndarray, targets: np.ndarray, n_weighted: np.ndarray) -> Tails:
-        """For pairs that `can_weight`: their bounds, and their estimates from so many weighted surrogates."""
-        pairs = _Pairs(sources, targets, self.chooser.choose(self.rhythms, sources, targets))
-        return self._tails(pairs, np.zeros(len(sources), np.int64), n_weighted)
+    def weigh(self, sources: np.ndarray, targets: np.ndarray, n_weighted: np.ndarray | None) -> Tails:
+        """For pairs that `can_weight`: their bounds, and their estimates from so many weighted surrogates, if any."""
+        return self._tails(self._pairs(sources, targets), n_weighted)
 
-    def _take_shortcuts(self, pairs: _Pairs, found: BestWindows, quota: Quota, standing: Standing) -> np.ndarray:
-        """Bound the pairs that scored too high to draw, and draw where that does not help. Gives `can_weight`."""
-        shifts = Shifts.of(pairs.nulls, found.last_lag - found.first_lag + 1)
-        if quota.hits < ENOUGH_HITS:
-            hope = hopes(found.score, pairs.nulls, self.chooser.rules.n_slots)
+    def _pairs(self, sources: np.ndarray, targets: np.ndarray) -> _Pairs:
+        return _Pairs(sources, targets, self.chooser.choose(self.rhythms, sources, targets))
+
+    def _take_shortcuts(self, pairs: _Pairs, found: BestWindows, stopping: StoppingRule, p_values: PValues) -> None:
+        """Bound the pairs that scored too high to draw, and draw where that does not help."""
+        if stopping.is_brief:
+            lowest = far_tail.lowest_plausible_p(found.score, pairs.nulls, self.chooser.rules.n_slots)
             # A run of surrogates that all fall short of a low score shows that this pair's counts are unusually steady.
-            standing.hope[:] = np.where((standing.hits == 0) & (hope * quota.surrogates > 1), 0, hope)
-        clear = found.score >= CLEAR_SCORE
-        k = np.flatnonzero(clear & shifts.usable)
-        tails = self._tails(pairs.take(k), shifts.block[k], np.zeros(len(k), np.int64))
-        standing.bound[k] = tails.bound * shifts.slack[k]
-        standing.hope[k] = np.where(shifts.can_weight[k], tails.guess / GUESS_SLACK, standing.hope[k])
-        k = np.flatnonzero(clear & (standing.bound * quota.surrogates > 1))
-        hits, drawn = standing.hits[k], standing.n_surrogates[k]
-        self._scan(pairs.take(k), quota, hits, drawn)
-        standing.hits[k], standing.n_surrogates[k] = hits, drawn
-        return shifts.can_weight
+            is_belied = (p_values.hits == 0) & (lowest * stopping.surrogates > 1)
+            p_values.lowest_plausible[:] = np.where(is_belied, 0, lowest)
 
-    def _drop_side_effects(self, pairs: _Pairs, found: BestWindows, standing: Standing) -> None:
-        contending = np.where(standing.best <= self.options.fdr, found.score, np.nan)
+        is_clear = found.score >= CLEAR_SCORE
+        bounded = np.flatnonzero(is_clear & far_tail.can_bound(pairs.nulls))
+        tails = self._tails(pairs.take(bounded), None)
+        p_values.bound[bounded] = tails.bound
+        is_local = far_tail.can_weight(pairs.nulls)[bounded]
+        p_values.lowest_plausible[bounded[is_local]] = tails.saddlepoint[is_local] / SADDLEPOINT_SLACK
+
+        unsettled = np.flatnonzero(is_clear & (p_values.bound * stopping.surrogates > 1))
+        hits, drawn = p_values.hits[unsettled], p_values.n_surrogates[unsettled]
+        self._scan(pairs.take(unsettled), stopping, hits, drawn)
+        p_values.hits[unsettled], p_values.n_surrogates[unsettled] = hits, drawn
+
+    def _drop_side_effects(self, pairs: _Pairs, found: BestWindows, p_values: PValues) -> None:
+        contending = np.where(p_values.best <= self.options.fdr, found.score, np.nan)
         for k in np.flatnonzero(are_side_effects(self.record, *pairs, contending, found.ratio)):
             source, target = (self.record.train(series[k]).steps for series in (pairs.sources, pairs.targets))
             lags = (int(lag[k]) + self.options.first_lag for lag in (found.first_lag, found.last_lag))
             if not stands_out(source, target, *lags):
-                standing.hits[k] = standing.n_surrogates[k] = ENOUGH_HITS
+                p_values.hits[k] = p_values.n_surrogates[k] = ENOUGH_HITS
 
-    def _tails(self, pairs: _Pairs, stand_ins: np.ndarray, n_weighted: np.ndarray) -> Tails:
-        out = Tails(*np.full((len(Tails._fields), len(stand_ins)), np.nan))
+    def _tails(self, pairs: _Pairs, n_weighted: np.ndarray | None) -> Tails:
+        out = Tails(*np.full((len(Tails._fields), len(pairs.sources)), np.nan))
         side, slots = SIDES[self.options.side], slots_of(self.chooser.axis)
         for k, _, table, planned, rate, keys in self._batches(*pairs):
-            how = planned, stand_ins[k], rate, slots, keys, side, n_weighted[k]
-            far_tails(self.record, pairs.sources[k], table, *how, out.take(k))
+            n = None if n_weighted is None else n_weighted[k]
+            far_tail.far_tails(self.record, pairs.sources[k], table, planned, rate, slots, keys, side, n, out.take(k))
         return out
 
     def _batches(self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls) -> Iterator[_Batch]:
         """Stretches of pairs with one target that has events. A pair with a phased null is a stretch by itself."""
+        if not len(targets):
+            return
         alone = nulls.kind == PHASED
         edges = [0, *np.flatnonzero((np.diff(targets) != 0) | alone[1:] | alone[:-1]) + 1, len(targets)]
         n_events, keys = self.record.n_events, self.keys[sources, 0] ^ self.keys[targets, 1]
-        for start, stop in pairwise(edges if len(targets) else ()):
+        for start, stop in pairwise(edges):
             k, target, planned, rate = slice(start, stop), int(targets[start]), nulls.take(slice(start, stop)), EVEN
             if not n_events[target]:
                 continue
@@ -201,7 +216,7 @@ class Tester:
                 planned = Nulls(*(np.array([part]) for part in null))
             yield _Batch(k, target, self.wait_table(target), planned, rate, keys[k])
 
-    def _scan(self, pairs: _Pairs, quota: Quota, hits: np.ndarray, drawn: np.ndarray) -> BestWindows:
+    def _scan(self, pairs: _Pairs, stopping: StoppingRule, hits: np.ndarray, drawn: np.ndarray) -> BestWindows:
         out, side = BestWindows(*np.full((len(BestWindows._fields), len(hits)), np.nan)), SIDES[self.options.side]
         slots = slots_of(self.chooser.axis)
         for k, _, table, planned, rate, keys in self._batches(*pairs):
@@ -214,18 +229,18 @@ class Tester:
                 slots,
                 keys,
                 side,
-                quota,
+                stopping,
                 hits[k],
                 drawn[k],
                 out.take(k),
             )
         return out
 
-    def _calibrate(self, pairs: _Pairs, quota: Quota, hits: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+    def _calibrate(self, pairs: _Pairs, stopping: StoppingRule, hits: np.ndarray, drawn: np.ndarray) -> np.ndarray:
         scores, options = np.full(len(hits), np.nan), self.options
         how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
         slots = slots_of(self.chooser.axis)
         for k, target, table, planned, rate, keys in self._batches(*pairs):
             batch = self.record, pairs.sources[k], target, table.codes[0], planned, rate, slots, keys
-            metrics.calibrate(*batch, *how, quota, hits[k], drawn[k], scores[k])
+            metrics.calibrate(*batch, *how, stopping, hits[k], drawn[k], scores[k])
         return scores

@@ -1,12 +1,19 @@
-"""A pair's far tail, from the moment generating function of its surrogates.
+"""Chernoff bounds on a pair's p-value, by exponential tilting of its surrogates (Chernoff, 1952; Siegmund, 1976).
 
-A window's log-likelihood ratio is the largest t O - (e^t - 1) E over t. For the t at which the window would just
-reach the pair's score, that is a sum over the source's events. The blocks of a local null shift independently, so the
-mean of its exponential is a product over blocks, each an exact mean over that block's shifts. Chernoff's bound follows
-for each window, and their sum bounds the p-value. The same exponentials say how to draw surrogates that reach the
-score often, and how little each of those should count.
+In one window of lags, O waits end and E were expected to. The window's log-likelihood ratio is the largest value of
+t O - (e^t - 1) E over t.
 
-A *lane* is a window and a sign: an excess or a shortfall.
+1. Take the t at which the window would just reach the pair's score, if E had its mean. A window with such a t is a
+   *tilt*. A two-sided test has two tilts for each window, one for an excess and one for a shortfall.
+2. The exponent t O - (e^t - 1) E is a sum over the source's events. The blocks of a local null shift independently,
+   so the mean of its exponential is a product over the blocks, of exact means over each block's shifts.
+3. Markov's inequality then bounds the chance that the exponent reaches the score. Any multiple of the exponent gives
+   such a bound, so a few passes look for the best.
+
+Step 1 is an approximation. E differs a little between surrogates, and one whose E is far from the mean can reach the
+score at another t. docs/calibration.md measures the error, which is small beside the slack of step 3.
+
+The same exponentials say how to draw surrogates that often reach the score: see `draw_tilted`.
 """
 
 from typing import NamedTuple
@@ -26,10 +33,12 @@ _BEYOND_DOUBT = -20.0
 """Nor for less than a quarter of it, once it is this low."""
 _STEEPEST = 10.0
 """The largest |t|; a shortfall cannot go below no event, which t = -inf would stand for."""
+_SAFE_FACTORS = 4
+"""So many single-precision factors cannot take a product from within 1e100 out of the range of a double."""
 
 
-class Lanes(NamedTuple):
-    """A lane's exponent is `per_ended` O - `per_expected` E."""
+class Tilts(NamedTuple):
+    """One entry per tilt. Its exponent is `per_ended` O - `per_expected` E."""
 
     window: np.ndarray
     per_ended: np.ndarray
@@ -76,32 +85,38 @@ def _fill_landings(plan: Plan, codes: np.ndarray, rows: np.ndarray) -> None:
 
 
 @kernel
-def best_lanes(
+def best_tilts(
     plan: Plan, rows: np.ndarray, windows: Windows, hazard: np.ndarray, usual: np.ndarray, side: int, score: float
-) -> Lanes:
-    """Each lane, scaled to give about its lowest bound. `usual` is the running total of E in a usual surrogate."""
+) -> Tilts:
+    """Each tilt, scaled to give about its lowest bound.
+
+    `rows` is from `landings`. `usual` is the running total of E over the lag bins, on average over the surrogates.
+    """
     n_windows = len(windows.first)
     n = n_windows * (2 if side == 0 else 1)
     # Years swap places, so they are not independent. The mean of a product over a random order is at most the product
     # of the root mean squares (Carlen, Lieb and Loss, 2006).
     power = 2.0 if plan.kind == YEARS else 1.0
     space = np.zeros((9, n))
-    tried = Lanes(np.empty(n, np.int64), space[0], space[1], space[2], space[3])
-    best, scale = Lanes(tried.window, space[4], space[5], space[6], space[7]), space[8]
-    for lane in range(n):
-        w = tried.window[lane] = lane % n_windows
-        tried.needed[lane] = max(score + windows.penalty[w], 1e-3)
+    tried = Tilts(np.empty(n, np.int64), space[0], space[1], space[2], space[3])
+    best, scale = Tilts(tried.window, space[4], space[5], space[6], space[7]), space[8]
+    for tilt in range(n):
+        w = tried.window[tilt] = tilt % n_windows
+        tried.needed[tilt] = max(score + windows.penalty[w], 1e-3)
         expected = max(usual[windows.stop[w]] - usual[windows.first[w]], 1e-6)
-        t = _slope(tried.needed[lane] / expected, side if side else 1 - 2 * (lane // n_windows))
-        tried.per_ended[lane], tried.per_expected[lane], scale[lane] = t, np.expm1(t), 1 / power
+        sign = side
+        if side == 0:  # the excesses come first, and then the shortfalls
+            sign = 1 if tilt < n_windows else -1
+        t = _slope(tried.needed[tilt] / expected, sign)
+        tried.per_ended[tilt], tried.per_expected[tilt], scale[tilt] = t, np.expm1(t), 1 / power
     factors, totals = room_for(n, len(hazard), rows)
     room = np.empty((2, factors.shape[1]))
     for _ in range(_PASSES):
-        for lane in range(n):
-            tried.per_ended[lane] *= scale[lane]
-            tried.per_expected[lane] *= scale[lane]
-            tried.needed[lane] *= scale[lane]
-            fill_factors(windows, hazard, tried, lane, power, factors[:, lane])
+        for tilt in range(n):
+            tried.per_ended[tilt] *= scale[tilt]
+            tried.per_expected[tilt] *= scale[tilt]
+            tried.needed[tilt] *= scale[tilt]
+            fill_factors(windows, hazard, tried, tilt, power, factors[:, tilt])
         _log_means(plan, rows, factors, totals, room[0], room[1])
         if _rescale(tried, room[1], power, best, scale):
             break
@@ -109,20 +124,20 @@ def best_lanes(
 
 
 @leaf
-def _rescale(tried: Lanes, log_means: np.ndarray, power: float, best: Lanes, scale: np.ndarray) -> bool:
-    """Keep the lanes that improved, say how to scale each for the next pass, and whether that is not worth it."""
-    now = hoped = -np.inf
-    for lane in range(len(scale)):
-        log_bound = log_means[lane] / power - tried.needed[lane]
-        if log_bound < best.log_bound[lane]:
-            best.per_ended[lane], best.per_expected[lane] = tried.per_ended[lane], tried.per_expected[lane]
-            best.needed[lane], best.log_bound[lane] = tried.needed[lane], log_bound
+def _rescale(tried: Tilts, log_means: np.ndarray, power: float, best: Tilts, scale: np.ndarray) -> bool:
+    """Keep the tilts that improved, say how to scale each for the next pass, and whether that is not worth it."""
+    now = foreseen = -np.inf
+    for tilt in range(len(scale)):
+        log_bound = log_means[tilt] / power - tried.needed[tilt]
+        if log_bound < best.log_bound[tilt]:
+            best.per_ended[tilt], best.per_expected[tilt] = tried.per_ended[tilt], tried.per_expected[tilt]
+            best.needed[tilt], best.log_bound[tilt] = tried.needed[tilt], log_bound
         # For a normal law the log bound is a parabola in the scale, which starts with a slope of -2 `needed`.
-        curvature = log_bound / tried.needed[lane] + 2
-        scale[lane] = min(max(1 / max(curvature, 1e-9), 0.3), 2.5)
-        now = np.logaddexp(now, best.log_bound[lane])
-        hoped = np.logaddexp(hoped, min(best.log_bound[lane], -tried.needed[lane] * scale[lane]))
-    return now - hoped < (_NEAR_ENOUGH if now > _BEYOND_DOUBT else -now / 4)
+        curvature = log_bound / tried.needed[tilt] + 2
+        scale[tilt] = min(max(1 / max(curvature, 1e-9), 0.3), 2.5)
+        now = np.logaddexp(now, best.log_bound[tilt])
+        foreseen = np.logaddexp(foreseen, min(best.log_bound[tilt], -tried.needed[tilt] * scale[tilt]))
+    return now - foreseen < (_NEAR_ENOUGH if now > _BEYOND_DOUBT else -now / 4)
 
 
 @leaf
@@ -131,35 +146,35 @@ def _slope(score_per_expected: float, sign: int) -> float:
     if sign < 0 and score_per_expected >= 1:
         return -_STEEPEST
     t = sign * min(np.sqrt(2 * score_per_expected), 1 + np.log1p(score_per_expected))
-    for _ in range(4):
+    for _ in range(4):  # Newton's method
         ratio = np.exp(t)
         t -= (ratio * (t - 1) + 1 - score_per_expected) / (ratio * t)
     return min(max(t, -_STEEPEST), _STEEPEST)
 
 
 @leaf
-def fill_factors(windows: Windows, hazard: np.ndarray, lanes: Lanes, lane: int, power: float, out: np.ndarray) -> None:
-    """By code, the exponential of what one wait adds to the lane's exponent."""
-    first, stop = windows.first[lanes.window[lane]], windows.stop[lanes.window[lane]]
-    survived, ended = 1.0, np.exp(power * lanes.per_ended[lane])
+def fill_factors(windows: Windows, hazard: np.ndarray, tilts: Tilts, tilt: int, power: float, out: np.ndarray) -> None:
+    """By code, the exponential of what one wait adds to the tilt's exponent."""
+    first, stop = windows.first[tilts.window[tilt]], windows.stop[tilts.window[tilt]]
+    survived, ended = 1.0, np.exp(power * tilts.per_ended[tilt])
     for b in range(len(hazard)):
         inside = first <= b < stop
         if inside:
-            survived *= np.exp(-power * lanes.per_expected[lane] * hazard[b])
+            survived *= np.exp(-power * tilts.per_expected[tilt] * hazard[b])
         out[2 * b], out[2 * b + 1] = survived * (ended if inside else 1.0), survived
 
 
 @kernel
-def room_for(n_lanes: int, n_bins: int, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Room for the lanes' factors by code, and for their running totals by shift. A missing wait's factor stays 1."""
-    factors, totals = table_for(2 * n_bins + 1, n_lanes, np.float32), table_for(rows.shape[1] + 1, n_lanes, np.float32)
+def room_for(n_tilts: int, n_bins: int, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Room for the tilts' factors by code, and for their running totals by shift. A missing wait's factor stays 1."""
+    factors, totals = table_for(2 * n_bins + 1, n_tilts, np.float32), table_for(rows.shape[1] + 1, n_tilts, np.float32)
     factors[:], totals[:] = 1, 0
     return factors, totals
 
 
 @inlined
 def _add_up(plan: Plan, rows: np.ndarray, factors: np.ndarray, segment: int, totals: np.ndarray, running: bool) -> int:
-    """Shift by shift and for all lanes at once, the running mean of the product of one segment's waits' factors.
+    """Shift by shift and for all tilts at once, the running mean of the product of one segment's waits' factors.
 
     Only the last is kept unless `running`. Returns the number of shifts; 0 for a segment without events.
     """
@@ -169,19 +184,19 @@ def _add_up(plan: Plan, rows: np.ndarray, factors: np.ndarray, segment: int, tot
         return 0
     n_shifts = rows.shape[1] if plan.kind == YEARS else plan.segments.length[segment]
     even, second = np.float32(1 / n_shifts), first + np.uint64(1)
-    for lane in range(0, factors.shape[1], PACK):
-        total = load(totals, 0, lane)
+    for tilt in range(0, factors.shape[1], PACK):
+        total = load(totals, 0, tilt)
         for shift in range(np.uint64(n_shifts)):
             product = repeated(np.float32(odds_of(plan, segment, as_int(shift))) if weighted else even)
-            product = times(product, load(factors, rows[first, shift], lane))
+            product = times(product, load(factors, rows[first, shift], tilt))
             if stop > second:  # most segments have one or two events, and need no inner loop
-                product = times(product, load(factors, rows[second, shift], lane))
+                product = times(product, load(factors, rows[second, shift], tilt))
                 for e in range(second + np.uint64(1), stop):
-                    product = times(product, load(factors, rows[e, shift], lane))
+                    product = times(product, load(factors, rows[e, shift], tilt))
             total = plus(total, product)
             if running:
-                store(totals, as_int(shift) + 1, lane, total)
-        store(totals, n_shifts, lane, total)
+                store(totals, as_int(shift) + 1, tilt, total)
+        store(totals, n_shifts, tilt, total)
     return n_shifts
 
 
@@ -194,14 +209,17 @@ def _log_means(
     product[:], logs[:] = 1.0, 0.0
     for j in range(len(plan.segments.start)):
         n_shifts = _add_up(plan, rows, factors, j, totals, False)
-        mean = totals[n_shifts]
-        for lane in range(n if n_shifts else np.uint64(0)):
-            product[lane] *= mean[lane] if mean[lane] > 1e-30 else np.inf
-        for lane in range(n if j % 4 == 0 else np.uint64(0)):
-            if not 1e-100 < product[lane] < 1e100:
-                logs[lane], product[lane] = logs[lane] + np.log(product[lane]), 1.0
-    for lane in range(n):
-        logs[lane] += np.log(product[lane])
+        if n_shifts:
+            mean = totals[n_shifts]
+            for tilt in range(n):
+                product[tilt] *= mean[tilt] if mean[tilt] > 1e-30 else np.inf  # an underflow would be no bound
+        if j % _SAFE_FACTORS == 0:
+            for tilt in range(n):
+                if not 1e-100 < product[tilt] < 1e100:
+                    logs[tilt] += np.log(product[tilt])
+                    product[tilt] = 1.0
+    for tilt in range(n):
+        logs[tilt] += np.log(product[tilt])
 
 
 @leaf

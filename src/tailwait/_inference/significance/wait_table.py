@@ -1,4 +1,8 @@
-"""A target as the scan sees it: for every step, how a wait that starts there would end."""
+"""A target as the scan sees it: for every step, how a wait that starts there would end.
+
+With this table, a surrogate costs one look-up for each of its events. A wait that runs into a long gap is censored
+there, as in survival analysis.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -3,6 +3,9 @@
 Windows have widths 1, 2, 4, ... and start at multiples of half their width, below eight widths. Their ends cut
 the lags into bins: single steps at first, then about eight to each doubling. Lags here count from the shortest
 wait allowed.
+
+Such a sparse set of windows loses little power against the set of all (Walther, 2010, Annals of Statistics 38,
+1010-1033).
 """
 
 from functools import lru_cache

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from tailwait._result import links, summary
+from tailwait._result import links, placebo, summary
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences
 from tailwait._result.setting import setting
@@ -43,13 +43,14 @@ def story(result: Findings, top: int = 5) -> list[Part]:
     is_told = direct and "follows" in result.pairs
     pairs = [] if is_told else Sentences(result, result.pairs, labels.to_dict()).strongest(top)
     groups = summary.group_sentences(result, min(top, _MOST_GROUP_PAIRS))
+    testing = summary.verdict(result), summary.null_used(result), placebo.sentence(result.placebo)
     parts = [
         Part("setting", setting(result)),
         Part("links", links.headline(result) + _list_opening(result, len(direct)), direct),
         Part("travel", travel_words(result, travel(result))),
         Part("earliness", earliness_words(result, labels)),
         Part("communities", *community_words(result, labels)),
-        Part("pairs", f"{summary.verdict(result)} {summary.null_used(result)}".strip(), pairs),
+        Part("pairs", " ".join(filter(None, testing)), pairs),
         Part("groups", summary.group_verdict(result), groups),
         *(Part("caution", line) for line in summary.cautions(result)),
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
