@@ -16,7 +16,7 @@ from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._inference.nulls.periods import n_slots
+from tailwait._inference.nulls.rhythm import is_whole
 from tailwait._inference.nulls.rules import FEWEST_BLOCKS
 from tailwait._inference.paper.statistics import paper_statistics
 from tailwait._inference.significance import placebo
@@ -55,8 +55,7 @@ def checked_by_placebo(
     """The job to run, and its placebo; None if the record allows none. `chooser` knows the table's cycles."""
     axis = chooser.axis
     cycle, inner = _cycles_to_keep(chooser)
-    steps_per_slot = axis.n_steps / n_slots(axis)
-    shifts = Shifts.keeping(axis.n_steps, max(1.0, cycle * steps_per_slot), max(1.0, inner * steps_per_slot))
+    shifts = Shifts.keeping(axis, cycle, inner)
     controls = _controls(job, pairs, shifts, axis, stream_keys(seed, names)[:, 0], seed)
     first = _outcome(job, controls, workers)
     if first is None:
@@ -81,14 +80,18 @@ def checked_by_placebo(
 
 
 def _cycles_to_keep(chooser: Chooser) -> tuple[float, float]:
-    """In slots: the longest cycle of the calendar or of the data, and a shorter one. 1 stands for none."""
-    rules = chooser.rules
-    lengths = set(np.diff(chooser.axis.trials).tolist())
-    own = rules.period or (lengths.pop() if len(lengths) == 1 else 0) or chooser.table.period
+    """In slots: the cycle by which series are moved, and a shorter one that the moves keep too. 1 stands for none."""
+    rules, lengths = chooser.rules, np.unique(np.diff(chooser.axis.trials))
+    named = float(lengths[0]) if len(lengths) == 1 else rules.period
+    own = named or chooser.table.period
     calendar = rules.known_periods if rules.day is not None else ()
-    cycles = [period for period in (own, *calendar[::-1]) if 0 < period * placebo.FEWEST_CYCLES <= rules.n_slots + 1]
-    cycle = max(cycles, default=1.0)
-    return cycle, next((period for period in cycles if period <= cycle / 4), 1.0)
+    cycles = [period for period in (own, *calendar) if 0 < period * placebo.FEWEST_CYCLES <= rules.n_slots + 1]
+    years = [period for period in cycles if _moved_by(period, chooser.axis) == "years"]
+    # A long period that was only found in dated data is most often a mistaken multiple of a part of the year.
+    cycle = max(years if years and not named else cycles, default=1.0)
+    # The calendar's own shorter cycles are kept anyway, but for the week in a year. That is kept only if it shows.
+    is_apart = own in cycles and own <= cycle / 4 and not is_whole(np.array(cycle / own))
+    return cycle, own if is_apart else 1.0
 
 
 def _moved_by(cycle: float, axis: TimeAxis) -> Literal["years", "periods", "offsets"]:
@@ -152,3 +155,4 @@ def _other_nulls(chooser: Chooser, cycle: float) -> Iterator[Chooser]:
         yield choosing("blocks", 0.0)
     if _FEWEST_PERIODS <= n_periods < _AMPLE_PERIODS - 0.1:
         yield choosing("years", cycle)
+    yield choosing("local", rules.period, rules.n_slots)  # one circular shift of the whole record

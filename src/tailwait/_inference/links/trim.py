@@ -4,7 +4,6 @@ The scan tries few windows, as each costs a little power, and it favours wide on
 every run of lags in and beside its window can be tried.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,8 @@ from tailwait._events.record import Record
 from tailwait._events.waits import gaps_of, steps_of
 from tailwait._inference.links.windows import clearest_window
 from tailwait._inference.nulls.choice import Nulls
-from tailwait._inference.nulls.periods import Slots, slots_of
-from tailwait._inference.nulls.plans import BLOCKS, EVEN, PHASED, Rate, make_plan, shared_runs
+from tailwait._inference.nulls.periods import Slots
+from tailwait._inference.nulls.plans import BLOCKS, Rate, make_plan, shared_runs
 from tailwait._inference.significance.hazard import hazards, null_counts, without_real_alignment
 from tailwait._inference.significance.tester import Tester
 from tailwait._inference.significance.wait_table import ABSENT, WaitTable
@@ -31,19 +30,11 @@ class Window(NamedTuple):
 
 def trimmed(tester: Tester, sources: np.ndarray, targets: np.ndarray, nulls: Nulls, scanned: Window) -> Window:
     """Links are quickest in the order of their targets."""
-    first_lag, slots = tester.options.first_lag, slots_of(tester.chooser.axis)
+    first_lag = tester.options.first_lag
     wide = np.flatnonzero(scanned.high > scanned.low)
     out = Window(scanned.low - first_lag, scanned.high - first_lag, scanned.ratio.copy())
-    for start, stop in pairwise([*np.flatnonzero(np.diff(targets[wide], prepend=-1)), len(wide)]):
-        links = wide[start:stop]
-        table, is_phased = tester.wait_table(targets[links[0]]), nulls.kind[links] == PHASED
-        plain = links[~is_phased]
-        _trim(tester.record, sources, plain, table, nulls.take(plain), EVEN, slots, out)
-        for k in links[is_phased]:
-            source = tester.record.train(sources[k])
-            null, rate = tester.chooser.realignment(nulls.one(k), source, int(tester.keys[sources[k], 0]))
-            planned = Nulls(*(np.array([part]) for part in null))
-            _trim(tester.record, sources, np.array([k]), table, planned, rate, slots, out)
+    for batch in tester.batches(sources[wide], targets[wide], nulls.take(wide)):
+        _trim(tester.record, sources, wide[batch.pairs], batch.table, *batch.realignment, out)
     return Window(out.low + first_lag, out.high + first_lag, out.ratio)
 
 

@@ -13,9 +13,9 @@ from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._events.record import Record, Train
 from tailwait._inference.nulls.lengths import Lengths
-from tailwait._inference.nulls.periods import known_periods, n_slots, slots_of, users_period
+from tailwait._inference.nulls.periods import Slots, known_periods, n_slots, slots_for, slots_of, users_period
 from tailwait._inference.nulls.phases import even_rate, fitted_rate
-from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, Rate
+from tailwait._inference.nulls.plans import EVEN, LOCAL, PHASED, YEARS, Rate
 from tailwait._inference.nulls.rhythm import Rhythm, TableRhythm, is_whole, rhythms_of, table_rhythm
 from tailwait._inference.nulls.rules import CycleEvidence, Null, PairRhythm, Rules
 from tailwait._options import Options, option
@@ -41,11 +41,29 @@ class Nulls(NamedTuple):
     period: np.ndarray
     block: np.ndarray
 
+    @classmethod
+    def of(cls, null: Null) -> Nulls:
+        return cls(*(np.array([part]) for part in null))
+
+    @property
+    def family(self) -> np.ndarray:
+        """A label that pairs have in common if one `Realignment` serves them all."""
+        by_period = np.where(self.kind == YEARS, self.period, 0)
+        return np.where(self.kind == PHASED, -1 - np.arange(len(self.kind)), by_period)
+
     def take(self, pairs: slice | np.ndarray) -> Nulls:
         return Nulls(self.kind[pairs], self.period[pairs], self.block[pairs])
 
     def one(self, pair: int) -> Null:
         return Null(int(self.kind[pair]), float(self.period[pair]), int(self.block[pair]))
+
+
+class Realignment(NamedTuple):
+    """Some pairs' nulls, as `make_plan` takes them."""
+
+    nulls: Nulls
+    rate: Rate
+    slots: Slots
 
 
 @dataclass(frozen=True)
@@ -97,18 +115,21 @@ class Chooser:
         return [rhythm for batch in each(read, range(0, len(trains), size)) for rhythm in batch]
 
     def _in_slots(self, train: Train) -> Train:
-        if not len(slot_of := self._slot_of):
-            return train
-        return train._replace(steps=slot_of[train.steps], ends=slot_of[train.ends], gaps=slot_of[train.gaps])
+        slots = self._slots
+        return train._replace(steps=slots.of(train.steps), ends=slots.of(train.ends), gaps=slots.of(train.gaps))
 
     @cached_property
-    def _slot_of(self) -> np.ndarray:
-        return slots_of(self.axis).of_step
+    def _slots(self) -> Slots:
+        return slots_of(self.axis)
 
-    def realignment(self, null: Null, source: Train, key: int) -> tuple[Null, Rate]:
-        """The null and the rate as `make_plan` takes them. `key` tells the source from all others."""
+    def realignment(self, nulls: Nulls, source: Train, key: int) -> Realignment:
+        """For pairs that share a `Nulls.family`. A phased pair needs its `source`, and a `key` that is its alone."""
+        null = nulls.one(0)
+        if null.kind == YEARS:
+            slots, period = slots_for(null.period, self.axis)
+            return Realignment(nulls._replace(period=np.full(len(nulls.kind), period)), EVEN, slots)
         if null.kind != PHASED:
-            return null, EVEN
+            return Realignment(nulls, EVEN, self._slots)
         unit = self.rules.day_within(null.period)
         if null.block > _MOST_WEIGHTED * max(unit, 1):
             unit = max(unit, 1) * -(-null.block // (_MOST_WEIGHTED * max(unit, 1)))
@@ -118,7 +139,7 @@ class Chooser:
             if (even := self._fitted.get(null.period)) is None:
                 even = self._fitted[null.period] = even_rate(self.axis, null.period)
             rate = self._fitted[null, key] = fitted_rate(source, self.axis, even, unit, null.block)
-        return Null(LOCAL, float(unit), null.block), rate
+        return Realignment(Nulls.of(Null(LOCAL, float(unit), null.block)), rate, self._slots)
 
     def choose(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> Nulls:
         """A million pairs are of a few dozen kinds, so the rules are asked once for each kind."""

@@ -102,11 +102,10 @@ def _made_exact(comb: Comb, spectrum: Spectrum, steps: np.ndarray, known_periods
     for factor in _FACTORS:
         while highest * period >= 2 * factor and not needs_all(period, factor):
             period /= factor
-    for plain in (*known_periods, float(round(period))):
-        if (
-            abs(plain / period - 1) <= 3 * doubt / comb.period
-            and excess(plain).sum() >= _AS_GOOD * excess(period).sum()
-        ):
-            period = plain
-            break
+    # A multiple of a period has all its harmonics, so the search can also land on or near one of those.
+    slack = 3 * doubt / comb.period
+    shorter = [known for known in known_periods if known <= period * (1 + slack)]
+    nearly = [float(round(period))] if abs(round(period) / period - 1) <= slack else []
+    needed = _AS_GOOD * excess(period).sum()
+    period = next((plain for plain in (*shorter[::-1], *nearly) if excess(plain).sum() >= needed), period)
     return comb._replace(period=float(period), harmonics=max(2, round(comb.harmonics * period / comb.period)))

@@ -4,6 +4,7 @@ A slot is a step, except in a trading record, where a holiday or the end of a sh
 """
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,16 +24,51 @@ class Slots(NamedTuple):
     step_in: np.ndarray
     """The number of steps, for a slot that has none."""
 
+    def of(self, steps: np.ndarray) -> np.ndarray:
+        return self.of_step[steps] if len(self.of_step) else steps
+
+    def next_steps(self, slots: np.ndarray) -> np.ndarray:
+        """The step in each slot or, if it has none, the next step."""
+        return self.of_step.searchsorted(slots) if len(self.of_step) else slots
+
 
 def slots_of(axis: TimeAxis) -> Slots:
-    if not axis.closures:
+    return _slots(axis.n_steps, axis.closures)
+
+
+def slots_for(period: float, axis: TimeAxis) -> tuple[Slots, float]:
+    """The slots in which `period` is best kept, and the period in them.
+
+    A year of 365.25 days puts a fixed date, such as a holiday, a day out in some years. So for the year, every
+    February gets slots for a 29th day.
+    """
+    is_gregorian = axis.step_seconds is not None and axis.days_per_year == DAYS_PER_YEAR and axis.timetable is None
+    if not is_gregorian or period != axis.slots_in("year"):
+        return slots_of(axis), period
+    day, date = axis.slots_in("day"), re.match(r"\d{4}-\d\d-\d\d", axis.start or "")
+    if date is None or day < 1 or not day.is_integer():
+        return slots_of(axis), period
+    return _with_leap_days(axis.n_steps, date[0], int(day)), 366 * day
+
+
+@lru_cache(maxsize=2)
+def _with_leap_days(n_steps: int, first_date: str, steps_in_day: int) -> Slots:
+    start = np.datetime64(first_date)
+    years = start.astype("M8[Y]") + np.arange(n_steps // (365 * steps_in_day) + 2)
+    february, march = ((years + np.timedelta64(months, "M")).astype("M8[D]") for months in (1, 2))
+    steps = (march - start).astype(int)[(march - february).astype(int) == 28] * steps_in_day
+    return _slots(n_steps, [(step, steps_in_day) for step in steps if 0 < step < n_steps])
+
+
+def _slots(n_steps: int, closures: Sequence[Sequence[int]]) -> Slots:
+    if not closures:
         return Slots(np.empty(0, np.int32), np.empty(0, np.uint32))
-    skipped = np.zeros(axis.n_steps + 1, np.int64)
-    steps, lengths = np.transpose(axis.closures)
+    skipped = np.zeros(n_steps + 1, np.int64)
+    steps, lengths = np.transpose(closures)
     skipped[steps] = lengths
-    of_step = (np.arange(axis.n_steps + 1) + np.cumsum(skipped)).astype(np.int32)
-    step_in = np.full(of_step[-1] + 1, axis.n_steps, np.uint32)
-    step_in[of_step] = np.arange(axis.n_steps + 1)
+    of_step = (np.arange(n_steps + 1) + np.cumsum(skipped)).astype(np.int32)
+    step_in = np.full(of_step[-1] + 1, n_steps, np.uint32)
+    step_in[of_step] = np.arange(n_steps + 1)
     return Slots(of_step, step_in)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailwait._axis import SECONDS, TimeAxis
 from tailwait._events.record import Record, Train
-from tailwait._inference.nulls.periods import slots_of
+from tailwait._inference.nulls.periods import slots_for, slots_of
 from tailwait._inference.nulls.plans import EVEN, LOCAL, Plan, Rate, make_plan, odds_of, phase_at, shared_runs, shifted
 from tailwait._jit import leaf
 
@@ -29,12 +29,14 @@ _LONGEST_TRIALS = 0.9
 
 def even_rate(axis: TimeAxis, period: float) -> Rate:
     """The same rate at every phase: of the `period`, or else of the trials."""
-    n_phases, slot_of = min(round(period), _MOST_PHASES), slots_of(axis).of_step
-    if period and axis.n_steps > _MOST_LISTED and not len(slot_of):
+    slots, in_slots = slots_for(period, axis)
+    n_phases = min(round(in_slots), _MOST_PHASES)
+    if period and axis.n_steps > _MOST_LISTED and not axis.closures:
         return Rate(np.ones(n_phases + 1, np.float32), EVEN.phases, period)
     steps = np.arange(axis.n_steps)
     if period:
-        phases = ((slot_of[:-1] if len(slot_of) else steps) % period * (n_phases / period)).astype(int)
+        within_period = slots.of(steps) % in_slots
+        phases = (within_period * (n_phases / in_slots)).astype(int)
     else:
         phases = _since_trials(steps, axis)
     n_phases = int(phases.max()) + 1

@@ -6,9 +6,8 @@ import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Train
-from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.drawing import draw
-from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import MovedEvents, make_plan, shared_runs
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.significance.hazard import null_counts, without_real_alignment
@@ -27,10 +26,9 @@ class PairScan:
         n_steps = axis.n_steps
         self._target, self._width = target, width
         self._table = (_table_back if back else _table)(target, axis, options)
-        planned, rate = Chooser.of(options, axis).realignment(null, source, 0)
-        self._plan = make_plan(
-            source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots_of(axis), *planned, rate
-        )
+        nulls, rate, slots = Chooser.of(options, axis).realignment(Nulls.of(null), source, 0)
+        runs = shared_runs(source.gaps, target.gaps, n_steps)
+        self._plan = make_plan(source.steps, runs, n_steps, slots, *nulls.one(0), rate)
         self.edges = self._table.windows.edges + (1 if back else options.first_lag)
         self.steps = self._plan.events.step.astype(np.int64)
 

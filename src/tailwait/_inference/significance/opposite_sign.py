@@ -24,9 +24,9 @@ def are_side_effects(
 ) -> np.ndarray:
     """Pairs with a NaN score are passed over."""
     # A cycle or a stimulus raises a broad peak, beside which any excess would seem a side effect of the flanks.
-    checked = np.flatnonzero(
-        (((nulls.kind == LOCAL) & (nulls.period == 0)) | ((nulls.kind == PHASED) & (ratios < 1))) & np.isfinite(scores)
-    )
+    is_plain_local = (nulls.kind == LOCAL) & (nulls.period == 0) & (nulls.block < record.n_steps)
+    is_phased_dip = (nulls.kind == PHASED) & (ratios < 1)
+    checked = np.flatnonzero((is_plain_local | is_phased_dip) & np.isfinite(scores))
     opposite = np.full(len(sources), -np.inf)
     found = np.empty(len(checked))
     _strongest(record, sources[checked], targets[checked], nulls.block[checked], ratios[checked] < 1, found)

@@ -17,7 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
+from tailwait._inference.nulls.periods import Slots, slots_for, slots_of
 
 LEVEL = 0.05
 TOLERATED = {LEVEL: 0.08, 0.005: 0.02}
@@ -31,20 +33,37 @@ _STANDARD_ERRORS = 3.0
 
 
 class Shifts(NamedTuple):
-    """In steps."""
+    """In `slots`, so that a moved event keeps its date or its day of the week."""
 
     sizes: np.ndarray
     circle: int
     """The start of the record that is rolled round. It holds whole cycles, and a moved series is missing after it."""
+    slots: Slots
 
     @classmethod
-    def keeping(cls, n_steps: int, cycle: float, inner: float) -> Shifts:
+    def keeping(cls, axis: TimeAxis, cycle: float, inner: float) -> Shifts:
         """By whole periods of `cycle`, as nearly as whole periods of the shorter `inner` allow. 1 stands for none."""
-        n_cycles = int((n_steps + 1) / cycle)  # a leap day too few is no reason to lose a year
+        slots, cycle = slots_for(cycle, axis) if inner == 1 else (slots_of(axis), cycle)
+        length = int(slots.of(np.array([axis.n_steps]))[0])
+        n_cycles = int((length + 1) / cycle)  # a part of a day too few is no reason to lose a year
         multiples = np.unique(np.rint(np.linspace(0, n_cycles, _MOST_SHIFTS + 2)))
         ends = np.rint(np.rint(multiples[1:] * cycle / inner) * inner).astype(int)
-        circle = ends[-1] if ends[-1] <= n_steps else ends[-1] - round(inner)
-        return cls(ends[:-1], int(circle))
+        circle = ends[-1] if ends[-1] <= length else ends[-1] - round(inner)
+        return cls(ends[:-1], int(circle), slots)
+
+    def rolled(self, train: Train, shift: int, n_steps: int) -> Train:
+        """As a source: its events and long gaps within the circle, moved on by `shift` and wrapped round."""
+        circle, slots = self.circle, self.slots
+        places = slots.of(train.steps).astype(np.int64)
+        steps = np.unique(slots.next_steps((places[places < circle] + shift) % circle))
+        starts, stops = np.minimum(slots.of(train.gaps).astype(np.int64), circle).reshape(-1, 2).T + shift
+        # A gap that is cut by the wrap has a part at each end. Parts outside the circle shrink to nothing.
+        starts, stops = (np.clip(np.append(ends - circle, ends), 0, circle) for ends in (starts, stops))
+        edges = np.append(slots.next_steps(np.concatenate([starts, stops, [circle]])), n_steps)
+        edges, counts = np.unique(edges, return_counts=True)
+        gaps = edges[counts % 2 == 1]  # where two gaps meet, or one is empty, the edges cancel
+        steps = steps[(steps < n_steps) & (gaps.searchsorted(steps, "right") % 2 == 0)]
+        return Train(steps, np.full(len(steps), -1), steps, gaps)
 
 
 class PlaceboPairs(NamedTuple):
@@ -54,7 +73,7 @@ class PlaceboPairs(NamedTuple):
     originals: np.ndarray
     """For each series of `record`, its number among the user's."""
     shifts: np.ndarray
-    """For each series of `record`, the steps by which it was moved; 0 for a target."""
+    """For each series of `record`, the slots by which it was moved; 0 for a target."""
     sources: np.ndarray
     targets: np.ndarray
     """Ascending."""
@@ -87,25 +106,12 @@ def placebo_pairs(
     )
     moved, sizes = np.array([moves[number] for number in kept], np.int64).reshape(-1, 2).T
     trains = [record.train(target) for target in targets]
-    trains += [
-        rolled(record.train(one), size, shifts.circle, record.n_steps) for one, size in zip(moved, sizes, strict=True)
-    ]
+    trains += [shifts.rolled(record.train(one), size, record.n_steps) for one, size in zip(moved, sizes, strict=True)]
     paired_targets, paired_sources = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
     all_shifts = np.append(np.zeros_like(targets), sizes)
     return PlaceboPairs(
         Record.of(record.n_steps, trains), np.append(targets, moved), all_shifts, paired_sources, paired_targets
     )
-
-
-def rolled(train: Train, shift: int, circle: int, n_steps: int) -> Train:
-    """As a source: the events and the long gaps of the first `circle` steps, moved on by `shift` and wrapped round."""
-    steps = np.sort((train.steps[train.steps < circle].astype(np.int64) + shift) % circle)
-    starts, stops = np.minimum(train.gaps.astype(np.int64), circle).reshape(-1, 2).T + shift
-    # A gap that is cut by the wrap has a part at each end. Parts outside the circle shrink to nothing.
-    starts, stops = (np.clip(np.append(ends - circle, ends), 0, circle) for ends in (starts, stops))
-    edges, counts = np.unique(np.concatenate([starts, stops, [circle, n_steps]]), return_counts=True)
-    gaps = edges[counts % 2 == 1]  # where two gaps meet, or one is empty, the edges cancel
-    return Train(steps, np.full(len(steps), -1), steps, gaps)
 
 
 class Outcome(NamedTuple):

@@ -17,9 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.nulls.choice import Chooser, Nulls
-from tailwait._inference.nulls.periods import slots_of
-from tailwait._inference.nulls.plans import EVEN, PHASED, Rate
+from tailwait._inference.nulls.choice import Chooser, Nulls, Realignment
 from tailwait._inference.nulls.rhythm import Rhythm
 from tailwait._inference.paper.distances import kernel_width
 from tailwait._inference.significance import far_tail, metrics
@@ -48,12 +46,13 @@ class _Pairs(NamedTuple):
         return _Pairs(self.sources[which], self.targets[which], self.nulls.take(which))
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
+    """Pairs with one target."""
+
     pairs: slice
     target: int
     table: WaitTable
-    nulls: Nulls
-    rate: Rate
+    realignment: Realignment
     keys: np.ndarray
 
 
@@ -192,55 +191,32 @@ class Tester:
                 p_values.hits[k] = p_values.n_surrogates[k] = ENOUGH_HITS
 
     def _tails(self, pairs: _Pairs, n_weighted: np.ndarray | None) -> Tails:
-        out = Tails(*np.full((len(Tails._fields), len(pairs.sources)), np.nan))
-        side, slots = SIDES[self.options.side], slots_of(self.chooser.axis)
-        for k, _, table, planned, rate, keys in self._batches(*pairs):
+        out, side = Tails(*np.full((len(Tails._fields), len(pairs.sources)), np.nan)), SIDES[self.options.side]
+        for k, _, table, moves, keys in self.batches(*pairs):
             n = None if n_weighted is None else n_weighted[k]
-            far_tail.far_tails(self.record, pairs.sources[k], table, planned, rate, slots, keys, side, n, out.take(k))
+            far_tail.far_tails(self.record, pairs.sources[k], table, *moves, keys, side, n, out.take(k))
         return out
 
-    def _batches(self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls) -> Iterator[_Batch]:
-        """Stretches of pairs with one target that has events. A pair with a phased null is a stretch by itself."""
-        if not len(targets):
-            return
-        alone = nulls.kind == PHASED
-        edges = [0, *np.flatnonzero((np.diff(targets) != 0) | alone[1:] | alone[:-1]) + 1, len(targets)]
+    def batches(self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls) -> Iterator[Batch]:
+        """Stretches of pairs that one call of a kernel can take. Targets without events are left out."""
+        is_first = (np.diff(targets, prepend=-1) != 0) | (np.diff(nulls.family, prepend=np.nan) != 0)
         n_events, keys = self.record.n_events, self.keys[sources, 0] ^ self.keys[targets, 1]
-        for start, stop in pairwise(edges):
-            k, target, planned, rate = slice(start, stop), int(targets[start]), nulls.take(slice(start, stop)), EVEN
-            if not n_events[target]:
-                continue
-            if alone[start]:
-                source = self.record.train(sources[start])
-                null, rate = self.chooser.realignment(nulls.one(start), source, int(self.keys[sources[start], 0]))
-                planned = Nulls(*(np.array([part]) for part in null))
-            yield _Batch(k, target, self.wait_table(target), planned, rate, keys[k])
+        for start, stop in pairwise([*np.flatnonzero(is_first).tolist(), len(targets)]):
+            k, source, target = slice(start, stop), int(sources[start]), int(targets[start])
+            if n_events[target]:
+                moves = self.chooser.realignment(nulls.take(k), self.record.train(source), int(self.keys[source, 0]))
+                yield Batch(k, target, self.wait_table(target), moves, keys[k])
 
     def _scan(self, pairs: _Pairs, stopping: StoppingRule, hits: np.ndarray, drawn: np.ndarray) -> BestWindows:
         out, side = BestWindows(*np.full((len(BestWindows._fields), len(hits)), np.nan)), SIDES[self.options.side]
-        slots = slots_of(self.chooser.axis)
-        for k, _, table, planned, rate, keys in self._batches(*pairs):
-            scan(
-                self.record,
-                pairs.sources[k],
-                table,
-                planned,
-                rate,
-                slots,
-                keys,
-                side,
-                stopping,
-                hits[k],
-                drawn[k],
-                out.take(k),
-            )
+        for k, _, table, moves, keys in self.batches(*pairs):
+            scan(self.record, pairs.sources[k], table, *moves, keys, side, stopping, hits[k], drawn[k], out.take(k))
         return out
 
     def _calibrate(self, pairs: _Pairs, stopping: StoppingRule, hits: np.ndarray, drawn: np.ndarray) -> np.ndarray:
         scores, options = np.full(len(hits), np.nan), self.options
-        how = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
-        slots = slots_of(self.chooser.axis)
-        for k, target, table, planned, rate, keys in self._batches(*pairs):
-            batch = self.record, pairs.sources[k], target, table.codes[0], planned, rate, slots, keys
-            metrics.calibrate(*batch, *how, stopping, hits[k], drawn[k], scores[k])
+        metric = metrics.METRICS.index(options.test), kernel_width(options.bandwidth), options.first_lag
+        for k, target, table, moves, keys in self.batches(*pairs):
+            batch = self.record, pairs.sources[k], target, table.codes[0], *moves, keys
+            metrics.calibrate(*batch, *metric, stopping, hits[k], drawn[k], scores[k])
         return scores
