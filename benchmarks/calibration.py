@@ -64,6 +64,7 @@ CYCLES = {
 FAILING = {
     "a 3-week season in only 3 years (with a note)": worlds.sharp_season(1096),
     "a 25-step peak every 1,500 steps": worlds.peaks(1500, 25, 2.0),
+    "a strong tide and a strong daily cycle (with a note)": worlds.tide_and_day,
 }
 OPTIONS = {
     "the same, with `period=500`": {"period": 500},

@@ -121,6 +121,10 @@ def tide(rng, n):
     return dated(noise(rng, n) + 0.8 * wave(12.42), "h")
 
 
+def tide_and_day(rng, n):
+    return dated(noise(rng, n) + wave(12.42) + wave(24), "h")
+
+
 def weak_trend(rng, n):
     return dated(noise(rng, n) + 0.1 * slope())
 

@@ -3,6 +3,14 @@
 import unicodedata
 from collections.abc import Sequence
 
+SMALLEST_SHOWN = 1e-10
+"""A smaller p-value or q-value says no more, and no null is true to so many digits."""
+
+
+def shown_q(q: float, is_bound: bool) -> tuple[float, bool]:
+    """A q-value as it is told, and whether that is only an upper limit."""
+    return (SMALLEST_SHOWN, True) if q < SMALLEST_SHOWN else (q, is_bound)
+
 
 def printable(text: object) -> str:
     """Spell out control characters, so that a name cannot drive a terminal or break a line."""

@@ -16,7 +16,7 @@ from tailwait._result.pairs.sentences import lag_words, percent, tells_delay
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
-from tailwait._text import counted, printable
+from tailwait._text import counted, printable, shown_q
 
 _LEFT = ("source", "target", "statistic", "tail", "via")
 _LINKS_TOLD = 8
@@ -175,8 +175,8 @@ def _cells(result: Findings, row: pd.Series) -> dict[str, str]:
     cells |= {name: _number(row[name], form) for name, form in forms.items() if name in row}
     if "chi" in row:
         cells |= {"chi": _number(row["chi"], ".2f"), "coefficient": _number(row["extremal_coefficient"], ".2f")}
-    bound = "<" if row.get("p_bound", False) else ""
-    cells |= {"q": bound + _number(row["q"], ".2g") + ("*" if row["significant"] else " ")}
+    q, is_bound = shown_q(row["q"], row.get("p_bound", False))
+    cells["q"] = ("<" if is_bound else "") + _number(q, ".2g") + ("*" if row["significant"] else " ")
     if "via" in row:
         cells["via"] = "(direct)" if row["direct"] else "" if pd.isna(row["via"]) else printable(row["via"])
     return cells

@@ -10,7 +10,7 @@ _FALLBACKS = {
     "local": "'local' with long blocks. It takes a shared swing that is shorter than a block for a link",
     "blocks": "'blocks'. It takes a shared trend for a link",
 }
-UNSEEN = "It cannot see a shared trend, shared outages, or a cycle that the moves break."
+_UNSEEN = "It cannot see a shared trend, shared outages, or a cycle that the moves break."
 
 
 def sentence(placebo: Placebo | None) -> str:
@@ -18,7 +18,7 @@ def sentence(placebo: Placebo | None) -> str:
         return ""
     return (
         f"In a placebo of {placebo.n_pairs} pairs, moved apart {_MOVED[placebo.moved_by]} so that no link is left,"
-        f" {percent(placebo.share)} had p at most 0.05; about 5% should. {UNSEEN}"
+        f" {percent(placebo.share)} had p at most 0.05; about 5% should. {_UNSEEN}"
     )
 
 

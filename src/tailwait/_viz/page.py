@@ -12,7 +12,7 @@ from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import percent
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
-from tailwait._text import printable
+from tailwait._text import printable, shown_q
 from tailwait._viz import arrange, names
 
 _LEADING = ("setting", "links", "travel", "earliness")
@@ -68,7 +68,8 @@ def _cells(result: Findings, row: dict[str, Any]) -> dict[str, str]:
         cells["Ratio"] = number(row["ratio"])
     else:
         cells |= {"Waits": f"{row['n_waits']:,}", "AD": number(row["ad"]), "t": number(row["t"])}
-    return cells | {"q": ("< " if row.get("p_bound") else "") + number(row["q"])}
+    q, is_bound = shown_q(row["q"], row.get("p_bound", False))
+    return cells | {"q": ("< " if is_bound else "") + number(q)}
 
 
 def _linked(row: dict[str, Any]) -> str:

@@ -1,4 +1,11 @@
-"""From each series' rhythm to what a pair shows, and so to the null that the rules give it."""
+"""From each series' rhythm to the null of each pair.
+
+1. `rhythm` measures the evidence of drift and of cycles in each series' own events.
+2. Here the two series' evidence is added, which is Fisher's method of combining p-values, and set against limits.
+3. `rules` turns what the pair then shows into its null.
+
+How the two series line up is never looked at, so the choice cannot favour a link.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +29,9 @@ from tailwait._options import Options, option
 
 # Summed evidence from which a pair gets the safer null. It errs on the side of safety: each of these sends one
 # to six in a hundred stationary pairs there too, which costs them a little power for diffuse links.
-_DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE, _PLAIN_CYCLE = 5.0, 4.5, 7.0, 14.0
-# A sharp shape is looked for in many harmonics, so it must show more; a season's most, as keeping it costs most.
-_SHARP_CYCLE_DISCOUNT, _SHARP_SEASON_DISCOUNT = 1, 2
+_DRIFT, _KNOWN_SEASON, _KNOWN_CYCLE = 5.0, 4.5, 7.0
+_KNOWN_SHAPE = 10.0
+"""A sharp shape is looked for in several sets of harmonics, so it must show more."""
 _COMMON_CYCLE = 3.5
 """A cycle that the whole panel shows needs little more evidence from the pair."""
 _MOST_FITTED = 1000
@@ -143,7 +150,7 @@ class Chooser:
 
     def choose(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> Nulls:
         """A million pairs are of a few dozen kinds, so the rules are asked once for each kind."""
-        rows = self._shown_by(rhythms, sources, targets)
+        rows = self._pair_rhythms(rhythms, sources, targets)
         order = np.lexsort(rows)
         is_new = np.append(True, np.diff(rows[:, order]).any(axis=0))
         kind_of = np.empty(len(order), int)
@@ -152,35 +159,34 @@ class Chooser:
         kind, period, block = np.array(nulls, float).T
         return Nulls(kind.astype(int), period, block.astype(int)).take(kind_of)
 
-    def _shown_by(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    def _pair_rhythms(self, rhythms: Sequence[Rhythm], sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """A column per pair, with the arguments of `_null_for`."""
         fields: list[Any] = [np.array(one) for one in zip(*rhythms, strict=True)]
         a, b = (Rhythm(*(one[series] for one in fields)) for series in (sources, targets))
         period = np.maximum(a.period, b.period)
-        same_frequency = (period == 0) & (np.abs(a.likely_frequency - b.likely_frequency) < 1 / self.rules.n_slots)
-        period = np.where(same_frequency, 2 / (a.likely_frequency + b.likely_frequency), period)
         if (common := self.table.comb) is not None:
             # Lines of a sharp cycle, seen one by one, suggest only some part or multiple of its period.
-            explained = (period == 0) | is_whole(common.period / np.maximum(period, 1)) | same_frequency
+            explained = (period == 0) | is_whole(common.period / np.maximum(period, 1))
             explained |= np.minimum(period, common.period) >= self.rules.lengths.fast
             period = np.where(explained & (a.common + b.common > _COMMON_CYCLE), common.period, period)
-        signs = []
+        calendar = []
         for steps, cycle, sharp in zip(
             self.rules.known_periods, (a.cycle + b.cycle).T, (a.sharp + b.sharp).T, strict=True
         ):
-            # Short blocks keep a smooth season, so only a sharp one calls for more.
-            if steps >= self.rules.lengths.season:
-                unkept = sharp - _SHARP_SEASON_DISCOUNT
-            else:
-                unkept = np.maximum(cycle, sharp - _SHARP_CYCLE_DISCOUNT)
-            signs += [cycle > _KNOWN_SEASON, unkept > _KNOWN_CYCLE, unkept > _PLAIN_CYCLE]
+            is_unkept = sharp > _KNOWN_SHAPE
+            if steps < self.rules.lengths.season:  # short blocks keep a smooth season, but no shorter cycle
+                is_unkept |= cycle > _KNOWN_CYCLE
+            calendar += [cycle > _KNOWN_SEASON, is_unkept]
         blocks = np.minimum(a.block, b.block), np.minimum(a.limit, b.limit)
-        return np.array([a.drift + b.drift > _DRIFT, a.trend + b.trend > _DRIFT, period, *blocks, *signs], float)
+        return np.array([a.drift + b.drift > _DRIFT, a.trend + b.trend > _DRIFT, period, *blocks, *calendar], float)
 
 
 @lru_cache(maxsize=2**14)
 def _null_for(
-    rules: Rules, drift: float, trend: float, period: float, usual: float, longest: float, *signs: float
+    rules: Rules, drift: float, trend: float, period: float, usual: float, longest: float, *calendar: float
 ) -> Null:
-    calendar = tuple(CycleEvidence(*map(bool, signs[first : first + 3])) for first in range(0, len(signs), 3))
-    return rules.null_for(PairRhythm(bool(drift), bool(trend), period, int(usual), int(longest), calendar))
+    """`calendar` has the two fields of a `CycleEvidence` for each known period in turn."""
+    known = tuple(
+        CycleEvidence(bool(one), bool(other)) for one, other in zip(calendar[::2], calendar[1::2], strict=True)
+    )
+    return rules.null_for(PairRhythm(bool(drift), bool(trend), period, int(usual), int(longest), known))

@@ -1,7 +1,9 @@
-"""Finding a sharp cycle of unknown period.
+"""Finding a sharp cycle of unknown period, by harmonic summing, as pulsars are found (Taylor and Huguenin, 1969).
 
-A brief peak spreads its power over dozens of harmonics, none of which need stand out alone. Their sum does, which is
-how pulsars are found.
+A brief peak spreads its power over dozens of harmonics, none of which need stand out alone. Their sum does.
+
+1. For every period, sum the periodogram over its first 8, 16, 32 and 64 harmonics, and take the least likely sum.
+2. Refine that period on the events themselves, and try its multiples, its parts and the calendar's periods.
 """
 
 from typing import NamedTuple

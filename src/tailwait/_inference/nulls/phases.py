@@ -3,6 +3,9 @@
 If events come at a rate that depends on the phase alone, then given a block's events up to a shift, each shift is as
 likely as the product of the rates where it puts them. So the surrogates keep a peak however sharp, and being local
 they keep trend and clustering too, with no need for the cycle to recur often or for trials to be equally long.
+
+The rate is a nearest-neighbour density estimate on the circle of phases (Loftsgaarden and Quesenberry, 1965). It comes
+from the source's own events, so this null is approximate, and it is only as good as the period that it is given.
 """
 
 import numpy as np

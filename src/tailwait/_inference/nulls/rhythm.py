@@ -1,4 +1,10 @@
-"""What one series' own events say about drift and cycles, and so about the nulls that would keep them."""
+"""What one series' own events say about drift and cycles, and so about the nulls that would keep them.
+
+1. From the periodogram (`spectrum`), take the lines that stand out, and from their harmonics any sharp cycle (`combs`).
+2. A short or a strong cycle must be kept by moving whole periods. Find one period that holds all such cycles.
+3. A slow, smooth cycle is kept by short blocks. Find the longest block within which it adds few coincidences.
+4. Weigh the evidence of drift, and of the calendar's own periods.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,6 +21,8 @@ FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
 _FEWEST_EVENTS, _ENOUGH_FOR_CYCLES, _ENOUGH_TO_TELL = 8, 30, 60
+_DOUBT = 3.0
+"""Evidence of drift that is granted to a series with too few events to tell. Two such get the safer null."""
 _HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
 
 
@@ -29,8 +37,6 @@ class Rhythm(NamedTuple):
     """The longest local block within which its slow cycles hardly move."""
     period: float
     """Of a certain cycle that no local block can keep; 0 if there is none."""
-    likely_frequency: float
-    """The frequency of a likely such cycle, which counts if the partner has it too; NaN if there is none."""
     cycle: np.ndarray
     """For each period that the calendar suggests, evidence of that cycle."""
     sharp: np.ndarray
@@ -41,7 +47,7 @@ class Rhythm(NamedTuple):
     @classmethod
     def unread(cls, n_known: int, block: int) -> "Rhythm":
         """Where a drift cannot be ruled out."""
-        return cls(np.inf, np.inf, block, 2**31, 0.0, np.nan, np.zeros(n_known), np.zeros(n_known))
+        return cls(np.inf, np.inf, block, 2**31, 0.0, np.zeros(n_known), np.zeros(n_known))
 
 
 class TableRhythm(NamedTuple):
@@ -62,7 +68,7 @@ def table_rhythm(merged: Train, n_steps: int, known_periods: np.ndarray, lengths
     spectrum = spectra([merged], n_steps)[0]
     comb, lines = sharp_cycle(spectrum, merged.steps, known_periods), spectrum.lines()
     exact = 0.0 if comb is None else comb.period
-    period = _common_period(exact, lines.frequency[lines.certain], merged.steps, n_steps, known_periods)
+    period = _common_period(exact, lines.frequency[lines.certain], n_steps)
     return TableRhythm(comb, period, *_calendar_evidence(spectrum, known_periods, lengths))
 
 
@@ -86,7 +92,7 @@ def _sharing(rhythm: Rhythm, table: TableRhythm) -> Rhythm:
 def _calendar_evidence(spectrum: Spectrum, periods: np.ndarray, lengths: Lengths) -> tuple[np.ndarray, np.ndarray]:
     """For each of the `periods`, evidence of that cycle, and of a sharp shape in it."""
     cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(periods), lengths.season)).reshape(-1, 3).T
-    return cycle, np.maximum(*sharp) - 0.5  # the better of two tries counts for less
+    return cycle, np.maximum(*sharp)
 
 
 def _is_readable(train: Train, n_steps: int, lengths: Lengths) -> bool:
@@ -111,26 +117,23 @@ def _rhythm(
     comb = sharp_cycle(spectrum, train.steps, known_periods)
     exact = 0.0 if comb is None else comb.period
     unkept = lines.frequency[fast & lines.certain]
-    period = _common_period(exact, unkept, train.steps, n_steps, known_periods)
+    period = _common_period(exact, unkept, n_steps)
     slow = ~fast & lines.certain & ~_kept_by(period, lines)
     shortest = int(max(lengths.shortest_block, FEWEST_PERIODS * period))
     if slow.any() and bias(np.array([shortest]), slow)[0] > _HARMFUL:
-        period = _common_period(exact, np.append(unkept, lines.frequency[slow]), train.steps, n_steps, known_periods)
+        period = _common_period(exact, np.append(unkept, lines.frequency[slow]), n_steps)
     slow = ~fast & ~_kept_by(period, lines)
     sizes = _block_sizes(n_steps, lengths.shortest_block)
     limit = int(sizes[np.argmax((bias(sizes, slow) <= _HARMLESS) | (sizes == sizes[-1]))]) if slow.any() else n_steps
 
     drift, trend = spectrum.drift(block) if n_steps >= 8 * lengths.block else (np.inf, np.inf)
-    # A series has no event while it stays extreme, so long episodes are regimes that the periodogram hardly sees.
-    episodes = train.ends - train.steps
-    if n_events < _ENOUGH_TO_TELL or episodes[episodes >= block].sum() > 0.05 * gap * n_events:
-        drift += 3  # two such series get the safer null
+    if n_events < _ENOUGH_TO_TELL:
+        drift += _DOUBT
+    if slow.any():
+        drift = np.inf
     cycle, sharpest = _calendar_evidence(spectrum, known_periods, lengths)
-    likely_frequency = lines.frequency[fast][0] if fast.any() else np.nan
     shared = 0.0 if common is None else common.evidence_in(spectrum, lengths.slow)
-    return Rhythm(
-        np.inf if slow.any() else drift, trend, block, limit, period, likely_frequency, cycle, sharpest, shared
-    )
+    return Rhythm(drift, trend, block, limit, period, cycle, sharpest, shared)
 
 
 @lru_cache(maxsize=4)
@@ -167,9 +170,7 @@ def _harmonics(periods: tuple[float, ...], season: int) -> tuple[np.ndarray, np.
     return np.concatenate([[], *sets]), np.repeat(np.eye(len(sets)), [len(one) for one in sets], axis=1)
 
 
-def _common_period(
-    exact: float, frequencies: np.ndarray, steps: np.ndarray, n_steps: int, known_periods: np.ndarray
-) -> float:
+def _common_period(exact: float, frequencies: np.ndarray, n_steps: int) -> float:
     """The shortest period that holds a whole number of cycles of each frequency, the first above all.
 
     `exact` is the period of a sharp cycle, which comes before them all; or 0.
@@ -182,12 +183,4 @@ def _common_period(
         fits = np.flatnonzero(is_whole(np.arange(1, 25) * period * frequency))
         if len(fits) and (fits[0] + 1) * period <= n_steps / 8:
             period *= fits[0] + 1
-    if exact:
-        return float(period)
-    doubt = period * 0.5 / (frequencies[0] * n_steps)
-    nearby = [known for known in known_periods if abs(known - period) <= doubt]
-    whole = [float(n) for n in range(int(np.ceil(period - doubt)), int(period + doubt) + 1)][:64]
-    candidates = np.array([*nearby, *whole] or [period])
-    phases = np.exp(2j * np.pi * steps[:: len(steps) // 5000 + 1, None] / candidates)
-    power = sum(np.abs((phases**harmonic).sum(axis=0)) ** 2 for harmonic in range(1, 9))
-    return float(candidates[np.argmax(power * np.where(np.arange(len(candidates)) < len(nearby), 1.05, 1))])
+    return float(period)

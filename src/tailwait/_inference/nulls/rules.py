@@ -1,4 +1,12 @@
-"""The rules that give a pair its null, from what its two series show. All lengths are in slots."""
+"""The rules that give a pair its null, from what its two series show. All lengths are in slots.
+
+The aim is the null that keeps all that the two series may share by themselves, and otherwise moves the most:
+
+- `blocks` if they show nothing slow or cyclic;
+- `local` for a drift, by whole periods for a short cycle;
+- `years` for a long, steady cycle;
+- `phased` for a long cycle that seldom recurs, or that comes with a drift.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +26,7 @@ FEWEST_TO_SHIFT = 12
 FEWEST_BESIDE_TREND = 36
 """... for those shifts to be short beside a strong trend."""
 MOST_TO_SWAP = 96
-"""... before local shifts, which keep a drift too, lose nothing against swapping."""
+"""... before local shifts, which keep a drift too and give small p-values sooner, lose little against swapping."""
 
 MOST_PERIODS_IN_BLOCK = 8
 FEWEST_BLOCKS = 12
@@ -47,8 +55,6 @@ class CycleEvidence(NamedTuple):
     """A sign of the cycle itself, if only a slight one."""
     likely: bool = False
     """Good evidence of a cycle that short blocks could not keep."""
-    plain: bool = False
-    """The same, beyond doubt."""
 
 
 class PairRhythm(NamedTuple):
@@ -125,9 +131,9 @@ class Rules:
         if period < self.lengths.fast:
             return False
         cycles = self.n_slots / period
-        if inner > 1 and pair.trend:  # weights are coarse for a cycle within a cycle, so they are the last resort
-            return cycles < (FEWEST_TO_SHIFT if period == pair.period else FEWEST_BESIDE_TREND)
-        return cycles < FEWEST_TO_SWAP or (inner == 1 and not self._is_steady(pair, period))
+        if inner > 1:  # weights are coarse for a cycle within a cycle, so they are the last resort
+            return cycles < (FEWEST_BESIDE_TREND if pair.trend else FEWEST_TO_SWAP)
+        return cycles < FEWEST_TO_SWAP or not self._is_steady(pair, period)
 
     def _is_steady(self, pair: PairRhythm, period: float) -> bool:
         """A sharp year looks like a drift by itself; only a trend tells against swapping its years."""
@@ -149,12 +155,9 @@ class Rules:
         longest = min(pair.longest_block, max(self.lengths.block, self.n_slots // FEWEST_BLOCKS))
         known = list(zip(self.known_periods, pair.calendar, strict=True))
         for steps, signs in known:
-            if steps >= self.lengths.season:
-                drift, harmless = drift or signs.smooth, True
-            else:  # keeping this period takes long blocks, which let a drift in: worth it only for a plain cycle
-                harmless = not drift or FEWEST_PERIODS * steps <= min(longest, self.lengths.block)
+            drift = drift or (steps >= self.lengths.season and signs.smooth)
             keeps_the_rest = not period or is_whole(np.array(steps / max(period, 1)))
-            if keeps_the_rest and (signs.likely if harmless else signs.plain):
+            if keeps_the_rest and signs.likely:
                 period = steps
         for steps, signs in known:
             # With dates, a season is assumed even where none shows.

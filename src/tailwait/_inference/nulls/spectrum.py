@@ -1,4 +1,7 @@
-"""The periodogram of one series' events, and the evidence in it.
+"""The periodogram of one series' events (Bartlett, 1963), and the evidence in it.
+
+Without a cycle, its ordinates are nearly independent exponentials about a smooth background, which is estimated by
+medians. A cycle shows as a line above that background, and a drift as power at the lowest frequencies.
 
 Evidence is minus the log of a p-value, so that two series' evidence adds up.
 """

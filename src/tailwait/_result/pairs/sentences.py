@@ -13,7 +13,7 @@ from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._inference.significance.wait_table import longest_lag
 from tailwait._result.findings import Findings
 from tailwait._result.tables import strongest
-from tailwait._text import printable
+from tailwait._text import printable, shown_q
 
 Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
@@ -44,7 +44,8 @@ class Sentences:
         opening = f"After an {'event' if self._result.is_event_times else 'extreme'} at {source},"
         if pd.isna(row["p"]):
             return f"There are too few waits from {source} to {target} for a test."
-        q = f"q {'<' if row.get('p_bound', False) else '='} {row['q']:.2g}"
+        value, is_bound = shown_q(row["q"], row.get("p_bound", False))
+        q = f"q {'<' if is_bound else '='} {value:.2g}"
         if "ratio" not in row:
             duration = self._result.axis.duration
             wait, usual = (duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))

@@ -29,8 +29,8 @@ def communities(result: Findings) -> pd.Series:
     a, b, weight = rank[linked["a"]], rank[linked["b"]], linked["strength"].to_numpy() + 1e-9
     graph = sparse.csr_matrix((weight, (a, b)), shape=(n, n))
     # Squares let a few strong links outweigh the many faint ones that any shared weather or market gives.
-    member = _divided((graph + graph.T).power(2))
-    if len(np.union1d(a, b)) < LEAST_TO_DIVIDE or not _stands_out(member, a, b, weight):
+    member = _divided((graph + graph.T).power(2)) if len(np.union1d(a, b)) >= LEAST_TO_DIVIDE else None
+    if member is None or not _stands_out(member, a, b, weight):
         member = csgraph.connected_components(graph, directed=False)[1]
     _, first, member, sizes = np.unique(member, return_index=True, return_inverse=True, return_counts=True)
     number = np.argsort(np.lexsort((first, -sizes))) + 1

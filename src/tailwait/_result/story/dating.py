@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from tailwait._result.findings import Findings
 from tailwait._result.story.couples import couples, peaks_of
@@ -80,6 +79,8 @@ def _suspects(result: Findings) -> pd.DataFrame:
     # Series that share a place, as units on one electrode do, share a clock.
     if len(known) <= _LEAST_NEIGHBOURS or 2 * len(np.unique(points, axis=0)) <= len(known):
         return nobody
+    from scipy.spatial import KDTree  # slow to import, and needed only with coordinates
+
     near = known[KDTree(points).query(points, min(_NEAREST + 1, len(known)))[1]]
     apart = times[known, None] - times[near]
     stands_out = np.abs(np.median(apart, axis=1)) >= _LEAST_OFFSET / 2

@@ -110,6 +110,8 @@ class Pairs {
       return `${number(value)} (${low} to ${high})`;
     }
     if (name === "follows" || name === "usually") return percent(value);
+    const { smallestShown } = this.facts;
+    if (["p", "q", "lead_q"].includes(name) && value < smallestShown) return `< ${number(smallestShown)}`;
     if (name === "p" || name === "q") return (this.get("p_bound", pair) ? "< " : "") + number(value);
     return typeof value === "string" ? value : number(value);
   }

@@ -12,6 +12,7 @@ import pandas as pd
 from tailwait._inference.nulls.plans import N_BLOCKS
 from tailwait._inference.significance.sequential import ENOUGH_HITS
 from tailwait._options import USUAL_MAX_GAP
+from tailwait._result import placebo
 from tailwait._result.findings import Findings
 from tailwait._result.story import command_line, without_folders
 from tailwait._text import counted, printable
@@ -44,6 +45,7 @@ def paragraph(result: Findings, told: Collection[str] = ()) -> str:
         *([_welch()] if options.test == "welch" else [_test(result), _nulls(result), _p_values(result)]),
         f"The Benjamini-Hochberg procedure was applied to the {counted(result.totals.tested, 'tested pair')},"
         f" at a false discovery rate of {options.fdr:g}.",
+        placebo.sentence(result.placebo),
     ]
     if result.groups is not None:
         testing.append(
@@ -97,6 +99,8 @@ def _nulls(result: Findings) -> str:
         text += f" The timescale was {result.axis.duration(result.options.timescale)}: slower links count as chance."
     if len(result.axis.trials):
         text += f" Whatever is locked to the starts of the {len(result.axis.trials):,} trials counts as chance."
+    elif result.placebo is not None and result.placebo.fallback is not None:
+        text += " This null was taken for all pairs because those chosen pair by pair failed the placebo below."
     elif result.options.null == "auto" and result.options.timescale is None and result.options.block is None:
         text += " The null was chosen for each pair from the cycles and drift in each series' own events."
     return text
@@ -122,7 +126,7 @@ def _range(steps: pd.Series) -> str:
 
 
 _SHORTCUTS = {
-    "bound": " The p-values of clear links are Chernoff bounds on the chance of so high a score.",
+    "bound": " The p-values of clear links are approximate Chernoff bounds on the chance of so high a score.",
     "weighted": " The p-values of close calls were estimated by importance sampling of the surrogates.",
 }
 

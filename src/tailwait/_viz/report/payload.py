@@ -18,7 +18,7 @@ from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.sentences import Sentences, tells_delay
-from tailwait._text import printable
+from tailwait._text import SMALLEST_SHOWN, printable
 from tailwait._viz import arrange, names, palette
 from tailwait._viz.report.selection import Selection
 from tailwait._viz.scales import Scale, chosen_column, describe, even_lags, lag_ticks, values_of
@@ -62,6 +62,7 @@ def packed(
         "columns": [{"name": name, "values": values, "bytes": len(planes)} for name, (values, planes) in coded.items()],
         "statistics": {name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs},
         "ranking": chosen_column(pairs, None),
+        "smallestShown": SMALLEST_SHOWN,
         "showsDelay": tells_delay(result),
         "links": _links(result),
         "profiles": _profiles(result, selection),
