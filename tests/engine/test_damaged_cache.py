@@ -8,7 +8,7 @@ from types import ModuleType
 import numba
 import pytest
 
-from tailwait import _jit
+from tailwait import _jit, _kernel_cache
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def start(tmp_path, monkeypatch):
 
 def halves_from_cache(half, x=3):
     assert half(x) == x / 2
-    return not half.stats.cache_misses
+    return not half.for_python.stats.cache_misses
 
 
 def flipped(content):
@@ -49,7 +49,7 @@ def test_a_full_disk_is_done_without(start, monkeypatch, capsys):
     def full(*arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(_jit._Files, "_open_for_write", full)
+    monkeypatch.setattr(_kernel_cache._Files, "_open_for_write", full)
     assert not halves_from_cache(start())
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
 

@@ -174,10 +174,10 @@ def test_an_install_with_nowhere_to_cache_compiles_says_so_and_works(tmp_path):
 
 
 @pytest.mark.parametrize("share", [0.03, 0.045, 0.06, 0.6])
-def test_drawing_a_pair_in_lanes_is_drawing_it_in_order(share, monkeypatch):
+def test_drawing_a_pair_in_stretches_is_drawing_it_in_order(share, monkeypatch):
     def run():
         return tw.analyze(samples.linked(10_000, "ab", share=share), surrogates=200_000, **OPTIONS)
 
-    in_lanes = run()
-    monkeypatch.setattr("tailwait._engine.rounds._LANES", 1)
-    assert_same(in_lanes, run())
+    in_stretches = run()
+    monkeypatch.setattr("tailwait._engine.rounds._STRETCHES", 1)
+    assert_same(in_stretches, run())

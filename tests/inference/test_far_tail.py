@@ -2,6 +2,8 @@
 
 from itertools import permutations, product
 
+import awkward_worlds
+import bounds
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -106,3 +108,20 @@ def test_a_large_run_weighs_its_close_calls_and_keeps_the_links_that_surrogates_
     assert quick["significant"][drawn["significant"]].mean() > 0.9
     assert quick["n_surrogates"].sum() < drawn["n_surrogates"].sum() / 5
     assert 0.03 < (quick["p"] <= 0.05).mean() < 0.06
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("the same, with a jitter of 2 steps", {"null": "local"}),
+        ("aftershocks", {"null": "local", "alternative": "two-sided"}),
+        ("paydays", {"null": "years"}),
+        ("rush hours, 10 weeks", {"null": "local", "period": "day"}),
+        ("daily winter cases, 6 years", {"period": "year"}),
+    ],
+)
+def test_no_bound_lies_under_the_p_value_of_plain_surrogates(kind, options):
+    data = awkward_worlds.KINDS[kind](np.random.default_rng(0), 12)
+    ratios = bounds.bounds_over_p(data, 20_000, **options)
+    assert len(ratios) >= 3
+    assert ratios.min() > 1

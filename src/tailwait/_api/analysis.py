@@ -13,6 +13,7 @@ from tailwait._api.direct import with_direct_links
 from tailwait._api.execution import Execution, FilePath
 from tailwait._api.given import given_drivers
 from tailwait._api.result import Result, result_of
+from tailwait._api.warm_up import compiling_ahead
 from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
 from tailwait._engine.placebo import checked_by_placebo
@@ -194,6 +195,11 @@ def analyze(
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
     check_not_input(how.stream, [data, sites, given, trials])
+    with compiling_ahead(options, how.workers.threads):
+        return result_of(_findings(data, sites, trials, options, how))
+
+
+def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Execution) -> Findings:
     source = prepare(data, options.timescale)
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
@@ -254,7 +260,7 @@ def analyze(
     findings = with_direct_links(findings, source, drivers, how)
     if how.stream is not None and findings.links is not None:
         add_direct_columns(how.stream, findings.pairs)
-    return result_of(findings)
+    return findings
 
 
 def _in_steps(options: Options, axis: TimeAxis) -> Options:
