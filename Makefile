@@ -2,15 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ON_ALL_CORES := -n auto --maxprocesses 4 --dist loadfile
+KERNEL_TESTS := tests/events tests/inference
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-bounds test-lowest lint
 
 demo: $(VENV)/installed-demo
 	$(BIN)/tailwait demo --out out/demo
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest $(ON_ALL_CORES)
+
+# The kernels' tests with every index checked. Such kernels are compiled apart, into a cache of their own.
+test-bounds: $(VENV)/installed-dev
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(VENV)/checked-kernels $(BIN)/python -m pytest $(ON_ALL_CORES) $(KERNEL_TESTS)
 
 # The suite on the oldest version of each dependency that pyproject.toml allows, which pip cannot choose.
 test-lowest: $(LOWEST)/installed

@@ -5,7 +5,7 @@ python examples/danube.py DATA [OUT]
 
 import networkx as nx
 import pandas as pd
-from common import count_links, folders, panels, save
+from helpers import count_links, folders, panels, save
 
 import tailwait as tw
 from tailwait import plot

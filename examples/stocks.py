@@ -3,7 +3,7 @@
 python examples/stocks.py DATA [OUT]
 """
 
-from common import count_links, folders, panels, save
+from helpers import count_links, folders, panels, save
 
 import tailwait as tw
 from tailwait import plot

@@ -79,7 +79,8 @@ def _dispatcher(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
             _kernel_cache.attach(compiled, settings, lambda: _say_once(_NOT_KEPT))
         except (ImportError, AttributeError, TypeError):
             # Numba's private names have changed. Its plain cache cannot tell the two forms apart, so both are one.
-            compiled = numba.njit(cache=True, **settings | {"no_cpython_wrapper": False})(function)
+            plain: dict[str, Any] = settings | {"cache": True, "no_cpython_wrapper": False}
+            compiled = numba.njit(**plain)(function)
         _IS_CACHED[function] = True
     return compiled
 

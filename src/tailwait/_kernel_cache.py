@@ -49,7 +49,7 @@ class KernelCache(caching.FunctionCache):
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         ours = _fingerprint(self._py_func), repr(list(_fields(signature))), repr(self._settings)
-        return super()._index_key(signature, codegen), *ours, numba.config.BOUNDSCHECK
+        return super()._index_key(signature, codegen), *ours, vars(numba.config)["BOUNDSCHECK"]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):  # a damaged pickle can raise anything, and compiling again mends it

@@ -29,7 +29,7 @@ PAIRS = pd.DataFrame(
 ).assign(
     bound=np.inf,
     weighted=np.nan,
-    hope=0.0,
+    lowest_plausible=0.0,
     null=0,
     null_period=0,
     null_block=0,

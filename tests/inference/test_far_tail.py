@@ -115,9 +115,9 @@ def test_a_large_run_weighs_its_close_calls_and_keeps_the_links_that_surrogates_
     [
         ("the same, with a jitter of 2 steps", {"null": "local"}),
         ("aftershocks", {"null": "local", "alternative": "two-sided"}),
-        ("paydays", {"null": "years"}),
+        ("ringing", {"null": "years", "period": 450}),
         ("rush hours, 10 weeks", {"null": "local", "period": "day"}),
-        ("daily winter cases, 6 years", {"period": "year"}),
+        ("evenly spaced bursts", {"trials": 500}),
     ],
 )
 def test_no_bound_lies_under_the_p_value_of_plain_surrogates(kind, options):

@@ -76,7 +76,7 @@ def test_awkward_independent_series_get_few_false_links(kind):
 
 def test_a_spacing_within_bursts_is_no_cycle_and_gets_another_null(tmp_path):
     result = analyze(awkward("evenly spaced bursts"))
-    assert result.pairs["null_period"].isna().all()
+    assert set(analyze(awkward("evenly spaced bursts"), block=30).pairs["null"]) == {"local"}
     assert "failed the placebo" in result.notes[-1]
     result.save(tmp_path)
     assert (tw.load(tmp_path).placebo, tw.load(tmp_path).summary()) == (result.placebo, result.summary())
@@ -84,12 +84,14 @@ def test_a_spacing_within_bursts_is_no_cycle_and_gets_another_null(tmp_path):
 
 
 def test_a_link_still_shows_under_the_other_null():
-    times = dict(awkward("evenly spaced bursts").times)
-    first, second, *_ = times
-    times[second] = np.union1d(times[second], np.asarray(times[first])[::2] + 3)
-    pairs = analyze(tw.Events(times, step=1)).pairs
+    starts = np.random.default_rng(0).integers(0, 20_000, (12, 20, 1))
+    times = [np.unique(bursts + 40 * np.arange(8)) for bursts in starts]
+    times[1] = np.union1d(times[1], times[0][::2] + 3)
+    result = analyze(tw.Events(times, step=1))
+    pairs = result.pairs
+    assert "failed the placebo" in result.notes[-1]
     assert pairs.query("significant").nlargest(1, "score")[["source", "target", "lag"]].values.tolist() == [
-        [first, second, 3]
+        ["0", "1", 3]
     ]
 
 

@@ -32,7 +32,9 @@ def test_a_planted_link_is_found_with_its_lag_and_direction():
     assert result.pairs["significant"].sum() == 1
     assert forth["p_bound"]
     assert f"b has one 7 days later {forth['follows']:.0%} of the time (usually " in repr(result.pair("a", "b"))
-    assert (forth["p_method"], forth["n_surrogates"], forth["p"] < 1e-10) == ("bound", 0, True)
+    assert (forth["p_method"], forth["p"]) == ("surrogates", 1e-4)
+    local = tw.analyze(samples.linked(lag=7), null="local", rng=0).pair("a", "b").statistics
+    assert (local["p_method"], local["n_surrogates"], local["p"] < 1e-10) == ("bound", 0, True)
     assert "null 'blocks'" in " ".join(repr(result).split())
 
 
@@ -144,8 +146,8 @@ def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
     assert len(next_round(p_values([0, 0, 0], drawn), costs, 3, Options())[0]) == 0
     chosen, stopping = next_round(p_values([0, 1, 9], drawn), costs, 300, Options())
     assert (list(chosen), stopping) == ([0], StoppingRule(599, 1))
-    hopes = p_values([0, 0, 0], drawn, hope=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
-    assert list(next_round(hopes, costs, 300, Options())[0]) == [0]
+    plausible = p_values([0, 0, 0], drawn, lowest_plausible=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
+    assert list(next_round(plausible, costs, 300, Options())[0]) == [0]
 
 
 def test_groups_pool_links_too_weak_to_show_alone():

@@ -58,6 +58,6 @@ def stages_for(options: Options) -> list[str]:
 def _helper(stages: list[str]) -> subprocess.Popen[bytes]:
     program = f"from {__name__}_stages import run_stages; run_stages({stages!r})"
     same_files = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    same_files["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR
+    same_files["NUMBA_CACHE_DIR"] = vars(numba.config)["CACHE_DIR"]
     nowhere, command = subprocess.DEVNULL, [sys.executable, "-P", "-c", program]
     return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=os.environ | same_files)

@@ -39,7 +39,7 @@ def run_stages(stages: list[str]) -> None:
             outline(record, *pair, *window)
             lead_statistics(record, *pair, nulls, tester.longest_lags)
             delays(record, *pair, *window)
-            support(*map(course_of, table.T), *(train.steps for train in record.trains()), 1, 3)
+            support(course_of(table[:, 0]), course_of(table[:, 1]), record.train(0).steps, record.train(1).steps, 1, 3)
             shapes_of(record, *pair, window.high)
         elif stage == "direct":
             analyze(table, quantile=0.9, test="welch", jobs=1, rng=0)  # this test has no kernel of the scan

@@ -54,9 +54,9 @@ class Nulls(NamedTuple):
 
     @property
     def family(self) -> np.ndarray:
-        """A label that pairs have in common if one `Realignment` serves them all."""
-        by_period = np.where(self.kind == YEARS, self.period, 0)
-        return np.where(self.kind == PHASED, -1 - np.arange(len(self.kind)), by_period)
+        """A column for each pair. Pairs have the same one if one `Realignment` serves them all."""
+        is_years, alone = self.kind == YEARS, np.where(self.kind == PHASED, 1 + np.arange(len(self.kind)), 0)
+        return np.array([self.period * is_years, self.block * is_years, alone])
 
     def take(self, pairs: slice | np.ndarray) -> Nulls:
         return Nulls(self.kind[pairs], self.period[pairs], self.block[pairs])
@@ -132,7 +132,7 @@ class Chooser:
     def realignment(self, nulls: Nulls, source: Train, key: int) -> Realignment:
         """For pairs that share a `Nulls.family`. A phased pair needs its `source`, and a `key` that is its alone."""
         null = nulls.one(0)
-        if null.kind == YEARS:
+        if null.kind == YEARS and null.block <= (self.rules.day or 0):  # leap days would upset an inner week
             slots, period = slots_for(null.period, self.axis)
             return Realignment(nulls._replace(period=np.full(len(nulls.kind), period)), EVEN, slots)
         if null.kind != PHASED:

@@ -66,7 +66,7 @@ def table_rhythm(merged: Train, n_steps: int, known_periods: np.ndarray, lengths
     if not _is_readable(merged, n_steps, lengths):
         return TableRhythm()
     spectrum = spectra([merged], n_steps)[0]
-    comb, lines = sharp_cycle(spectrum, merged.steps, known_periods), spectrum.lines()
+    comb, lines = sharp_cycle(spectrum, merged.steps, known_periods), spectrum.lines(merged.steps)
     exact = 0.0 if comb is None else comb.period
     period = _common_period(exact, lines.frequency[lines.certain], n_steps)
     return TableRhythm(comb, period, *_calendar_evidence(spectrum, known_periods, lengths))
@@ -106,7 +106,7 @@ def _rhythm(
     n_events, gap = len(train.steps), train.mean_gap(n_steps)
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift.
     block = lengths.block * 2 ** int(np.log2(max(1, min(gap, n_steps / 50) / lengths.block)))
-    lines = spectrum.lines()
+    lines = spectrum.lines(train.steps)
     fast = lines.frequency > 1 / lengths.fast
 
     def bias(sizes: np.ndarray, among: np.ndarray) -> np.ndarray:

@@ -132,7 +132,10 @@ class Rules:
             return False
         cycles = self.n_slots / period
         if inner > 1:  # weights are coarse for a cycle within a cycle, so they are the last resort
-            return cycles < (FEWEST_BESIDE_TREND if pair.trend else FEWEST_TO_SWAP)
+            if not pair.trend:
+                return cycles < FEWEST_TO_SWAP
+            is_long = period != pair.period or self._is_year(period)
+            return cycles < (FEWEST_BESIDE_TREND if is_long else FEWEST_TO_SHIFT)
         return cycles < FEWEST_TO_SWAP or not self._is_steady(pair, period)
 
     def _is_steady(self, pair: PairRhythm, period: float) -> bool:

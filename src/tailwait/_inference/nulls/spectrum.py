@@ -22,6 +22,7 @@ from tailwait._jit import leaf
 _MOST_CELLS = 2**21
 _NEIGHBOURS, _NEAR_SLACK = 12, 1.3
 """The median of so few values is noisy, so it counts only by what it has beyond this factor."""
+_STRETCHES, _CYCLES_IN_STRETCH, _MOST_EVENTS = 32, 4, 20_000
 _MEDIAN_EFFICIENCY = 0.48  # of a median of exponentials, against their mean
 _LIKELY, _CERTAIN = 3.0, 12.0  # evidence for a line, after allowing for the number of frequencies searched
 
@@ -72,7 +73,8 @@ class Spectrum:
         p = special.gammaincc(np.maximum(sizes, 1), sets @ (seen * self._evidence_at(places * seen)))
         return -np.log(np.maximum(p, 1e-300))
 
-    def lines(self) -> Lines:
+    def lines(self, steps: np.ndarray) -> Lines:
+        """`steps` are the events."""
         needed = np.log(len(self.power)) + _LIKELY
         places = np.flatnonzero(self.fine > needed * self.background.min())
         places = places[self._evidence_at(places) > needed]
@@ -84,8 +86,11 @@ class Spectrum:
             side_lobes = self.fine_per_cycle * (2 + np.sqrt(self.fine[found[-1]]) / 4)
             places = places[np.abs(places - found[-1]) > side_lobes]
         peaks = np.array(found, int)
+        frequencies = peaks / self.fine_per_cycle / self.n_steps
         certain = self._evidence_at(peaks) > np.log(len(self.power)) + _CERTAIN
-        return Lines(peaks / self.fine_per_cycle / self.n_steps, self.fine[peaks], certain)
+        is_fast = certain & (frequencies * self.n_steps >= _STRETCHES * _CYCLES_IN_STRETCH)
+        certain[is_fast] = _coherence(steps, frequencies[is_fast]) > needed
+        return Lines(frequencies, self.fine[peaks], certain)
 
     def drift(self, block: int) -> tuple[float, float]:
         """Evidence of more variation than over one to four blocks: over any longer span, and over the longest."""
@@ -96,6 +101,19 @@ class Spectrum:
         p = [special.fdtrc(n, df, power / level) for n, power in [(1, self.trend), *bands]]
         # The tests overlap, so they count as fewer than they are.
         return _evidence_of(3 * min(p)), _evidence_of(1.5 * min(p[:2]))
+
+
+def _coherence(steps: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
+    """Evidence that the events keep one phase throughout the record, and not only within each burst.
+
+    It is the F test that the Fourier coefficients of the record's stretches have a mean (Victor and Mast, 1991).
+    """
+    steps = steps[:: len(steps) // _MOST_EVENTS + 1]
+    n = min(_STRETCHES, len(steps))
+    waves = np.exp(2j * np.pi * np.outer(frequencies, steps))
+    coefficients = np.add.reduceat(waves, np.arange(n) * len(steps) // n, axis=1)
+    scatter = np.maximum(coefficients.var(axis=1), 1e-9)
+    return np.asarray((n - 1) * np.log1p(np.abs(coefficients.mean(axis=1)) ** 2 / scatter))
 
 
 def spectra(trains: Sequence[Train], n_steps: int) -> list[Spectrum]:

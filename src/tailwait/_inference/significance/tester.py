@@ -199,7 +199,7 @@ class Tester:
 
     def batches(self, sources: np.ndarray, targets: np.ndarray, nulls: Nulls) -> Iterator[Batch]:
         """Stretches of pairs that one call of a kernel can take. Targets without events are left out."""
-        is_first = (np.diff(targets, prepend=-1) != 0) | (np.diff(nulls.family, prepend=np.nan) != 0)
+        is_first = (np.diff(targets, prepend=-1) != 0) | np.diff(nulls.family, prepend=0).any(axis=0)
         n_events, keys = self.record.n_events, self.keys[sources, 0] ^ self.keys[targets, 1]
         for start, stop in pairwise([*np.flatnonzero(is_first).tolist(), len(targets)]):
             k, source, target = slice(start, stop), int(sources[start]), int(targets[start])
