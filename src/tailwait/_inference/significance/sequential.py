@@ -33,6 +33,7 @@ _AT_BEST = np.append(0, special.gammaincinv(np.arange(1, ENOUGH_HITS + 1), 0.15)
 _FIRST_ROUNDS = (9999, 1999, 199, 99)
 _BRIEF_ROUND, _BRIEF_HITS = 39, 2
 _SHORTEST_ROUND = 50
+_WORST_WITHOUT_HITS, _MARGIN = 3, 1.25
 METHODS = ("surrogates", "weighted", "bound")
 
 
@@ -97,7 +98,7 @@ class PValues(NamedTuple):
     @property
     def worst(self) -> np.ndarray:
         """The highest. With no hit at all that is taken as three tenths of it, which adds under 1% to false alarms."""
-        by_draws = np.where(self.hits == 0, 3, ENOUGH_HITS) / (self.n_surrogates + 1)
+        by_draws = np.where(self.hits == 0, _WORST_WITHOUT_HITS, ENOUGH_HITS) / (self.n_surrogates + 1)
         return np.where(self.is_open, np.minimum(by_draws, self._bound), self.p)
 
     @property
@@ -138,6 +139,10 @@ def next_round(p_values: PValues, costs: np.ndarray, n_tests: int, options: Opti
     affordable = int(A_SECOND / costs[chosen].max())
     growth = 2 if fewest < 10_000 else 1  # the number drawn triples in each round at first, and later doubles
     until = fewest + max(_SHORTEST_ROUND, min(growth * (fewest + 1), affordable))
+    # A pair without a hit passes at about so many surrogates, so a round that would go beyond that ends there.
+    enough = _WORST_WITHOUT_HITS * _MARGIN / max(highest_cutoff, 1e-300)
+    if max(fewest + _SHORTEST_ROUND, wanted) <= enough < until:
+        until = int(enough)
     if fewest < wanted:
         stopping = StoppingRule(min(until, wanted))
     else:
