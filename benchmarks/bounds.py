@@ -22,6 +22,7 @@ from tailwait._inference.significance.sequential import StoppingRule
 
 HITS = 20
 LEAST_SCORE = 3
+MOST_PAIRS = 20
 
 
 def bounds_over_p(data, most_surrogates, **options):
@@ -34,7 +35,7 @@ def bounds_over_p(data, most_surrogates, **options):
     chosen = (scores > LEAST_SCORE) & can_bound(chooser.choose(tester.rhythms, sources, targets))
     if not chosen.any():
         return np.empty(0)
-    sources, targets = sources[chosen], targets[chosen]
+    sources, targets = sources[chosen][:MOST_PAIRS], targets[chosen][:MOST_PAIRS]
     hits, drawn = np.zeros((2, len(sources)), np.int64)
     tester.resume(sources, targets, StoppingRule(most_surrogates, HITS), hits, drawn)
     return (tester.weigh(sources, targets, None).bound * drawn / HITS)[hits == HITS]
@@ -48,7 +49,7 @@ def row(label, options):
         rng = generator(f"bounds of {kind}")
         for _ in range(3):
             try:
-                ratios.append(bounds_over_p(make(rng, 12), 100_000, **options))
+                ratios.append(bounds_over_p(make(rng, 12), 50_000, **options))
             except tw.InputError:  # the period does not fit into this record
                 break
     ratios = np.concatenate(ratios)
