@@ -4,7 +4,8 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+from scipy import stats
+from scipy.signal import fftconvolve, lfilter
 
 import tailwait as tw
 
@@ -71,3 +72,56 @@ def neurons(rng, size=20, seconds=1200, inhibiting=0.5, rate=10):
             chance[(spikes[parent][:, None] + np.arange(2, 6)).ravel() % n] *= 3 if sign > 0 else 0.2
         spikes[name] = np.flatnonzero(rng.random(n) < chance)
     return tw.Events({name: steps / 1000 for name, steps in spikes.items()}, step="1ms"), links
+
+
+def tree(rng, size=15, n=8000, weight=0.6, hidden=0.0):
+    """Each series gets `weight` of an earlier one. A driver that is not in the data reaches each within two steps."""
+    driver, columns, links = rng.standard_t(3, n), {}, set()
+    for number in range(size):
+        values = rng.standard_t(3, n) + hidden * rng.uniform(0.5, 1.5) * np.roll(driver, rng.integers(3))
+        if columns and weight:
+            parent = f"s{rng.integers(number)}"
+            values += weight * np.roll(columns[parent], rng.integers(1, 4))
+            links.add((parent, f"s{number}"))
+        columns[f"s{number}"] = values
+    return dated(columns), links
+
+
+def staggered(rng, n=16_000, share=0.35):
+    """A tree whose series are each observed for one stretch of the record."""
+    table, links = tree(rng, n=n, weight=0.8)
+    since_start = np.arange(n)[:, None] - rng.integers(int((1 - share) * n), size=table.shape[1])
+    return table.where((since_start >= 0) & (since_start < share * n)), links
+
+
+def basin(rng, shared, size=12, years=3):
+    """A branching river, by the hour. `shared` is the correlation of the catchments' rain, which is not in the data."""
+    n, hours = 8760 * years, np.arange(400) + 0.5
+    weather = lfilter([np.sqrt(1 - 0.85**2)], [1, -0.85], rng.standard_normal((size + 1, n)))
+    rain = np.maximum(np.sqrt(shared) * weather[0] + np.sqrt(1 - shared) * weather[1:] - 1.5, 0) ** 1.5
+    flows, links = np.full((size, n), 0.005), set()
+    for gauge in range(size):
+        response = stats.gamma.pdf(hours, 2.5, scale=0.8 * 10 ** rng.random()) + stats.expon.pdf(hours, scale=100) / 2
+        flows[gauge] += rng.uniform(0.5, 1.5) * fftconvolve(rain[gauge], response)[:n]
+        if gauge < size - 1:
+            below = rng.integers(gauge + 1, min(gauge + 4, size))
+            flows[below] += fftconvolve(flows[gauge], stats.gamma.pdf(hours, 6, scale=rng.uniform(0.5, 2)))[:n]
+            links.add((f"s{gauge}", f"s{below}"))
+    readings = flows.T * rng.lognormal(0, 0.01, (n, size))
+    return pd.DataFrame(readings, pd.date_range("2001", periods=n, freq="h")).add_prefix("s"), links
+
+
+def waves(rng, size=16, seconds=2400, synapses=24):
+    """Waves of shared input reach each unit up to 40 ms late. Every other synapse inhibits. Links map to signs."""
+    n, couples = 1000 * seconds, list(combinations(range(size), 2))
+    shared = lfilter([0.03], [1, -0.88], rng.random(n) < 0.004)
+    signs = {couples[k]: (-1) ** place for place, k in enumerate(rng.permutation(len(couples))[:synapses])}
+    spikes = []
+    for unit in range(size):
+        chance = 0.0025 + np.roll(shared, rng.integers(40))
+        for (source, target), sign in signs.items():
+            if target == unit:
+                chance[(spikes[source][:, None] + rng.integers(1, 6) + np.arange(2)) % n] *= 3 if sign > 0 else 0.3
+        spikes.append(np.flatnonzero(rng.random(n) < chance))
+    events = tw.Events({f"u{unit}": steps / 1000 for unit, steps in enumerate(spikes)}, step="1ms")
+    return events, {(f"u{source}", f"u{target}"): sign for (source, target), sign in signs.items()}

@@ -38,6 +38,11 @@ def leaf(function: _F) -> _F:
     return cast(_F, _Kernel(function, _nrt=False))
 
 
+def summing(function: _F) -> _F:
+    """Compile a `function` whose sums may be taken several terms at a time. No NaN may enter it."""
+    return cast(_F, _Kernel(function, fastmath=True))
+
+
 def inlined(function: _F) -> _F:
     """Compile a tiny `function` into its callers, for use inside hot loops."""
     return cast(_F, _dispatcher(function, {"inline": "always"} | _SHARED_SETTINGS))

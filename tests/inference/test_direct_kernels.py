@@ -1,96 +1,125 @@
-"""The sums and fits behind the direct links, against dense twins."""
+"""The parts of the search for direct links, against their naive twins."""
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
 
-from naive import direct as naive
-from tailwait._inference.direct import scores, selection
-from tailwait._inference.direct.algebra import between, swept
-from tailwait._inference.direct.scores import Scores, tail_scores
-from tailwait._inference.direct.terms import Products, Term, as_rows, cross
-from tailwait._inference.direct.trains import Trains
+import naive.direct
+from tailwait._inference.direct import regression
+from tailwait._inference.direct.boxes import BoxFinder
+from tailwait._inference.direct.evidence import TargetModel
+from tailwait._inference.direct.intervals import Intervals, lag_counts
+from tailwait._inference.direct.network import Link
+from tailwait._inference.direct.regression import OWN, Design, Regression
+from tailwait._inference.direct.shocks import AlignedMean, shocks_of, span_for
+from tailwait._inference.direct.via import NONE, via_of
 
-N, REACH, NO_CYCLE = 600, 9, np.empty(0, np.int64)
-
-
-@pytest.fixture(params=range(4))
-def rng(request):
-    return np.random.default_rng(request.param)
-
-
-def chain(rng):
-    rows = rng.integers(-300, 300, (3, N)).astype(float)
-    rows[1] += np.roll(rows[0], 2)
-    rows[2] += np.roll(rows[1], 1) + np.roll(rows[1], 5)
-    return rows
+SEEDS = st.integers(0, 2**32)
+STEPS = st.lists(st.integers(0, 60), max_size=15, unique=True).map(lambda steps: np.array(sorted(steps), np.int64))
 
 
-def some_terms(rng, n_series, earliest=0):
-    lags = np.sort(rng.integers(earliest, REACH + 1, (12, 2)))
-    return [Term(0, 0, 0), *(Term(int(rng.integers(n_series)), *ends) for ends in lags.tolist())]
+def design_of(rng, n_steps):
+    """The target follows series 1 after two steps and series 2 at once; series 3 is a noisy copy of series 1."""
+    rows = rng.standard_normal((4, n_steps + 2))
+    rows[0] += 0.5 * np.roll(rows[1], 2) + 0.3 * rows[2]
+    rows[3] += rows[1]
+    row, lag = np.repeat(np.arange(4), 3), np.tile(np.arange(3), 4)
+    return Design(rows.astype(np.float32), row, 2 - lag, np.where(row, row, OWN), lag, np.ones(12, int), 3)
 
 
-def products_of(rows, mean=-1):
-    return Products.of(np.pad(naive.lagged(rows, REACH), ((0, 0), (0, 0), (1, 0))), mean)
+@given(SEEDS, st.integers(1, 2500))
+def test_products_and_sums_of_terms_match_the_naive_twin(seed, n_steps):
+    rng = np.random.default_rng(seed)
+    design, values, weights = design_of(rng, n_steps), rng.random(n_steps, np.float32), rng.normal(size=12)
+    columns, where = naive.direct.terms(design, n_steps), (design.rows, design.row, design.start)
+    np.testing.assert_allclose(regression.products(*where, values), columns @ values, atol=1e-3)
+    np.testing.assert_allclose(regression.combined(*where, weights, n_steps), weights @ columns, atol=1e-4)
 
 
-def test_lagged_products_of_scores_are_exact_however_the_record_is_cut(rng, monkeypatch):
-    monkeypatch.setattr(scores, "_CELLS_AT_ONCE", 1)
-    rows, out = chain(rng), np.zeros((3, 3, REACH + 1))
-    Scores.of(list(rows), 3).fill_lagged(out)
-    np.testing.assert_array_equal(out, naive.lagged(rows, REACH))
+@given(SEEDS)
+def test_the_stepwise_fit_matches_the_naive_twin(seed):
+    rng = np.random.default_rng(seed)
+    design, used = design_of(rng, 1000), rng.random(1000) < 0.8
+    fit, columns = Regression(design, used), naive.direct.terms(design, 1000)[:, used]
+    chosen = naive.direct.stepwise(columns, design.n_always, regression.LEAST_GAIN)
+    assert fit._chosen == chosen
+    if [term for term in chosen if design.series[term] == 1] == [5]:
+        others = columns[[term for term in chosen if term != 5]]
+        found = fit.evidence(1, sign=1, first_lag=0)
+        assert found.strength == pytest.approx(
+            naive.direct.partial_correlation(columns[0], columns[5], others), abs=1e-4
+        )
+        assert (found.lag, fit.evidence(1, sign=-1, first_lag=0)) == (2, None)
 
 
-def test_windows_cross_as_their_columns_do_and_the_mean_leaves_out_the_target(rng):
-    rows, terms = chain(rng), some_terms(rng, 4)
-    found = cross(products_of(np.vstack([rows, rows.sum(axis=0)]), 3), 0, as_rows(terms), as_rows(terms))
-    dense = naive.columns(np.vstack([rows, rows[1:].sum(axis=0)]), terms)
-    np.testing.assert_array_equal(found, dense @ dense.T)
+@given(STEPS, STEPS, STEPS, st.integers(-3, 4), st.integers(0, 5))
+def test_intervals_match_sets_of_steps(a, b, probes, first, width):
+    intervals = Intervals.after(a, first, first + width).union(Intervals.after(b, 0, 0))
+    steps = {step + lag for step in a for lag in range(first, first + width + 1)} | set(b)
+    assert naive.direct.steps_in(intervals) == steps
+    assert intervals.outside(probes).tolist() == [step for step in probes if step not in steps]
+    assert intervals.covered(probes - 9, probes + 2).tolist() == [len(steps & set(range(p - 9, p + 2))) for p in probes]
+    assert intervals.exposure(probes, -4, 6).tolist() == [
+        sum(p + lag not in steps for p in probes) for lag in range(-4, 7)
+    ]
+    assert lag_counts(a, b, -4, 6).tolist() == [np.isin(a + lag, b).sum() for lag in range(-4, 7)]
 
 
-def test_block_products_of_scores(rng):
-    rows, terms = chain(rng), some_terms(rng, 4, -REACH)
-    dense = naive.columns(np.vstack([rows, rows[1:].sum(axis=0)]), terms)[:, naive.PAD : -naive.PAD]
-    expected = [block @ block.T for block in np.split(np.vstack([dense, np.ones(N)]), 5, axis=1)]
-    np.testing.assert_array_equal(Scores.of(list(rows), 3).by_block(terms, 5, terms), expected)
+@given(STEPS, st.integers(0, 4), st.integers(0, 40))
+def test_the_busiest_steps_match_the_naive_count(events, reach, most):
+    near = {step: np.count_nonzero(np.abs(events - step) <= reach) for step in range(-10, 75)}
+    crowds = ({step for step in near if near[step] >= n} for n in range(2, 20))
+    assert naive.direct.steps_in(Intervals.busiest(events, reach, most)) == next(
+        one for one in crowds if len(one) <= most
+    )
 
 
-def test_event_products_need_no_dense_table(rng):
-    steps = [np.flatnonzero(rng.random(N) < rate) for rate in (0.3, 0.05, 0.01)]
-    trains, rows, out = Trains(steps, N, 3, NO_CYCLE), naive.dense(steps, N), np.zeros((3, 3, REACH + 1))
-    trains.fill_lagged(out)
-    by_chance = np.outer(rows.sum(axis=1), rows.mean(axis=1))
-    np.testing.assert_allclose(out + by_chance[:, :, None], naive.lagged(rows, REACH), atol=1e-9)
-    terms = some_terms(rng, 4, -REACH)
-    dense = naive.columns(np.vstack([rows, rows[1:].sum(axis=0)]), terms)
-    dense = np.vstack([dense, np.pad(np.ones(N), naive.PAD)])
-    total = trains.by_block(terms, 7, terms).sum(axis=0)
-    np.testing.assert_array_equal(total[:-1, :-1], dense[:-1] @ dense[:-1].T)
-    np.testing.assert_array_equal(total[-1], dense.sum(axis=1))
+@pytest.mark.parametrize("gain", [2, 0.3])
+def test_a_box_is_found_on_a_hump_and_the_hump_is_none(gain):
+    finder, rng = BoxFinder(10), np.random.default_rng(0)
+    lags = np.arange(-finder.reach, finder.reach + 1)
+    hump = 100 + 200 * np.exp(-(((lags - 5) / 10) ** 2))
+    penalty = finder.best_penalty(rng.poisson(hump, (20, len(lags))).astype(float))
+    [box] = finder.boxes(rng.poisson(hump * np.where((lags == 3) | (lags == 4), gain, 1)).astype(float), penalty, 0.01)
+    assert (box.first, box.last, box.observed / box.expected) == (3, 4, pytest.approx(gain, rel=0.2))
+    assert sum(any(finder.boxes(rng.poisson(hump).astype(float), penalty, 0.05)) for _ in range(200)) < 20
 
 
-def test_sweeping_is_least_squares_and_skips_a_copy(rng):
-    rows = rng.standard_normal((5, 40))
-    rows[4] = rows[2] - rows[3]
-    fit, left = swept(rows @ rows.T, np.array([2, 3, 4])), [naive.residual(row, rows[2:4]) for row in rows[:2]]
-    assert fit[0, 1] == pytest.approx(left[0] @ left[1])
-    np.testing.assert_allclose(fit[0, 2:], [*np.linalg.lstsq(rows[2:4].T, rows[0])[0], 0])
-    blocks, (u, v) = rng.standard_normal((3, 5, 5)), rng.standard_normal((2, 5))
-    np.testing.assert_allclose(between(blocks, u, v), u @ blocks @ v)
+def test_shocks_forget_a_recession_and_keep_their_gaps():
+    rain = np.random.default_rng(0).pareto(2.5, 20_000)
+    flow = signal.lfilter([1], [1, -0.8], rain)
+    flow[100:200] = np.nan
+    shocks = shocks_of(flow, np.empty(0, int))
+    assert np.array_equal(np.isnan(shocks), np.isnan(flow))
+    assert abs(np.corrcoef(shocks[201:], shocks[200:-1])[0, 1]) < 0.1
+    assert np.corrcoef(shocks[200:], shocks_of(rain, np.empty(0, int))[200:])[0, 1] > 0.8
 
 
-def test_forward_selection(rng):
-    rows = chain(rng)
-    terms = [(2, 0, 0), (2, 1, 1), *((s, lag, lag + more) for s in (0, 1) for lag in range(7) for more in (0, 2))]
-    chosen, _ = selection.add_terms(products_of(rows), 2, as_rows(terms), 0, 1, N, False)
-    assert list(chosen) == naive.forward(naive.columns(rows, terms), 1, N, selection._LEAST_GAIN)
-    assert {(1, 1, 1), (1, 5, 5)} <= {terms[k] for k in chosen}
+def test_the_span_grows_with_the_sampling_rate_while_enough_spans_remain():
+    noise = np.random.default_rng(0).standard_normal(60_000)
+    slow = signal.lfilter([1], [1, -0.995], noise)
+    assert span_for([noise]) == 1
+    assert 12 <= span_for([slow]) <= 32
+    assert span_for([slow[:4600]]) == 3
 
 
-def test_scores_see_only_ranks_in_the_upper_half_and_drop_a_cycle():
-    values = np.array([5, 1, np.nan, 2, 900, 3, 7.0])
-    found = tail_scores(values, NO_CYCLE)
-    np.testing.assert_array_equal(found, tail_scores(np.log(values), NO_CYCLE))
-    assert found[1] == found[3] == found[5] < found[0] < found[6] < found[4]
-    assert np.isnan(found[2])
-    assert not tail_scores(np.tile([0, 0, 9, 1.0], 10), np.arange(0, 40, 4)).any()
+def test_the_mean_is_lined_up_with_each_series_delay():
+    rng, delays = np.random.default_rng(0), [0, 1, 2, 0, 2, 1, 1]
+    driver = rng.standard_normal(3000)
+    mean = AlignedMean([np.roll(driver, delay) + rng.standard_normal(3000) for delay in delays])
+    assert np.ptp(np.subtract(mean.delays, delays)) == 0
+
+
+def via(links, pair, explained=True):
+    links = [Link(a, b, True, 1, 1, 0.5, 0.0, "tested") for a, b in links]
+    models = {pair[1]: TargetModel({pair[0]: None}, {}, {pair[0]} if explained else set(), [])}
+    return via_of(np.array(pair[:1]), np.array(pair[1:]), links, models, 4)[0]
+
+
+def test_a_series_explains_a_pair_only_from_a_path_that_could_carry_it():
+    assert via([(0, 1), (1, 2)], (0, 2)) == via([(1, 0), (1, 2)], (0, 2)) == 1
+    assert via([(0, 1), (2, 1)], (0, 2)) == NONE  # two causes of one effect
+    assert via([(0, 1), (3, 2)], (0, 2)) == NONE
+    assert via([(0, 1), (1, 2)], (0, 2), explained=False) == NONE

@@ -1,35 +1,34 @@
-"""The direct links' sums and fits, on dense columns."""
+"""Direct links, with every term written out and every step looked at."""
 
 import numpy as np
 
-PAD = 60
+
+def terms(design, n_steps):
+    return np.array(
+        [design.rows[row, start : start + n_steps] for row, start in zip(design.row, design.start, strict=True)], float
+    )
 
 
-def dense(trains, n_steps):
-    return np.array([np.bincount(train, minlength=n_steps) for train in trains], float)
+def residual(values, others):
+    return values - np.linalg.lstsq(others.T, values, rcond=None)[0] @ others
 
 
-def lagged(rows, reach):
-    n = rows.shape[1]
-    return np.stack([rows[:, : n - lag] @ rows[:, lag:].T for lag in range(reach + 1)], axis=2)
+def partial_correlation(a, b, others):
+    a, b = residual(a, others), residual(b, others)
+    return a @ b / np.sqrt((a @ a) * (b @ b))
 
 
-def columns(rows, terms):
-    """Each term at every step, and at `PAD` steps on both sides of the record."""
-    padded = np.pad(rows, ((0, 0), (PAD, PAD)))
-    return np.array([sum(np.roll(padded[s], lag) for lag in range(first, last + 1)) for s, first, last in terms])
-
-
-def residual(aim, given):
-    return aim - np.linalg.lstsq(given.T, aim)[0] @ given if len(given) else aim
-
-
-def forward(columns, n_always, n_steps, least_gain):
-    chosen = list(range(1, n_always + 1))
-    while True:
-        left = np.sum(residual(columns[0], columns[chosen]) ** 2)
-        after = {c: np.sum(residual(columns[0], columns[[*chosen, c]]) ** 2) for c in range(1, len(columns))}
-        best = min(after, key=after.get)
-        if n_steps * (1 - after[best] / left) < least_gain:
-            return chosen
+def stepwise(columns, n_always, least_gain):
+    """The terms chosen for column 0, among those with a positive partial correlation."""
+    chosen = list(range(1, n_always))
+    while candidates := [k for k in range(n_always, len(columns)) if k not in chosen]:
+        correlations = {k: partial_correlation(columns[0], columns[k], columns[chosen]) for k in candidates}
+        best = max(correlations, key=correlations.get)
+        if max(correlations[best], 0) ** 2 * columns.shape[1] < least_gain:
+            break
         chosen.append(best)
+    return chosen
+
+
+def steps_in(intervals):
+    return {step for start, stop in zip(*intervals, strict=True) for step in range(start, stop)}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import networks
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -13,7 +14,6 @@ import tailwait as tw
 from tailwait._api import direct
 from tailwait._api.result import findings_of
 from tailwait._cli import app
-from tailwait._inference.direct.via import NONE, Explainer, Routes
 from tailwait._result.story.link_lines import link_lines
 
 N = 4000
@@ -53,7 +53,7 @@ def driven():
 
 def test_a_chain_has_two_links_and_its_middle_explains_its_ends(result):
     assert links(result) == CHAIN
-    assert list(result.links) == ["source", "target", "directed", "lag", "sign", "strength", "q"]
+    assert list(result.links) == ["source", "target", "directed", "lag", "sign", "strength", "q", "basis"]
     assert via(result, "a", "c") == "b"
     pairs = result.pairs
     assert (pairs["direct"] <= pairs["significant"]).all()
@@ -74,13 +74,6 @@ def test_near_copies_do_not_explain_each_others_links_away(chain):
     pegged = tw.analyze(pd.DataFrame(steps.cumsum(axis=1), columns=list("abcde")), rng=0)
     assert {"".join(sorted(link[:2])) for link in links(pegged)} == {"ab", "bc", "cd", "de"}
     assert ("a", "b", True, 2, 1) in links(tw.analyze(chain.assign(b2=chain["b"]), rng=0))
-
-
-def test_a_series_explains_only_pairs_that_it_goes_with_and_that_links_join():
-    carries_all = Routes(np.array([1]), np.array([[1.0, 0, 0]]))
-    explainer, pairs = Explainer({2: carries_all}, np.ones(3, bool)), [(0, 1), (1, 2), (0, 2)]
-    assert explainer.via(pairs, pairs[:2])[0, 2] == 1
-    assert explainer.via(pairs[1:], pairs[:2])[0, 2] == explainer.via(pairs, pairs[1:2])[0, 2] == NONE
 
 
 def test_a_pair_in_words_says_what_explains_it(result):
@@ -150,7 +143,7 @@ def test_auto_says_when_it_did_not_look(chain, monkeypatch):
 
 
 def test_no_significant_pair_costs_nothing(chain, monkeypatch):
-    monkeypatch.delattr(direct, "Search")
+    monkeypatch.delattr(direct, "ValueModels")
     result = tw.analyze(chain[["a", "d"]], rng=0)
     assert (len(result.links), result.pairs["direct"].any()) == (0, False)
 
@@ -256,11 +249,63 @@ def test_events_can_be_given_for_events():
         tw.analyze(data, given=np.ones(20_000))
 
 
+def test_a_link_that_only_joins_the_network_says_so(tmp_path):
+    steps = np.random.default_rng(0).standard_t(3, (N, 3)) * [1, 0, 1]
+    result = tw.analyze(pd.DataFrame(steps.cumsum(axis=1), columns=["a", "copy", "c"]), rng=0)
+    untested = result.links.query("basis != 'tested'")
+    assert (untested["basis"].tolist(), untested["q"].isna().all()) == (["nearest"], True)
+    words = " ".join(result.summary().split())
+    assert "1 link passed no test" in words
+    assert "possibly a shared driver" in words.lower()
+    assert "not tested" in [text.get_text() for text in tw.plot.network(result).get_legend().get_texts()]
+
+
+def test_a_link_is_unchecked_if_the_series_between_was_missing(chain):
+    # b was observed only while c was not.
+    data = chain.assign(b=chain["b"][: N // 3], c=chain["c"][N // 3 :])
+    result = tw.analyze(data, quantile=0.9, rng=0)
+    assert result.links.set_index(["source", "target"])["basis"].to_dict() == {
+        ("a", "b"): "tested",
+        ("a", "c"): "unchecked",
+    }
+    assert "1 link is unchecked" in " ".join(result.summary().split())
+
+
+def test_a_hidden_driver_with_delays_gets_a_note_and_the_mean_takes_it_out():
+    data, truth = networks.tree(np.random.default_rng(0), hidden=1, weight=0)
+    assert 'given="mean"' in tw.analyze(data, surrogates=99, rng=0).notes[-1]
+    data, truth = networks.tree(np.random.default_rng(0), hidden=1)
+    result = tw.analyze(data, given="mean", surrogates=99, rng=0)
+    assert truth <= {link[:2] for link in links(result)}
+    assert len(result.links) <= len(truth) + 3
+
+
+def test_synapses_show_through_waves_of_shared_input(tmp_path):
+    spikes, signs = networks.waves(np.random.default_rng(0), size=8, seconds=1500, synapses=8)
+    how = {"timescale": "10ms", "alternative": "two-sided", "stream": tmp_path / "pairs.parquet"}
+    result = tw.analyze(spikes, rng=0, **how)
+    found = {(source, target): sign for source, target, _, _, sign in links(result)}
+    assert len(found.items() ^ signs.items()) <= 1
+    streamed = pd.read_parquet(how["stream"]).sort_values(["source", "target"], ignore_index=True)
+    pd.testing.assert_frame_equal(streamed, result.pairs.sort_values(["source", "target"], ignore_index=True))
+    assert links(tw.analyze(spikes, rng=0, keep="significant", **how)) == links(result)
+
+
+def test_the_mean_of_event_times_takes_out_their_bursts():
+    rng, n = np.random.default_rng(0), 100_000
+    rate = 0.002 + 0.3 * np.convolve(rng.random(n) < 0.003, np.ones(3))[:n]
+    trains = {f"u{number}": train for number, train in enumerate(rng.random((12, n)) < rate)}
+    trains["u1"] |= np.roll(trains["u0"] & (rng.random(n) < 0.5), 9)
+    without, given = (tw.analyze(events(**trains), given=given, surrogates=199, rng=0) for given in (None, "mean"))
+    assert len(without.links) > 10
+    assert {link[:2] for link in links(given)} == {("u0", "u1")}
+
+
 def test_the_danube(shared_data):
     found = tw.analyze(shared_data / "danube31_1960_2010.csv.gz", rng=0).links
     flows = set(pd.read_csv(shared_data / "danube31_edges.csv").itertuples(index=False, name=None))
     right = flows & set(zip(found["source"], found["target"], strict=True))
-    assert 2 * len(right) / (len(found) + len(flows)) >= 0.83
+    assert 2 * len(right) / (len(found) + len(flows)) >= 0.9
     arrows = found[found["directed"]]
     assert len(flows & set(zip(arrows["target"], arrows["source"], strict=True))) <= 1
 

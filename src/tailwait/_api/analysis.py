@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -22,7 +23,7 @@ from tailwait._engine.runner import Runner
 from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
-from tailwait._errors import InputError, warn
+from tailwait._errors import InputError, TailwaitWarning, warn
 from tailwait._events.detect import Detected, Detector, each_values, from_event_times
 from tailwait._events.quantile import detect_automatically
 from tailwait._events.smoothness import Smoothness
@@ -155,8 +156,8 @@ def analyze(
         the most prominent ones, or with a `quantile` all that reach it. "auto" takes peaks only for smooth series
         with under 30 crossings each, and never with `quantile`, `high`, `low`, `quiet` or Welch's test.
     direct
-        Find the direct links: those that the other series do not explain. "auto" does so for up to 300 series with
-        30 million values or 10 million events in all, and whenever there is a `given`.
+        Find the direct links: those that the other series do not explain. "auto" does so for up to 3,000 series
+        of values, or 300 of event times or with `sources` or `targets`, and whenever there is a `given`.
     given
         Drivers that every direct link must go beyond: names of series, "mean" for the mean of all series, or other
         series on the same times (a table, `Events` or a file), which get the same `transform`.
@@ -200,7 +201,7 @@ def analyze(
 
 
 def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Execution) -> Findings:
-    source = prepare(data, options.timescale)
+    source, asked = prepare(data, options.timescale), options
     names, axis = source.names, axis_with_timetable(source)
     options = _in_steps(options, axis)
     smoothness = Smoothness() if isinstance(source, Binned) else survey(source, options)
@@ -257,7 +258,13 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
     for note in misdated:
         warn(note)
     findings = replace(findings, notes=(*findings.notes, *misdated))
-    findings = with_direct_links(findings, source, drivers, how)
+
+    def in_full() -> Findings:
+        every_pair = replace(asked, sources=None, targets=None, keep="all", direct=True)
+        with warnings.catch_warnings(action="ignore", category=TailwaitWarning):
+            return _findings(source, sites, trials, every_pair, replace(how, stream=None, checkpoint=None))
+
+    findings = with_direct_links(findings, source, drivers, how, in_full)
     if how.stream is not None and findings.links is not None:
         add_direct_columns(how.stream, findings.pairs)
     return findings

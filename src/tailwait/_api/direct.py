@@ -1,7 +1,8 @@
-"""The direct links as a step of `analyze`: whether to look for them, and from the pairs table to their own."""
+"""The step of `analyze` that finds the direct links."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,124 +14,156 @@ from tailwait._api.given import MEAN, Given
 from tailwait._engine.direct import Network, Search
 from tailwait._errors import warn
 from tailwait._events.detect import each_values
-from tailwait._events.smoothness import means_over
-from tailwait._inference.direct.scores import Scores, tail_scores
-from tailwait._inference.direct.trains import Trains
-from tailwait._inference.direct.verdict import Link, Pairwise
-from tailwait._inference.nulls.lengths import Lengths
+from tailwait._events.record import Train
+from tailwait._events.smoothness import means_over, sample_by_name
+from tailwait._events.values import Preparation
+from tailwait._inference.direct.coverage import FEWEST_KEPT
+from tailwait._inference.direct.evidence import Ordered, Pairwise
+from tailwait._inference.direct.restriction import EventData, EventModels
+from tailwait._inference.direct.shocks import AlignedMean, shocks_of, span_for
+from tailwait._inference.direct.synapses import Synapses
+from tailwait._inference.direct.values import ValueModels
+from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.periods import n_slots, slots_of
+from tailwait._inference.nulls.plans import NULL_NAMES
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.significance.tester import stream_keys
 from tailwait._io import Binned, Panel
-from tailwait._result import links
+from tailwait._result import link_notes, links
 from tailwait._result.findings import Findings
+from tailwait._result.tables import strength_of
 
-AUTO_SERIES, AUTO_VALUES, AUTO_EVENTS = 300, 30_000_000, 10_000_000
-"""The sizes up to which direct="auto" looks."""
+AUTO_SERIES, AUTO_VALUES = 3000, 40_000_000
+"""Up to these sizes the search takes a minute or two at most, and less than the pairs themselves."""
+AUTO_SERIES_IN_FULL, AUTO_EVENTS = 300, 10_000_000
+"""Where every pair must be gone through for the links' sake: for event times, and with `sources` or `targets`."""
+_MOST_PARTNERS = 40
+"""A series is weighed against so many of its strongest pairs, so that the cost does not grow with all of them."""
+_SAMPLED_SERIES = 32
 
 
-def with_direct_links(result: Findings, source: Panel | Binned, given: Given, how: Execution) -> Findings:
+def with_direct_links(
+    result: Findings, source: Panel | Binned, given: Given, how: Execution, in_full: Callable[[], Findings]
+) -> Findings:
+    """`in_full` analyses all pairs, with their direct links. Chosen sources and targets only select from those."""
     if not _wanted(result, given):
         return result
-    pairs = result.pairs[result.pairs["significant"]]
-    if pairs.empty:
-        return links.attached(result, Network([], np.empty(0, int), 0), [])
-    # Series are numbered by name, so that the order of the columns cannot touch even the last bit.
-    names, span = sorted(result.names), links.steps_averaged(result.axis)
-    cycle_starts = np.unique(_cycle_starts(result, pairs) // span)
-    if isinstance(source, Binned):
-        data, labels = _trains(result, names, given, cycle_starts)
+    if result.options.sources is not None or result.options.targets is not None:
+        whole = in_full()
+        result, notes = links.selected_from(whole, result), link_notes.among(whole.notes)
     else:
-        data, labels = _scores(result, source, names, given, cycle_starts)
-    drivers = sorted(map(names.index, given.inside)) + list(range(len(names), len(labels)))
-    significant = _pairwise(pairs, names, result.options.side)
-    in_spans = {pair: _in_spans(found, span) for pair, found in significant.items()}
-    roles = [names if role is None else role for role in (result.options.sources, result.options.targets)]
-    in_both = [number for number, name in enumerate(names) if all(name in role for role in roles)]
-    search = Search(data, in_spans, result.totals.tested, drivers, given.mean, result.options, in_both, span)
-    network = _in_steps(search.run(how.workers, how.progress), significant, span)
-    notes = links.notes(pairs, network.reach)
-    if isinstance(data, Scores):
-        notes += links.notes_on_drivers(sorted({labels[one] for one in data.too_short() if one in drivers}))
+        result, notes = _searched(result, source, given, how)
     for note in notes:
         warn(note)
-    return links.attached(replace(result, notes=(*result.notes, *notes)), network, labels + [MEAN] * given.mean)
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _wanted(result: Findings, given: Given) -> bool:
-    if result.options.direct != "auto":
-        return bool(result.options.direct)
-    if given.names or not result.totals.significant:
+    options, n_series = result.options, len(result.series)
+    if options.direct != "auto":
+        return bool(options.direct)
+    if given.names:
         return True
     if result.is_event_times:
-        return len(result.series) <= AUTO_SERIES and len(result.record.steps) <= AUTO_EVENTS
-    n_values = len(result.series) * result.axis.n_steps // links.steps_averaged(result.axis)
-    return len(result.series) <= AUTO_SERIES and n_values <= AUTO_VALUES
+        return n_series <= AUTO_SERIES_IN_FULL and len(result.record.steps) <= AUTO_EVENTS
+    most = AUTO_SERIES if options.sources is None and options.targets is None else AUTO_SERIES_IN_FULL
+    return n_series <= most and n_series * result.axis.n_steps <= AUTO_VALUES * result.axis.natural_step
 
 
-def _scores(
-    result: Findings, panel: Panel, names: list[str], given: Given, cycle_starts: np.ndarray
-) -> tuple[Scores | Trains, list[str]]:
-    def scored(values: np.ndarray) -> np.ndarray:
-        return tail_scores(means_over(values, links.steps_averaged(result.axis)), cycle_starts)
+def _searched(result: Findings, source: Panel | Binned, given: Given, how: Execution) -> tuple[Findings, list[str]]:
+    # Series are numbered by name, so that the order of the columns cannot touch even the last bit.
+    names, pairs = sorted(result.names), result.pairs[result.pairs["significant"]]
+    drivers = sorted(map(names.index, given.inside)) + list(range(len(names), len(names) + len(given.outside)))
+    search = Search(
+        _pairwise(pairs, names, result), result.totals.tested, result.options.fdr, how.workers, how.progress
+    )
+    labels, short = [*names, *given.outside, MEAN], []
+    if result.seeks_sharp_links and np.count_nonzero(result.record.n_events) > 1:
+        network = search.sharp(Synapses(_event_data(result, names, given, drivers)))
+    elif pairs.empty:
+        network = Network([], {}, {})
+    elif isinstance(source, Binned):
+        data = _event_data(result, names, given, drivers)
+        network = search.among_pairs(EventModels(data, search.significant, stream_keys(result.seed, names)))
+    else:
+        models = _value_models(result, source, names, given, drivers, search)
+        network = search.among_pairs(models)
+        shares = np.mean(~np.isnan(models.shocks), axis=1)
+        short = [labels[driver] for driver in drivers if shares[driver] < FEWEST_KEPT * shares.max()]
+    result = links.attached(result, network, labels)
+    return result, link_notes.on_short_drivers(short) + link_notes.on_density(result)
 
-    series = zip(panel.names, each_values(panel, result.options), strict=True)
-    by_name = {name: scored(values) for name, (_, values) in series}
-    rows, labels = [by_name[name] for name in names], list(names)
-    for name, values in given.outside.items():  # nothing says which way a driver pushes, so both its tails go in
-        rows += [scored(values), scored(-values)]
-        labels += [name, name]
-    return Scores.of(rows, len(names)), labels
+
+def _event_data(result: Findings, names: list[str], given: Given, drivers: list[int]) -> EventData:
+    trains = [result.record.train(number) for number in result.series.index.get_indexer(names)]
+    trains += [Train(steps, steps, steps, np.empty(0, np.int32)) for steps in given.outside.values()]
+    return EventData(trains, len(names), drivers, given.mean, result.options, Chooser.of(result.options, result.axis))
 
 
-def _trains(
-    result: Findings, names: list[str], given: Given, cycle_starts: np.ndarray
-) -> tuple[Scores | Trains, list[str]]:
-    by_name = dict(zip(result.names, result.record.trains(), strict=True))
-    steps = [one.astype(np.int64) for one in (*(by_name[name].steps for name in names), *given.outside.values())]
-    return Trains(steps, result.axis.n_steps, len(names), cycle_starts), [*names, *given.outside]
+def _value_models(
+    result: Findings, panel: Panel, names: list[str], given: Given, drivers: list[int], search: Search
+) -> ValueModels:
+    span = _span(panel, result)
+    cycle_starts = np.unique(_cycle_starts(result) // span)
+
+    def shocks(values: np.ndarray) -> np.ndarray:
+        return shocks_of(means_over(values, span), cycle_starts)
+
+    def each_series() -> Any:
+        return (values for _, values in each_values(panel, result.options))
+
+    places = pd.Index(names).get_indexer(panel.names)
+    rows = np.empty((len(names) + len(given.outside), -(-result.axis.n_steps // span)), np.float32)
+    for place, row in zip(places, search.workers.map_here(shocks, each_series()), strict=True):
+        rows[place] = row
+    opposites = {}
+    for place, values in enumerate(given.outside.values(), len(names)):
+        rows[place], opposites[place] = shocks(values), shocks(-values)
+    mean = None
+    if given.mean:
+        means = [means_over(values, span).astype(np.float32) for values in each_series()]
+        mean = AlignedMean([means[number] for number in np.argsort(places)])
+    return ValueModels(rows, opposites, span, search.significant, drivers, mean, cycle_starts, result.options.first_lag)
 
 
-def _cycle_starts(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
-    """The first step of each trial, or of each turn of the cycle that the pairs' nulls most often keep."""
+def _span(panel: Panel, result: Findings) -> int:
+    preparation = Preparation(panel, result.options)
+    chosen = np.sort(sample_by_name(np.flatnonzero(result.record.n_events), panel.names, _SAMPLED_SERIES))
+    rows = (row for block in panel.blocks(series=chosen) for row in block)
+    return span_for([preparation.values(number, raw).turned for number, raw in zip(chosen.tolist(), rows, strict=True)])
+
+
+def _cycle_starts(result: Findings) -> np.ndarray:
+    """The steps at which the trials begin, or else the cycle that the nulls most often keep; none if there is none."""
     if len(result.axis.trials):
-        return np.array(result.axis.trials, np.int64)
-    if "null_period" not in pairs or pairs["null_period"].isna().all():
-        return np.empty(0, np.int64)
-    period, slot_of = pairs["null_period"].mode().max(), slots_of(result.axis).of_step
-    slots = np.arange(0, n_slots(result.axis) - 0.5, period).round().astype(np.int64)
-    return np.unique(np.searchsorted(slot_of, slots)) if len(slot_of) else slots
+        return np.array(result.axis.trials)
+    pairs = result.pairs[result.pairs["significant"]]
+    if "null_period" not in pairs or not (pairs["null_period"] > 0).any():
+        return np.empty(0, int)
+    slots = np.ceil(np.arange(0, n_slots(result.axis) - 1, pairs["null_period"].mode().max())).astype(int)
+    return np.unique(slots_of(result.axis).next_steps(slots))
 
 
-def _in_spans(found: Pairwise, span: int) -> Pairwise:
-    lags = range(found.lags.start // span, -(-(found.lags.stop - 1) // span) + 1) if found.lags else found.lags
-    return found._replace(flank=found.flank // span, lags=lags, lag=round(found.lag / span))
+def _pairwise(pairs: pd.DataFrame, names: list[str], result: Findings) -> dict[Ordered, Pairwise]:
+    """For the significant pairs that are among the strongest of either of their series."""
+    if pairs.empty:
+        return {}
+    numbers = {end: pd.Index(names).get_indexer(pairs[end]) for end in ("source", "target")}
+    pairs = pairs.assign(**numbers, strength=strength_of(pairs).fillna(0))
+    pairs = pairs.sort_values(["strength", "source", "target"], ascending=[False, True, True])
+    is_kept = (pairs.groupby("source").cumcount() < _MOST_PARTNERS) | (
+        pairs.groupby("target").cumcount() < _MOST_PARTNERS
+    )
+    side = result.options.side
 
-
-def _in_steps(network: Network, significant: dict[tuple[int, int], Pairwise], span: int) -> Network:
-    """Means over several steps time a link roughly, so it takes the lag and the direction of its pair."""
-    if span == 1:
-        return network
-    leading = {pair for pair, found in significant.items() if found.leads}
-    timed: dict[tuple[int, int], Link] = {}
-    for link in network.links:
-        pair = link.source, link.target
-        if pair not in leading and pair[::-1] in leading:
-            pair = pair[::-1]
-        found = significant[pair]
-        turned = link._replace(source=pair[0], target=pair[1], directed=found.leads, lag=found.lag)
-        timed.setdefault(pair, turned)
-    return network._replace(links=list(timed.values()), reach=network.reach * span)
-
-
-def _pairwise(pairs: pd.DataFrame, names: list[str], side: str) -> dict[tuple[int, int], Pairwise]:
     def found(row: Any) -> Pairwise:
-        has_window = not np.isnan(getattr(row, "ratio", np.nan))
-        is_later = row.ratio < 1 if has_window else row.mean_wait > row.mean_baseline
-        sign = -1 if side == "later" or (side == "two-sided" and is_later) else 1
-        if "null" not in pairs:  # Welch's test has no null, so slow swings are taken out as they usually are
-            return Pairwise(sign, False, Lengths().block // 2, row.p, range(0), 0)
-        flank = int(row.null_block) // 2 if row.null_block > 0 and row.null != "years" else 0
-        lags = range(int(row.lag_low), int(row.lag_high) + 1) if has_window else range(0)
-        return Pairwise(sign, row.leads, flank, row.p, lags, int(row.lag) if has_window else 0)
+        if np.isnan(getattr(row, "ratio", np.nan)):
+            is_later = side == "later" or (side == "two-sided" and row.mean_wait > row.mean_baseline)
+            return Pairwise(-1 if is_later else 1, row.strength)
+        null = Null(
+            NULL_NAMES.index(row.null), float(np.nan_to_num(row.null_period)), int(np.nan_to_num(row.null_block))
+        )
+        window = int(row.lag_low), int(row.lag_high)
+        return Pairwise(-1 if row.ratio < 1 else 1, row.strength, int(row.lag), window, bool(row.leads), null)
 
-    number = {name: place for place, name in enumerate(names)}
-    return {(number[row.source], number[row.target]): found(row) for row in pairs.itertuples()}
+    return {(row.source, row.target): found(row) for row in pairs[is_kept].itertuples()}

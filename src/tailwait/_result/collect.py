@@ -48,12 +48,15 @@ def _written(tiles: Iterable[Columns], names: list[str], sites: pd.DataFrame | N
 def add_direct_columns(stream: Path, pairs: pd.DataFrame) -> None:
     """The stream was written before the direct links were known. `pairs` has at least the significant rows."""
     ends = ["source", "target"]
-    known = pairs.loc[pairs["significant"], [*ends, "direct", "via"]].set_index(ends)
-    writer = None
+    known = pairs[pairs["significant"]]
+    index, writer = pd.MultiIndex.from_frame(known[ends]), None
     with replacing(stream) as draft, ExitStack() as stack:
         for batch in stack.enter_context(pq.ParquetFile(stream)).iter_batches(2**18):
-            part = batch.to_pandas().join(known, on=ends)
-            part = part.assign(direct=part["direct"].eq(True))[pairs.columns]
+            part = batch.to_pandas()
+            rows = index.get_indexer(pd.MultiIndex.from_frame(part[ends]))
+            others = part[rows < 0].assign(direct=False, via=pd.Series(dtype=known["via"].dtype))
+            newer = known.iloc[rows[rows >= 0]].set_axis(part.index[rows >= 0])
+            part = pd.concat([one for one in (others, newer) if len(one)]).sort_index()[pairs.columns]
             schema = pa.Schema.from_pandas(part.assign(via=""), preserve_index=False)
             writer = writer or stack.enter_context(pq.ParquetWriter(draft, schema))
             writer.write_table(pa.Table.from_pandas(part, schema, preserve_index=False))

@@ -51,6 +51,13 @@ class Findings:
         return self.options.events == "peaks"
 
     @property
+    def seeks_sharp_links(self) -> bool:
+        """Whether direct links are narrow features of the correlograms. A cycle or a stimulus can raise such too."""
+        options = self.options
+        has_cycle = options.trials is not None or options.period is not None
+        return self.is_event_times and options.timescale is not None and not has_cycle
+
+    @property
     def keywords(self) -> dict[str, Any]:
         """The options as `analyze` needs them to repeat the run: a timescale that set the step must do so again."""
         keywords, axis = asdict(self.options), self.axis

@@ -1,4 +1,4 @@
-"""The direct links as tables and in words."""
+"""The direct links as a table, and what they add to the table of pairs."""
 
 from __future__ import annotations
 
@@ -7,84 +7,106 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tailwait._axis import TimeAxis
 from tailwait._engine.direct import Network
-from tailwait._inference.direct.via import NONE
+from tailwait._inference.direct.intervals import lag_counts
+from tailwait._inference.direct.network import Link
+from tailwait._inference.direct.synapses import Feature
+from tailwait._inference.direct.via import NONE, via_of
+from tailwait._inference.lead.chances import shares
 from tailwait._result.findings import Findings
 from tailwait._result.tables import in_order
-from tailwait._text import counted, listed
 
+_ENDS = ["source", "target"]
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
-_NATURAL_STEPS_AVERAGED, _FEWEST_MEANS = 2, 500
-CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
-
-
-def steps_averaged(axis: TimeAxis) -> int:
-    """Direct links are sought among means over so many steps. Finer values only repeat their neighbours."""
-    if axis.natural_step == 1:
-        return 1
-    return max(1, min(_NATURAL_STEPS_AVERAGED * axis.natural_step, axis.n_steps // _FEWEST_MEANS))
+SHARP = "sharp"
+"""The `p_method` of a pair that is significant only as a sharp link."""
 
 
 def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
     """With `links`, and with `direct` and `via` in `pairs`. `labels` names the series as `network` numbers them."""
-    pairs, names = result.pairs, pd.Index(labels, dtype=result.pairs["source"].dtype)
-    links = pd.DataFrame(network.links, columns=list(_TYPES)).astype(_TYPES)
-    joined = np.zeros((len(names), len(names)), bool)
-    joined[links["source"], links["target"]] = joined[links["target"], links["source"]] = True
-    links = links.assign(**{end: names.take(links[end]) for end in ("source", "target")})
+    names = pd.Index(labels, dtype=result.pairs["source"].dtype)
+    links = pd.DataFrame(network.links, columns=Link._fields).astype(_TYPES | {"basis": names.dtype})
+    links = links.assign(**{end: names.take(links[end]) for end in _ENDS})
+    if network.features:
+        rows = _rows_of(result.pairs, links)
+        features = [network.features[link.source, link.target] for link in network.links]
+        revised = [
+            _described_by(result.pairs.iloc[row], feature, link.q, result)
+            for row, feature, link in zip(rows, features, network.links, strict=True)
+            if row >= 0
+        ]
+        result = _with_rows(result, pd.DataFrame(revised))
 
+    pairs, analysed = result.pairs, names[: len(result.series)]
     significant = np.flatnonzero(pairs["significant"])
-    number = {name: labels.index(name) for name in labels}
-    sources, targets = (pairs[end].iloc[significant].map(number).to_numpy(int) for end in ("source", "target"))
-    direct, via = np.zeros(len(pairs), bool), np.full(len(pairs), NONE)
-    direct[significant] = joined[sources, targets]
-    via[significant] = np.where(direct[significant], NONE, network.via)
+    sources, targets = (analysed.get_indexer(pairs[end].iloc[significant]) for end in _ENDS)
+    via = np.full(len(pairs), NONE)
+    if network.models:
+        via[significant] = via_of(sources, targets, network.links, network.models, len(analysed))
     explained = pd.Series(names).reindex(via).set_axis(pairs.index)
-    return replace(result, pairs=in_order(pairs.assign(direct=direct, via=explained)), links=links)
+    return replace(result, pairs=in_order(pairs.assign(direct=_is_direct(pairs, links), via=explained)), links=links)
 
 
-def notes(significant: pd.DataFrame, reach: int) -> list[str]:
-    beyond = int((significant["lag_low"] > reach).sum()) if "lag_low" in significant else 0
-    note = (
-        f"With this many series, direct links are sought up to a lag of {reach:,} steps, which leaves out"
-        f" {counted(beyond, 'significant pair')}. A longer step, or fewer series, would reach them."
+def selected_from(whole: Findings, result: Findings) -> Findings:
+    """`result`, which has only some sources and targets, with those of the links of the `whole` analysis."""
+    assert whole.links is not None
+    links = whole.links
+    for end, chosen in zip(_ENDS, (result.options.sources, result.options.targets), strict=True):
+        links = links if chosen is None else links[links[end].isin(chosen)]
+    if whole.seeks_sharp_links:
+        theirs, ours = _rows_of(whole.pairs, links), _rows_of(result.pairs, links)
+        in_both = (theirs >= 0) & (ours >= 0)
+        rows = whole.pairs.iloc[theirs[in_both]].set_axis(result.pairs.index[ours[in_both]])
+        result = _with_rows(result, rows[result.pairs.columns.drop(["welch_q", "distance"], errors="ignore")])
+    pairs = result.pairs
+    via = whole.pairs["via"].reset_index(drop=True).reindex(_rows_of(whole.pairs, pairs)).set_axis(pairs.index)
+    pairs = pairs.assign(direct=_is_direct(pairs, whole.links), via=via.where(pairs["significant"]))
+    return replace(result, pairs=in_order(pairs), links=links.reset_index(drop=True))
+
+
+def _rows_of(table: pd.DataFrame, wanted: pd.DataFrame) -> np.ndarray:
+    """For each row of `wanted`, the place in `table` of the same source and target; -1 if there is none."""
+    return np.asarray(pd.MultiIndex.from_frame(table[_ENDS]).get_indexer(pd.MultiIndex.from_frame(wanted[_ENDS])))
+
+
+def _is_direct(pairs: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
+    both_ways = pd.concat([links[_ENDS], links[_ENDS[::-1]].set_axis(_ENDS, axis=1)]).drop_duplicates()
+    is_direct = pairs["significant"].to_numpy(bool, copy=True)
+    is_direct[is_direct] = _rows_of(both_ways, pairs[is_direct]) >= 0
+    return is_direct
+
+
+def _described_by(row: pd.Series, feature: Feature, q: float, result: Findings) -> pd.Series:
+    """A sharp link is its pair's finding. The scan may have seen only the hump that it sits on, or nothing."""
+    source, target = (result.record.train(result.series.index.get_loc(row[end])) for end in _ENDS)
+    window = {"lag": feature.lag, "lag_low": feature.first, "lag_high": feature.last, "ratio": feature.ratio}
+    follows, usually = shares(source, target, result.axis.n_steps, feature.first, feature.last)
+    changes: dict[str, object] = {**window, "follows": follows, "usually": usually}
+    if not row["significant"]:
+        changes |= {"significant": True, "p": feature.box.p, "q": q, "p_method": SHARP, "p_bound": False}
+    if feature.sign < 0 or not feature.first - 1 <= row["delay"] <= feature.last + 1:
+        changes |= dict.fromkeys(["delay", "delay_low", "delay_high"], np.nan)
+    if feature.sign > 0 and not row["leads"]:
+        after, before = (
+            lag_counts(a.steps, b.steps, feature.first, feature.last).sum()
+            for a, b in ((source, target), (target, source))
+        )
+        if after > before:
+            changes |= {"lead": (after - before) / (after + before), "lead_q": q, "leads": True}
+            changes |= {"lead_lag_low": feature.first, "lead_lag_high": feature.last}
+    return pd.Series({**row, **changes}, name=row.name)
+
+
+def _with_rows(result: Findings, rows: pd.DataFrame) -> Findings:
+    """With these rows of `pairs` in place of those with the same index."""
+    if rows.empty:
+        return result
+    pairs = result.pairs.copy()
+    for name in rows:
+        pairs.loc[rows.index, name] = rows[name].astype(pairs[name].dtype)
+    more_significant, more_leading = (
+        int(pairs[name].sum() - result.pairs[name].sum()) for name in ("significant", "leads")
     )
-    return [note] if beyond else []
-
-
-def notes_on_drivers(short: list[str]) -> list[str]:
-    note = (
-        f"Of the drivers given, {listed(short)} {'is' if len(short) == 1 else 'are'} observed for too little of the"
-        " record to explain any link. Keep to the shared span, with start and end (--start, --end)."
-    )
-    return [note] if short else []
-
-
-def headline(result: Findings) -> str:
-    """How many direct links there are, or why there is no answer; empty if there is nothing to tell."""
-    if not result.totals.significant:
-        return ""
-    if result.links is None:
-        if result.options.direct != "auto":
-            return ""
-        return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
-    linked, n_links = result.pairs[result.pairs["significant"]], len(result.links)
-    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
-    directed = f"{int(result.links['directed'].sum()):,} with a clear direction"
-    if len(linked) != result.totals.significant or not {"direct", "via"} <= set(linked):  # the user has cut the table
-        return f"{given}{counted(n_links, 'link is', 'links are')} direct; {directed}."
-    ends = np.sort(linked[["source", "target"]].to_numpy(str), axis=1)
-    told = (linked["direct"] | linked["via"].notna()).groupby([ends[:, 0], ends[:, 1]]).any()
-    n_told = int(told.sum())
-    if not n_links:
-        return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
-    share = "the" if n_told == len(told) else f"{n_told:,} of the"
-    explain = "and what is given explain" if given else "explain" + "s" * (n_links == 1)
-    line = f"{given}{counted(n_links, 'direct link')} {explain} {share} {counted(len(told), 'linked pair')}; "
-    line += f"{directed}."
-    return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
-
-
-def cautions(result: Findings) -> list[str]:
-    return [CAUTION] if result.links is not None and len(result.links) else []
+    totals = result.totals
+    totals = replace(totals, significant=totals.significant + more_significant, leading=totals.leading + more_leading)
+    return replace(result, pairs=pairs, totals=totals)

@@ -5,7 +5,7 @@ Everything returned is plain text, for terminals and pages alike.
 
 from __future__ import annotations
 
-from tailwait._result import links
+from tailwait._result import link_notes
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences, lags_searched, leaders
 from tailwait._text import counted
@@ -85,4 +85,4 @@ def cautions(result: Findings) -> list[str]:
         lines.append(f"The '{options.null}' null takes a shared {lost} for a link. The default, 'auto', looks for one.")
     if totals.leading:
         lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
-    return lines + links.cautions(result)
+    return lines + link_notes.cautions(result)

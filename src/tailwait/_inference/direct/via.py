@@ -1,83 +1,77 @@
-"""Which series accounts for a pair that is not linked directly."""
+"""For a significant pair that is no direct link, the series that explains it.
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+It is the last series before the target on the shortest path of links from the source. Each leg of that path is
+shorter than the whole, so the explanations can never run in a circle. Failing such a path, it is a driver of both.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
-from scipy.sparse import csgraph
 
-from tailwait._inference.direct.selection import Model
-from tailwait._inference.direct.terms import Products, Term, as_rows, cross
+from tailwait._inference.direct.evidence import TargetModel
+from tailwait._inference.direct.network import Link
 
 NONE = -1
-_LEAST_SHARE = 0.05
-"""A series that carries less of a pair than this does not explain it."""
+_SOURCES_AT_ONCE = 256
+_WEAKNESS = 0.01
+"""A link is 1 long, and so much more if it has no strength. So strength decides only between equally many links."""
 
 
-class Routes(NamedTuple):
-    """The series of one target's model, and the share that each carries of every source's product with the target."""
+def via_of(
+    sources: np.ndarray, targets: np.ndarray, links: list[Link], models: Mapping[int, TargetModel], n_series: int
+) -> np.ndarray:
+    """For each of the significant pairs; NONE for a link, and where nothing is seen to explain it."""
+    joined, points = np.zeros((2, n_series, n_series), bool)
+    for link in links:
+        joined[link.source, link.target] = joined[link.target, link.source] = True
+        points[link.source, link.target] = link.directed
+    is_significant = joined.copy()
+    is_significant[sources, targets] = is_significant[targets, sources] = True
 
-    series: np.ndarray
-    shares: np.ndarray
-    """[place in `series`, source]."""
+    last, before_last = _ends_of_paths(sources, targets, links, n_series)
+    # Two series that both feed a third do not go together because of it.
+    collides = points[targets, last] & points[before_last, last] & ~points[last, targets] & ~points[last, before_last]
+    is_path = (before_last >= 0) & is_significant[sources, last] & ~collides
+    via = np.where(is_path & ~_unexplained(models, n_series)[sources, targets], last, NONE)
+
+    for row in np.flatnonzero(via == NONE) if any(model.drivers for model in models.values()) else ():
+        via[row] = _common_driver(int(sources[row]), int(targets[row]), models, joined)
+    return np.where(joined[sources, targets], NONE, via)
 
 
-def routes(products: Products, target: int, model: Model) -> Routes:
-    """The target is a weighted sum of its model's terms, so its product with a source splits among them."""
-    sources = np.arange(len(products.summed))
-    at_peak = np.column_stack([sources, model.peaks, model.peaks])
-    table = cross(products, target, as_rows([Term(target, 0, 0), *model.terms]), at_peak)
-    shares = np.zeros((len(sources), len(sources)))
-    for term, weight, row in zip(model.terms, model.weights, table[1:], strict=True):
-        shares[term.series] += weight * np.divide(row, table[0], out=np.zeros_like(row), where=table[0] != 0)
-    shares[target], shares[sources, sources] = 0, 0
-    series = np.unique([term.series for term in model.terms])
-    return Routes(series, shares[series])
+def _ends_of_paths(
+    sources: np.ndarray, targets: np.ndarray, links: list[Link], n_series: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """On each shortest path, the series before the target, and the one before that; NONE where there is none."""
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    lengths = {(link.source, link.target): 1 + _WEAKNESS * (1 - link.strength) for link in links}
+    ends = np.array(list(lengths), np.int32).reshape(-1, 2).T
+    graph = sparse.csr_matrix((list(lengths.values()), tuple(ends)), shape=(n_series, n_series))
+    last, before_last = np.full((2, len(sources)), NONE)
+    for first in range(0, n_series, _SOURCES_AT_ONCE):
+        starts = np.arange(first, min(first + _SOURCES_AT_ONCE, n_series))
+        previous = csgraph.dijkstra(graph, directed=False, indices=starts, return_predecessors=True)[1]
+        previous = np.column_stack([np.maximum(previous, NONE), np.full(len(starts), NONE)])  # NONE leads to NONE
+        rows = np.flatnonzero((sources >= first) & (sources <= starts[-1]))
+        last[rows] = previous[sources[rows] - first, targets[rows]]
+        before_last[rows] = previous[sources[rows] - first, last[rows]]
+    return last, before_last
 
 
-@dataclass(frozen=True)
-class Explainer:
-    """Its tables are by [source, target], and give both orders of a pair the answer that carries more."""
+def _unexplained(models: Mapping[int, TargetModel], n_series: int) -> np.ndarray:
+    """[source, target]: whether the pair was tried, and at neither end could other series account for it."""
+    tried, explained = np.zeros((2, n_series, n_series), bool)
+    for target, model in models.items():
+        tried[list(model.evidence), target] = True
+        explained[list(model.explained), target] = True
+    return (tried | tried.T) & ~(explained | explained.T)
 
-    found: Mapping[int, Routes]
-    """By target."""
-    free: np.ndarray
-    """Which series could have had a link with each other: not a driver, nor one that is only a source or a target."""
 
-    def mutual(self) -> np.ndarray:
-        """Where the two series, and the one that carries most of them, are all free."""
-        best = self._best(lambda *_: 1)
-        return (best != NONE) & self.free[best] & self.free & self.free[:, None]
-
-    def via(self, significant: Iterable[tuple[int, int]], links: Iterable[tuple[int, int]]) -> np.ndarray:
-        """The series that carries most of each pair, or NONE.
-
-        A free one must go with both ends, and links must join those. One that lies between them comes first: where
-        neighbours rise in the same step, the gauge below a target carries as much as the one above, yet is no cause.
-        """
-        related = self._table(significant) | ~self.free | ~self.free[:, None]
-        hops = csgraph.shortest_path(self._table(links), directed=False, unweighted=True)
-
-        def standing(series: np.ndarray, target: int) -> np.ndarray:
-            joined = np.isfinite(hops[target]) | ~self.free | ~self.free[target]
-            possible = related[series] & related[series, target, None] & joined
-            between = hops[series] + hops[series, target, None] < hops[target] + 2
-            return np.where(self.free[series, None], possible * (1 + between), 2)
-
-        return self._best(standing)
-
-    def _best(self, standing: Callable[[np.ndarray, int], Any]) -> np.ndarray:
-        """Of the series with the highest `standing`, which is 0 for one that cannot serve."""
-        rank, best = np.zeros((len(self.free),) * 2), np.full((len(self.free),) * 2, NONE)
-        for target, (series, shares) in self.found.items():
-            level = standing(series, target) * (shares >= _LEAST_SHARE)
-            ranks = np.where(level > 0, level + shares / (1 + np.abs(shares)), 0)
-            rank[:, target], best[:, target] = ranks.max(axis=0), series[ranks.argmax(axis=0)]
-        return np.where(np.maximum(rank, rank.T) > 0, np.where(rank >= rank.T, best, best.T), NONE)
-
-    def _table(self, pairs: Iterable[tuple[int, int]]) -> np.ndarray:
-        table = np.zeros((len(self.free),) * 2, bool)
-        for a, b in pairs:
-            table[a, b] = table[b, a] = True
-        return table
+def _common_driver(source: int, target: int, models: Mapping[int, TargetModel], joined: np.ndarray) -> int:
+    """A driver that is one of the data's series must be linked to both."""
+    if source not in models or target not in models:
+        return NONE
+    shared = (driver for driver in models[target].drivers if driver in models[source].drivers)
+    return next((one for one in shared if one >= len(joined) or joined[one, [source, target]].all()), NONE)

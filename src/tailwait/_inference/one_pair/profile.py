@@ -6,10 +6,10 @@ import numpy as np
 
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Train
-from tailwait._inference.nulls.choice import Chooser, Nulls
-from tailwait._inference.nulls.drawing import draw
-from tailwait._inference.nulls.plans import MovedEvents, make_plan, shared_runs
+from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.nulls.plans import MovedEvents
 from tailwait._inference.nulls.rules import Null
+from tailwait._inference.nulls.surrogates import plan_for, surrogates_of
 from tailwait._inference.significance.hazard import null_counts, without_real_alignment
 from tailwait._inference.significance.wait_table import N_CODES, WaitTable, longest_lag, wait_table_for
 from tailwait._options import Options
@@ -23,12 +23,9 @@ class PairScan:
 
         With `back`, a wait runs back in time, to the target's last event before the source's.
         """
-        n_steps = axis.n_steps
         self._target, self._width = target, width
         self._table = (_table_back if back else _table)(target, axis, options)
-        nulls, rate, slots = Chooser.of(options, axis).realignment(Nulls.of(null), source, 0)
-        runs = shared_runs(source.gaps, target.gaps, n_steps)
-        self._plan = make_plan(source.steps, runs, n_steps, slots, *nulls.one(0), rate)
+        self._plan = plan_for(Chooser.of(options, axis), null, source, target)
         self.edges = self._table.windows.edges + (1 if back else options.first_lag)
         self.steps = self._plan.events.step.astype(np.int64)
 
@@ -51,12 +48,7 @@ class PairScan:
 
     def surrogates(self, key: np.uint64, n: int) -> np.ndarray:
         """(n, events): the steps of the source's events in each surrogate."""
-        moved = np.empty((n, len(self.steps)), np.uint32)
-        shifts = np.zeros(2 * len(self._plan.segments.start), np.uint32)
-        if len(self.steps):
-            for number in range(n):
-                draw(self._plan, key, number, shifts, moved[number])
-        return moved
+        return surrogates_of(self._plan, key, n)
 
     def counts(self, steps: np.ndarray, rows: np.ndarray, n_rows: int) -> np.ndarray:
         """How many of the `steps` of each row have each code."""

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from tailwait._result import links, placebo, summary
+from tailwait._result import link_notes, placebo, summary
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences
 from tailwait._result.setting import setting
@@ -46,7 +46,7 @@ def story(result: Findings, top: int = 5) -> list[Part]:
     testing = summary.verdict(result), summary.null_used(result), placebo.sentence(result.placebo)
     parts = [
         Part("setting", setting(result)),
-        Part("links", links.headline(result) + _list_opening(result, len(direct)), direct),
+        Part("links", link_notes.headline(result) + _list_opening(result, len(direct)), direct),
         Part("travel", travel_words(result, travel(result))),
         Part("earliness", earliness_words(result, labels)),
         Part("communities", *community_words(result, labels)),

@@ -84,9 +84,17 @@ class Pairs {
     return name === null ? null : series < 0 ? { label: name } : { label: this.facts.labels[series], series };
   }
 
+  /** Whether the two series have a direct link that passed no full test. */
+  isUntested(pair) {
+    const couple = (a, b) => this.key(Math.min(a, b), Math.max(a, b));
+    this.untested ??= new Set((this.facts.links ?? []).filter((link) => !link[4]).map(([a, b]) => couple(a, b)));
+    return this.untested.has(couple(...this.ends(pair)));
+  }
+
   /** Whether a significant pair is direct, in a sentence; empty if that was not asked. */
   explanation(pair) {
     if (!this.has("direct") || !this.get("significant", pair)) return "";
+    if (this.isUntested(pair)) return "Drawn as a direct link, but not tested: the findings say why.";
     if (this.get("direct", pair)) return "Direct: the other series do not explain the link between these two.";
     const via = this.via(pair);
     if (!via) return "Not shown to be direct, though no one series explains it.";
@@ -99,7 +107,8 @@ class Pairs {
     if (name === "significant") {
       if (this.get("q", pair) === null) return "untested";
       if (!value) return "no";
-      const kind = this.get("direct", pair) ? "direct" : this.via(pair) ? `via ${this.via(pair).label}` : "yes";
+      const direct = this.isUntested(pair) ? "direct (untested)" : "direct";
+      const kind = this.get("direct", pair) ? direct : this.via(pair) ? `via ${this.via(pair).label}` : "yes";
       return this.get("leads", pair) ? `${kind}, source leads` : kind;
     }
     if (value === null) return "";

@@ -11,12 +11,14 @@ const MARKERS = [
 ];
 const MOST_INDIRECT = 30;
 const ARROW = "M-9,-1H1V-4L9,0L1,4V1H-9z";
+const DOTS = "M-9,-1h2v2h-2zM-4,-1h2v2h-2zM1,-1h2v2h-2zM6,-1h2v2h-2z";
 const LINE = "M-9,-1H9V1H-9z";
 // How each kind of link looks. `colour` is a place among the categories, or the name of a grey.
 const LINK_KINDS = {
   leads: { words: "from the series that leads", colour: 1, key: ARROW },
   level: { words: "no clear leader", colour: "slate", key: LINE },
   suppresses: { words: "suppression", colour: 0, key: "M-9,-1H7V-4H9V4H7V1H-9z" },
+  untested: { words: "not tested", colour: "slate", key: DOTS, dashes: "1.5 3" },
   indirect: { words: "not direct", colour: "grey", key: "M-9,-1h4v2h-4zM-2,-1h4v2h-4zM5,-1h4v2h-4z", dashes: "4 4" },
 };
 
@@ -228,12 +230,12 @@ const kindOf = (directed, suppresses) => (suppresses ? "suppresses" : directed ?
 function directLinks(pairs) {
   const links = pairs.facts.links ?? [];
   const present = new Set(links.map(([source, target]) => pairs.key(source, target)));
-  return links.map(([source, target, directed, sign]) => {
+  return links.map(([source, target, directed, sign, tested]) => {
     const own = pairs.find(source, target);
     const told = directed && own !== undefined && pairs.get("significant", own);
     return {
       ends: [source, target],
-      kind: kindOf(directed, sign < 0),
+      kind: tested ? kindOf(directed, sign < 0) : "untested",
       directed,
       pair: told ? own : pairs.stronger(source, target),
       bow: present.has(pairs.key(target, source)) ? 0.12 : 0,

@@ -13,8 +13,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from tailwait._errors import InputError
+from tailwait._inference.direct.network import TESTED
 from tailwait._options import check_choice, check_whole, position
 from tailwait._result.findings import Findings
+from tailwait._result.link_notes import bases_of
 from tailwait._result.tables import strongest
 from tailwait._text import counted
 from tailwait._viz import arrange, fields, names
@@ -26,11 +28,13 @@ from tailwait._viz.palette import BLUE, CATEGORIES, INK, PALE, RED, SLATE
 from tailwait._viz.scales import Scale, Statistic
 
 _MOST_LABELS, _MOST_ON_A_RING, _MOST_GROUPS, _MOST_DIRECT = 150, 80, 20, 1000
+_UNTESTED = "not tested"
 # Each kind of link: its colour, its marker in the legend, and its head if it is directed.
 _KINDS = {
     "leads": (RED, ">", "-|>"),
     "no clear leader": (SLATE, "", "-"),
     "suppression": (BLUE, "|", "|-|,widthA=0,widthB=0.4"),
+    _UNTESTED: (SLATE, "", "-|>"),
 }
 
 
@@ -140,7 +144,7 @@ def network(
         for part in _short_way(ends) if not ring and places is not None and places.geographic else [ends]:
             _link(ax, part, link, 2.0 - 1.3 * (rank / len(shown)) ** 0.5, ring)
     lines = [
-        (Line2D([], [], color=colour, marker=marker), kind)
+        (Line2D([], [], color=colour, marker=marker, ls=_dashes(kind)), kind)
         for kind, (colour, marker, _) in _KINDS.items()
         if kind in set(shown["kind"])
     ]
@@ -159,7 +163,8 @@ def _direct_links(result: Findings) -> pd.DataFrame:
     if links is None:
         raise InputError("This result has no direct links. Analyse again with --direct (in Python: direct=True).")
     both_ways = pd.Series(map(frozenset, zip(links["source"], links["target"], strict=True))).duplicated(keep=False)
-    return links.assign(kind=_kinds(links["directed"], links["sign"] < 0), bend=np.where(both_ways, 0.12, 0))
+    kinds = np.where(bases_of(links) == TESTED, _kinds(links["directed"], links["sign"] < 0), _UNTESTED)
+    return links.assign(kind=kinds, bend=np.where(both_ways, 0.12, 0))
 
 
 def _kinds(directed: pd.Series, suppresses: pd.Series) -> np.ndarray:
@@ -185,9 +190,14 @@ def _short_way(ends: np.ndarray) -> list[np.ndarray]:
     return [ends - np.array([[0, 0], [turn, 0]]), ends + np.array([[turn, 0], [0, 0]])] if turn else [ends]
 
 
+def _dashes(kind: str) -> Any:
+    return ":" if kind == _UNTESTED else "-"
+
+
 def _link(ax: Axes, ends: np.ndarray, link: Any, width: float, ring: bool) -> None:
     colour, _, head = _KINDS[link.kind]
-    style: dict[str, Any] = {"color": colour, "lw": width, "alpha": 0.8, "zorder": 1 + link.directed}
+    style: dict[str, Any] = {"color": colour, "lw": width, "ls": _dashes(link.kind), "alpha": 0.8}
+    style["zorder"] = 1 + link.directed
     bend = link.bend
     if ring:  # bow towards the centre, neighbours most, or their links would hide in the rim
         chord = ends[1] - ends[0]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from tailwait._result.findings import Findings
-from tailwait._result.links import steps_averaged
 from tailwait._text import listed
 
 _TOLD = {
@@ -17,6 +16,31 @@ _TOLD = {
 _ALIGNED_LEADS = (
     " For a smooth source the refined lags were counted instead, and the rises had to begin at least a third of the"
     " delay apart, by the cross-correlation of their autoregressive residuals."
+)
+_SHOCKS = (
+    "To find the direct links, each series was averaged over its own time scale and turned into shocks: the tail scores"
+    " of the residuals of its autoregression. Its shocks were regressed on {drivers}its own past, and on those of"
+    " the series significantly linked to it, at lags added stepwise. Each series chosen was tested by a t test"
+    " on sums over blocks of time, on the steps at which any series that could explain it was observed."
+)
+_RESTRICTION = (
+    "To find the direct links, each significant pair's excess was tested again, against surrogates of its null, on the"
+    " steps that {drivers}the target's stronger links could not reach."
+)
+_NETWORK = (
+    "These tests were adjusted for the choice of lag and for all pairs. Faint shortcuts past stronger links were"
+    " dropped, and parts of the network that clearly went together were joined by their closest pairs, untested."
+)
+_SHARP_LINKS = (
+    "To find the direct links, each pair's cross-correlogram was fitted as Poisson counts on a smooth curve, and"
+    " searched for narrow peaks or dips on one side of lag 0, after GLMCC (Kobayashi and others, 2019). Each was tested"
+    " again on the steps that {drivers}the target's clearer links could not reach, and adjusted for the choice of lags"
+    " and for all pairs. The pair of such a link was counted as significant, and described by that feature."
+)
+_IN_FORMAT_2 = (
+    "To find the direct links, each series was regressed on {drivers}its own past, and on windows of lags of the other"
+    " series, added stepwise. A significant pair was a direct link if its two series' residuals still went together."
+    " Faint shortcuts were dropped, and near copies were joined by their closest pairs."
 )
 
 
@@ -64,18 +88,15 @@ def direction(result: Findings) -> str:
 def direct_links(result: Findings) -> str:
     if result.links is None or not result.totals.significant:
         return ""
-    scores = "counts of events per step" if result.is_event_times else "rank scores of the extreme half of its values"
-    given = "" if result.options.given is None else f", on the drivers ({listed(result.options.given, 10)})"
-    if (span := steps_averaged(result.axis)) > 1:
-        scores += f", averaged over {result.axis.duration(span)}"
-    return (
-        f"To find the direct links, each series (as {scores}) was regressed on its own"
-        f" past{given} and on windows of lags of the other series, added stepwise. A significant pair was a direct link"
-        " if its two series' residuals still went together, by a t test on sums over blocks of time, adjusted for the"
-        " choice of lag and for all pairs; or if the other series left most of its excess. Faint shortcuts past"
-        " stronger links were dropped, and near copies that only explained each other were joined by their closest"
-        " pairs. Direct means not explained by the other series here, and need not mean causal."
-    )
+    drivers = "" if result.options.given is None else f"the drivers ({listed(result.options.given, 10)}) and "
+    if "basis" not in result.links:
+        method = _IN_FORMAT_2
+    elif result.seeks_sharp_links:
+        method = _SHARP_LINKS
+    else:
+        method = f"{_RESTRICTION if result.is_event_times else _SHOCKS} {_NETWORK}"
+    caution = "Direct means not explained by the other series here, and need not mean causal."
+    return f"{method.format(drivers=drivers)} {caution}"
 
 
 def summaries(told: Collection[str]) -> str:

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailwait._inference.direct.network import TESTED
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.one_pair.profile import lag_profile
 from tailwait._result import summary
 from tailwait._result.findings import Findings
+from tailwait._result.link_notes import bases_of
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.sentences import Sentences, tells_delay
 from tailwait._text import SMALLEST_SHOWN, printable
@@ -109,11 +111,12 @@ def _statistic(result: Findings, pairs: pd.DataFrame, name: str) -> dict[str, An
 
 
 def _links(result: Findings) -> list[list[int]] | None:
-    """Each direct link as its source, its target, whether it is directed, and its sign."""
+    """Each direct link as its source, its target, whether it is directed, its sign, and whether it was tested."""
     if result.links is None:
         return None
     ends = [result.series.index.get_indexer(result.links[role]) for role in ("source", "target")]
-    return np.column_stack([*ends, result.links["directed"], result.links["sign"]]).tolist()
+    is_tested = bases_of(result.links) == TESTED
+    return np.column_stack([*ends, result.links["directed"], result.links["sign"], is_tested]).tolist()
 
 
 def _series(result: Findings, selection: Selection, communities: pd.Series | None) -> dict[str, Any]:

@@ -1,0 +1,176 @@
+"""One target's model, for event times: each source is tested on the steps that no stronger link can reach.
+
+If a fires b and b fires c, then a has no bearing on c at the steps that follow no event of b. Epidemiologists call
+this control of a confounder by *restriction*. It needs no model of how two causes add up.
+
+1. Leave out the target's gaps, and the steps just after each driver's events, at the lags where the driver acts.
+2. Take the sources in order of their evidence. Count the target's events in each one's window of lags, on the steps
+   that are left. The rate by chance is that after the surrogates of the pair's own null.
+3. If the excess is still clear, leave out that source's windows too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tailwait._events.record import Train
+from tailwait._inference.direct.evidence import CLEAR, Evidence, Ordered, Pairwise, TargetModel, by_target
+from tailwait._inference.direct.intervals import Intervals, lag_counts
+from tailwait._inference.nulls.choice import Chooser
+from tailwait._inference.nulls.plans import BLOCKS
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.nulls.surrogates import plan_for, surrogates_of
+from tailwait._inference.significance.wait_table import longest_lag
+from tailwait._inference.significance.windows import windows_up_to
+from tailwait._options import Options
+
+_SURROGATES = 40
+_BUSIEST = 0.1
+"""As a driver, the mean of the other series leaves out the steps at which they are busiest: up to this share."""
+_EXPLAINED = 0.5
+"""The share of a source's correlation that must go, for other series to be said to explain it."""
+
+
+class Window(NamedTuple):
+    first: int
+    last: int
+    chi_square: float
+
+
+@dataclass(frozen=True)
+class EventData:
+    trains: Sequence[Train]
+    """After the data's own series come the outside drivers."""
+    n_analysed: int
+    drivers: Sequence[int]
+    with_mean: bool
+    """Whether the mean is one more driver. Its number comes after those of `trains`."""
+    options: Options
+    chooser: Chooser
+
+    @property
+    def n_steps(self) -> int:
+        return self.chooser.axis.n_steps
+
+    def reach(self, target: int) -> int:
+        return longest_lag([self.trains[target]], self.n_steps, self.options, 1)
+
+    def clearest_window(self, source: int, target: int) -> Window:
+        """Of the scan's windows, the one in which the target's events depart most from its mean rate."""
+        a, b, windows = self.trains[source].steps, self.trains[target].steps, windows_up_to(self.reach(target))
+        first, stop = windows.edges[windows.first], windows.edges[windows.stop]
+        so_far = np.append(0, np.cumsum(lag_counts(a, b, 0, windows.edges[-1] - 1)))
+        expected = (stop - first) * len(a) / self.trains[target].mean_gap(self.n_steps)
+        scores = special.kl_div(so_far[stop] - so_far[first], expected) - windows.penalty
+        best = int(np.argmax(scores))
+        return Window(int(first[best]), int(stop[best]) - 1, 2 * float(scores[best]))
+
+    def driven_steps(self, target: int, width: int) -> dict[int, Intervals]:
+        """By driver, the strongest first: the steps at which it acts on the target. `width` is that of a usual link."""
+        windows = {driver: self.clearest_window(driver, target) for driver in self.drivers if driver != target}
+        driven = {
+            driver: Intervals.after(self.trains[driver].steps, window.first, window.last)
+            for driver, window in sorted(windows.items(), key=lambda item: -item[1].chi_square)
+            if window.chi_square >= CLEAR
+        }
+        if self.with_mean:
+            steps, owners = self._all_events
+            driven[len(self.trains)] = Intervals.busiest(steps[owners != target], width, _BUSIEST * self.n_steps)
+        return driven
+
+    def unobserved(self, target: int) -> Intervals:
+        gaps = self.trains[target].gaps
+        far = 2 * self.n_steps + 2**17  # beyond any lag
+        return Intervals.of(np.array([-far, *gaps[::2], self.n_steps]), np.array([0, *gaps[1::2], far]))
+
+    @cached_property
+    def _all_events(self) -> tuple[np.ndarray, np.ndarray]:
+        """Their steps in order, and the series that each is from."""
+        trains = self.trains[: self.n_analysed]
+        steps = np.concatenate([train.steps for train in trains])
+        order = np.argsort(steps, kind="stable")
+        return steps[order], np.repeat(np.arange(len(trains)), [len(train.steps) for train in trains])[order]
+
+
+class _Excess(NamedTuple):
+    """Both are in the direction of the pair's sign."""
+
+    correlation: float
+    z: float
+
+
+@dataclass(frozen=True)
+class EventModels:
+    data: EventData
+    significant: Mapping[Ordered, Pairwise]
+    keys: np.ndarray
+    """For the surrogates, as the pairwise test has them."""
+
+    @cached_property
+    def _candidates(self) -> dict[int, dict[int, Pairwise]]:
+        return by_target(self.significant)
+
+    def targets(self) -> list[int]:
+        return sorted({series for pair in self.significant for series in pair})
+
+    def of(self, target: int) -> TargetModel:
+        data, candidates = self.data, self._candidates.get(target, {})
+        windows = {
+            source: found.window or data.clearest_window(source, target)[:2] for source, found in candidates.items()
+        }
+        tests = {source: self._test(source, target, windows[source]) for source in candidates}
+        driven = data.driven_steps(target, 1 + int(np.median([last for _, last in windows.values()] or [0])))
+
+        def beyond_drivers(source: int) -> Intervals:
+            return data.unobserved(target).union(*(steps for driver, steps in driven.items() if driver != source))
+
+        alone = {source: test(beyond_drivers(source)) for source, test in tests.items()}
+        n_windows = len(windows_up_to(data.reach(target)).first)
+        evidence: dict[int, Evidence | None] = dict.fromkeys(candidates)
+        explained, reached = set(), Intervals.none()
+        for source in sorted(candidates, key=lambda source: (source not in driven, -alone[source].z)):
+            found, (first, last) = candidates[source], windows[source]
+            left = tests[source](beyond_drivers(source).union(reached))
+            if _is_clear(left):
+                p = min(1.0, n_windows * float(special.ndtr(-left.z)))
+                evidence[source] = Evidence(found.sign, left.correlation, p, first if found.lag is None else found.lag)
+                reached = reached.union(Intervals.after(data.trains[source].steps, first, last))
+            if _is_clear(alone[source]) and left.correlation < _EXPLAINED * alone[source].correlation:
+                explained.add(source)
+        clear = {source: excess.correlation for source, excess in alone.items() if _is_clear(excess)}
+        return TargetModel(evidence, clear, explained, list(driven))
+
+    def _test(self, source: int, target: int, window: tuple[int, int]) -> Callable[[Intervals], _Excess]:
+        """The source's excess, as a function of the steps that are left out."""
+        found, trains = self.significant[source, target], self.data.trains
+        key = self.keys[source, 0] ^ self.keys[target, 1]
+        plan = plan_for(self.data.chooser, found.null or Null(BLOCKS), trains[source], trains[target])
+        # The real alignment, and then the surrogates. Searching is quicker in order.
+        steps = np.sort(np.vstack([plan.events.step, surrogates_of(plan, key, _SURROGATES)]).astype(np.int64))
+        starts, stops = steps + window[0], steps + window[1] + 1
+
+        def excess(left_out: Intervals) -> _Excess:
+            events = left_out.outside(trains[target].steps)
+            counts = (events.searchsorted(stops) - events.searchsorted(starts)).sum(axis=1)
+            exposures = (stops - starts - left_out.covered(starts, stops)).sum(axis=1)
+            if not (exposures[0] and exposures[1:].any() and len(events)):
+                return _Excess(0.0, 0.0)
+            expected = exposures * (counts[1:].sum() + 0.5) / exposures[1:].sum()
+            # Poisson's likelihood ratio, allowing for the surrogates' own spread where events cluster.
+            dispersion = max(1.0, np.var(counts[1:] - expected[1:], ddof=1) / expected[1:].mean())
+            z = np.sqrt(2 * special.kl_div(counts[0], expected[0]) / (dispersion * (1 + 1 / _SURROGATES)))
+            departure = found.sign * (counts[0] - expected[0])
+            correlation = np.clip(departure / np.sqrt(exposures[0] * len(events)), 0, 1)
+            return _Excess(float(correlation), float(np.sign(departure) * z))
+
+        return excess
+
+
+def _is_clear(excess: _Excess) -> bool:
+    return excess.z >= np.sqrt(CLEAR)

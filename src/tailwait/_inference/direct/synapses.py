@@ -1,0 +1,144 @@
+"""Sharp links between event times, such as synapses, for an analysis with a timescale.
+
+1. Find the narrow features of every pair's correlogram (`boxes`). One that takes in lag 0 is shared input, and no link.
+2. For each target, take its features in order of their evidence. Test each again on the steps that no driver and no
+   clearer link can reach, as in `restriction`.
+
+A broad hump can hide a dip from the pairwise test, or outweigh a peak. So every pair is searched, significant or not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tailwait._inference.direct.boxes import Box, BoxFinder
+from tailwait._inference.direct.evidence import Evidence, Ordered, TargetModel
+from tailwait._inference.direct.intervals import Intervals, lag_counts
+from tailwait._inference.direct.restriction import EventData
+from tailwait._options import STEPS_PER_TIMESCALE
+
+_SAMPLED_PAIRS = 60
+_MOST_BINS = 100
+_CLEAR_P = 0.01
+"""A feature must be this clear to take steps away from the others."""
+
+
+class Feature(NamedTuple):
+    """A peak or a dip in the target's events after the source's. Its lags are in steps."""
+
+    first: int
+    last: int
+    lag: int
+    """With the most target events or, for a dip, the fewest."""
+    ratio: float
+    """Of its count to the smooth curve's."""
+    box: Box
+    others: tuple[Box, ...]
+    """The correlogram's other boxes."""
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.ratio > 1 else -1
+
+
+@dataclass(frozen=True)
+class Synapses:
+    data: EventData
+
+    @cached_property
+    def _longest_lag(self) -> int:
+        assert self.data.options.lag_limit is not None
+        return self.data.options.lag_limit
+
+    @cached_property
+    def _bin(self) -> int:
+        """Steps in a bin of the correlogram: a tenth of the timescale, as an odd number so that lag 0 is a centre."""
+        width = max(self.data.options.timescale // STEPS_PER_TIMESCALE, self._longest_lag // _MOST_BINS, 1)
+        return int(width - 1 + width % 2)
+
+    @cached_property
+    def _finder(self) -> BoxFinder:
+        return BoxFinder(max(1, round(self._longest_lag / self._bin)))
+
+    @cached_property
+    def _reach(self) -> int:
+        return self._finder.reach * self._bin + self._bin // 2
+
+    @cached_property
+    def series(self) -> list[int]:
+        return [series for series in range(self.data.n_analysed) if len(self.data.trains[series].steps)]
+
+    @cached_property
+    def penalty(self) -> float:
+        couples = np.array(self.series)[np.transpose(np.triu_indices(len(self.series), 1))]
+        sample = couples[np.unique(np.linspace(0, len(couples) - 1, _SAMPLED_PAIRS).astype(int))]
+        trains = self.data.trains
+        return self._finder.best_penalty(
+            [self._binned(self._counts(trains[a].steps, trains[b].steps)) for a, b in sample]
+        )
+
+    def _counts(self, source: np.ndarray, target: np.ndarray) -> np.ndarray:
+        return lag_counts(source, target, -self._reach, self._reach)
+
+    def _binned(self, by_lag: np.ndarray) -> np.ndarray:
+        return by_lag.reshape(-1, self._bin).sum(axis=1).astype(float)
+
+    def features_with(self, a: int) -> dict[Ordered, Feature]:
+        """Between `a` and each series with a higher number, the clearest in either direction."""
+        found: dict[Ordered, Feature] = {}
+        for b in self.series[self.series.index(a) + 1 :]:
+            counts = self._counts(self.data.trains[a].steps, self.data.trains[b].steps)
+            boxes = list(self._finder.boxes(self._binned(counts), self.penalty, self.data.options.fdr))
+            mirrored = [box._replace(first=-box.last, last=-box.first) for box in boxes]
+            for pair, seen_so, by_lag in (((a, b), boxes, counts), ((b, a), mirrored, counts[::-1])):
+                if (feature := self._clearest(seen_so, by_lag)) is not None:
+                    found[pair] = feature
+        return found
+
+    def _clearest(self, boxes: Sequence[Box], by_lag: np.ndarray) -> Feature | None:
+        side = self.data.options.side
+        for box in boxes:
+            is_peak = box.observed > box.expected
+            if box.first > 0 and side in ("two-sided", "sooner" if is_peak else "later"):
+                first, last = box.first * self._bin - self._bin // 2, box.last * self._bin + self._bin // 2
+                counts = by_lag[self._reach + first : self._reach + last + 1]
+                lag = first + int(np.argmax(counts if is_peak else -counts))
+                others = tuple(other for other in boxes if other is not box)
+                return Feature(first, last, lag, box.observed / box.expected, box, others)
+        return None
+
+    def model_of(self, target: int, features: Mapping[int, Feature], linked: Sequence[int]) -> TargetModel:
+        """`features` are by source. `linked` are the sources of the significant pairs, with a feature or not."""
+        data, evidence, explained = self.data, dict[int, Evidence | None](dict.fromkeys(linked)), set()
+        driven, reached = data.driven_steps(target, data.options.timescale), Intervals.none()
+        for source in sorted(features, key=lambda source: (source not in driven, features[source].box.p)):
+            feature, steps = features[source], data.trains[source].steps
+            left_out = data.unobserved(target).union(
+                reached, *(one for driver, one in driven.items() if driver != source)
+            )
+            events = left_out.outside(data.trains[target].steps)
+            counts = self._binned(self._counts(steps, events))
+            exposure = self._binned(left_out.exposure(steps, -self._reach, self._reach))
+            for other in feature.others:
+                lags = slice(self._finder.reach + other.first, self._finder.reach + other.last + 1)
+                counts[lags] = exposure[lags] = 0
+            box = self._finder.tested(feature.box, counts, exposure, self.penalty)
+
+            excess, n_slots = (
+                feature.sign * (box.observed - box.expected),
+                len(steps) * (feature.last - feature.first + 1),
+            )
+            evidence[source] = None
+            if excess > 0:
+                strength = min(1.0, excess / np.sqrt(n_slots * len(events)))
+                evidence[source] = Evidence(feature.sign, strength, max(box.p, feature.box.p), feature.lag)
+            if excess > 0 and box.p <= _CLEAR_P:
+                reached = reached.union(Intervals.after(steps, feature.first, feature.last))
+            if excess < abs(feature.box.observed - feature.box.expected) / 2:
+                explained.add(source)
+        return TargetModel(evidence, {}, explained, list(driven))

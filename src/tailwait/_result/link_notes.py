@@ -1,0 +1,100 @@
+"""The direct links in words: how many there are, what they rest on, and when they are likely to mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from tailwait._inference.direct.network import NEAREST, TESTED, UNCHECKED
+from tailwait._result.findings import Findings
+from tailwait._text import counted, listed
+
+CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
+UNTESTED = {
+    NEAREST: "it only joins two parts of the network",
+    UNCHECKED: "a series that could explain it was missing",
+}
+_DENSE = 2
+"""Links for each linked series. A river has under one, and few real networks of causes have more than two."""
+_SHORT_DRIVERS, _MISSING_DRIVER = "Of the drivers given,", "A driver seems to be missing:"
+
+
+def bases_of(links: pd.DataFrame) -> pd.Series:
+    """A result in format 2 did not record them."""
+    return links["basis"] if "basis" in links else pd.Series(TESTED, links.index)
+
+
+def among(notes: Iterable[str]) -> list[str]:
+    """Those of an analysis' notes that are on its direct links."""
+    return [note for note in notes if note.startswith((_SHORT_DRIVERS, _MISSING_DRIVER))]
+
+
+def on_short_drivers(short: list[str]) -> list[str]:
+    note = (
+        f"{_SHORT_DRIVERS} {listed(short)} {'is' if len(short) == 1 else 'are'} observed for too little of the"
+        " record to explain any link. Keep to the shared span, with start and end (--start, --end)."
+    )
+    return [note] if short else []
+
+
+def on_density(result: Findings) -> list[str]:
+    """Neurons have many synapses, and a cell of a map many neighbours, with no driver missing."""
+    assert result.links is not None
+    n_links, n_linked = len(result.links), len(pd.unique(result.links[["source", "target"]].to_numpy().ravel()))
+    is_field = "distance" in result.pairs
+    if n_links <= _DENSE * n_linked or result.seeks_sharp_links or is_field or "mean" in (result.options.given or ()):
+        return []
+    return [
+        f"{_MISSING_DRIVER} {n_linked:,} series keep {n_links:,} direct links, as they would if something that is not"
+        ' in the data reached them all. Name it with --given, or use --given mean (in Python: given="mean").'
+    ]
+
+
+def headline(result: Findings) -> str:
+    """How many direct links there are, or why there is no answer; empty if there is nothing to tell."""
+    if not result.totals.significant:
+        return ""
+    if result.links is None:
+        if result.options.direct != "auto":
+            return ""
+        return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
+    return " ".join(filter(None, [_count(result, result.links), _untested(result.links)]))
+
+
+def _count(result: Findings, links: pd.DataFrame) -> str:
+    linked, n_links = result.pairs[result.pairs["significant"]], len(links)
+    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
+    directed = f"{int(links['directed'].sum()):,} with a clear direction"
+    is_cut = len(linked) != result.totals.significant or not {"direct", "via"} <= set(linked)
+    if is_cut or result.options.sources is not None or result.options.targets is not None:
+        return f"{given}{counted(n_links, 'link is', 'links are')} direct; {directed}."
+    ends = np.sort(linked[["source", "target"]].to_numpy(str), axis=1)
+    told = (linked["direct"] | linked["via"].notna()).groupby([ends[:, 0], ends[:, 1]]).any()
+    n_told = int(told.sum())
+    if not n_links:
+        return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
+    share = "the" if n_told == len(told) else f"{n_told:,} of the"
+    explain = "and what is given explain" if given else "explain" + "s" * (n_links == 1)
+    line = f"{given}{counted(n_links, 'direct link')} {explain} {share} {counted(len(told), 'linked pair')}; "
+    line += f"{directed}."
+    return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
+
+
+def _untested(links: pd.DataFrame) -> str:
+    counts = bases_of(links).value_counts()
+    sentences = []
+    if n := int(counts.get(NEAREST, 0)):
+        does = "it only joins" if n == 1 else "they only join"
+        sentences.append(f"{counted(n, 'link')} passed no test: {does} the closest series of two parts of the network.")
+    if n := int(counts.get(UNCHECKED, 0)):
+        them = "it" if n == 1 else "them"
+        sentences.append(
+            f"{counted(n, 'link is', 'links are')} unchecked: a series that could explain {them} was missing."
+        )
+    return " ".join(sentences)
+
+
+def cautions(result: Findings) -> list[str]:
+    return [CAUTION] if result.links is not None and len(result.links) else []

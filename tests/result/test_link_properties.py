@@ -1,0 +1,90 @@
+"""What holds for the direct links of any data: they agree with their pairs, and a choice of pairs only selects."""
+
+import networks
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tailwait as tw
+
+FALLS = {"transform": "log-returns", "tail": "lower"}
+
+
+def assert_consistent(result):
+    links, pairs = result.links, result.pairs.set_index(["source", "target"])
+    rows = pairs.loc[list(zip(links["source"], links["target"], strict=True))].reset_index()
+    assert rows["significant"].all()
+    assert rows["direct"].all()
+    assert rows["lag"].tolist() == links["lag"].tolist()
+    assert np.where(rows["ratio"] < 1, -1, 1).tolist() == links["sign"].tolist()
+    assert rows["leads"][links["directed"] & (links["sign"] > 0)].all()
+    assert links["q"].notna().tolist() == (links["basis"] == "tested").tolist()
+    assert result.pairs["significant"].sum() == result._findings.totals.significant
+
+    # Each explained pair rests on its two legs, and that must end somewhere.
+    rests_on = nx.DiGraph()
+    for (source, target), via in pairs["via"].dropna().items():
+        rests_on.add_edges_from((frozenset((source, target)), frozenset((end, via))) for end in (source, target))
+    assert nx.is_directed_acyclic_graph(rests_on)
+
+
+def assert_only_selects(data, whole, role, names, **options):
+    part = tw.analyze(data, **{role: names}, rng=0, **options)
+    expected = whole.links[whole.links[role[:-1]].isin(names)].reset_index(drop=True)
+    pd.testing.assert_frame_equal(part.links, expected)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 2**32), st.sampled_from(networks.KINDS), st.sampled_from([400, 3000]), st.booleans())
+def test_simulated_networks(seed, kind, n_steps, has_gaps):
+    rng = np.random.default_rng(seed)
+    data, _ = networks.network(rng, kind, 7, n_steps)
+    for name in data.columns[::2] if has_gaps else ():
+        start = rng.integers(n_steps)
+        data.loc[data.index[start : start + n_steps // 2], name] = np.nan
+    options = {"surrogates": 499, "alternative": "two-sided"}
+    whole = tw.analyze(data, rng=0, **options)
+    assert_consistent(whole)
+    assert_only_selects(data, whole, rng.choice(["sources", "targets"]), ["s0", "s3"], **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"timescale": "10ms", "alternative": "two-sided"}])
+def test_simulated_neurons(options):
+    spikes, _ = networks.neurons(np.random.default_rng(0), 6, 300)
+    whole = tw.analyze(spikes, surrogates=499, rng=0, **options)
+    assert len(whole.links)
+    assert_consistent(whole)
+    assert_only_selects(spikes, whole, "sources", ["u0"], surrogates=499, **options)
+
+
+RIVERS = ["danube31_1960_2010", "delaware21", "severn", "willamette", "potomac", "mahanadi", "blavet", "oudon"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *((f"{name}.csv.gz", {}) for name in (*RIVERS, "catchments19", "precip_us22_1940_2014", "eeg32_eeglab_128hz")),
+        ("london_air_hourly.csv.gz", {"alternative": "two-sided"}),
+        ("markets12.csv.gz", FALLS),
+        ("djia30_2000_2014.csv", FALLS | {"given": "mean"}),
+        ("fx12_paper_currencies_1988_1997.csv", FALLS),
+        ("spycon20_times.csv.gz", {"timescale": "10ms"}),
+        ("spycon20_tiny_times.csv.gz", {"timescale": "10ms"}),
+    ],
+)
+def test_real_data(shared_data, name, options):
+    assert_consistent(tw.analyze(shared_data / name, rng=0, **options))
+
+
+def test_one_gauge_of_the_danube_as_the_source(shared_data):
+    flows = tw.read(shared_data / "danube31_1960_2010.csv.gz")
+    assert_only_selects(flows, tw.analyze(flows, rng=0), "sources", ["s12"])
+
+
+def test_new_york_is_linked_to_europe(shared_data):
+    prices = tw.read(shared_data / "markets12.csv.gz")
+    result = tw.analyze(prices, transform="log-returns", tail={"VIX": "upper", "*": "lower"}, rng=0)
+    assert nx.has_path(result.network(direct=True).to_undirected(), "SP500", "FTSE")
