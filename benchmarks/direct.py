@@ -1,8 +1,9 @@
 """The tables of docs/direct-links.md.
 
-    python benchmarks/direct.py [networks] [nulls] [markets] [synapses] [real] [alarms] [speed] [peers] [--data FOLDER]
+    python benchmarks/direct.py [rivers] [events] [networks] [nulls] [markets] [hard] [synapses] [speed] [peers]
 
 Without a name it runs all but the peers, which need tigramite and tick; direct_peers.py also runs by itself.
+--data names the folder of the real records.
 """
 
 import argparse
@@ -11,19 +12,25 @@ import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import pairwise, starmap
 from multiprocessing import get_context
 from pathlib import Path
 
 import networks as simulated
 import networkx as nx
 import numpy as np
+import river_worlds
 from common import f1, percent, print_table, true_links, unordered
 from speed import peak_megabytes
+from worlds import weather_grid
 
 import tailwait as tw
 from tailwait._api import analysis
 
 warnings.simplefilter("ignore", tw.TailwaitWarning)
+CHOSEN_ON = ("danube31_1960_2010", "delaware21", "severn", "blavet", "catchments19")
+HELD_OUT = ("willamette", "potomac", "mahanadi", "oudon")
 
 
 def analysed(data, **options):
@@ -92,46 +99,86 @@ def markets(folder):
     print_table(["sectors", "`given`", "links within sectors", "links across"], rows)
 
 
+def hard(folder):
+    def row(label, make, **options):
+        scores, n_tested, n_false = [], 0, 0
+        for rng in seeds(4):
+            data, truth = make(rng)
+            links = analysed(data, **options)[0].links
+            tested = unordered(ends(links[links["basis"] == "tested"]))
+            scores.append(f1(unordered(ends(links)), unordered(truth)))
+            n_tested, n_false = n_tested + len(tested), n_false + len(tested - unordered(truth))
+        return label, f"{np.mean(scores):.2f}", f"{n_false} of {n_tested}"
+
+    def large_river(steps):
+        def make(rng):
+            table = river_worlds.river(rng)[0]
+            return river_worlds.coarser(table, steps), set(pairwise(table.columns))
+
+        return make
+
+    def rows():
+        for shared in (0, 0.7, 0.9):
+            yield row(f"an hourly basin, its rain correlated by {shared}", partial(simulated.basin, shared=shared))
+        for label, steps in (("15 minutes", 1), ("hour", 4), ("6 hours", 24)):
+            yield row(f"a large river, read every {label}", large_river(steps))
+        yield row("a tree under a hidden driver", partial(simulated.tree, hidden=1))
+        yield row('the same, with `given="mean"`', partial(simulated.tree, hidden=1), given="mean")
+        yield row("a tree, each series observed for 35% of the record", simulated.staggered)
+
+    print_table(["world", "F1", "tested links that are false"], rows())
+
+
 def synapses(folder):
-    def row(rate):
+    def row(label, make):
         found, truth = set(), set()
         for run, rng in enumerate(seeds(2)):
-            spikes, signs = simulated.neurons(rng, rate=rate)
+            spikes, signs = make(rng)
             links = analysed(spikes, timescale="10ms", alternative="two-sided")[0].links
             found |= {(run, *link) for link in zip(links["source"], links["target"], links["sign"], strict=True)}
             truth |= {(run, *link, sign) for link, sign in signs.items()}
-        return rate, len(truth), len(found), f"{f1(found, truth):.2f}"
+        return label, len(truth), len(found), f"{f1(found, truth):.2f}"
 
-    print_table(["spikes a second", "synapses", "links", "F1 with direction and sign"], map(row, (5, 10)))
+    kinds = {f"{rate} spikes a second": partial(simulated.neurons, rate=rate) for rate in (5, 10)}
+    kinds["under waves of shared input"] = simulated.waves
+    print_table(["neurons", "synapses", "links", "F1 with direction and sign"], starmap(row, kinds.items()))
 
 
-def scored(folder, name, data, **options):
-    (result, seconds), truth = analysed(data, **options), true_links(folder, name)
+SCORED = ["data", "true links", "links", "untested", "F1", "F1 with direction", "arrows backwards"]
+
+
+def scored(result, truth):
     found, arrows = ends(result.links), ends(result.links[result.links["directed"]])
     backwards = sum(arrow not in truth and arrow[::-1] in truth for arrow in arrows)
     scores = (f"{score:.2f}" for score in (f1(unordered(found), unordered(truth)), f1(found, truth)))
-    settings = ", ".join(f"`{key}={value!r}`" for key, value in options.items())
-    significant = int(result.pairs["significant"].sum())
-    return (
-        name,
-        settings,
-        len(truth),
-        significant,
-        len(found),
-        *scores,
-        f"{backwards} of {len(arrows)}",
-        f"{seconds:.1f}",
-    )
+    untested = int((result.links["basis"] != "tested").sum())
+    return len(truth), len(found), untested, *scores, f"{backwards} of {backwards + len(arrows & truth)}"
 
 
-SCORED = ["data", "options", "true links", "significant pairs", "links", "F1", "F1 with direction"]
-SCORED += ["arrows backwards", "CPU seconds"]
+def spanning_tree(table):
+    """The maximum spanning tree of the rank correlations."""
+    correlations = table.corr("spearman").fillna(0)
+    return set(nx.maximum_spanning_tree(nx.from_pandas_adjacency(correlations)).edges)
 
 
-def real(folder):
-    cases = [("danube31", "_1960_2010", {}), ("delaware21", "", {})]
-    cases += [(name, "_times", {"timescale": "10ms"}) for name in ("spycon20", "spycon20_tiny")]
-    print_table(SCORED, (scored(folder, name, folder / f"{name}{end}.csv.gz", **how) for name, end, how in cases))
+def rivers(folder):
+    def rows():
+        scores = []
+        for name in (*CHOSEN_ON, *HELD_OUT):
+            table, truth = tw.read(folder / f"{name}.csv.gz"), true_links(folder, name.partition("_")[0])
+            result = analysed(table)[0]
+            scores.append([f1(unordered(one), unordered(truth)) for one in (ends(result.links), spanning_tree(table))])
+            yield name.partition("_")[0], *scored(result, truth), f"{scores[-1][1]:.2f}"
+        parts = {
+            "the first five": scores[: len(CHOSEN_ON)],
+            "the last four": scores[len(CHOSEN_ON) :],
+            "all nine": scores,
+        }
+        for label, part in parts.items():
+            ours, tree = np.mean(part, axis=0)
+            yield f"mean of {label}", "", "", "", f"{ours:.2f}", "", "", f"{tree:.2f}"
+
+    print_table([*SCORED, "F1 of the spanning tree"], rows())
     river, pairs = nx.Graph([*true_links(folder, "danube31")]), analysed(folder / "danube31_1960_2010.csv.gz")[0].pairs
     explained = pairs.dropna(subset="via")[["source", "target", "via"]].to_numpy()
     between = [via in nx.shortest_path(river, a, b) for a, b, via in explained]
@@ -140,9 +187,22 @@ def real(folder):
     print(f"\nDow: {len(links)} links:", ", ".join(links["source"] + "-" + links["target"]))
 
 
-def alarms(folder):
-    events = tw.read(folder / "alarms18_times.csv.gz", layout="events", series_column="unit")
-    print_table(SCORED, [scored(folder, "alarms18", events)])
+def events(folder):
+    def row(name, **options):
+        data = folder / f"{name}_times.csv.gz"
+        data = data if options else tw.read(data, layout="events", series_column="unit")
+        settings = "".join(f", `{key}={value!r}`" for key, value in options.items())
+        return name + settings, *scored(analysed(data, **options)[0], true_links(folder, name))
+
+    rows = [row(name, timescale="10ms") for name in ("spycon20", "spycon20_tiny")]
+    print_table(SCORED, [*rows, row("tspe100", timescale="25ms", alternative="two-sided"), row("alarms18")])
+
+
+def timed_grid(rows, columns):
+    analysed(simulated.network(np.random.default_rng(0), "heavy", 3)[0])
+    data, started = weather_grid(np.random.default_rng(0), rows, columns), time.process_time()
+    _, seconds = analysed(data, quantile=0.95, keep="significant")
+    return f"{seconds:.1f}", f"{time.process_time() - started:.1f}", f"{peak_megabytes():,.0f}", ""
 
 
 def timed_run(size, n):
@@ -169,8 +229,13 @@ def speed(folder):
             name = f"{size} series of {n:,} steps" if size else "100 spike trains of an hour, 5 a second"
             return name, *pool.submit(timed_run, size, n).result()
 
+    def grid(rows, columns):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            return f"{rows * columns:,} grid cells of 10,950 days", *pool.submit(timed_grid, rows, columns).result()
+
     header = ["data", "direct links, CPU seconds", "whole analysis", "peak MB", "F1 with direction"]
-    print_table(header, (row(*case) for case in ((30, 10_000), (30, 100_000), (200, 10_000), (None, 3600))))
+    networks = [row(*case) for case in ((30, 10_000), (30, 100_000), (200, 10_000), (None, 3600))]
+    print_table(header, [*networks, grid(20, 25), grid(40, 75)])
 
 
 def peers(folder):
@@ -178,7 +243,7 @@ def peers(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (networks, nulls, markets, synapses, real, alarms, speed, peers)}
+    parts = {part.__name__: part for part in (rivers, events, networks, nulls, markets, hard, synapses, speed, peers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")

@@ -84,10 +84,10 @@ def _searched(result: Findings, source: Panel | Binned, given: Given, how: Execu
         network = Network([], {}, {})
     elif isinstance(source, Binned):
         data = _event_data(result, names, given, drivers)
-        network = search.among_pairs(EventModels(data, search.significant, stream_keys(result.seed, names)))
+        network = search.among_pairs(EventModels(data, search.significant, stream_keys(result.seed, names)), given.mean)
     else:
         models = _value_models(result, source, names, given, drivers, search)
-        network = search.among_pairs(models)
+        network = search.among_pairs(models, given.mean)
         shares = np.mean(~np.isnan(models.shocks), axis=1)
         short = [labels[driver] for driver in drivers if shares[driver] < FEWEST_KEPT * shares.max()]
     result = links.attached(result, network, labels)
@@ -164,6 +164,14 @@ def _pairwise(pairs: pd.DataFrame, names: list[str], result: Findings) -> dict[O
             NULL_NAMES.index(row.null), float(np.nan_to_num(row.null_period)), int(np.nan_to_num(row.null_block))
         )
         window = int(row.lag_low), int(row.lag_high)
-        return Pairwise(-1 if row.ratio < 1 else 1, row.strength, int(row.lag), window, bool(row.leads), null)
+        return Pairwise(
+            -1 if row.ratio < 1 else 1,
+            row.strength,
+            int(row.lag),
+            window,
+            bool(row.leads),
+            float(np.nan_to_num(row.lead)),
+            null,
+        )
 
     return {(row.source, row.target): found(row) for row in pairs[is_kept].itertuples()}

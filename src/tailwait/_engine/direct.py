@@ -30,10 +30,10 @@ class Search(NamedTuple):
     workers: Workers
     progress: bool
 
-    def among_pairs(self, data: ValueModels | EventModels) -> Network:
+    def among_pairs(self, data: ValueModels | EventModels, with_mean: bool) -> Network:
         """Only a significant pair can be a link."""
         models = self._each("Direct links", data.of, data.targets())
-        return Network(links_of(models, self.significant, self.n_tests, self.fdr), models, {})
+        return Network(links_of(models, self.significant, self.n_tests, self.fdr, with_mean), models, {})
 
     def sharp(self, synapses: Synapses) -> Network:
         _ = synapses.penalty  # worked out once, before the threads ask for it

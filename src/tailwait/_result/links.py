@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from tailwait._engine.direct import Network
-from tailwait._inference.direct.intervals import lag_counts
 from tailwait._inference.direct.network import Link
 from tailwait._inference.direct.synapses import Feature
 from tailwait._inference.direct.via import NONE, via_of
@@ -87,13 +86,9 @@ def _described_by(row: pd.Series, feature: Feature, q: float, result: Findings) 
     if feature.sign < 0 or not feature.first - 1 <= row["delay"] <= feature.last + 1:
         changes |= dict.fromkeys(["delay", "delay_low", "delay_high"], np.nan)
     if feature.sign > 0 and not row["leads"]:
-        after, before = (
-            lag_counts(a.steps, b.steps, feature.first, feature.last).sum()
-            for a, b in ((source, target), (target, source))
-        )
-        if after > before:
-            changes |= {"lead": (after - before) / (after + before), "lead_q": q, "leads": True}
-            changes |= {"lead_lag_low": feature.first, "lead_lag_high": feature.last}
+        # The hump, or a link the other way, can outweigh it in the plain counts. So the smooth curve stands for R.
+        changes |= {"lead": (feature.ratio - 1) / (feature.ratio + 1), "lead_q": q, "leads": True}
+        changes |= {"lead_lag_low": feature.first, "lead_lag_high": feature.last}
     return pd.Series({**row, **changes}, name=row.name)
 
 

@@ -55,6 +55,8 @@ class Coverage:
         """If it goes with one of the two as strongly as they do together, and may do so with the other."""
         if other in self._drivers:
             return True
+        if self._comes_after(other, source, target) or self._comes_after(other, target, source):
+            return False
         least = _AS_STRONG * self._strength(source, target)
         strengths = {end: self._strength(other, end) for end in (source, target)}
 
@@ -62,6 +64,13 @@ class Coverage:
             return strengths[end] == -np.inf and bool(np.count_nonzero(self.steps(other, end)) < n_shared / 2)
 
         return max(strengths.values()) >= least and all(strengths[end] >= least or is_unknown(end) for end in strengths)
+
+    def _comes_after(self, other: int, first: int, second: int) -> bool:
+        """Whether it follows `first` later than `second` does, and never comes before it."""
+        theirs, ours = self._significant.get((first, other)), self._significant.get((first, second))
+        if theirs is None or ours is None or theirs.window is None or ours.window is None:
+            return False
+        return theirs.window[0] > ours.window[1] and (other, first) not in self._significant
 
     def _strength(self, a: int, b: int) -> float:
         found = [self._significant[pair].strength for pair in ((a, b), (b, a)) if pair in self._significant]

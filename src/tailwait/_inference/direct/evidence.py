@@ -22,6 +22,7 @@ class Pairwise(NamedTuple):
     window: tuple[int, int] | None = None
     """The first and the last lag."""
     leads: bool | None = None
+    lead: float = 0.0
     null: Null | None = None
 
 

@@ -60,9 +60,17 @@ class _Parts:
 
 
 def links_of(
-    models: Mapping[int, TargetModel], significant: Mapping[Ordered, Pairwise], n_tests: int, fdr: float
+    models: Mapping[int, TargetModel],
+    significant: Mapping[Ordered, Pairwise],
+    n_tests: int,
+    fdr: float,
+    with_mean: bool,
 ) -> list[Link]:
-    """Strongest first. `models` is by target, and `n_tests` is the number of pairs that were tested."""
+    """Strongest first. `models` is by target, and `n_tests` is the number of pairs that were tested.
+
+    `with_mean` says that the mean is a driver. It is only a rough trace of the real one, so every link may be what is
+    left of a far greater correlation, and counts as faint.
+    """
     evidence = {(source, target): one for target in models for source, one in models[target].evidence.items()}
     alone: dict[Ordered, float] = {}
     for target, model in models.items():
@@ -73,7 +81,7 @@ def links_of(
     couples = sorted({_couple(*pair) for pair in evidence})
     candidates = [link for couple in couples for link in _candidates(couple, evidence, significant, fdr)]
     parts = _Parts()
-    links = _without_shortcuts(passing(candidates, n_tests, fdr), alone, parts)
+    links = _without_shortcuts(passing(candidates, n_tests, fdr), None if with_mean else alone, parts)
     least = _BEYOND_DRIVERS if any(model.drivers for model in models.values()) else 0
     for couple in sorted(alone, key=lambda couple: (-alone[couple], couple)):
         if alone[couple] >= least and not parts.are_joined(*couple):
@@ -129,7 +137,7 @@ def _first_of(pairs: list[Ordered], significant: Mapping[Ordered, Pairwise], pre
 
     def signs_of_being_first(pair: Ordered) -> tuple[bool, bool, float]:
         found = significant[pair]
-        return bool(found.leads and found.sign > 0), pair == prefer, found.strength
+        return bool(found.leads and found.sign > 0), pair == prefer, found.lead
 
     return max(pairs, key=signs_of_being_first)
 
@@ -146,16 +154,17 @@ def _nearest(
 ) -> Link:
     pair = _first_of([pair for pair in (couple, couple[::-1]) if pair in significant], significant, prefer=None)
     found, end = significant[pair], evidence.get(pair)
-    return Link(*pair, False, found.lag or 0, found.sign, 0.0 if end is None else end.strength, np.nan, NEAREST)
+    directed, strength = bool(found.leads) and found.sign > 0, 0.0 if end is None else end.strength
+    return Link(*pair, directed, found.lag or 0, found.sign, strength, np.nan, NEAREST)
 
 
-def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float], parts: _Parts) -> list[Link]:
+def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None, parts: _Parts) -> list[Link]:
     """`links` come strongest first. One that alone joins two parts of the network is no shortcut, however faint."""
     kept: list[Link] = []
     strongest: dict[int, float] = {}
     for link in links:
         ends = link.source, link.target
-        is_faint = link.strength < FAINT * alone.get(_couple(*ends), 0)
+        is_faint = alone is None or link.strength < FAINT * alone.get(_couple(*ends), 0)
         is_outdone = STRONGER * link.strength <= max(strongest.get(end, 0) for end in ends)
         if not (is_faint and is_outdone and parts.are_joined(*ends)):
             kept.append(link)
