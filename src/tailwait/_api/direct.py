@@ -154,15 +154,13 @@ def _pairwise(pairs: pd.DataFrame, names: list[str], result: Findings) -> dict[O
     is_kept = (pairs.groupby("source").cumcount() < _MOST_PARTNERS) | (
         pairs.groupby("target").cumcount() < _MOST_PARTNERS
     )
-    side = result.options.side
+    pairs, side = pairs.fillna({"null_period": 0, "null_block": 0, "lead": 0}), result.options.side
 
     def found(row: Any) -> Pairwise:
         if np.isnan(getattr(row, "ratio", np.nan)):
             is_later = side == "later" or (side == "two-sided" and row.mean_wait > row.mean_baseline)
             return Pairwise(-1 if is_later else 1, row.strength)
-        null = Null(
-            NULL_NAMES.index(row.null), float(np.nan_to_num(row.null_period)), int(np.nan_to_num(row.null_block))
-        )
+        null = Null(NULL_NAMES.index(row.null), float(row.null_period), int(row.null_block))
         window = int(row.lag_low), int(row.lag_high)
         return Pairwise(
             -1 if row.ratio < 1 else 1,
@@ -170,7 +168,7 @@ def _pairwise(pairs: pd.DataFrame, names: list[str], result: Findings) -> dict[O
             int(row.lag),
             window,
             bool(row.leads),
-            float(np.nan_to_num(row.lead)),
+            float(row.lead),
             null,
         )
 

@@ -42,7 +42,7 @@ def run_stages(stages: list[str]) -> None:
             support(course_of(table[:, 0]), course_of(table[:, 1]), record.train(0).steps, record.train(1).steps, 1, 3)
             shapes_of(record, *pair, window.high)
         elif stage == "direct":
-            analyze(table, quantile=0.9, test="welch", jobs=1, rng=0)  # this test has no kernel of the scan
+            analyze(table, quantile=0.9, test="welch", jobs=1, rng=0)  # without the kernels of the scan
         elif stage == "windows":
             trimmed(tester, *pair, nulls, window)
         else:

@@ -83,7 +83,8 @@ def _surprises(values: np.ndarray) -> np.ndarray:
     padded = np.append(np.full(ORDER, filled[0]), filled)
     earlier = np.array([padded[ORDER - lag : len(padded) - lag] for lag in range(1, ORDER + 1)])
     # `einsum` adds in a fixed order, whatever threads the linear algebra library has.
-    gram, moments = (np.einsum("it,...t->i...", earlier[:, seen], rows[..., seen]) for rows in (earlier, centred))
+    used = earlier * seen
+    gram, moments = np.einsum("it,jt->ij", used, earlier), np.einsum("it,t->i", used, filled)
     return centred - np.einsum("i,it->t", np.linalg.lstsq(gram, moments, rcond=None)[0], earlier)
 
 

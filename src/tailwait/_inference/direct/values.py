@@ -57,12 +57,13 @@ class ValueModels:
 
         def evidence(source: int) -> Evidence | None:
             how = source, candidates[source].sign, self.first_lag // self.span
-            if fits[()].evidence(*how) is None:
+            if (found := fits[()].evidence(*how)) is None:
                 return None
             restriction = self._coverage.restriction(source, target)
-            if restriction.series not in fits:
-                fits[restriction.series] = Regression(design, self._coverage.steps(target, *restriction.series))
-            found = fits[restriction.series].evidence(*how)
+            if restriction.series:
+                if restriction.series not in fits:
+                    fits[restriction.series] = Regression(design, self._coverage.steps(target, *restriction.series))
+                found = fits[restriction.series].evidence(*how)
             return found and found._replace(lag=found.lag * self.span, is_checked=restriction.is_checked)
 
         alone = {source: correlation for source in candidates if (correlation := fits[()].alone(source))}
@@ -99,7 +100,7 @@ class ValueModels:
         lag, first, last = (round(steps / self.span) for steps in (found.lag, *found.window))
         terms.add(shocks, source, sorted({*range(SHORT_LAGS + 1), max(lag - 1, 0), lag, lag + 1}), found.sign)
         if last > SHORT_LAGS and last - first > 2:  # a link that is spread out shows only in the sum over its window
-            totals = np.cumsum(np.nan_to_num(shocks), dtype=float)
+            totals = np.nancumsum(shocks, dtype=float)
             width = last - max(first, 1) + 1
             sums = totals - np.append(np.zeros(width), totals)[: len(totals)]
             terms.add(sums / np.sqrt(width), source, [max(first, 1)], found.sign)
