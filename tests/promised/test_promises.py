@@ -80,12 +80,25 @@ def test_format_2_opens_whole(tmp_path):
     result = opened_like_its_exports(HERE / "format-2", ["pairs", "series", "groups", "links"])
     assert result.links[["source", "target", "lag"]].values.tolist() == [["b", "c", 1], ["a", "b", 2]]
     assert result.pair("a", "c").statistics["via"] == "b"
+    assert result.placebo is None
     options = result.options
     assert (options["quiet"], options["timescale"], options["given"], len(options["trials"])) == (2, 10, ("d",), 15)
     assert options["tail"] == {"d": "lower"}
     pair = result.pair("a", "b")
     assert (pair.statistics["null"], pair.peaks()["lag"].tolist()) == ("phased", [2])
     assert result.chance("2 days")["chance"].iloc[0] >= pair.statistics["follows"] - 0.02
+    assert result.report(tmp_path / "report.html").stat().st_size > 0
+
+
+def test_format_3_opens_whole(tmp_path):
+    result = opened_like_its_exports(HERE / "format-3", ["pairs", "series", "links"])
+    assert (result.options["events"], result.quantile) == ("peaks", None)
+    assert sorted(result.links[["source", "target", "basis"]].values.tolist()) == [
+        ["a", "b", "tested"],
+        ["b", "c", "tested"],
+    ]
+    assert 0 <= result.placebo < 0.2
+    assert "The typical delay is" in repr(result.pair("a", "b"))
     assert result.report(tmp_path / "report.html").stat().st_size > 0
 
 
