@@ -316,6 +316,4 @@ def test_smooth_storms_get_their_own_lags_and_direction():
     study = tw.msv.preset("east")
     links = tw.analyze(study.model.simulate(study.sites, steps=study.steps, dt=study.dt, rng=0), rng=0).links
     found = {(row.source, row.target): row.lag for row in links.itertuples() if row.directed}
-    chain = {("km0", "km40"): 2, ("km40", "km80"): 2, ("km80", "km140"): 3, ("km140", "km200"): 3}
-    assert dict(list(found.items())[:4]) == chain  # the strongest
-    assert len(links) <= 5  # storms are passed on far from linearly, which can leave a weaker shortcut
+    assert found == {("km0", "km40"): 2, ("km40", "km80"): 2, ("km80", "km140"): 3, ("km140", "km200"): 3}

@@ -135,7 +135,7 @@ def test_the_call_repeats_the_run():
         ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step or later"),
         ({"timescale": 5}, "up to 5 days for an excess", "mean gap"),
         ({"trials": 100}, "locked to the starts of the 30 trials", "was chosen for each pair"),
-        ({"given": "c"}, "on its own past, on the drivers (c) and", "counts of events"),
+        ({"given": "c"}, "regressed on the drivers (c) and its own past", "counts of events"),
         ({"direct": False}, "ranked by strength", "direct link"),
         ({"test": "welch"}, "not calibrated", "urrogates"),
     ],

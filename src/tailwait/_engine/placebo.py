@@ -55,8 +55,11 @@ def checked_by_placebo(
     """The job to run, and its placebo; None if the record allows none. `chooser` knows the table's cycles."""
     axis = chooser.axis
     cycle, inner = _cycles_to_keep(chooser)
-    shifts = Shifts.keeping(axis, cycle, inner)
-    controls = _controls(job, pairs, shifts, axis, stream_keys(seed, names)[:, 0], seed)
+    keys = stream_keys(seed, names)[:, 0]
+    controls = _controls(job, pairs, Shifts.keeping(axis, cycle, inner), axis, keys, seed)
+    if len(controls.sources) < placebo.FEWEST_PAIRS:  # a few series with a few cycles have too few such moves
+        cycle = 1.0
+        controls = _controls(job, pairs, Shifts.keeping(axis, cycle, 1), axis, keys, seed)
     first = _outcome(job, controls, workers)
     if first is None:
         return job, None

@@ -10,6 +10,7 @@
 A link takes its lag, its sign and its arrow from its pair, so the two never disagree.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -19,9 +20,10 @@ from tailwait._inference.direct.evidence import Evidence, Ordered, Pairwise, Tar
 from tailwait._inference.significance.fdr import Adjustment
 
 FAINT, STRONGER = 0.5, 2.0
-"""A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong."""
-_BEYOND_DRIVERS = 0.25
-"""Drivers join the series already, and never explain quite all. A pair that joins two parts must then be this close."""
+"""A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong. Or
+both ends have such a link to one and the same series."""
+_CLOSE = 0.25
+"""The correlation, beyond the drivers, that some path of links must account for."""
 TESTED, NEAREST, UNCHECKED = "tested", "nearest", "unchecked"
 
 
@@ -82,9 +84,8 @@ def links_of(
     candidates = [link for couple in couples for link in _candidates(couple, evidence, significant, fdr)]
     parts = _Parts()
     links = _without_shortcuts(passing(candidates, n_tests, fdr), None if with_mean else alone, parts)
-    least = _BEYOND_DRIVERS if any(model.drivers for model in models.values()) else 0
     for couple in sorted(alone, key=lambda couple: (-alone[couple], couple)):
-        if alone[couple] >= least and not parts.are_joined(*couple):
+        if alone[couple] >= _CLOSE and not parts.are_joined(*couple):
             parts.join(*couple)
             links.append(_nearest(couple, evidence, significant))
     return sorted(links, key=lambda link: -link.strength)
@@ -161,14 +162,18 @@ def _nearest(
 def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None, parts: _Parts) -> list[Link]:
     """`links` come strongest first. One that alone joins two parts of the network is no shortcut, however faint."""
     kept: list[Link] = []
-    strongest: dict[int, float] = {}
+    neighbours: dict[int, dict[int, float]] = defaultdict(dict)
     for link in links:
-        ends = link.source, link.target
-        is_faint = alone is None or link.strength < FAINT * alone.get(_couple(*ends), 0)
-        is_outdone = STRONGER * link.strength <= max(strongest.get(end, 0) for end in ends)
-        if not (is_faint and is_outdone and parts.are_joined(*ends)):
+        a, b = link.source, link.target
+        of_a, of_b = (
+            {other for other, strength in neighbours[end].items() if strength >= STRONGER * link.strength}
+            for end in (a, b)
+        )
+        is_faint = alone is None or link.strength < FAINT * alone.get(_couple(a, b), 0)
+        is_shortcut = bool(of_a & of_b) or (is_faint and bool(of_a | of_b) and parts.are_joined(a, b))
+        if not is_shortcut:
             kept.append(link)
-            parts.join(*ends)
-            for end in ends:
-                strongest.setdefault(end, link.strength)
+            parts.join(a, b)
+            neighbours[a].setdefault(b, link.strength)
+            neighbours[b].setdefault(a, link.strength)
     return kept
