@@ -44,7 +44,7 @@ def test_the_stepwise_fit_matches_the_naive_twin(seed):
     design, used = design_of(rng, 1000), rng.random(1000) < 0.8
     fit, columns = Regression(design, used), naive.direct.terms(design, 1000)[:, used]
     chosen = naive.direct.stepwise(columns, design.n_always, regression.LEAST_GAIN)
-    assert fit._chosen == chosen
+    assert fit.chosen == chosen
     if [term for term in chosen if design.series[term] == 1] == [5]:
         others = columns[[term for term in chosen if term != 5]]
         found = fit.evidence(1, sign=1, first_lag=0)

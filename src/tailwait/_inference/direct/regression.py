@@ -3,7 +3,9 @@
 1. Begin with the target's own past and the drivers.
 2. Add the term, a series at a lag, with the largest partial correlation of the right sign, while that is clear. The
    sign matters: given a river's lower gauge, two unrelated tributaries seem opposed.
-3. For each series chosen, take all the other terms out of it and out of the target. Sum the products of these two
+3. Often only storms are passed on. A series' lesser shocks are then noise, and it would leave part of what it explains
+   to others. So offer each chosen term once more, by its highest shocks alone, and choose again.
+4. For each series chosen, take all the other terms out of it and out of the target. Sum the products of these two
    residuals in long blocks of time, and test their mean by Student's t (batch means; Schmeiser, 1982). So neither
    clustering nor a change of volatility can pass for proof.
 """
@@ -20,6 +22,8 @@ from tailwait._jit import summing
 
 LEAST_GAIN = 20.0
 """The chi-square, or z = 4.5, that a term must gain. Hundreds are tried for each target."""
+_PEAK = 2.0
+"""About 4% of a series' shocks are higher."""
 _MOST_TERMS = 60
 _N_BLOCKS, _SHORTEST_BLOCK = 60, 10
 _NOTHING_LEFT = 1e-4
@@ -43,6 +47,23 @@ class Design(NamedTuple):
     n_always: int
     """With the target."""
 
+    def with_peaks_of(self, terms: np.ndarray) -> Design:
+        """With one more candidate for each of these: what it has above `_PEAK`."""
+        rows, row = np.unique(self.row[terms], return_inverse=True)
+        peaks = np.maximum(self.rows[rows] - np.float32(_PEAK), 0)
+        start, series, lag, sign = (
+            np.append(one, one[terms]) for one in (self.start, self.series, self.lag, self.sign)
+        )
+        all_rows = np.append(self.row, len(self.rows) + row)
+        return Design(np.vstack([self.rows, peaks]), all_rows, start, series, lag, sign, self.n_always)
+
+
+def fitted(design: Design, used: np.ndarray) -> Regression:
+    first = Regression(design, used)
+    chosen = np.array([term for term in first.chosen if design.series[term] != OWN], int)
+    # With a single series there is nothing to explain away.
+    return Regression(design.with_peaks_of(chosen), used) if len(set(design.series[chosen])) > 1 else first
+
 
 class Regression:
     """The stepwise fit on the steps that are `used`."""
@@ -51,7 +72,7 @@ class Regression:
         self._design, self._used = design, used
         self._weight, self._n = used.astype(np.float32), int(np.count_nonzero(used))
         self._squares = products(design.rows**2, design.row, design.start, self._weight)
-        self._chosen: list[int] = []
+        self.chosen: list[int] = []
         self._products = {0: self._products_with(0)}
         # What the chosen terms leave of each term's square and of its product with the target, and the Cholesky
         # factor by which those are brought up to date.
@@ -67,7 +88,7 @@ class Regression:
             if correlations[best] ** 2 * self._n < LEAST_GAIN:
                 break
             self._add(best)
-        self._terms = np.array([0, *self._chosen])
+        self._terms = np.array([0, *self.chosen])
         self._gram = np.array([self._products[term][self._terms] for term in self._terms])
         self._coefficients = np.append(0, np.linalg.solve(self._gram[1:, 1:], self._gram[0, 1:]))
 
@@ -85,7 +106,7 @@ class Regression:
         self._factor = np.vstack([self._factor, new])
         self._left -= new**2
         self._shared -= new * new[0]
-        self._chosen.append(term)
+        self.chosen.append(term)
 
     def _correlations(self) -> np.ndarray:
         """Each candidate's partial correlation in the direction of its sign; 0 if it has none to offer."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from tailwait._inference.direct.coverage import Coverage
 from tailwait._inference.direct.evidence import Evidence, Ordered, Pairwise, TargetModel, by_target
-from tailwait._inference.direct.regression import LEAST_GAIN, OWN, Design, Regression
+from tailwait._inference.direct.regression import LEAST_GAIN, OWN, Design, Regression, fitted
 from tailwait._inference.direct.shocks import MOST_DELAY, ORDER, AlignedMean, shocks_of
 
 SHORT_LAGS = 4
@@ -53,7 +53,7 @@ class ValueModels:
 
     def of(self, target: int) -> TargetModel:
         design, candidates = self._design(target), self._candidates[target]
-        fits: dict[tuple[int, ...], Regression] = {(): Regression(design, self._coverage.steps(target))}
+        fits: dict[tuple[int, ...], Regression] = {(): fitted(design, self._coverage.steps(target))}
 
         def evidence(source: int) -> Evidence | None:
             how = source, candidates[source].sign, self.first_lag // self.span
@@ -62,7 +62,7 @@ class ValueModels:
             restriction = self._coverage.restriction(source, target)
             if restriction.series:
                 if restriction.series not in fits:
-                    fits[restriction.series] = Regression(design, self._coverage.steps(target, *restriction.series))
+                    fits[restriction.series] = fitted(design, self._coverage.steps(target, *restriction.series))
                 found = fits[restriction.series].evidence(*how)
             return found and found._replace(lag=found.lag * self.span, is_checked=restriction.is_checked)
 
