@@ -87,4 +87,5 @@ def test_one_gauge_of_the_danube_as_the_source(shared_data):
 def test_new_york_is_linked_to_europe(shared_data):
     prices = tw.read(shared_data / "markets12.csv.gz")
     result = tw.analyze(prices, transform="log-returns", tail={"VIX": "upper", "*": "lower"}, rng=0)
-    assert nx.has_path(result.network(direct=True).to_undirected(), "SP500", "FTSE")
+    network = result.network(direct=True).to_undirected()
+    assert nx.cut_size(network, {"SP500", "NASDAQ", "VIX"}, {"FTSE", "DAX", "CAC", "SMI"}) > 0

@@ -22,6 +22,8 @@ from tailwait._inference.significance.fdr import Adjustment
 FAINT, STRONGER = 0.5, 2.0
 """A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong. Or
 both ends have such a link to one and the same series."""
+_AS_CLOSE = 0.7
+"""Each link of a path must have this share of a shortcut's plain correlation, to account for it."""
 _CLOSE = 0.25
 """The correlation, beyond the drivers, that some path of links must account for."""
 TESTED, NEAREST, UNCHECKED = "tested", "nearest", "unchecked"
@@ -82,8 +84,12 @@ def links_of(
 
     couples = sorted({_couple(*pair) for pair in evidence})
     candidates = [link for couple in couples for link in _candidates(couple, evidence, significant, fdr)]
+    passed = passing(candidates, n_tests, fdr)
+    links = _without_shortcuts(passed, None if with_mean else alone)
+    links += _needed_shortcuts(passed, links, alone)
     parts = _Parts()
-    links = _without_shortcuts(passing(candidates, n_tests, fdr), None if with_mean else alone, parts)
+    for link in links:
+        parts.join(link.source, link.target)
     for couple in sorted(alone, key=lambda couple: (-alone[couple], couple)):
         if alone[couple] >= _CLOSE and not parts.are_joined(*couple):
             parts.join(*couple)
@@ -159,9 +165,10 @@ def _nearest(
     return Link(*pair, directed, found.lag or 0, found.sign, strength, np.nan, NEAREST)
 
 
-def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None, parts: _Parts) -> list[Link]:
+def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None) -> list[Link]:
     """`links` come strongest first. One that alone joins two parts of the network is no shortcut, however faint."""
     kept: list[Link] = []
+    parts = _Parts()
     neighbours: dict[int, dict[int, float]] = defaultdict(dict)
     for link in links:
         a, b = link.source, link.target
@@ -177,3 +184,20 @@ def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None,
             neighbours[a].setdefault(b, link.strength)
             neighbours[b].setdefault(a, link.strength)
     return kept
+
+
+def _needed_shortcuts(passed: list[Link], kept: list[Link], alone: Mapping[Ordered, float]) -> list[Link]:
+    """Those for which no path is close enough. Between two clusters, every link is faint beside those within them."""
+    is_kept = {(link.source, link.target) for link in kept}
+
+    def closeness(link: Link) -> float:
+        share = 1 if (link.source, link.target) in is_kept else _AS_CLOSE
+        return share * alone.get(_couple(link.source, link.target), 0)
+
+    parts, needed = _Parts(), []
+    for link in sorted(passed, key=closeness, reverse=True):
+        ends = link.source, link.target
+        if ends not in is_kept and not parts.are_joined(*ends) and closeness(link) >= _AS_CLOSE * _CLOSE:
+            needed.append(link)
+        parts.join(*ends)
+    return needed
