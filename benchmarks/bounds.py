@@ -2,7 +2,7 @@
 
     python benchmarks/bounds.py
 
-It takes about two minutes on two cores.
+It takes about five minutes on two cores.
 """
 
 import warnings
@@ -44,12 +44,12 @@ def bounds_over_p(data, most_surrogates, **options):
 def row(label, options):
     """Wrong nulls are among these on purpose: they give the high scores that a bound is for."""
     kinds = calibration.STATIONARY | calibration.CHANGING | calibration.CYCLES | awkward_worlds.KINDS
-    ratios = []
+    ratios, most_surrogates = [], 3000 if "trials" in options else 50_000  # weighted shifts are slow to draw
     for kind, make in kinds.items():
         rng = generator(f"bounds of {kind}")
         for _ in range(3):
             try:
-                ratios.append(bounds_over_p(make(rng, 12), 50_000, **options))
+                ratios.append(bounds_over_p(make(rng, 12), most_surrogates, **options))
             except tw.InputError:  # the period does not fit into this record
                 break
     ratios = np.concatenate(ratios)
