@@ -22,6 +22,8 @@ from tailwait._inference.significance.fdr import Adjustment
 FAINT, STRONGER = 0.5, 2.0
 """A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong. Or
 both ends have such a link to one and the same series."""
+_STRONGER_IN_TIME = 1.5
+"""Less is needed where the two links' lags add up to the shortcut's, which is evidence too."""
 _AS_CLOSE = 0.7
 """Each link of a path must have this share of a shortcut's plain correlation, to account for it."""
 _CLOSE = 0.25
@@ -170,6 +172,7 @@ def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None)
     kept: list[Link] = []
     parts = _Parts()
     neighbours: dict[int, dict[int, float]] = defaultdict(dict)
+    arrows: dict[int, dict[int, Link]] = defaultdict(dict)
     for link in links:
         a, b = link.source, link.target
         of_a, of_b = (
@@ -177,13 +180,26 @@ def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None)
             for end in (a, b)
         )
         is_faint = alone is None or link.strength < FAINT * alone.get(_couple(a, b), 0)
-        is_shortcut = bool(of_a & of_b) or (is_faint and bool(of_a | of_b) and parts.are_joined(a, b))
-        if not is_shortcut:
+        is_outweighed = bool(of_a & of_b) or (is_faint and bool(of_a | of_b) and parts.are_joined(a, b))
+        if not (is_outweighed or _is_relayed(link, arrows)):
             kept.append(link)
+            if link.directed and link.lag > 0:
+                arrows[a][b] = link
             parts.join(a, b)
             neighbours[a].setdefault(b, link.strength)
             neighbours[b].setdefault(a, link.strength)
     return kept
+
+
+def _is_relayed(link: Link, arrows: Mapping[int, Mapping[int, Link]]) -> bool:
+    """Whether two clearly stronger arrows join its ends in a row, with lags that add up to its own."""
+    for middle, first in arrows.get(link.source, {}).items():
+        second = arrows.get(middle, {}).get(link.target)
+        if second is None or first.lag + second.lag != link.lag:
+            continue
+        if min(first.strength, second.strength) >= _STRONGER_IN_TIME * link.strength:
+            return True
+    return False
 
 
 def _needed_shortcuts(passed: list[Link], kept: list[Link], alone: Mapping[Ordered, float]) -> list[Link]:
