@@ -63,6 +63,8 @@ class TimeAxis:
             return _with_unit(f"{round(self.step, 9):,.10g}", self.unit)
         ends = [low] if high is None else [low, high]
         unit = self.unit_for(max(map(abs, ends)))
+        if high is not None and 0 < low * unit.per_step < 1 and self.unit_for(low) != unit:
+            return f"{self.duration(low)} to {self.duration(high)}"
         return _with_unit("-".join(dict.fromkeys(three_figures(end * unit.per_step) for end in ends)), unit.name)
 
     def unit_for(self, steps: float) -> Unit:

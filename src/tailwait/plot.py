@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 
 from tailwait._api.pair import Pair, detail_of
 from tailwait._api.result import Result, findings_of
+from tailwait._keywords import checks_keywords
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
-from tailwait._viz.figures import grid, lags, places, record, spread
+from tailwait._viz.figures import grid, lags, places, record, sizes, spread
 from tailwait._viz.figures.curves import pickands, sweep
 
 __all__ = [
+    "by_size",
     "distance",
     "histogram",
     "lag_profile",
@@ -30,6 +32,7 @@ _P = ParamSpec("_P")
 
 
 def _of_a_result(figure: Callable[Concatenate[Findings, _P], Axes]) -> Callable[Concatenate[Result, _P], Axes]:
+    @checks_keywords
     @wraps(figure)
     def draw(result: Result, *arguments: Any, **keywords: Any) -> Axes:
         return figure(findings_of(result), *arguments, **keywords)
@@ -38,6 +41,7 @@ def _of_a_result(figure: Callable[Concatenate[Findings, _P], Axes]) -> Callable[
 
 
 def _of_a_pair(figure: Callable[Concatenate[PairDetail, _P], Axes]) -> Callable[Concatenate[Pair, _P], Axes]:
+    @checks_keywords
     @wraps(figure)
     def draw(pair: Pair, *arguments: Any, **keywords: Any) -> Axes:
         return figure(detail_of(pair), *arguments, **keywords)
@@ -45,6 +49,7 @@ def _of_a_pair(figure: Callable[Concatenate[PairDetail, _P], Axes]) -> Callable[
     return draw
 
 
+by_size = _of_a_pair(sizes.by_size)
 distance = _of_a_result(spread.distance)
 histogram = _of_a_result(spread.histogram)
 lag_profile = _of_a_pair(lags.lag_profile)

@@ -14,6 +14,7 @@ from tailwait._api.direct import with_direct_links
 from tailwait._api.execution import Execution, FilePath
 from tailwait._api.given import given_drivers
 from tailwait._api.result import Result, result_of
+from tailwait._api.site_notes import notes_on_swapped_coordinates
 from tailwait._api.warm_up import compiling_ahead
 from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
@@ -30,7 +31,7 @@ from tailwait._events.smoothness import Smoothness
 from tailwait._events.survey import survey, takes_peaks
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, trial_steps
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, takes_data, trial_steps
 from tailwait._options import USUAL_MAX_GAP, Options, Span, Tails, Transforms
 from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
@@ -39,11 +40,13 @@ from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
 from tailwait._result.placebo import notes as placebo_notes
+from tailwait._result.story.community import communities
 from tailwait._result.story.dating import dating_notes
 from tailwait._result.tables import event_times, group_members, series_table
 from tailwait._signals import stops_tidily
 
 
+@takes_data
 @stops_tidily
 def analyze(
     data: Any,
@@ -197,7 +200,8 @@ def analyze(
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
     check_not_input(how.stream, [data, sites, given, trials])
     with compiling_ahead(options, how.workers.threads):
-        return result_of(_findings(data, sites, trials, options, how))
+        findings = _findings(data, sites, trials, options, how)
+    return result_of(replace(findings, series=findings.series.assign(community=communities(findings))))
 
 
 def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Execution) -> Findings:
@@ -251,6 +255,7 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
         placebo=placebo,
         axis=axis,
         record=found.record,
+        peaks=found.peaks,
         event_times=event_times(source, found.record),
         account=source.account + account_of_changes(found),
     )
@@ -303,7 +308,10 @@ def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.Dat
     given = source.sites if sites is None else sites
     if given is None and options.group is not None:
         raise InputError("group (--group) names a column of the sites table, so it needs sites (--sites).")
-    return (None, []) if given is None else read_sites(given, source.names, group=options.group)
+    if given is None:
+        return None, []
+    places, notes = read_sites(given, source.names, group=options.group)
+    return places, notes + notes_on_swapped_coordinates(places)
 
 
 def _groups(runner: Runner, job: Job, members: dict[str, np.ndarray], pairs: PairSet, seed: int) -> pd.DataFrame | None:

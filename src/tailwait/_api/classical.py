@@ -11,13 +11,14 @@ import pandas as pd
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import each_values
 from tailwait._inference.paper import classical
-from tailwait._io import Panel, prepare
+from tailwait._io import Panel, prepare, takes_data
 from tailwait._options import Options, Tails, Transforms, check_quantile, check_whole, position
 from tailwait._text import listed
 
 _MOST_TIED = 0.2
 
 
+@takes_data
 def chi(
     data: Any, *, lag: int = 0, quantile: float = 0.95, transform: Transforms = None, tail: Tails = "upper"
 ) -> pd.DataFrame:
@@ -37,6 +38,7 @@ def chi(
     return _matrix(classical.chi_matrix(values, check_quantile(quantile), lag), names)
 
 
+@takes_data
 def extremal_coefficient(
     data: Any, *, lag: int = 0, block: int = 1, transform: Transforms = None, tail: Tails = "upper"
 ) -> pd.DataFrame:
@@ -54,6 +56,7 @@ def extremal_coefficient(
     return _matrix(_coefficients(names, values, lag, block), names)
 
 
+@takes_data
 def pickands(
     data: Any,
     source: str,

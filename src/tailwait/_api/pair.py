@@ -6,17 +6,28 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
+from tailwait._keywords import methods_check_keywords
+from tailwait._options import Span
+from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.sentences import Sentences
 
 
+@methods_check_keywords
 class Pair:
-    """What `Result.pair` returns."""
+    """What `Result.pair` returns.
 
-    def __init__(self, detail: PairDetail) -> None:
-        self._detail = detail
-        self.source: str = detail.source
-        self.target: str = detail.target
+    To make one directly, give a result and the positions of the source and the target in its `series`. `row` is the
+    pair's row of `pairs`, which is otherwise looked up.
+    """
+
+    def __init__(self, result: Any, source: int, target: int, row: pd.Series | None = None) -> None:
+        findings = getattr(result, "_findings", None)  # `Result` imports this class, so it cannot be imported here
+        if not isinstance(findings, Findings):
+            raise InputError(f"A pair is made from a result, not a {type(result).__name__}.")
+        self._detail = PairDetail(findings, source, target, row)
+        self.source: str = self._detail.source
+        self.target: str = self._detail.target
 
     @property
     def statistics(self) -> pd.Series:
@@ -51,6 +62,15 @@ class Pair:
         `level`. A search for suppression gives troughs.
         """
         return self._detail.peaks(level)
+
+    def by_size(self, within: Span, *, level: float = 0.95) -> pd.DataFrame:
+        """Is a bigger extreme passed on more often? One row for each class of the source's events, the biggest last.
+
+        The last class has the 20 biggest, and each class before it twice as many. Their peaks run from `peak_low` to
+        `peak_high`. Of `n_events`, the target follows `n_followed` at most `within` later, in steps or as a span such
+        as "3 days". `chance`, `low`, `high` and `usually` are as in `Result.chance`.
+        """
+        return self._detail.by_size(within, level)
 
     def intervals(self, *, level: float = 0.95, resamples: int = 999) -> pd.DataFrame:
         """Block-bootstrap intervals, with columns `estimate`, `low` and `high`; empty where events are too few.

@@ -13,13 +13,12 @@ import pandas as pd
 from tailwait._api.classical import beside
 from tailwait._api.pair import Pair
 from tailwait._errors import InputError
-from tailwait._io import steps_in
-from tailwait._options import Span, check_share, option, position
+from tailwait._keywords import checks_keywords, methods_check_keywords
+from tailwait._options import Span, check_share, position
 from tailwait._result import storage
 from tailwait._result.findings import Findings
-from tailwait._result.pair_detail import PairDetail
-from tailwait._result.pairs.chance import chance_table
-from tailwait._result.story import on_grid, parts
+from tailwait._result.pairs.chance import chance_table, steps_within
+from tailwait._result.story import Travel, on_grid, parts, travel
 from tailwait._result.tables import strength_of
 
 if TYPE_CHECKING:
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@methods_check_keywords
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The outcome of `analyze`. Waits and lags are in steps."""
@@ -36,7 +36,7 @@ class Result:
     links: pd.DataFrame | None
     """One row per direct link, strongest first; None if they were not sought."""
     series: pd.DataFrame
-    """One row per series: thresholds, events, missing share, a note and earliness."""
+    """One row per series: thresholds, events, missing share, a note, earliness and community."""
     sites: pd.DataFrame | None
     """Coordinates and groups, if any were given."""
     groups: pd.DataFrame | None
@@ -74,15 +74,28 @@ class Result:
         return None if self._findings.placebo is None else self._findings.placebo.share
 
     @property
+    def travel(self) -> Travel | None:
+        """The heading and speed of extremes across the sites; None unless one heading clearly fits.
+
+        It has `heading` and `heading_margin`, in degrees clockwise from north; `speed`, `speed_low` and `speed_high`,
+        in `unit` per step; `fit`; and `in_line`, which is true if the sites lie on a line.
+        """
+        return travel(self._findings)
+
+    @property
     def events(self) -> pd.DataFrame:
-        """One row per event: its series, step, time, and the baseline wait that it ended."""
-        record = self._findings.record
+        """One row per event: its series, step, time, the baseline wait that it ended, and its peak.
+
+        The peak is the event's most extreme value, after any transform. Event times have none.
+        """
+        record, peaks = self._findings.record, self._findings.peaks
         return pd.DataFrame(
             {
                 "series": self.series.index.repeat(record.n_events),
                 "step": record.steps.astype(np.int64),
                 "time": self._findings.event_times.loc[record.steps].array,
                 "baseline_wait": np.where(record.baseline < 0, np.nan, record.baseline),
+                "peak": np.nan if peaks is None else peaks,
             }
         )
 
@@ -103,7 +116,7 @@ class Result:
         first, second = position(source, self._findings.names), position(target, self._findings.names)
         if first == second:
             raise InputError("A pair needs two different series.")
-        return Pair(PairDetail(self._findings, first, second))
+        return Pair(self, first, second)
 
     def chance(self, within: Span, *, level: float = 0.95) -> pd.DataFrame:
         """For each pair, the chance of a target event at most `within` after a source event.
@@ -124,7 +137,7 @@ class Result:
         return chance_table(self._findings, steps_within(self._findings, within), check_share("level", level))
 
     def top(self, n: int = 10) -> pd.DataFrame:
-        """The `n` strongest rows of `pairs`: significant ones first, by how far `follows` lies from chance."""
+        """The `n` strongest rows of `pairs`: significant ones first, by how far their interval lies from chance."""
         return self._findings.top(n)
 
     def summary(self, top: int = 5) -> str:
@@ -173,6 +186,7 @@ class Result:
         return result_html(self._findings)
 
 
+@checks_keywords
 def load(folder: str | os.PathLike[str]) -> Result:
     """Reopen a result written by `Result.save` or `tailwait analyze --out`.
 
@@ -186,12 +200,6 @@ def load(folder: str | os.PathLike[str]) -> Result:
     7
     """
     return result_of(storage.read(folder))
-
-
-def steps_within(findings: Findings, within: Span) -> int:
-    if within is None:
-        raise InputError(f"{option('within')} must be a number of steps, or a span such as '3 days'.")
-    return steps_in("within", within, findings.axis, findings.options.first_lag, findings.axis.n_steps - 1)
 
 
 def result_of(findings: Findings) -> Result:

@@ -14,12 +14,23 @@ def pair(
     source: str,
     target: str,
     level: Annotated[float, Option(help="Confidence level.")] = 0.95,
+    within: Annotated[
+        str | None,
+        Option(metavar="SPAN", help="Add the chance of being followed within this span, by the size of the extreme."),
+    ] = None,
 ) -> None:
     """Describe one pair of a saved result, with bootstrap intervals and its peaks."""
     import tailwait
-    from tailwait._cli.table import print_pair
+    from tailwait._api.result import findings_of
+    from tailwait._cli.table import print_pair, print_sizes
+    from tailwait._result.pairs.chance import steps_within
 
-    print_pair(tailwait.load(folder).pair(source, target), level)
+    result = tailwait.load(folder)
+    steps = None if within is None else steps_within(findings_of(result), steps_or_span(within))
+    chosen = result.pair(source, target)
+    print_pair(chosen, level)
+    if steps is not None:
+        print_sizes(chosen, steps, level)
 
 
 def chance(
@@ -34,9 +45,10 @@ def chance(
         check_file(out)
 
     import tailwait
-    from tailwait._api.result import findings_of, steps_within
+    from tailwait._api.result import findings_of
     from tailwait._cli.table import print_chances
     from tailwait._result.export import write_csv
+    from tailwait._result.pairs.chance import steps_within
 
     result = tailwait.load(folder)
     steps = steps_within(findings_of(result), steps_or_span(within))

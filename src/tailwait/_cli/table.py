@@ -12,14 +12,14 @@ from tailwait._api.pair import Pair, detail_of
 from tailwait._axis import three_figures
 from tailwait._result import summary
 from tailwait._result.findings import Findings
-from tailwait._result.pairs.sentences import lag_words, percent, tells_delay
 from tailwait._result.pairs.tail import tail_verdict
+from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, tells_delay
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable, shown_q
 
 _LEFT = ("source", "target", "statistic", "tail", "via")
-_LINKS_TOLD = 8
+_LINKS_TOLD = 5
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
     " * is significant. A link holds into the tail if the first stays level while the second falls."
@@ -54,22 +54,21 @@ def print_result(result: Findings, top: int) -> None:
     for part in story(result, min(top, _LINKS_TOLD)):
         if part.kind != "note":
             page.say(*part.paragraphs)
-        if part.kind == "pairs":
-            legend = f"{what} are in {result.axis.lag_unit.name}. * is significant."
-            shown = _leading_rows(result, top)
-            if "via" in shown:
-                legend += " Direct links come first; for another pair, 'via' is the series that explains it."
-            page.table([_cells(result, row) for _, row in shown.iterrows()], legend)
-        elif part.kind == "groups" and result.groups is not None:
-            page.table([_cells(result, row) for _, row in strongest(result.groups, top).iterrows()])
+    legend = f"{what} are in {result.axis.lag_unit.name}. * is significant."
+    shown = _leading_rows(result, top)
+    if "via" in shown:
+        legend += " Direct links come first; for another pair, 'via' is the series that explains it."
+    page.table([_cells(result, row) for _, row in shown.iterrows()], legend)
+    if result.groups is not None:
+        page.table([_cells(result, row) for _, row in strongest(result.groups, top).iterrows()], "Pairs of groups.")
 
 
 def _leading_rows(result: Findings, top: int) -> pd.DataFrame:
-    """The direct links in their own order, each once, and then the strongest other pairs."""
+    """The surest direct links, each once, and then the surest other pairs."""
     if result.links is None or not result.totals.significant:
         return _each_coincidence_once(result.top(2 * top)).head(top).drop(columns=["direct", "via"], errors="ignore")
     direct, others = (result.pairs[result.pairs["direct"] == flag] for flag in (True, False))
-    links = result.links[["source", "target"]].head(top).merge(direct)
+    links = strongest(result.links[["source", "target"]].merge(direct), top)
     return pd.concat([links, _each_coincidence_once(strongest(others, 2 * top))]).head(top)
 
 
@@ -101,6 +100,22 @@ def print_pair(pair: Pair, level: float) -> None:
     page.table(rows, f"The lags that stand out, in {unit}. At a negative lag the target comes first.")
 
 
+def print_sizes(pair: Pair, within: int, level: float) -> None:
+    page, result, table = _Page(), detail_of(pair).findings, pair.by_size(within, level=level)
+    rows = [
+        {
+            "peak": peak_words(result, pair.source, row["peak_low"], row["peak_high"]),
+            "followed": f"{row['n_followed']:,} of {row['n_events']:,}",
+            "chance": _share(row["chance"]),
+            f"{level * 100:g}% interval": percent_range(row["low"], row["high"]),
+            "usually": _share(row["usually"]),
+        }
+        for row in table.to_dict("records")
+    ]
+    when = lag_words(result, result.options.first_lag, within)
+    page.table(rows, f"By the size of the extreme at {printable(pair.source)}: how often the target had one {when}.")
+
+
 def print_chances(result: Findings, table: pd.DataFrame, within: int, level: float, top: int) -> None:
     page, what = _Page(), "an event" if result.is_event_times else "an extreme"
     if table["chance"].isna().all():
@@ -114,8 +129,8 @@ def print_chances(result: Findings, table: pd.DataFrame, within: int, level: flo
         for row in table.loc[surest].to_dict("records")
     ]
     legend = f"Low and high are a {level * 100:g}% interval; 'usually' is the same chance from any step."
-    shown = f"Shown: {len(rows):,} of {counted(len(table), 'pair')}, ranked by low less usually, which is no test."
-    page.table(rows, f"{legend} {shown}")
+    shown = f"Shown: {len(rows):,} of {counted(len(table), 'pair')}, ranked by how far low lies above usually."
+    page.table(rows, f"{legend} {shown} That is no test.")
 
 
 def print_sweep(table: pd.DataFrame, top: int) -> None:
@@ -164,6 +179,8 @@ def _cells(result: Findings, row: pd.Series) -> dict[str, str]:
         cells["lag"] = "-".join(lags)
         if tells_delay(result) and "delay" in row:
             cells["delay"] = _lag(result, row["delay"])
+        if "n_events" in row:
+            cells["events"] = f"{row['n_followed']:,}/{row['n_events']:,}" if row["n_events"] else ""
         cells |= {name: _share(row[name]) for name in ("follows", "usually") if name in row}
         cells |= {"ratio": _number(row["ratio"], ".2f")}
         cells |= {"lead": _number(row["lead"], "+.2f") + ("*" if row["leads"] else " ")}

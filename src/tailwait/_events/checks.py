@@ -37,7 +37,12 @@ _RESTORED_WITHIN, _DEVIATIONS_PER_STEP = 5, 2
 
 _SHORTEST_STUCK = 7  # natural steps
 _BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as this one does elsewhere
-_SAMPLE = 128
+_SAMPLE = 512
+
+_TURNS = ((0, 360), (-180, 180), (0, 2 * np.pi), (-np.pi, np.pi))
+_ENDS_OF_A_TURN = 0.05  # of its length
+_AT_EACH_END, _FEWEST_AT_EACH_END = 0.01, 5  # the share of the values, and their number
+_ANGLES_LOOKED_AT = 4000
 
 
 class Checks(NamedTuple):
@@ -52,7 +57,9 @@ class Checks(NamedTuple):
     stuck: tuple[int, int] | None = None
     """The first and last step of an unlikely run of one value, which is an extreme or ends in one."""
     sample: np.ndarray | None = None
-    """Its values at a few steps, the same in every series."""
+    """Its values at a few steps, the same in every series, turned so that its extremes are large."""
+    is_angle: bool = False
+    """Its values fill a circle, in degrees or radians, and never leave it."""
 
 
 def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Train, calendar: Calendar) -> Checks:
@@ -70,7 +77,20 @@ def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Trai
         reversed_jumps=_reversed_jumps(values.raw, train.steps) if is_price else (),
         stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme, natural_step),
         sample=values.plain[:: max(1, n_steps // _SAMPLE)].astype(np.float32),
+        is_angle=_is_angle(values.raw),
     )
+
+
+def _is_angle(raw: np.ndarray) -> bool:
+    """A size thins out towards its largest value. An angle is common right up to both ends of a turn."""
+    some = raw[:: max(1, len(raw) // _ANGLES_LOOKED_AT)]
+    least, most = np.fmin.reduce(some), np.fmax.reduce(some)
+    for start, end in _TURNS:
+        margin, rounding = _ENDS_OF_A_TURN * (end - start), 1e-3 * (end - start)
+        if start - rounding <= least <= start + margin and end - margin <= most <= end + rounding:
+            rarer_end = min(np.count_nonzero(some <= start + margin), np.count_nonzero(some >= end - margin))
+            return bool(rarer_end >= max(_FEWEST_AT_EACH_END, _AT_EACH_END * np.isfinite(some).sum()))
+    return False
 
 
 def wanders(values: Values, calendar: Calendar) -> bool:

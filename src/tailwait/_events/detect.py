@@ -52,6 +52,8 @@ class Series(NamedTuple):
     checks: Checks = Checks()
     bridged: int = 0
     lost: int = 0
+    peaks: np.ndarray | None = None
+    """The most extreme value of each event. Event times have none."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,12 @@ class Detected:
         record = Record.of(n_steps, [one.train for one in series])
         # Pointing into the record frees each series' own copy of its events.
         return cls(quantile, [one._replace(train=record.train(i)) for i, one in enumerate(series)], record)
+
+    @property
+    def peaks(self) -> np.ndarray | None:
+        """For every event of `record`."""
+        known = [one.peaks for one in self.series if one.peaks is not None]
+        return np.concatenate(known) if known else None
 
 
 class Sorted(NamedTuple):
@@ -155,8 +163,9 @@ class Detector:
         values, levels = one.values, self.levels(one, quantile)
         if self.options.events == "peaks" and levels.note != BINARY:
             train, levels = self._peaks(one, None if quantile is None else levels)
+            reach = self.panel.axis.natural_step - 1  # as far as the smoothing that found the crest
         else:
-            train = self._train(one, levels)
+            train, reach = self._train(one, levels), 0
         return Series(
             train,
             low=_mean(values.in_units(levels.low)),
@@ -166,6 +175,7 @@ class Detector:
             checks=checked(values, one.ordered, levels, train, self._preparation.calendar),
             bridged=values.bridged,
             lost=values.lost,
+            peaks=values.most_extreme(train.steps - reach, train.ends + reach),
         )
 
     def _train(self, one: Sorted, levels: Thresholds) -> Train:

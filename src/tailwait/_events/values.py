@@ -41,6 +41,13 @@ class Values(NamedTuple):
             return self.sign * level + 0.0  # adding zero turns -0.0 into 0.0
         return self.sign * np.where(np.isnan(self.plain), np.nan, self.climate.level(level))
 
+    def most_extreme(self, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+        """On the user's own scale: the most extreme value from each `first` step to its `last`."""
+        padded = np.append(self.plain, np.nan)
+        edges = np.clip(np.column_stack([first, last + 1]), 0, len(self.plain)).ravel()
+        largest = np.fmax.reduceat(padded, edges)[::2] if len(edges) else padded[:0]
+        return self.sign * largest.astype(float) + 0.0
+
 
 class Preparation:
     """What the options ask of every series before its levels are set."""

@@ -18,7 +18,7 @@ Each layer imports only from those below it:
     options, limits     what the user asked for, and how much input is accepted
 """
 
-from tailwait._io.entry import open_input, prepare, read
+from tailwait._io.entry import open_input, prepare, read, takes_data
 from tailwait._io.series.events import Binned, Events
 from tailwait._io.series.panel import Panel
 from tailwait._io.series.timetable import axis_with_timetable
@@ -38,5 +38,6 @@ __all__ = [
     "read",
     "read_sites",
     "steps_in",
+    "takes_data",
     "trial_steps",
 ]

@@ -1,7 +1,8 @@
 """The ways in: `read` for users, `open_input` for the command line, `prepare` for `analyze`."""
 
-from collections.abc import Sequence
-from typing import Any
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec, TypeVar
 
 import pandas as pd
 
@@ -14,9 +15,14 @@ from tailwait._io.series.events import Binned, Events, binned_events, events_fro
 from tailwait._io.series.frame_attrs import earlier_reading, to_frame
 from tailwait._io.series.panel import Panel
 from tailwait._io.tables.table import EventLists
+from tailwait._keywords import checks_keywords
 from tailwait._text import counted
 
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
+
+@checks_keywords
 def read(
     source: Any,
     *,
@@ -108,6 +114,11 @@ def read(
         return opened
     with naming(opened.origin):
         return to_frame(opened, options)
+
+
+def takes_data(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Check its keywords, and send the user to `read` for those that belong there."""
+    return checks_keywords(function, for_reading=inspect.signature(read).parameters)
 
 
 def open_input(source: Any, timescale: Any = None, **options: Any) -> Panel | Binned:

@@ -15,7 +15,7 @@ from tailwait._options import Options
 from tailwait._result.tables import pairs_table
 
 # The least that a row of the pairs table takes; Welch's test has half the columns.
-_BYTES_PER_PAIR, _BYTES_PER_WELCH_PAIR = 250, 120
+_BYTES_PER_PAIR, _BYTES_PER_WELCH_PAIR = 280, 120
 
 
 def check_room(n_pairs: int, options: Options) -> None:

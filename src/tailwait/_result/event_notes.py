@@ -1,17 +1,19 @@
 """Notes on the events: too few of them, ones that are not the extremes, and how the quantile came about."""
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from tailwait._events.checks import QUIET
 from tailwait._events.detect import Detected, Series
+from tailwait._events.opposed import against_the_rest
 from tailwait._events.quantile import RUNGS, Choice
 from tailwait._events.smoothness import Smoothness
 from tailwait._events.survey import takes_peaks
 from tailwait._events.thresholds import TIED
 from tailwait._options import Options
-from tailwait._text import counted, listed
+from tailwait._text import counted, listed, printable
 
 FEW_EVENTS = 20
 ACROSS_CLOSURES = "taken across a closure or a short gap"
@@ -57,26 +59,56 @@ def notes_on_events(names: list[str], found: Detected, options: Options, smoothn
     if prices and len(prices) >= sum(options.transform_of(name) is None for name in names) / 2:
         notes.append(
             f"{listed(prices)} {_agreeing(prices, 'wanders like a price, so its', 'wander like prices, so their')}"
-            f" extremes are merely {_agreeing(prices, 'its', 'their')} highest years."
+            f" extremes only mark the times when {_agreeing(prices, 'it', 'they')} stood highest or lowest."
             ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
         )
     else:
         quiet = QUIET * smoothness.natural_step
         notes += _offer_of_peaks(smoothness, found, options) or _on_hidden_extremes(named, options, quiet)
+    notes += _on_angles(named) + _on_opposed(names, found, options)
     if tied := [name for name, one in named if one.note == TIED]:
         notes.append(
-            f"Tied values put the quantile at the arming level in {listed(tied)};"
-            " the first observed value beyond it is the threshold instead."
+            f"Most values of {listed(tied)} are equal, so the quantile sets no level there."
+            " The threshold is the first value beyond the common one."
         )
     if empty := [name for name, one in named if not len(one.train.steps)]:
-        notes.append(f"No events in {listed(empty)}: their pairs are empty, and the series table says why.")
+        whose = _agreeing(empty, "its", "their")
+        notes.append(f"No events in {listed(empty)}: {whose} pairs are empty, and the series table says why.")
     if few := [name for name, one in named if 0 < len(one.train.steps) < FEW_EVENTS]:
         notes.append(f"Too few events (under {FEW_EVENTS}) in {listed(few)}: only a very strong link can show.")
     return notes
 
 
+def _on_angles(named: list[tuple[str, Series]]) -> list[str]:
+    angles = [name for name, one in named if one.checks.is_angle]
+    if not angles:
+        return []
+    return [
+        f"{listed(angles)} {_agreeing(angles, 'looks like an angle', 'look like angles')}, such as a wind direction."
+        " The largest angle is next to the smallest, so neither is an extreme."
+        f" Leave {_agreeing(angles, 'it', 'them')} out, or use the sine and the cosine."
+    ]
+
+
+def _on_opposed(names: list[str], found: Detected, options: Options) -> list[str]:
+    """A tail that was given by name was chosen with care."""
+    by_name = options.tail if isinstance(options.tail, Mapping) else {}
+    opposed = [names[number] for number in against_the_rest(found) if names[number] not in by_name]
+    if not opposed:
+        return []
+    first, usual = printable(opposed[0]), options.tail_of(opposed[0])
+    other = "upper" if usual == "lower" else "lower"
+    flag = shlex.quote(f"{usual},{first}={other}")
+    moves, its = _agreeing(opposed, "moves", "move"), _agreeing(opposed, "its", "their")
+    return [
+        f"{listed(opposed)} {moves} against the other series, so it is {its} {other} tail that goes with the"
+        f" others' extremes. Links with {its} {usual} tail can mislead. To change the tail, use --tail {flag}"
+        f' (in Python: tail={{"{first}": "{other}", "*": "{usual}"}}).'
+    ]
+
+
 def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet: int) -> list[str]:
-    level, causes = "median" if options.low is None else "arming level", []
+    level, causes = "median" if options.low is None else "given low level", []
     if held := [name for name, one in named if one.checks.held_by_season]:
         side = "above" if options.tail_of(held[0]) == "upper" else "below"
         causes.append(
@@ -102,18 +134,23 @@ def notes_on_quantile(names: list[str], choice: Choice, options: Options) -> lis
     quantile, notes = choice.found.quantile, []
     assert quantile is not None
     if not choice.enough:
-        notes.append(f"No quantile gives every pair {options.min_waits} waits, so the lowest, {RUNGS[0]}, is used.")
-    if holding := [names[number] for number in choice.holding]:
         notes.append(
-            f"{listed(holding)} {_agreeing(holding, 'has', 'have')} far fewer events than the other series, and"
-            f" {_agreeing(holding, 'holds', 'hold')} the automatic quantile down at {quantile:g}."
-            f" For rarer extremes leave {_agreeing(holding, 'it', 'them')} out, or set --quantile."
+            f"The record has few events: no quantile gives every pair {options.min_waits} waits, so the lowest,"
+            f" {RUNGS[0]}, is used."
         )
-    if overruled := [names[number] for number in choice.overruled]:
+    n_events = choice.found.record.n_events
+    scarce = sorted({*choice.holding, *choice.overruled}, key=lambda number: n_events[number])
+    with_counts = listed([f"{names[number]} ({counted(n_events[number], 'event')})" for number in scarce], 3)
+    them = _agreeing(scarce, "it", "them")
+    if choice.holding:
         notes.append(
-            f"{listed(overruled)} {_agreeing(overruled, 'has', 'have')} few events, and would hold the automatic"
-            f" quantile down. It is {quantile:g}, which suits the other series and leaves some of"
-            f" {_agreeing(overruled, 'its', 'their')} pairs under {options.min_waits} waits. Set --quantile to choose."
+            f"The automatic quantile is held down at {quantile:g} by {with_counts}; the median series has"
+            f" {np.median(n_events):,.0f}. For rarer extremes leave {them} out, or set --quantile."
+        )
+    elif choice.overruled:
+        notes.append(
+            f"The automatic quantile, {quantile:g}, suits most series, but leaves under {options.min_waits} waits in"
+            f" some pairs of {with_counts}. To choose another, set --quantile."
         )
     return notes
 
@@ -126,5 +163,5 @@ def account_of_changes(found: Detected) -> str:
     return f" {'; '.join(parts)}." if parts else ""
 
 
-def _agreeing(names: Sequence[str], one: str, several: str) -> str:
+def _agreeing(names: Sequence[object], one: str, several: str) -> str:
     return one if len(names) == 1 else several

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailwait._axis import TimeAxis
@@ -35,6 +36,8 @@ class Findings:
     record: Record
     event_times: pd.Series
     """The time of every step that has an event, indexed by step."""
+    peaks: np.ndarray | None = None
+    """The most extreme value of each event of `record`. None for event times, and in formats 1 and 2."""
     command: str | None = None
     """The command line that repeats the run, if it came from one."""
 

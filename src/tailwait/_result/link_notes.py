@@ -4,18 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
 from tailwait._inference.direct.network import NEAREST, TESTED, UNCHECKED
 from tailwait._result.findings import Findings
 from tailwait._text import counted, listed
 
-CAUTION = "Direct means not explained by the other series here. A driver that is not in the data leaves links too."
-UNTESTED = {
-    NEAREST: "it only joins two parts of the network",
-    UNCHECKED: "a series that could explain it was missing",
-}
 _DENSE = 2
 """Links for each linked series. A river has under one, and few real networks of causes have more than two."""
 _SHORT_DRIVERS, _MISSING_DRIVER = "Of the drivers given,", "A driver seems to be missing:"
@@ -60,41 +54,37 @@ def headline(result: Findings) -> str:
         if result.options.direct != "auto":
             return ""
         return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
-    return " ".join(filter(None, [_count(result, result.links), _untested(result.links)]))
+    return " ".join(filter(None, [_count(result, result.links), *_untested(result.links)]))
 
 
 def _count(result: Findings, links: pd.DataFrame) -> str:
-    linked, n_links = result.pairs[result.pairs["significant"]], len(links)
-    given = "" if result.options.given is None else f"Given {listed(result.options.given)}, "
-    directed = f"{int(links['directed'].sum()):,} with a clear direction"
-    is_cut = len(linked) != result.totals.significant or not {"direct", "via"} <= set(linked)
-    if is_cut or result.options.sources is not None or result.options.targets is not None:
-        return f"{given}{counted(n_links, 'link is', 'links are')} direct; {directed}."
-    ends = np.sort(linked[["source", "target"]].to_numpy(str), axis=1)
-    told = (linked["direct"] | linked["via"].notna()).groupby([ends[:, 0], ends[:, 1]]).any()
-    n_told = int(told.sum())
-    if not n_links:
-        return f"{given}{'n' if given else 'N'}o link is direct among the {counted(len(told), 'linked pair')}."
-    share = "the" if n_told == len(told) else f"{n_told:,} of the"
-    explain = "and what is given explain" if given else "explain" + "s" * (n_links == 1)
-    line = f"{given}{counted(n_links, 'direct link')} {explain} {share} {counted(len(told), 'linked pair')}; "
-    line += f"{directed}."
-    return line if n_told == len(told) else f"{line} The other pairs are neither shown to be direct nor explained."
+    others = "no other series"
+    if result.options.given is not None:
+        others = f"neither what is given ({listed(result.options.given)}) nor another series"
+    if links.empty:
+        return f"No direct link was found, that is, one which {others} explains."
+    there_are = f"There {'is' if len(links) == 1 else 'are'} {counted(len(links), 'direct link')}"
+    return f"{there_are}, which {others} explains; {_directed(links)}."
 
 
-def _untested(links: pd.DataFrame) -> str:
+def _directed(links: pd.DataFrame) -> str:
+    n_directed = int(links["directed"].sum())
+    if len(links) == 1:
+        return "it has a clear direction" if n_directed else "its direction is not clear"
+    if n_directed in (0, len(links)):
+        return f"{'each' if n_directed else 'none'} has a clear direction"
+    return f"{n_directed:,} {'has' if n_directed == 1 else 'have'} a clear direction"
+
+
+def _untested(links: pd.DataFrame) -> list[str]:
     counts = bases_of(links).value_counts()
     sentences = []
     if n := int(counts.get(NEAREST, 0)):
         does = "it only joins" if n == 1 else "they only join"
-        sentences.append(f"{counted(n, 'link')} passed no test: {does} the closest series of two parts of the network.")
+        sentences.append(f"Of these, {n:,} passed no test: {does} the closest series of two parts of the network.")
     if n := int(counts.get(UNCHECKED, 0)):
         them = "it" if n == 1 else "them"
         sentences.append(
-            f"{counted(n, 'link is', 'links are')} unchecked: a series that could explain {them} was missing."
+            f"{n:,} could not be checked: a series that could explain {them} was not observed at the time."
         )
-    return " ".join(sentences)
-
-
-def cautions(result: Findings) -> list[str]:
-    return [CAUTION] if result.links is not None and len(result.links) else []
+    return sentences

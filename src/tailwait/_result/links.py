@@ -11,7 +11,7 @@ from tailwait._engine.direct import Network
 from tailwait._inference.direct.network import Link
 from tailwait._inference.direct.synapses import Feature
 from tailwait._inference.direct.via import NONE, via_of
-from tailwait._inference.lead.chances import shares
+from tailwait._inference.lead.chances import chance_columns
 from tailwait._result.findings import Findings
 from tailwait._result.tables import in_order
 
@@ -79,8 +79,8 @@ def _described_by(row: pd.Series, feature: Feature, q: float, result: Findings) 
     """A sharp link is its pair's finding. The scan may have seen only the hump that it sits on, or nothing."""
     source, target = (result.record.train(result.series.index.get_loc(row[end])) for end in _ENDS)
     window = {"lag": feature.lag, "lag_low": feature.first, "lag_high": feature.last, "ratio": feature.ratio}
-    follows, usually = shares(source, target, result.axis.n_steps, feature.first, feature.last)
-    changes: dict[str, object] = {**window, "follows": follows, "usually": usually}
+    chances = chance_columns(source, target, result.axis.n_steps, feature.first, feature.last)
+    changes: dict[str, object] = {**window, **chances}
     if not row["significant"]:
         changes |= {"significant": True, "p": feature.box.p, "q": q, "p_method": SHARP, "p_bound": False}
     if feature.sign < 0 or not feature.first - 1 <= row["delay"] <= feature.last + 1:

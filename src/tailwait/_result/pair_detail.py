@@ -10,7 +10,7 @@ from scipy import special
 
 from tailwait._errors import InputError
 from tailwait._events.waits import pair_waits
-from tailwait._inference.lead.chances import shares
+from tailwait._inference.lead.chances import chance_columns
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.nulls.rules import Null
@@ -18,8 +18,10 @@ from tailwait._inference.one_pair.bootstrap import Bootstrap
 from tailwait._inference.one_pair.peaks import Correlogram
 from tailwait._inference.one_pair.profile import PairScan, lag_profile, profile_before
 from tailwait._inference.significance.tester import stream_keys
-from tailwait._options import check_share, check_whole
+from tailwait._options import Span, check_share, check_whole
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.chance import steps_within
+from tailwait._result.pairs.sizes import chances_by_size
 from tailwait._text import printable
 
 _SURROGATES = 199
@@ -100,9 +102,22 @@ class PairDetail:
 
     def _peak(self, found: Correlogram, start: int, stop: int, sign: int) -> tuple[float, ...]:
         counts, low, high = found.counts[start:stop], start - found.reach, stop - 1 - found.reach
-        follows, usually = shares(self._source, self._target, self.findings.axis.n_steps, low, high)
+        chances = chance_columns(self._source, self._target, self.findings.axis.n_steps, low, high)
         observed, expected = counts.sum(), found.expected(start, stop)
-        return low + int(np.argmax(sign * counts)), low, high, observed, expected, follows, usually
+        return (
+            low + int(np.argmax(sign * counts)),
+            low,
+            high,
+            observed,
+            expected,
+            chances["follows"],
+            chances["usually"],
+        )
+
+    def by_size(self, within: Span, level: float = 0.95) -> pd.DataFrame:
+        steps, level = steps_within(self.findings, within), check_share("level", level)
+        source, target = (self.findings.series.index.get_loc(name) for name in (self.source, self.target))
+        return chances_by_size(self.findings, source, target, steps, level)
 
     def intervals(self, level: float, resamples: int) -> pd.DataFrame:
         row, findings = self.statistics, self.findings

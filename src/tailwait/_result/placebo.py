@@ -2,7 +2,7 @@
 
 from tailwait._engine.placebo import Placebo
 from tailwait._options import Options
-from tailwait._result.pairs.sentences import percent
+from tailwait._result.pairs.wording import percent
 
 _MOVED = {"years": "by whole years", "periods": "by whole cycles", "offsets": "far in time"}
 _FALLBACKS = {
@@ -10,15 +10,15 @@ _FALLBACKS = {
     "local": "'local' with long blocks. It takes a shared swing that is shorter than a block for a link",
     "blocks": "'blocks'. It takes a shared trend for a link",
 }
-_UNSEEN = "It cannot see a shared trend, shared outages, or a cycle that the moves break."
+_UNSEEN = "This check cannot see a shared trend, shared outages, or a cycle that the moves break."
 
 
 def sentence(placebo: Placebo | None) -> str:
     if placebo is None:
         return ""
     return (
-        f"In a placebo of {placebo.n_pairs} pairs, moved apart {_MOVED[placebo.moved_by]} so that no link is left,"
-        f" {percent(placebo.share)} had p at most 0.05; about 5% should. {_UNSEEN}"
+        f"As a placebo, {placebo.n_pairs} pairs were moved apart {_MOVED[placebo.moved_by]} so that no link is left:"
+        f" {percent(placebo.share)} had p at most 0.05, and about 5% should. {_UNSEEN}"
     )
 
 

@@ -7,16 +7,17 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from tailwait._axis import SECONDS
 from tailwait._events.thresholds import BINARY, TIED
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.wording import peak_words
 from tailwait._text import listed
 
 _VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _MOST_NAMED = 3
-_ALIKE = 0.5
-"""Thresholds that differ by more than this share are given with their range."""
+_MOST_EXAMPLES = 2
 
 
 class Kind(NamedTuple):
@@ -27,33 +28,45 @@ class Kind(NamedTuple):
     is_binary: bool
 
 
-def setting(result: Findings) -> str:
-    events, options = result.series["n_events"], result.options
-    data = f"{len(events):,} series, {result.axis.describe()}."
-    per_series = " to ".join(dict.fromkeys(f"{n:,}" for n in (events.min(), events.max()))) + " per series"
+def setting(result: Findings, labels: pd.Series, named: list[str]) -> str:
+    """`named` are series that the reader has met, whose thresholds serve as examples."""
+    data = f"The data are {len(result.series):,} series: {result.axis.describe()}."
     if result.is_event_times:
-        return f"{data} The input is event times: {per_series}."
+        return f"{data} The input is event times. {_events_per_series(result)}"
     parts, groups = [data], kinds(result)
-    if options.months:
-        parts.append(f"The analysis covers only {month_names(options.months)}.")
+    if result.options.months:
+        parts.append(f"The analysis covers only {month_names(result.options.months)}.")
     for number, (kind, series) in enumerate(groups.items()):
         words = _binary(result, kind, series) if kind.is_binary else _extremes(result, kind, series, number == 0)
-        names = listed(result.series.index[series].tolist(), _MOST_NAMED)
+        words += "" if kind.is_binary else _thresholds(result, kind, series, labels, named)
+        names = listed(labels.iloc[series].tolist(), _MOST_NAMED)
         parts.append(f"For {names}, {words}." if number else f"{words[0].upper()}{words[1:]}.")
-    if not all(kind.is_binary for kind in groups) or options.quiet:
-        return " ".join([*parts, f"{_counting(result)}: {per_series}."])
-    has_runs = (result.record.ends > result.record.steps).any()
-    return " ".join([*parts, f"A run of them counts once: {per_series}." if has_runs else f"There are {per_series}."])
+    is_binary = all(kind.is_binary for kind in groups) and not result.options.quiet
+    parts.append(_runs(result) if is_binary else _episodes(result))
+    return " ".join(filter(None, [*parts, _events_per_series(result)]))
 
 
-def _counting(result: Findings) -> str:
+def _runs(result: Findings) -> str:
+    return "A run of them counts once." if (result.record.ends > result.record.steps).any() else ""
+
+
+def _episodes(result: Findings) -> str:
     quiet = result.options.quiet
     if result.has_peaks:
-        return "Each is an event" if result.quantile is None else "Each independent peak among them is an event"
+        return "" if result.quantile is None else "Each independent peak among them counts once."
     if quiet == 0:
-        return "Each is an event"
-    ending = "" if quiet is None else f", which ends after {result.axis.duration(quiet)} without one"
-    return f"They are counted once per episode{ending}"
+        return "Every one of them counts."
+    if quiet is not None:
+        return f"A spell of them counts once, and ends after {result.axis.duration(quiet)} without one."
+    level = "its median" if result.options.low is None else "the given low level"
+    return f"A spell of them counts once, and ends when the series returns to {level}."
+
+
+def _events_per_series(result: Findings) -> str:
+    counts = result.series["n_events"]
+    ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (counts.min(), counts.max())))
+    having = np.flatnonzero(counts > 0).tolist()
+    return f"There are {ends} per series" + (f", typically {_how_often(result, having)}." if having else ".")
 
 
 def kinds(result: Findings) -> dict[Kind, list[int]]:
@@ -83,41 +96,38 @@ def _binary(result: Findings, kind: Kind, series: list[int]) -> str:
 
 def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -> str:
     options, values = result.options, _VALUES.get(kind.transform, kind.transform)
-    peaks = "peaks" if kind.is_upper else "troughs"
+    for_the_season = " for their season" * options.seasonal
     if result.has_peaks and result.quantile is None:
-        words = f"extremes are the most prominent {peaks} of the {values}" + " for their season" * options.seasonal
-        having = [number for number in series if result.record.n_events[number]]
-        return f"{words}, {_how_often(result, having)}" if having else words
+        return (
+            f"extremes are the most prominent {'peaks' if kind.is_upper else 'troughs'} of the {values}{for_the_season}"
+        )
+    beyond = "above" if kind.is_upper else "below"
     if result.quantile is None:
-        words = f"extremes are {values} at or {'above' if kind.is_upper else 'below'} the given level"
-    elif 2 * (result.series["note"].iloc[series] == TIED).sum() > len(series):
-        words = f"most {values} are equal, so quantile {result.quantile:g} sets no level, and extremes are all those"
-        words += " above them" if kind.is_upper else " below them"
-    else:
-        words = f"extremes are the {'highest' if kind.is_upper else 'lowest'} {(1 - result.quantile) * 100:.6g}%"
-        words += f" of {values}" + " for their season" * options.seasonal
-        if is_first:
-            words += f" (quantile {result.quantile:g}{', chosen automatically' * (options.quantile == 'auto')})"
-    having = [number for number in series if result.record.offsets[number + 1] > result.record.offsets[number]]
-    if not having:
-        return words
-    levels, often = result.series["high"].to_numpy()[having], _how_often(result, having)
-    if kind.transform in ("log-returns", "returns"):
-        levels, unit = 100 * levels, "%"
-    else:
-        unit = " times the recent volatility" if kind.transform == "scaled-returns" else ""
-    if result.quantile is None:
-        given = " to ".join(dict.fromkeys(f"{level:,.10g}" for level in (levels.min(), levels.max())))
-        return f"{words} ({given}{unit}), which is crossed {often}"
-    typical = f"about {_rounded(float(np.median(levels)))}{unit}{' on average' * options.seasonal}"
-    return f"{words}: a threshold of {typical}{_spread(levels, '%' * (unit == '%'))}, crossed {often}"
+        return f"extremes are {values} at or {beyond} the given level"
+    if 2 * (result.series["note"].iloc[series] == TIED).sum() > len(series):
+        no_level = f"most {values} are equal, so quantile {result.quantile:g} sets no level"
+        return f"{no_level}: extremes are all those {beyond} them"
+    share = f"{(1 - result.quantile) * 100:.6g}%"
+    words = (
+        f"extremes are the {'highest' if kind.is_upper else 'lowest'} {share} of each series' {values}{for_the_season}"
+    )
+    if is_first:
+        words += f" (quantile {result.quantile:g}{', chosen automatically' * (options.quantile == 'auto')})"
+    return words
 
 
-def _spread(levels: np.ndarray, unit: str) -> str:
-    least, most = levels.min(), levels.max()
-    if most - least <= _ALIKE * min(abs(least), abs(most)):
+def _thresholds(result: Findings, kind: Kind, series: list[int], labels: pd.Series, named: list[str]) -> str:
+    """Series may be in different units, so thresholds are never pooled: each is given with its series."""
+    table = result.series.iloc[series]
+    levels = table.loc[table["n_events"] > 0, "high"]
+    if levels.empty or (result.has_peaks and result.quantile is None):
         return ""
-    return f" (from {_rounded(least)}{unit} to {_rounded(most)}{unit} by series)"
+    if result.quantile is None and levels.nunique() == 1:
+        return f" of {levels.iloc[0]:,.10g}"
+    examples = [name for name in dict.fromkeys([*named, *levels.index]) if name in levels.index][:_MOST_EXAMPLES]
+    unit = " times the recent volatility" if kind.transform == "scaled-returns" else ""
+    each = " and ".join(f"{peak_words(result, name, levels[name])}{unit} at {labels[name]}" for name in examples)
+    return f"; the threshold is {'on average ' * result.options.seasonal}{each}"
 
 
 def _how_often(result: Findings, series: list[int]) -> str:
@@ -128,10 +138,10 @@ def _how_often(result: Findings, series: list[int]) -> str:
         steps = SECONDS[unit] / (axis.step_seconds or 1)
         if per_step * steps >= 1 and steps <= axis.n_steps:
             times = _rounded(per_step * steps) if per_step * steps < 1.95 else f"{per_step * steps:,.0f}"
-            return f"about {'once' if times == '1' else f'{times} times'} {'an' if unit == 'hour' else 'a'} {unit}"
+            return f"{times} {'an' if unit == 'hour' else 'a'} {unit}"
     if axis.step_seconds and (years := axis.step_seconds / per_step / SECONDS["year"]) > 1:
-        return f"about once {'a year' if _rounded(years) == '1' else f'in {_rounded(years)} years'}"
-    return f"about once in {axis.duration(float(f'{1 / per_step:.2g}'))}"
+        return "1 a year" if _rounded(years) == "1" else f"1 in {_rounded(years)} years"
+    return f"1 in {axis.duration(float(f'{1 / per_step:.2g}'))}"
 
 
 def _events_per_step(result: Findings, series: int) -> float:

@@ -37,10 +37,11 @@ _FORMAT_1_SERIES = "low high n_events mean_baseline missing_share n_gaps note"
 def save(result: Findings, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
     """`extra` files, such as the report, are replaced together with the result."""
     record = result.record
+    events = pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline, "end": record.ends})
     tables = {
         "pairs": result.pairs,
         "series": result.series,
-        "events": pd.DataFrame({"step": record.steps, "baseline_wait": record.baseline, "end": record.ends}),
+        "events": events if result.peaks is None else events.assign(peak=result.peaks),
         "gaps": pd.DataFrame(record.gaps.reshape(-1, 2), columns=["start", "stop"]),
         "holes": pd.DataFrame(
             {"series": np.repeat(np.arange(len(result.series)), np.diff(record.hole_offsets)), "step": record.holes}
@@ -123,7 +124,7 @@ def _findings(manifest: dict[str, Any], data: Path) -> Findings:
     def table(name: str) -> pd.DataFrame:
         return pd.read_parquet(data / f"{name}.parquet")
 
-    axis, series = TimeAxis(**manifest["axis"]), table("series")
+    axis, series, events = TimeAxis(**manifest["axis"]), table("series"), table("events")
     return Findings(
         pairs=table("pairs"),
         series=series,
@@ -136,7 +137,8 @@ def _findings(manifest: dict[str, Any], data: Path) -> Findings:
         totals=Totals(**manifest["totals"]),
         placebo=None if manifest.get("placebo") is None else Placebo(**manifest["placebo"]),
         axis=axis,
-        record=_record(axis.n_steps, series, table("events"), table("gaps"), table("holes")),
+        record=_record(axis.n_steps, series, events, table("gaps"), table("holes")),
+        peaks=events["peak"].to_numpy(float) if "peak" in events else None,
         event_times=table("times")["time"],
         account=manifest["account"],
         command=manifest["command"],

@@ -1,13 +1,12 @@
-"""The pairwise test's verdict and the cautions, which `story` sets among the rest.
-
-Everything returned is plain text, for terminals and pages alike.
-"""
+"""The summary's words on the test: its verdict, what it searched, and the cautions. All is plain text."""
 
 from __future__ import annotations
 
-from tailwait._result import link_notes
+import numpy as np
+
+from tailwait._events.record import Train
+from tailwait._inference.significance.wait_table import longest_lag
 from tailwait._result.findings import Findings
-from tailwait._result.pairs.sentences import Sentences, lags_searched, leaders
 from tailwait._text import counted
 
 WELCH_CAUTION = (
@@ -22,67 +21,105 @@ TEST_NAMES = {
     "mean": "the calibrated test of mean waits",
     "welch": "Welch's test",
 }
-NULL_WORDS = {
-    "blocks": "long blocks shuffled",
-    "years": "whole periods swapped, which keeps a cycle",
-    "local": "shifts within short blocks, which keep season and trend",
-    "phased": "shifts within short blocks, weighted to keep whatever is locked to a cycle or to the trials",
-}
-_COMMON_NULL = 0.2
-"""A null used for a smaller share of the pairs is only named."""
 _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
+_FEWEST_LONG_SPELLS = 10
+"""With fewer spells as long as a lag, even an exact copy can go unseen at that lag."""
 
 
 def verdict(result: Findings) -> str:
-    """How many links there are, and by which test."""
+    """How many pairs are significant. The test is named only if the user chose it."""
     totals, options = result.totals, result.options
     verb = "is" if totals.significant == 1 else "are"
-    line = (
-        f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {verb}"
-        f" significant by {TEST_NAMES[options.test]}, at a false discovery rate of {options.fdr:g}."
+    test = "" if options.test == "scan" else f" by {TEST_NAMES[options.test]}"
+    return (
+        f"{totals.significant:,} of {counted(totals.tested, 'ordered pair')} {verb} significant{test},"
+        f" at a false discovery rate of {options.fdr:g}."
     )
-    if totals.significant and options.test != "welch":
-        line += f" {leaders(result)}"
+
+
+def leaders(result: Findings) -> str:
+    """Among the significant pairs. Welch's test has no direction."""
+    if not result.totals.significant or result.options.test == "welch":
+        return ""
+    if not result.totals.leading:
+        return "None has a clear leader."
+    leading = result.pairs.loc[result.pairs["leads"], ["source", "target"]]
+    mutual = len(leading.merge(leading, left_on=["source", "target"], right_on=["target", "source"]))
+    if mutual == result.totals.leading:
+        return "None has a single leader: where one series leads, it goes both ways."
+    both_ways = f", of which {mutual:,} go both ways" if mutual else ""
+    return f"The source clearly leads in {result.totals.leading:,}{both_ways}."
+
+
+def scope(result: Findings) -> str:
+    """What the test covered, and what it left out."""
+    totals = result.totals
+    sentences = [_lags_searched(result)]
     if totals.tested < totals.pairs:
-        line += f" {counted(totals.pairs - totals.tested, 'pair')} had too few waits to test."
-    line = f"{line} {lags_searched(result)}".strip()
-    return line + (" Only the significant pairs are kept." if options.keep == "significant" else "")
+        sentences.append(f"{counted(totals.pairs - totals.tested, 'pair')} had too few events to test.")
+    if result.options.keep == "significant":
+        sentences.append("Only the significant pairs are kept.")
+    return " ".join(filter(None, sentences))
 
 
-def null_used(result: Findings) -> str:
-    """What "chance" means in this result; empty for Welch's test."""
-    used = {name: n for name, n in result.totals.nulls.items() if n}
-    parts = [
-        f"'{name}'"
-        + f" ({NULL_WORDS[name]})" * (n >= _COMMON_NULL * sum(used.values()))
-        + f" for {counted(n, 'pair')}" * (len(used) > 1)
-        for name, n in sorted(used.items(), key=lambda item: -item[1])
+def _lags_searched(result: Findings) -> str:
+    """Empty where it is not known: Welch's test searches none, and a result in format 1 searched by another rule."""
+    options, axis = result.options, result.axis
+    if "lag" not in result.pairs:
+        return ""
+    targets = [
+        train
+        for name, train in zip(result.names, result.record.trains(), strict=True)
+        if len(train.steps) and (options.targets is None or name in options.targets)
     ]
-    return f"Chance is the same events, realigned in time by the null {'; '.join(parts)}." if parts else ""
+    reaches = [longest_lag([train], axis.n_steps, options, axis.natural_step) for train in targets]
+    if not reaches:
+        return ""
+    further = f", and up to {axis.duration(max(reaches))} for some targets" if max(reaches) > min(reaches) else ""
+    searched = f"Lags of {axis.duration(options.first_lag, min(reaches))} were searched{further}."
+    # A wait ends at the target's next event, so a lag is seen only in the spells without one that are longer.
+    longest = [_spells(train)[-_FEWEST_LONG_SPELLS:] for train in targets]
+    seen = [spells[0] for spells in longest if len(spells) == _FEWEST_LONG_SPELLS]
+    if not seen or np.median(seen) >= np.median(reaches):
+        return searched
+    return (
+        f"{searched} A link at over {axis.duration(int(np.median(seen)))} can be missed, because the test looks only"
+        " at the target's next event; pair.peaks() looks at all of them."
+    )
+
+
+def _spells(train: Train) -> np.ndarray:
+    """The steps from each event to the next, ascending."""
+    return np.sort(np.diff(train.steps))
 
 
 def group_verdict(result: Findings) -> str:
     if result.groups is None:
         return ""
     found, tested = int(result.groups["significant"].sum()), int(result.groups["p"].notna().sum())
-    return f"Between groups, pooling their pairs: {found:,} of {tested:,} significant."
-
-
-def group_sentences(result: Findings, top: int) -> list[str]:
-    return [] if result.groups is None else Sentences(result, result.groups).strongest(top)
+    verb = "is" if found == 1 else "are"
+    return (
+        f"With each group's events pooled, {found:,} of {counted(tested, 'ordered pair')} of groups {verb} significant."
+    )
 
 
 def cautions(result: Findings) -> list[str]:
     """What a reader must know before quoting the result."""
     totals, options = result.totals, result.options
     lines = [WELCH_CAUTION] if options.test == "welch" else []
-    if totals.thin:
+    if n_thin := _thin_without_a_link(result):
         lines.append(
-            f"Too few events: {counted(totals.thin, 'pair')} had under {options.min_waits} waits,"
-            " so weak links there go unseen."
+            f"Weak links can be missed in {counted(n_thin, 'pair')} with too few events"
+            f" (under {options.min_waits} waits from source to target)."
         )
     if totals.significant and (lost := _NOT_KEPT.get(options.null)):
         lines.append(f"The '{options.null}' null takes a shared {lost} for a link. The default, 'auto', looks for one.")
-    if totals.leading:
-        lines.append("Leading is not causing: a common driver that reaches one series first looks the same.")
-    return lines + link_notes.cautions(result)
+    if totals.leading or (result.links is not None and len(result.links)):
+        lines.append("A link is not a cause. A driver that is not in the data can link two series, and make one lead.")
+    return lines
+
+
+def _thin_without_a_link(result: Findings) -> int:
+    """Counted from the totals, since a result may keep only its significant pairs."""
+    pairs = result.pairs
+    return result.totals.thin - int((pairs["significant"] & (pairs["n_waits"] < result.options.min_waits)).sum())

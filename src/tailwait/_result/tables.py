@@ -21,7 +21,7 @@ _ORDER = """
     source target n_waits n_baseline mean_wait mean_baseline ad ks mmd t welch_p welch_q diff_low diff_high
     p q significant p_bound n_surrogates null null_period null_block score ratio lag_low lag_high
     lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually p_method direct via
-    delay delay_low delay_high
+    delay delay_low delay_high n_events n_followed follows_low follows_high
 """.split()  # noqa: SIM905
 
 
@@ -95,18 +95,30 @@ def strength_of(pairs: pd.DataFrame) -> pd.Series:
     shared season makes that the larger. Without `follows` (Welch's test, format 1), `ks` measures much the same.
     """
     if "follows" in pairs:
-        follows, ratio = pairs["follows"], pairs["ratio"]
-        chance = np.fmax(pairs["usually"], (follows / ratio).clip(upper=1))
-        share = ((follows - chance) * np.sign(ratio - 1)).clip(lower=0)
+        share = _beyond_chance(pairs, pairs["follows"]).clip(lower=0)
     else:
         share = pairs["ks"] if "ks" in pairs else 1 - np.minimum(pairs["ratio"], 1 / pairs["ratio"])
     return share.where(pairs["significant"], 0.0).rename("strength")
 
 
+def _beyond_chance(pairs: pd.DataFrame, share: pd.Series) -> pd.Series:
+    """How far `share` lies from chance, on the side on which the link does."""
+    chance = np.fmax(pairs["usually"], (pairs["follows"] / pairs["ratio"]).clip(upper=1))
+    return (share - chance) * np.sign(pairs["ratio"] - 1)
+
+
+def assured_strength(pairs: pd.DataFrame) -> pd.Series:
+    """The strength at the end of the interval of `follows` that is nearer to chance. Formats 1 and 2 have none."""
+    if "follows_low" not in pairs:
+        return strength_of(pairs)
+    weaker_end = pairs["follows_low"].where(pairs["ratio"] >= 1, pairs["follows_high"])
+    return _beyond_chance(pairs, weaker_end).where(pairs["significant"], 0.0)
+
+
 def strongest(pairs: pd.DataFrame, n: int) -> pd.DataFrame:
-    """The top rows: significant ones by strength, then the rest by `score`. Welch's test keeps the paper's `ad`."""
+    """The top rows: significant ones by assured strength, then the rest by `score`. Welch's test keeps `ad`."""
     if "score" in pairs:
-        keys = pairs[["significant"]].assign(strength=strength_of(pairs), score=pairs["score"])
+        keys = pairs[["significant"]].assign(strength=assured_strength(pairs), score=pairs["score"])
     else:
         keys = pairs[["ad"]]
     return pairs.loc[keys.sort_values(list(keys), ascending=False, kind="stable").index[:n]]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError, warn
+from tailwait._keywords import checks_keywords
 from tailwait._options import check_choice, option
 from tailwait._text import counted, listed, printable
 from tailwait.msv import _checks
@@ -55,6 +56,7 @@ class FitOptions:
             object.__setattr__(self, "lags", sorted({_checks.whole(f"Each of {option('lags')}", n, 0) for n in given}))
 
 
+@checks_keywords
 def fit(
     data: Any,
     sites: Any,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
+from tailwait._keywords import methods_check_keywords
 from tailwait.msv import _checks, _laws
 from tailwait.msv._attributes import Attributes, dimension_of
 from tailwait.msv._averages import GROUPS, Averager, finish, plain
@@ -16,6 +17,7 @@ from tailwait.msv._run import Run
 from tailwait.msv._simulate import simulate
 
 
+@methods_check_keywords
 @dataclass(frozen=True, kw_only=True)
 class Model:
     """The max-stable velocity process: at each place and time, the strongest of a Poisson stream of moving storms.

@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tailwait._events.record import Record
-from tailwait._inference.lead.chances import count_followed, usual_share, watched_runs
+from tailwait._inference.lead.chances import (
+    UNWATCHED,
+    count_outcomes,
+    follows_columns,
+    mark_outcomes,
+    usual_share,
+    watched_runs,
+)
 from tailwait._jit import leaf
 
 SHORT = 4
@@ -16,8 +23,10 @@ _NARROW = 32
 class _Outline(NamedTuple):
     lead: np.ndarray
     lag: np.ndarray
-    follows: np.ndarray
     usually: np.ndarray
+    n_followed: np.ndarray
+    n_events: np.ndarray
+    worth: np.ndarray
 
 
 def outline(
@@ -29,19 +38,23 @@ def outline(
     ratio: np.ndarray,
     natural_step: int = 1,
 ) -> dict[str, np.ndarray]:
-    """`lead` over the shortest lags; and `lag`, `follows` and `usually` for the window from `low` to `high`.
+    """`lead` over the shortest lags; and `lag`, `usually` and the columns of `follows` for the lags `low` to `high`.
 
-    These are NaN for a pair with no window. Where `ratio` is under 1, `lag` is the lag with the fewest events.
+    A pair with no window has NaN, and counts of 0. Where `ratio` is under 1, `lag` is the lag with the fewest events.
     """
-    out = _Outline(*np.full((len(_Outline._fields), len(sources)), np.nan))
+    lead, lag, usually, worth = np.full((4, len(sources)), np.nan)
+    n_followed, n_events = np.zeros((2, len(sources)), np.int64)
+    out = _Outline(lead, lag, usually, n_followed, n_events, worth)
     low, high = (np.nan_to_num(end, nan=-1).astype(np.int64) for end in (low, high))
     runs = np.empty(2 * np.diff(record.gap_offsets).max() + 2, np.int64)
     short = SHORT * natural_step
     counts = np.empty(high.max(initial=0) + 2 * short + 1, np.int64)
     marks = np.zeros(record.n_steps + short + len(counts), np.uint16)
-    _outline(record, sources, targets, low, high, ratio < 1, short, runs, counts, marks, out)
-    known = np.where(np.isnan(out.lead), np.nan, 1)
-    return out._asdict() | {"lead_lag_low": known, "lead_lag_high": short * known}
+    outcomes = np.empty(record.n_events.max(initial=0), np.int8)
+    _outline(record, sources, targets, low, high, ratio < 1, short, runs, counts, marks, outcomes, out)
+    known = np.where(np.isnan(lead), np.nan, 1)
+    leading = {"lead": lead, "lead_lag_low": known, "lead_lag_high": short * known}
+    return leading | {"lag": lag, "usually": usually} | follows_columns(n_followed, n_events, worth)
 
 
 @leaf
@@ -56,6 +69,7 @@ def _outline(
     room: np.ndarray,
     counts: np.ndarray,
     marks: np.ndarray,
+    outcomes: np.ndarray,
     out: _Outline,
 ) -> None:
     """`marks` is room for the number of the target's events at each step, from step -`short` on."""
@@ -83,31 +97,32 @@ def _outline(
             continue
         runs, window = room[: watched_runs(gaps_a, gaps_b, record.n_steps, low, high, room)], counts[: high - low + 1]
         if len(window) <= _NARROW:
-            followed, n = _look_up(a, marks[short + low :], runs, window)
+            _look_up(a, marks[short + low :], runs, window, outcomes[: len(a)])
         else:
             count_lags(a, b, low, window)
-            followed, n = count_followed(a, b, runs, low, high)
+            mark_outcomes(a, b, runs, low, high, outcomes[: len(a)])
         best, sign = low, -1 if fewer[k] else 1
         for lag in range(low + 1, high + 1):
             if sign * window[lag - low] > sign * window[best - low]:
                 best = lag
-        out.lag[k], out.follows[k], out.usually[k] = best, followed / n, usual_share(b, runs, low, high)
+        out.lag[k] = best
+        out.usually[k] = usual_share(b, runs, low, high)
+        out.n_followed[k], out.n_events[k], out.worth[k] = count_outcomes(outcomes[: len(a)])
 
 
 @leaf
-def _look_up(a: np.ndarray, marks: np.ndarray, runs: np.ndarray, counts: np.ndarray) -> tuple[int, int]:
-    """`count_lags` and `count_followed` at once, without the branches of a walk along both series."""
-    counts[:] = followed = n = r = 0
-    for step in a:
-        seen = 0
+def _look_up(a: np.ndarray, marks: np.ndarray, runs: np.ndarray, counts: np.ndarray, outcomes: np.ndarray) -> None:
+    """`count_lags` and `mark_outcomes` at once, without the branches of a walk along both series."""
+    counts[:] = r = 0
+    for i in range(np.uint64(len(a))):
+        step, seen = a[i], 0
         for lag in range(np.uint64(len(counts))):
             counts[lag] += marks[np.uint64(step) + lag]
             seen += marks[np.uint64(step) + lag]
         while r < len(runs) and runs[r + 1] <= step:
             r += 2
         watched = r < len(runs) and runs[r] <= step
-        followed, n = followed + (watched & (seen > 0)), n + watched
-    return followed, n
+        outcomes[i] = int(seen > 0) if watched else UNWATCHED
 
 
 @leaf

@@ -7,7 +7,7 @@ from scipy import special
 
 from tailwait._events.record import Record
 from tailwait._events.waits import gaps_of, steps_of
-from tailwait._inference.lead.chances import count_followed, usual_share, watched_runs
+from tailwait._inference.lead.chances import count_outcomes, mark_outcomes, usual_share, watched_runs, wilson
 from tailwait._jit import kernel
 
 _FEWEST_TO_POOL = 20
@@ -44,27 +44,16 @@ def _tally(record: Record, sources: np.ndarray, targets: np.ndarray, low: int, h
         gaps_a, gaps_b = gaps_of(record, sources[k]), gaps_of(record, targets[k])
         runs = np.empty(len(gaps_a) + len(gaps_b) + 2, np.int64)
         runs = runs[: watched_runs(gaps_a, gaps_b, record.n_steps, low, high, runs)]
-        followed, n = count_followed(a, b, runs, low, high)
-        share = followed / n
-        # Neighbouring events share their fate, so the spread is taken from whole batches of them.
-        size, squares, n_batches, j = max(1, int(np.sqrt(len(a)) / 2)), 0.0, 0, 0
-        for start in range(0, len(a), size):
-            while j < len(b) and b[j] < a[start] + low:
-                j += 1
-            hits, tries = count_followed(a[start : start + size], b[j:], runs, low, high)
-            squares, n_batches = squares + (hits - share * tries) ** 2, n_batches + (tries > 0)
-        inflation = squares / (n * share * (1 - share)) * n_batches / (n_batches - 1)
-        out.events[k], out.share[k], out.usually[k] = n, share, usual_share(b, runs, low, high)
-        out.worth[k] = n / inflation if n_batches > 1 and inflation > 1 else n
+        outcomes = np.empty(len(a), np.int8)
+        mark_outcomes(a, b, runs, low, high, outcomes)
+        followed, out.events[k], out.worth[k] = count_outcomes(outcomes)
+        out.share[k] = followed / out.events[k]
+        out.usually[k] = usual_share(b, runs, low, high)
 
 
 def interval(tallies: Tallies, level: float) -> tuple[np.ndarray, np.ndarray]:
     """Wilson's, for as many events as the pair's are worth."""
-    share = tallies.share
-    with np.errstate(divide="ignore"):
-        pull = special.ndtri((1 + level) / 2) ** 2 / tallies.worth
-    centre, reach = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return np.clip((centre - reach) / (1 + pull), 0, share), np.clip((centre + reach) / (1 + pull), share, 1)
+    return wilson(tallies.share, tallies.worth, level)
 
 
 def shrunk(tallies: Tallies, enough: int) -> np.ndarray:

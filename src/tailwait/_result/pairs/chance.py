@@ -3,11 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from tailwait._errors import InputError
 from tailwait._inference.links.forecast import interval, shrunk, tally
+from tailwait._io import steps_in
+from tailwait._options import Span, option
 from tailwait._result.findings import Findings
 
 _THIN = 20
 """With fewer events, shrinking predicts later years better than the plain share does; with more it does not."""
+
+
+def steps_within(result: Findings, within: Span) -> int:
+    if within is None:
+        raise InputError(f"{option('within')} must be a number of steps, or a span such as '3 days'.")
+    return steps_in("within", within, result.axis, result.options.first_lag, result.axis.n_steps - 1)
 
 
 def chance_table(result: Findings, within: int, level: float) -> pd.DataFrame:

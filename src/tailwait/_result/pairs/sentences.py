@@ -4,23 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from tailwait._inference.links.delay import DELAY_COLUMNS
-from tailwait._inference.significance.wait_table import longest_lag
+from tailwait._inference.direct.network import NEAREST, UNCHECKED
 from tailwait._result.findings import Findings
-from tailwait._result.tables import strongest
-from tailwait._text import printable, shown_q
-
-Row: TypeAlias = pd.Series | Mapping[Any, Any]
+from tailwait._result.pairs.wording import (
+    Row,
+    against_chance,
+    chance_words,
+    delay_words,
+    event_noun,
+    lag_words,
+    percent,
+    tells_delay,
+)
+from tailwait._text import counted, printable, shown_q
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
-_FEWEST_LONG_WAITS = 10
-"""With fewer at a lag, even an exact copy can go unseen there."""
+_UNTESTED = {
+    NEAREST: "It passed no test as a direct link: it only joins two parts of the network.",
+    UNCHECKED: "It may not be direct: a series that could explain it was not observed at the time.",
+}
 
 
 class Sentences:
@@ -29,71 +36,103 @@ class Sentences:
     def __init__(self, result: Findings, pairs: pd.DataFrame, labels: Mapping[Any, str] | None = None) -> None:
         self._result, self._pairs, self._labels = result, pairs, labels or {}
 
-    def strongest(self, top: int) -> list[str]:
-        """A link that holds in both orders from lag 0 on would be told twice, so it is told from its leader."""
-        lines: dict[object, str] = {}
-        for _, row in strongest(self._pairs[self._pairs["significant"]], 2 * top).iterrows():
-            ends = row["source"], row["target"]
-            link = frozenset(ends) if row.get("lag_low") == 0 else ends
-            if link not in lines or row["leads"]:
-                lines[link] = self.of(row)
-        return list(lines.values())[:top]
-
     def of(self, row: Row) -> str:
+        """All that is known of a pair, significant or not."""
         source, target = self._names(row)
-        opening = f"After an {'event' if self._result.is_event_times else 'extreme'} at {source},"
         if pd.isna(row["p"]):
             return f"There are too few waits from {source} to {target} for a test."
         value, is_bound = shown_q(row["q"], row.get("p_bound", False))
         q = f"q {'<' if is_bound else '='} {value:.2g}"
+        if row["significant"]:
+            return f"{self.finding(row)} The link is significant ({q})."
         if "ratio" not in row:
-            duration = self._result.axis.duration
-            wait, usual = (duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
-            evidence = q if row["significant"] else f"not significant, {q}"
-            return f"{opening} the next at {target} takes {wait} on average, against {usual} ({evidence})."
-        if not row["significant"] or pd.isna(row["ratio"]):
-            outcome = "differs from chance" if row["significant"] else "cannot be told from chance"
-            return f"{opening} the wait for one at {target} {outcome} ({q})."
-        when = lag_words(self._result, row["lag_low"], row["lag_high"])
-        if pd.isna(row.get("follows")):
-            link = f"one at {target} is {_against_chance(row['ratio'])} {when} ({q})."
-        else:
-            link = f"{target} has one {when} {self.how_often(row)}; {q}.{self._likeliest(row)}"
-        return f"{opening} {link} {self.direction(row)}".strip()
+            return f"{self._mean_waits(row)} That is not significant ({q})."
+        return f"{self._after_one(row)} the wait for one at {target} cannot be told from chance ({q})."
+
+    def finding(self, row: Row) -> str:
+        """What a significant pair shows: how often, how soon, and which comes first."""
+        if "ratio" not in row:
+            return self._mean_waits(row)
+        if pd.isna(row["ratio"]):
+            return f"{self._after_one(row)} the wait for one at {self._names(row)[1]} differs from chance."
+        sentences = [self._how_often(row), self._beside_the_null(row), self._how_soon(row), self._direction(row)]
+        return " ".join(filter(None, sentences))
 
     def explained(self, row: Row) -> str:
+        """Whether the link is direct; empty if that is not known."""
+        if row.get("direct"):
+            return self.doubt(row) or "It is a direct link."
         via = row.get("via")
-        return "" if pd.isna(via) else f"The link is not direct: {printable(self._labels.get(via, via))} explains it."
+        return "" if pd.isna(via) else f"It is not a direct link: {self._name(via)} explains it."
+
+    def doubt(self, row: Row) -> str:
+        """For a direct link that passed no test as one."""
+        return self._doubts.get(frozenset((row["source"], row["target"])), "")
+
+    @cached_property
+    def _doubts(self) -> dict[frozenset[str], str]:
+        links = self._result.links
+        if links is None or "basis" not in links:
+            return {}
+        untested = links.loc[links["basis"].isin(list(_UNTESTED)), ["source", "target", "basis"]]
+        return {frozenset((source, target)): _UNTESTED[basis] for source, target, basis in untested.to_numpy()}
+
+    def _name(self, series: object) -> str:
+        return printable(self._labels.get(series, series))
 
     def _names(self, row: Row) -> list[str]:
-        return [printable(self._labels.get(row[role], row[role])) for role in ("source", "target")]
+        return [self._name(row[role]) for role in ("source", "target")]
 
-    def how_often(self, row: Row) -> str:
+    def _after_one(self, row: Row) -> str:
+        return f"After an {event_noun(self._result)} at {self._name(row['source'])},"
+
+    def _mean_waits(self, row: Row) -> str:
+        duration = self._result.axis.duration
+        wait, usual = (duration(float(f"{row[name]:.3g}")) for name in ("mean_wait", "mean_baseline"))
+        return (
+            f"{self._after_one(row)} the next at {self._name(row['target'])} took {wait} on average"
+            f" ({counted(int(row['n_waits']), 'wait')}; usually {usual})."
+        )
+
+    def _how_often(self, row: Row) -> str:
+        source, target = self._names(row)
+        when = lag_words(self._result, row["lag_low"], row["lag_high"])
+        if pd.isna(row.get("follows")):
+            return f"{self._after_one(row)} one at {target} {when} was {against_chance(row['ratio'])}."
+        if "n_events" not in row:  # format 2 has no counts
+            return f"{self._after_one(row)} {target} had one {when} ({chance_words(row)})."
+        events = f"{int(row['n_followed']):,} of {counted(int(row['n_events']), event_noun(self._result))}"
+        return f"After {events} at {source}, {target} had one {when} ({chance_words(row)})."
+
+    def _beside_the_null(self, row: Row) -> str:
+        """`usually` knows no season or rhythm. Where the null tells another story, that is told too."""
+        if pd.isna(row.get("follows")):
+            return ""
         follows, usually, ratio = row["follows"], row["usually"], row["ratio"]
-        digits = 2 if percent(follows) != percent(usually) else 3
-        words = f"{percent(follows, digits)} of the time (usually {percent(usually, digits)})"
         if ratio >= 1:
-            misleads = follows <= usually or (row["null"] != "blocks" and follows > _OVERSTATED * ratio * usually)
+            has_wrong_side, is_overstated = follows <= usually, follows > _OVERSTATED * ratio * usually
         else:
-            misleads = follows >= usually or (row["null"] != "blocks" and _OVERSTATED * follows < ratio * usually)
-            words = f"only {words}" if 0 < follows < usually else words
-        if not misleads:
-            return words if ratio >= 1 else f"{words}, so it is less likely than chance"
-        if row["null"] == "blocks":
-            return f"{words}, but its next one is {_against_chance(ratio)} to come then"
-        cycles = "shared cycles" if pd.notna(row["null_period"]) else "slower shared swings"
-        kept = "the trials" if len(self._result.axis.trials) else cycles
-        return f"{words}; once {kept} are allowed for, that is {_against_chance(ratio)}"
+            has_wrong_side, is_overstated = follows >= usually, _OVERSTATED * follows < ratio * usually
+        if row["null"] != "blocks" and (has_wrong_side or is_overstated):
+            return f"Allowing for {self._kept_by_the_null(row)}, that is {against_chance(ratio)}."
+        if has_wrong_side or percent(follows) == percent(usually):
+            return f"Counting only its next one, that is {against_chance(ratio)}."
+        return "" if ratio >= 1 else "That is less often than by chance."
 
-    def _likeliest(self, row: Row) -> str:
+    def _kept_by_the_null(self, row: Row) -> str:
+        if len(self._result.axis.trials):
+            return "the trials"
+        return "shared cycles" if pd.notna(row["null_period"]) else "slow shared swings"
+
+    def _how_soon(self, row: Row) -> str:
         if tells_delay(self._result) and "delay" in row:
             delay = delay_words(self._result, row)
-            return f" The typical delay is {delay}." if delay else ""
-        if row["ratio"] < 1 or row["lag_high"] - row["lag_low"] < 2:
+            return f"The typical delay is {delay}." if delay else ""
+        if row["ratio"] < 1 or row["lag_high"] - row["lag_low"] < 2 or "lag" not in row:
             return ""
-        return f" The likeliest lag is {self._result.axis.duration(row['lag'])}."
+        return f"The commonest lag is {self._result.axis.duration(row['lag'])}." if row["lag"] > 0 else ""
 
-    def direction(self, row: Row) -> str:
+    def _direction(self, row: Row) -> str:
         if row["ratio"] < 1:  # who comes first says nothing about who holds the other back
             return ""
         (source, target), back = self._names(row), self._reverse(row)
@@ -101,16 +140,16 @@ class Sentences:
         if back is not None and leads == is_led:
             lags = ("lead_lag_low", "lead_lag_high") if leads else ("lag_low", "lag_high")
             if row[lags[0]] > 0 and back[lags[0]] > 0:
-                forth, again = (self._result.axis.duration(*(one[end] for end in lags)) for one in (row, back))
-                return f"It goes both ways: {target} follows by {forth}, and {source} by {again}."
-        if leads and row["lag_low"] > 0:
+                again = self._result.axis.duration(*(back[end] for end in lags))
+                return f"It goes both ways: {source} also follows {target}, by {again}."
+        if leads and row["lag_high"] > 0:
             return f"{source} leads."
         if not (leads or is_led):
             return ""
         leader, name = (row, source) if leads or back is None else (back, target)
         apart = self._result.axis.duration(leader["lead_lag_low"], leader["lead_lag_high"])
         first = percent((1 + leader["lead"]) / 2)
-        return f"When the two are {apart} apart, {name} is first {first} of the time, so {name} leads."
+        return f"When the two are {apart} apart, {name} leads: it is first {first} of the time."
 
     def _reverse(self, row: Row) -> pd.Series | None:
         """The same two series in the other order, if that is a link with an excess."""
@@ -122,78 +161,3 @@ class Sentences:
         columns = ["source", "target", "lag_low", "lag_high", "lead", "leads", "lead_lag_low", "lead_lag_high"]
         pairs = self._pairs
         return pairs.loc[pairs["significant"] & (pairs["ratio"] >= 1), columns].set_index(columns[:2])
-
-
-def percent(share: float, digits: int = 2) -> str:
-    """'84%', '0.35%'. Only certainty is 100%."""
-    text = np.format_float_positional(100 * share, digits, unique=False, fractional=False, trim="-")
-    return "over 99%" if text == "100" and share < 1 else f"{text}%"
-
-
-def _against_chance(ratio: float) -> str:
-    if ratio < 1:
-        return f"{1 - ratio:.0%} less likely than chance"
-    return f"{ratio:,.{0 if ratio >= 9.95 else 1 if ratio >= 1.5 else 2}f} times likelier than chance"
-
-
-def tells_delay(result: Findings) -> bool:
-    """Whether `delay` is shown unasked. For rain or returns, the likeliest whole lag says as much."""
-    return result.has_peaks or result.axis.natural_step > 1
-
-
-def delay_words(result: Findings, row: Row) -> str:
-    """'10.5 hours (95% interval 10.1 to 10.9)'; empty unless the target clearly comes later."""
-    if not row["delay_low"] > 0:
-        return ""
-    unit = result.axis.unit_for(row["delay"])
-    delay, low, high = (row[name] * unit.per_step for name in DELAY_COLUMNS)
-    decimals = max(0, -int(np.floor(np.log10(min((high - low) / 3, low)))))  # enough to tell them apart, and from 0
-    return f"{delay:,.{decimals}f} {unit.name}s (95% interval {low:,.{decimals}f} to {high:,.{decimals}f})"
-
-
-def lag_words(result: Findings, low: float, high: float) -> str:
-    axis = result.axis
-    if low == high == 0:
-        return f"in the same {axis.unit if axis.step == 1 else axis.duration(1)}"
-    if low == 0:
-        return f"within {axis.duration(low, high)}"
-    if high <= 0:
-        return f"{axis.duration(abs(high), -low)} earlier"
-    if low < 0:
-        return f"from {axis.duration(-low)} earlier to {axis.duration(high)} later"
-    return f"{axis.duration(low, high)} later"
-
-
-def leaders(result: Findings) -> str:
-    if not result.totals.leading:
-        return "None has a clear leader."
-    leading = result.pairs.loc[result.pairs["leads"], ["source", "target"]]
-    mutual = len(leading.merge(leading, left_on=["source", "target"], right_on=["target", "source"]))
-    if mutual == result.totals.leading:
-        return "None has a single leader: where one series leads, it goes both ways."
-    both_ways = f", of which {mutual:,} go both ways" if mutual else ""
-    return f"The source clearly leads in {result.totals.leading:,}{both_ways}."
-
-
-def lags_searched(result: Findings) -> str:
-    """Empty where it is not known: Welch's test searches none, and a result in format 1 searched by another rule."""
-    options, axis = result.options, result.axis
-    if "lag" not in result.pairs:
-        return ""
-    targets = [
-        train
-        for name, train in zip(result.names, result.record.trains(), strict=True)
-        if len(train.steps) and (options.targets is None or name in options.targets)
-    ]
-    reaches = [longest_lag([train], axis.n_steps, options, axis.natural_step) for train in targets]
-    if not reaches:
-        return ""
-    further = f", and up to {axis.duration(max(reaches))} for some targets" if max(reaches) > min(reaches) else ""
-    searched = f"Lags of {axis.duration(options.first_lag, min(reaches))} were searched{further}."
-    # A wait ends at the target's next event, so a lag is seen only across the gaps that are longer.
-    gaps = [np.sort(np.diff(train.steps))[-_FEWEST_LONG_WAITS:] for train in targets]
-    seen = [one[0] for one in gaps if len(one) == _FEWEST_LONG_WAITS]
-    if not seen or np.median(seen) >= np.median(reaches):
-        return searched
-    remedy = "pair.peaks()" if result.quantile is None else "a higher quantile, or pair.peaks()"
-    return f"{searched} Few waits last beyond {axis.duration(int(np.median(seen)))}, so a later link may need {remedy}."

@@ -41,7 +41,8 @@ def timing(
     is_feedback = np.bincount(couple, links["leads"].to_numpy(float), len(first)) == 2
     counts = is_clear(links.iloc[first], len(names), options) & ~is_feedback
     one_way = shapes._replace(delay=np.where(counts, shapes.delay, np.nan))
-    return Timing(earliness(len(names), sources, targets, one_way), _notes_on_swings(shapes, axis, options))
+    notes = _notes_on_swings(links.iloc[first], shapes, axis, options)
+    return Timing(earliness(len(names), sources, targets, one_way), notes)
 
 
 def main_peaks(
@@ -69,17 +70,18 @@ def is_clear(links: pd.DataFrame, n_series: int, options: Options) -> np.ndarray
     return ((links["p"] <= bar) | finer).to_numpy()
 
 
-def _notes_on_swings(shapes: Shapes, axis: TimeAxis, options: Options) -> list[str]:
-    swings = shapes.is_swing(axis.natural_step)
+def _notes_on_swings(links: pd.DataFrame, shapes: Shapes, axis: TimeAxis, options: Options) -> list[str]:
+    # In a short record the counts around a link look broad by chance. A link at a single lag is sharp all the same.
+    swings = shapes.is_swing(axis.natural_step) & (links["lag_high"] > links["lag_low"]).to_numpy()
     straddles = swings & (shapes.low < 0) & (shapes.high > 0)
-    if options.timescale is not None or 2 * swings.sum() < len(swings):
+    if options.timescale is not None or 2 * swings.sum() <= len(swings):
         return []
     if swings.sum() < _MANY_SWINGS and not straddles.any():
         return []
     width = axis.duration(int(np.median((shapes.high - shapes.low + 1)[swings])))
     note = (
-        f"The links are {'all' if swings.all() else 'mostly'} broad shared swings, about {width} wide, rather than"
-        " sharp ones. A common stimulus, rhythm or state gives these to series that are not connected."
+        f"{'All' if swings.all() else 'Most'} links are broad shared swings, about {width} wide, and not sharp."
+        " A common stimulus, rhythm or state gives such swings to series that are not connected."
         f" To count only sharp links, set {option('timescale')} to the longest delay that you expect."
     )
     if options.trials is None:

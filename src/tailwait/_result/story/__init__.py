@@ -3,7 +3,7 @@
 from tailwait._result.story.community import communities
 from tailwait._result.story.couples import per_series, strength
 from tailwait._result.story.heading import Travel, travel
-from tailwait._result.story.names import full_labels, labels, title
+from tailwait._result.story.names import full_labels, labels, short_labels, title
 from tailwait._result.story.parts import Part, story
 from tailwait._result.story.paths import command_line, without_folders
 
@@ -15,6 +15,7 @@ __all__ = [
     "full_labels",
     "labels",
     "per_series",
+    "short_labels",
     "story",
     "strength",
     "title",

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from tailwait._result.findings import Findings
 from tailwait._result.story.couples import couples
+from tailwait._result.tables import assured_strength
 
 LEAST_TO_DIVIDE = 8
 """Any chain can be cut in two, and among fewer linked series that tells a reader nothing."""
@@ -23,10 +24,14 @@ def communities(result: Findings) -> pd.Series:
 
     Where the linked series do not divide, they are all in community 1.
     """
+    if "community" in result.series:  # formats 1 and 2 did not keep it
+        return result.series["community"]
     linked, n = couples(result, excess_only=True), len(result.series)
     # Series are numbered by name, so that the order of the columns cannot matter.
     rank = np.argsort(np.argsort(result.series.index.to_numpy(str)))
-    a, b, weight = rank[linked["a"]], rank[linked["b"]], linked["strength"].to_numpy() + 1e-9
+    a, b = rank[linked["a"]], rank[linked["b"]]
+    # A series with a handful of events has a large share with some other by luck, and must not be placed by that.
+    weight = assured_strength(result.pairs)[linked.index].fillna(0).clip(lower=0).to_numpy() + 1e-9
     graph = sparse.csr_matrix((weight, (a, b)), shape=(n, n))
     # Squares let a few strong links outweigh the many faint ones that any shared weather or market gives.
     member = _divided((graph + graph.T).power(2)) if len(np.union1d(a, b)) >= LEAST_TO_DIVIDE else None

@@ -7,6 +7,7 @@ That is fitted to the links' delays by weighted least squares.
 from __future__ import annotations
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -43,8 +44,17 @@ class Travel(NamedTuple):
     """The sites lie on a line, so this is only the movement along it."""
 
 
+_FOUND: WeakKeyDictionary[Findings, Travel | None] = WeakKeyDictionary()
+
+
 def travel(result: Findings) -> Travel | None:
     """None without coordinates, or unless one heading explains most of the delays and is clearly not chance."""
+    if result not in _FOUND:
+        _FOUND[result] = _front(result)
+    return _FOUND[result]
+
+
+def _front(result: Findings) -> Travel | None:
     places = Places.of(result)
     if places is None or "lag_high" not in result.pairs:
         return None

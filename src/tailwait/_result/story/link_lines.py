@@ -1,58 +1,69 @@
-"""The strongest direct links, each once, with plain chances."""
+"""The few links that the summary tells.
+
+1. Rank the significant pairs by the weaker end of their interval, so that a pair with few events cannot come first.
+2. Keep one order of each two series: that of its arrow or of its leader, where there is one.
+3. Put the direct links before the rest.
+4. If the best are all without a lag, give the last places to the best that have one.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
-from tailwait._inference.lead.chances import shares
 from tailwait._result.findings import Findings
-from tailwait._result.link_notes import UNTESTED
-from tailwait._result.pairs.sentences import Sentences, delay_words, lag_words, percent, tells_delay
+from tailwait._result.pairs.sentences import Sentences
+from tailwait._result.pairs.wording import tells_delay
+from tailwait._result.tables import strongest
+
+_LAGGED_SHARE = 0.4
+"""Of the places, for links with a lag: two of five."""
 
 
-def link_lines(result: Findings, top: int, labels: pd.Series) -> list[str]:
-    """The first is a whole sentence where one can be had, which shows how to read the rest."""
-    if result.links is None:
-        return []
-    sentences = Sentences(result, result.pairs, labels.to_dict())
-    lines: list[str] = []
-    rows = result.pairs[result.pairs["significant"]].set_index(["source", "target"], drop=False).sort_index()
-    for link in result.links.head(top).to_dict("records"):
-        ends = link["source"], link["target"]
-        row = rows.loc[ends] if ends in rows.index else None
-        row = row if row is not None and _describes(row, link) else None
-        if row is not None and not lines and (row["leads"] if link["directed"] else not sentences.direction(row)):
-            lines.append(" ".join([sentences.of(row), *(f"{remark.capitalize()}." for remark in _remarks(link))]))
-            continue
-        if row is not None:
-            when, often = lag_words(result, row["lag_low"], row["lag_high"]), sentences.how_often(row)
-            if tells_delay(result) and "delay" in row and (delay := delay_words(result, row)):
-                often += f"; delay {delay}"
-        else:
-            when, often = lag_words(result, link["lag"], link["lag"]), _at_own_lag(result, link)
-        if link["directed"] and link["sign"] > 0 and when == lag_words(result, 0, 0):
-            often += "; when they do not coincide, the former is mostly first"
-        joint = "holds back" if link["sign"] < 0 else "to" if link["directed"] else "with"
-        line = f"{labels[ends[0]]} {joint} {labels[ends[1]]}: {when} {often}".strip()
-        lines.append("; ".join([line, *_remarks(link)]) + ".")
+def rows_to_tell(result: Findings, pairs: pd.DataFrame, top: int) -> pd.DataFrame:
+    """Of `pairs`, which is the result's table of pairs or of groups."""
+    significant = pairs[pairs["significant"]]
+    ranked = _each_link_once(strongest(significant, len(significant)), result.links if "direct" in pairs else None)
+    is_direct = ranked["direct"].to_numpy(bool) if "direct" in ranked else np.zeros(len(ranked), bool)
+    candidates = np.flatnonzero(is_direct) if is_direct.any() else np.arange(len(ranked))
+    lagged = np.flatnonzero(_has_a_lag(result, ranked))
+    if is_direct[lagged].any():
+        lagged = lagged[is_direct[lagged]]
+    reserved = lagged[: int(_LAGGED_SHARE * top + 0.5)]
+    others = candidates[~np.isin(candidates, reserved)][: top - len(reserved)]
+    told = np.union1d(reserved, others)
+    return ranked.iloc[told[np.argsort(~is_direct[told], kind="stable")]]
+
+
+def link_lines(result: Findings, rows: pd.DataFrame, labels: pd.Series) -> list[str]:
+    """A line for each of `rows`. The headline says that the links are direct, so only the exceptions say more."""
+    sentences, lines = Sentences(result, result.pairs, labels.to_dict()), []
+    for row in rows.to_dict("records"):
+        remark = sentences.doubt(row) if row.get("direct") else sentences.explained(row)
+        lines.append(f"{sentences.finding(row)} {remark}".strip())
     return lines
 
 
-def _remarks(link: dict[Any, Any]) -> list[str]:
-    remarks = [f"untested, as {UNTESTED[link['basis']]}"] if link.get("basis") in UNTESTED else []
-    return [*remarks, "possibly a shared driver"] if link["lag"] == 0 and not link["directed"] else remarks
+def _each_link_once(ranked: pd.DataFrame, links: pd.DataFrame | None) -> pd.DataFrame:
+    """One row for each two series. If there is a link in the other order too, its sentence says so."""
+    if "leads" not in ranked:  # Welch's test compares other waits in each order
+        return ranked
+    codes, names = pd.factorize(ranked[["source", "target"]].to_numpy().ravel())
+    ends = np.sort(codes.reshape(-1, 2), axis=1)
+    couple = pd.Series(ends[:, 0] * len(names) + ends[:, 1])
+    is_arrow = np.zeros(len(ranked), bool)
+    if links is not None:
+        arrows = pd.MultiIndex.from_frame(links.loc[links["directed"], ["source", "target"]])
+        is_arrow = pd.MultiIndex.from_frame(ranked[["source", "target"]]).isin(arrows)
+    preferred = np.lexsort((~ranked["leads"].to_numpy(bool), ~is_arrow))
+    return ranked.iloc[np.sort(couple.iloc[preferred].drop_duplicates().index)]
 
 
-def _describes(row: pd.Series, link: dict[Any, Any]) -> bool:
-    """Welch's test has no windows, and in format 2 a link could have another lag than its pair."""
-    if pd.isna(row.get("follows")):
-        return False
-    return bool(row["lag_low"] <= link["lag"] <= row["lag_high"] and (row["ratio"] > 1) == (link["sign"] > 0))
-
-
-def _at_own_lag(result: Findings, link: dict[Any, Any]) -> str:
-    source, target = (result.record.train(result.names.index(link[end])) for end in ("source", "target"))
-    follows, usually = shares(source, target, result.axis.n_steps, link["lag"], link["lag"])
-    return "" if pd.isna(follows) else f"{percent(follows)} of the time (usually {percent(usually)})"
+def _has_a_lag(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
+    """Whether the target's events mostly come later, which a tested lead must bear out."""
+    if "lag" not in pairs:
+        return np.zeros(len(pairs), bool)
+    is_later = pairs["lag"] > 0
+    if tells_delay(result) and "delay_low" in pairs:
+        is_later |= pairs["delay_low"] > 0
+    return (is_later & (pairs["ratio"] > 1) & (pairs["leads"] | (pairs["lag_low"] > 0))).to_numpy(bool)

@@ -9,6 +9,7 @@ from tailwait._result.story.paths import file_name, origins
 from tailwait._text import printable
 
 _NAME_COLUMNS = ("name", "station_name", "site_name", "station_nm", "stationsname")
+_LONGEST = 32
 _CREDIT_ENDS = ". "
 _LAYOUTS = ("table", "event times", "series,", ",")
 """An account opens with a layout, which has one of these, unless a sentence that names the data was put before it."""
@@ -18,6 +19,34 @@ def labels(result: Findings) -> pd.Series:
     """By series: the sites' `name` where there is one, with the series' own added if that is ambiguous."""
     own, named = _own_and_given(result)
     return named.where(~named.duplicated(keep=False) | (named == own), named + " (" + own + ")").map(printable)
+
+
+def short_labels(result: Findings) -> pd.Series:
+    """By series: its label for sentences and pictures.
+
+    A long label loses its end. If that makes two alike it loses its middle, and failing that it stays whole.
+    """
+    whole = labels(result)
+    short = whole
+    for shortened in (_without_middle, _without_end):
+        tried = whole.map(lambda name, cut=shortened: name if len(name) <= _LONGEST else cut(name))
+        short = tried.where(whole.groupby(tried).transform("nunique") == 1, short)
+    return short
+
+
+def _without_end(name: str) -> str:
+    """Cut before a bracket, or else between words, if half the room is filled by then."""
+    start = name[:_LONGEST]
+    for marks in ("([", " -"):
+        kept = start[: max(0, *map(start.rfind, marks))].rstrip(" -,")
+        if len(kept) >= _LONGEST // 2:
+            return f"{kept}…"
+    return f"{start[:-1]}…"
+
+
+def _without_middle(name: str) -> str:
+    half = _LONGEST // 2
+    return f"{name[:half]}…{name[1 - half :]}"
 
 
 def full_labels(result: Findings) -> pd.Series:

@@ -6,19 +6,21 @@ import textwrap
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+import pandas as pd
+
 from tailwait._result import link_notes, placebo, summary
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences
 from tailwait._result.setting import setting
 from tailwait._result.story.heading import travel
-from tailwait._result.story.link_lines import link_lines
-from tailwait._result.story.names import full_labels
+from tailwait._result.story.link_lines import link_lines, rows_to_tell
+from tailwait._result.story.names import short_labels
 from tailwait._result.story.paths import without_folders
 from tailwait._result.story.words import community_words, earliness_words, travel_words
 from tailwait._text import printable
 
-Kind = Literal["setting", "links", "travel", "earliness", "communities", "pairs", "groups", "caution", "note"]
-_MOST_GROUP_PAIRS = 3
+Kind = Literal["links", "travel", "earliness", "communities", "groups", "setting", "testing", "caution", "note"]
+_MOST_GROUP_PAIRS = 2
 
 
 class Part(NamedTuple):
@@ -36,22 +38,20 @@ class Part(NamedTuple):
 
 
 def story(result: Findings, top: int = 5) -> list[Part]:
-    """Only the parts that have something to say. `top` is the number of links to tell."""
-    labels = full_labels(result)
-    direct = link_lines(result, top, labels)
-    # Where pairs have chances, the direct links have told them. Welch's test has waits of its own to tell.
-    is_told = direct and "follows" in result.pairs
-    pairs = [] if is_told else Sentences(result, result.pairs, labels.to_dict()).strongest(top)
-    groups = summary.group_sentences(result, min(top, _MOST_GROUP_PAIRS))
-    testing = summary.verdict(result), summary.null_used(result), placebo.sentence(result.placebo)
+    """What was found, then what an extreme is, then cautions. A part with nothing to say is left out.
+
+    `top` is the number of links to tell.
+    """
+    labels, rows = short_labels(result), rows_to_tell(result, result.pairs, top)
+    first_named = rows[["source", "target"]].head(1).to_numpy().ravel().tolist()
     parts = [
-        Part("setting", setting(result)),
-        Part("links", link_notes.headline(result) + _list_opening(result, len(direct)), direct),
+        Part("links", _headline(result, rows), link_lines(result, rows, labels)),
         Part("travel", travel_words(result, travel(result))),
         Part("earliness", earliness_words(result, labels)),
         Part("communities", *community_words(result, labels)),
-        Part("pairs", " ".join(filter(None, testing)), pairs),
-        Part("groups", summary.group_verdict(result), groups),
+        Part("groups", summary.group_verdict(result), _group_lines(result, min(top, _MOST_GROUP_PAIRS))),
+        Part("setting", setting(result, labels, first_named)),
+        Part("testing", _joined(summary.scope(result), placebo.sentence(result.placebo))),
         *(Part("caution", line) for line in summary.cautions(result)),
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
     ]
@@ -63,5 +63,27 @@ def text(result: Findings, top: int) -> str:
     return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 
 
-def _list_opening(result: Findings, n_told: int) -> str:
-    return " The strongest:" if result.links is not None and 0 < n_told < len(result.links) else ""
+def _headline(result: Findings, rows: pd.DataFrame) -> str:
+    """Direction is counted once: among the direct links if there are any, and otherwise among the pairs."""
+    has_links = result.links is not None and len(result.links) > 0
+    leaders = "" if has_links else summary.leaders(result)
+    return _joined(summary.verdict(result), leaders, link_notes.headline(result), _legend(result, rows))
+
+
+def _legend(result: Findings, rows: pd.DataFrame) -> str:
+    if rows.empty or "follows" not in rows:
+        return ""
+    interval = ", a 95% interval," if "follows_low" in rows else ""
+    step = result.axis.unit if result.axis.step == 1 else "step"
+    return f"Some of the surest, each with its share{interval} and the usual share after any {step}:"
+
+
+def _group_lines(result: Findings, top: int) -> list[str]:
+    if result.groups is None:
+        return []
+    sentences = Sentences(result, result.groups)
+    return [sentences.finding(row) for row in rows_to_tell(result, result.groups, top).to_dict("records")]
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))

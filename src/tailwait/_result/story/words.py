@@ -13,7 +13,7 @@ from tailwait._result.pairs.timing import is_clear
 from tailwait._result.story.community import LEAST_TO_DIVIDE, communities
 from tailwait._result.story.couples import couples
 from tailwait._result.story.heading import LEVEL, Travel
-from tailwait._text import counted, listed
+from tailwait._text import listed
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _MOST_COMMUNITIES, _MOST_MEMBERS, _MOST_EARLY = 6, 4, 2
@@ -51,7 +51,10 @@ def _axis_way(heading: float) -> str:
 
 
 def earliness_words(result: Findings, labels: pd.Series) -> str:
-    """Earliness carries no test, so a series is named only if it also leads, or is led, in a pair."""
+    """Earliness carries no test, so a series is named only if one of its links has a lag that bears it out.
+
+    If that fails for the very earliest, the next is not called earliest in its place. Likewise for the latest.
+    """
     if "earliness" not in result.series or not result.totals.leading:
         return ""
     leads = result.pairs.loc[result.pairs["leads"], ["source", "target"]]
@@ -59,15 +62,24 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
     least = _LEAST_SPREAD * result.axis.natural_step
     if len(times) < 3 or np.ptp(times) < least:
         return ""
-    early = times[times.index.isin(leads["source"].unique()) & (times > least / 4)].nlargest(_MOST_EARLY)
-    late = times[times.index.isin(leads["target"].unique()) & (times < -least / 4)].nsmallest(_MOST_EARLY)
-
+    pairs = result.pairs
+    lagged = pairs[pairs["leads"] | (pairs["significant"] & (pairs["ratio"] > 1) & (pairs["lag_low"] > 0))]
+    early = _while_among(times[times > least / 4].nlargest(_MOST_EARLY), lagged["source"])
+    late = _while_among(times[times < -least / 4].nsmallest(_MOST_EARLY), lagged["target"])
     parts = [
         _timed(result, labels, chosen, *words)
         for chosen, words in ((early, ("earliest", "ahead of")), (late, ("latest", "behind")))
         if len(chosen)
     ]
-    return f"Of {len(times):,} linked series, {'; '.join(parts)}." if parts else ""
+    among = f"Among {len(times):,} linked series"
+    if len(times) < result.series["earliness"].count():
+        among = f"In the largest set of linked series ({len(times):,})"
+    return f"{among}, {'; '.join(parts)}." if parts else ""
+
+
+def _while_among(times: pd.Series, names: pd.Series) -> pd.Series:
+    """Up to the first whose series is not among `names`."""
+    return times[np.logical_and.accumulate(times.index.isin(names.unique()))]
 
 
 def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way: str) -> str:
@@ -106,6 +118,6 @@ def community_words(result: Findings, labels: pd.Series) -> tuple[str, list[str]
         names = labels[member.index[member == number]].tolist()
         most = _MOST_MEMBERS if max(map(len, names)) > 5 else 3 * _MOST_MEMBERS
         lines.append(listed(names, most))
-    text = f"The series form {counted(n_found, 'community', 'communities')}, linked more strongly within than between"
+    text = f"The series form {n_found:,} communities, with stronger links inside them than between them"
     text += f"; {len(alone):,} {'is' if len(alone) == 1 else 'are'} in none" * bool(len(alone))
     return text + (f". The largest {len(lines)}:" if n_found > len(lines) else ":"), lines

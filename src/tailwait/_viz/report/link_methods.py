@@ -13,6 +13,10 @@ _TOLD = {
     " intervals from a jackknife over patches of sites and stretches of the record.",
     "communities": "Communities were found by Louvain's method on the squared strengths, and carry no test.",
 }
+_WINDOW = (
+    "A significant pair's window was then trimmed to the lags that depart most clearly from the null. We report the"
+    " share of source events that a target event followed within it, beside the same share from any step."
+)
 _ALIGNED_LEADS = (
     " For a smooth source the refined lags were counted instead, and the rises had to begin at least a third of the"
     " delay apart, by the cross-correlation of their autoregressive residuals."
@@ -47,11 +51,16 @@ _IN_FORMAT_2 = (
 def description(result: Findings) -> str:
     if "follows" not in result.pairs or not result.totals.significant:
         return ""
+    return _WINDOW + _ranking(result) + _delay(result)
+
+
+def _ranking(result: Findings) -> str:
+    if "follows_low" not in result.pairs:
+        return " Pairs are ranked by how far that share lies from chance."
     return (
-        "A significant pair's window was then trimmed to the lags that depart most clearly from the null. We report the"
-        " share of source events that a target event followed within it, beside the same share from any step. Pairs"
-        " are ranked by strength: how far that share lies from chance."
-    ) + _delay(result)
+        " Its 95% interval is Wilson's, widened for dependence between neighbouring events, and takes the window as"
+        " given. Pairs are ranked by how far that interval lies from chance."
+    )
 
 
 def _delay(result: Findings) -> str:
