@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import matplotlib
 import numpy as np
@@ -82,6 +83,20 @@ def river():
         "lon": [10, 11.9, 13.5, 14.3],
     }
     return tw.analyze(data, sites=pd.DataFrame(sites, data.columns), quantile=0.95, rng=0)
+
+
+@pytest.fixture(scope="session")
+def unplaced(river):
+    """The river, without its coordinates."""
+    return replace(river, sites=river.sites[["name"]])
+
+
+@pytest.fixture(scope="session")
+def paired(river):
+    """The river, with its gauges as the rain and the flow of two places."""
+    names = ["rain Upper Ulm", "flow Upper Ulm", "rain Linz", "flow Linz"]
+    sites = {"name": names, "group": ["rain", "flow"] * 2, "lat": [48.4, 48.4, 48.3, 48.3], "lon": [10, 10, 14.3, 14.3]}
+    return replace(river, sites=pd.DataFrame(sites, river.sites.index))
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,17 @@
 """The report as a reader meets it, in a real browser."""
 
+import codecs
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
+from tailwait._text import spreadsheet_safe
 
 # Labels of one picture that touch each other or stick out of it. A line's box is taller than its letters.
 CLASHES = """() => {
@@ -31,15 +35,17 @@ CLASHES = """() => {
   }
   return clashes;
 }"""
+# Playwright's own way to choose an option scrolls the page.
+CHOOSE = "(select, value) => { select.value = value; select.dispatchEvent(new Event('change')); }"
 
 
 @pytest.fixture
 def opened(browser, tmp_path):
     @contextmanager
-    def open_report(result, width=1280):
+    def open_report(result, width=1280, height=900):
         """Fails if the page logs an error or asks for anything but itself."""
         address, troubles = result.report(tmp_path / "report.html").as_uri(), []
-        page = browser.new_page(viewport={"width": width, "height": 900})
+        page = browser.new_page(viewport={"width": width, "height": height})
         page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
         page.on("pageerror", lambda error: troubles.append(error.message))
         page.on("request", lambda request: request.url == address or troubles.append(request.url))
@@ -56,6 +62,31 @@ def texts(page, selector):
     return page.locator(selector).all_text_contents()
 
 
+def first_row(page):
+    return dict(zip(texts(page, "#pairs th"), texts(page, "#pairs tbody tr:first-child td"), strict=True))
+
+
+def downloaded(page, table):
+    with page.expect_download() as download:
+        page.click(f"#download-{table}")
+    return download.value.path()
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+
+
+def assert_on_first_screen(page, picture):
+    screen = page.viewport_size
+    box, verdict = (page.locator(selector).first.bounding_box() for selector in (picture, ".headline"))
+    assert page.evaluate("scrollY") == 0
+    assert box["height"] >= 150
+    for one in (box, verdict):
+        assert one["y"] + one["height"] <= screen["height"]
+        assert one["x"] + one["width"] <= screen["width"]
+
+
 def cell(page, source, target):
     """Where a reader would point: level with one name, and above the other."""
     page.locator("#matrix").scroll_into_view_if_needed()
@@ -69,7 +100,7 @@ def cell(page, source, target):
 def test_a_reader_explores_the_report(opened, hostile):
     leader, follower, third = HOSTILE_NAMES[:3]
     with opened(hostile) as page:
-        assert f"After an extreme at {leader}, {follower} has one" in page.inner_text("#findings")
+        assert f"extremes at {leader}, {follower} had one" in page.inner_text("#findings")
         for labels in ("#matrix .xtick text", "#matrix .ytick text", "#network .name", "#data td"):
             assert set(HOSTILE_NAMES) <= set(texts(page, labels))
 
@@ -100,9 +131,22 @@ def test_a_reader_explores_the_report(opened, hostile):
         assert texts(page, "#pairs td:first-child") == [leader, follower]
         page.select_option("#rows", "linked")
         assert texts(page, "#pairs td")[:3] == [leader, follower, "direct, source leads"]
-        assert texts(page, "#pairs td")[8].startswith("< ")
+        assert first_row(page)["q"].startswith("< ")
         page.fill("#search", "nobody")
         assert page.inner_text("#count") == "No pair matches among the linked pairs."
+
+        page.fill("#search", "")
+        page.select_option("#rows", "all")
+        saved = pd.read_csv(downloaded(page, "pairs"), index_col=["source", "target"])
+        pairs = hostile.pairs.set_index([hostile.pairs[role].map(spreadsheet_safe) for role in ("source", "target")])
+        assert sorted(saved.index) == sorted(pairs.index)
+        assert "'=1+1" in saved.index.levels[0]
+        np.testing.assert_allclose(saved["ad"], pairs["ad"][saved.index], rtol=5.001e-3)
+        assert list(saved["significant"]) == list(pairs["significant"][saved.index])
+        saved = pd.read_csv(downloaded(page, "series"))
+        assert list(saved["series"]) == list(map(spreadsheet_safe, hostile.series.index))
+        assert list(saved["n_events"]) == list(hostile.series["n_events"])
+        assert len(pd.read_csv(downloaded(page, "groups"))) == len(hostile.groups)
 
         assert page.evaluate(CLASHES) == []
         page.select_option("#layout", "ring")
@@ -121,14 +165,14 @@ def test_the_first_picture_is_the_direct_links_and_explains_the_rest(opened, riv
         assert page.locator("#network .link").count() == len(river.links) == 3
         assert sorted(texts(page, "#network .name")) == sorted(river.sites["name"])
 
-        assert texts(page, "#pairs th")[2:7] == ["Linked", "Lag (days)", "Followed", "Usually", "Strength"]
+        assert texts(page, "#pairs th")[2:7] == ["Linked", "Lag", "Events followed", "Share followed", "Usually"]
         page.fill("#search", "g2 linz")
         assert sorted(texts(page, "#pairs td")[:2]) == ["Linz g3", "Passau g2"]
         assert page.inner_text("#count").endswith("of 1")  # though it is significant in both orders
         page.fill("#search", "ulm passau")
         page.click("#pairs td:text('via <i>Kelheim')")
         assert page.inner_text("#pair-identifiers") == "g0 → g2"
-        assert "<i>Kelheim (g1) explains it" in page.inner_text("#pair-explanation")
+        assert "<i>Kelheim explains it" in page.inner_text("#pair-explanation")
         ring, middle = (
             page.locator("#network .via").bounding_box(),
             page.locator("#network .node").nth(1).bounding_box(),
@@ -137,16 +181,45 @@ def test_the_first_picture_is_the_direct_links_and_explains_the_rest(opened, riv
         assert page.locator("#network .picked .link").count() == 3
         page.click("#pair-legs button >> nth=1")
         assert page.inner_text("#pair-title") == "<i>Kelheim → Passau"
-        assert page.inner_text("#pair-explanation").startswith("Direct")
+        assert page.inner_text("#pair-explanation") == "It is a direct link."
 
         page.click("#network-reset")
         page.locator("#network .node").first.dispatch_event("click")
         assert page.locator("#network .indirect").count() == 2
         page.locator("#network .indirect").first.dispatch_event("click")
-        assert "<i>Kelheim (g1) explains it" in page.inner_text("#network-words")
+        assert "<i>Kelheim explains it" in page.inner_text("#network-words")
         page.click("#network-reset")
         page.select_option("#network-set", "linked")
+        page.fill("#search", "")
         assert page.locator("#network .link").count() == 6
+        assert page.inner_text("#count").endswith("of 6")
+        assert page.inner_text("#network-hint").startswith("Linked pairs: 6 of 6 drawn.")
+        assert page.evaluate(CLASHES) == []
+
+
+def test_a_picture_with_long_names_is_on_the_first_screen(opened, paired):
+    name = paired.sites["name"] + ' an der Donau, "Bad Held" [Bundesanstalt für Gewässerkunde]'
+    tall = paired.sites.assign(name=name, lat=[40, 40, 50, 50])
+    with opened(replace(paired, sites=tall)) as page:
+        for width, height in [(1440, 900), (1280, 800), (390, 844)]:
+            page.set_viewport_size({"width": width, "height": height})
+            for layout in ("flow", "ring", "map"):
+                page.locator("#layout").evaluate(CHOOSE, layout)
+                assert_on_first_screen(page, "#network > svg")
+        rain, flow = (centre(page.locator("#network .node").nth(n)) for n in range(2))
+        assert np.linalg.norm(rain - flow) >= 15
+        assert page.locator("#network .shared").count() == 2
+        path = downloaded(page, "pairs")
+        assert path.read_bytes().startswith(codecs.BOM_UTF8)
+        assert set(pd.read_csv(path)["source_name"]) <= set(name)
+
+
+def test_a_network_without_coordinates_runs_along_its_flow(opened, unplaced):
+    with opened(unplaced, 390, 844) as page:
+        assert page.input_value("#layout") == "flow"
+        assert_on_first_screen(page, "#network > svg")
+        down = {name: centre(page.locator("#network .name", has_text=name))[1] for name in unplaced.sites["name"]}
+        assert down["Ulm"] < down["<i>Kelheim"] < down["Passau"]
         assert page.evaluate(CLASHES) == []
 
 
@@ -154,8 +227,10 @@ def test_a_grid_gets_maps_of_its_cells(opened, grid):
     with opened(grid, width=375) as page:
         assert texts(page, "#fields h3") == ["Number of links", "Mean link length (km)", "Earliness (steps)"]
         picture = page.locator("#fields figure > svg").first
-        picture.scroll_into_view_if_needed()
-        page.wait_for_timeout(100)  # scrolling hides the tip
+        assert_on_first_screen(page, "#fields figure > svg")
+        for arrow in (page.locator("#fields .travel"), page.locator("#network .travel")):
+            heading = arrow.evaluate("(arrow) => arrow.transform.baseVal[1].angle")
+            assert heading == pytest.approx(90, abs=5)
         box = picture.bounding_box()
         page.mouse.move(box["x"] + box["width"] / 2 - 30, box["y"] + box["height"] / 2)
         assert page.inner_text("#tip:visible").split("\n") == ["50_-1", "Number of links: 7"]
@@ -167,7 +242,7 @@ def test_a_result_in_format_1_gets_a_whole_report(opened):
     with opened(result) as page:
         assert page.locator("#network .link").count() == result.network().to_undirected().number_of_edges() > 0
         assert "Ratio" in texts(page, "#pairs th")
-        assert "direct" not in page.inner_text("#network-section").lower()
+        assert "direct link" not in page.inner_text("#network-section").lower()
 
 
 def test_a_crowded_report_is_legible_on_a_phone_and_zooms(opened, crowded):
@@ -191,4 +266,4 @@ def test_a_crowded_report_is_legible_on_a_phone_and_zooms(opened, crowded):
 def test_a_report_with_no_findings_says_so(opened, options):
     with opened(tw.analyze(linked(names="ab", share=0), **options, rng=0)) as page:
         assert page.inner_text(".verdict").startswith("0 of ")
-        assert "No link is significant" in page.inner_text("#network-hint")
+        assert "No pair is significant" in page.inner_text("#network-hint")

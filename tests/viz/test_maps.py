@@ -9,9 +9,11 @@ from matplotlib.path import Path
 
 import tailwait as tw
 from tailwait import plot
+from tailwait._api.result import findings_of
 from tailwait._viz import basemap
 from tailwait._viz.arrange import Places
 from tailwait._viz.basemap import Basemap, thinned
+from tailwait._viz.spots import spots
 
 
 def places(points, geographic=True):
@@ -85,6 +87,32 @@ def test_a_grid_is_shaded_cell_by_cell(grid):
     np.testing.assert_allclose(shaded("mean_link_length")[:8], lengths)
     with pytest.raises(tw.InputError, match="Did you mean 'earliness'"):
         plot.sites(grid, "earlyness")
+
+
+def test_the_links_at_one_place_show(paired):
+    ax = plot.network(paired, basemap=False)
+    ax.figure.draw_without_rendering()
+    lengths = [np.linalg.norm(np.diff(ax.transData.transform(arrow._posA_posB), axis=0)) for arrow in ax.patches]
+    assert len(lengths) == 3
+    assert min(lengths) > 15
+    assert [spot.text for spot in spots(findings_of(paired), Places.of(findings_of(paired)))] == ["Upper Ulm", "Linz"]
+    ungrouped = findings_of(replace(paired, sites=paired.sites.drop(columns="group")))
+    assert [spot.text for spot in spots(ungrouped, Places.of(ungrouped))] == list(paired.sites["name"])
+
+
+def test_a_heap_of_series_at_one_place_gets_no_map():
+    assert places([(0, 0), (0, 0), (1, 1), (1, 1)]).distinct
+    assert not places([(0, 0)] * 5 + [(1, 1)] * 2).distinct
+    assert not places([(0, 0)] * 2).distinct
+
+
+@pytest.mark.parametrize(("turned", "way"), [(False, [1, 0]), (True, [0, -1])])
+def test_the_arrow_of_travel_points_the_way(grid, turned, way):
+    sites = grid.sites.assign(lat=-grid.sites["lon"], lon=grid.sites["lat"]) if turned else grid.sites
+    ax = plot.network(replace(grid, sites=sites), basemap=False)
+    (arrow,) = (text for text in ax.texts if text.get_gid() == "travel")
+    step = np.subtract(arrow.xy, arrow.xyann)
+    np.testing.assert_allclose(step / np.linalg.norm(step), way, atol=0.1)
 
 
 def test_stations_are_not_taken_for_cells():

@@ -11,7 +11,7 @@ from samples import HOSTILE_NAMES, linked
 from tailwait import plot
 from tailwait._api.result import findings_of
 from tailwait._viz.arrange import Places, by_cluster
-from tailwait._viz.names import labels, shortened
+from tailwait._viz.names import labels
 from tailwait._viz.scales import STATISTICS, WARPS, Scale
 
 SOURCE, TARGET = HOSTILE_NAMES[:2]
@@ -90,11 +90,29 @@ def test_pair_plots_draw_the_profile(hostile):
 def test_series_marks_events_on_the_users_scale_and_refuses_other_data():
     prices = np.exp(linked().cumsum() / 100)
     result = tw.analyze(prices, transform="log-returns", tail="lower", test="welch")
-    _, events, high, _ = plot.series(result, "b", prices).lines
+    ax = plot.series(result, "b", prices)
+    _, events, high, _ = ax.lines
+    fall, back = 100 * result.series.loc["b", ["high", "low"]]
+    assert [text.get_text() for text in ax.get_legend().get_texts()[1:]] == [
+        f"extreme: a log return at or below {fall:.3g}%",
+        f"the next one counts after a log return at or above {back:.3g}%",
+    ]
     assert len(events.get_ydata()) == result.series.loc["b", "n_events"]
     assert events.get_ydata().max() <= high.get_ydata()[0] < 0
     with pytest.raises(tw.InputError, match="not the data"):
         plot.series(result, "b", 1 / prices)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"high": 2, "quiet": 3}, "extreme: a value at or above 2; the next one counts after 3 days without one"),
+        ({"seasonal": True, "tail": "lower"}, "extreme: a value at or below this seasonal level"),
+    ],
+)
+def test_series_says_what_an_extreme_is(options, words):
+    ax = plot.series(tw.analyze(linked(), test="welch", direct=False, **options), "a", linked())
+    assert ax.get_legend().get_texts()[1].get_text() == words
 
 
 @pytest.mark.parametrize("layout", ["map", "ring"])
@@ -104,7 +122,7 @@ def test_network_points_its_arrow_from_the_leader(hostile, layout):
     where = {text.get_text(): text.xy for text in ax.texts if layout == "ring"}
     where = where or {SOURCE: (178, 10), TARGET: (181, 11)}
     np.testing.assert_allclose(arrow._posA_posB, [where[SOURCE], where[TARGET]])
-    assert ax.get_legend().get_texts()[0].get_text() == "leads"
+    assert ax.get_legend().get_texts()[0].get_text() == "from leader to follower"
 
 
 def test_names_are_drawn_as_typed(hostile, hostile_data):
@@ -199,5 +217,3 @@ def test_neighbours_across_the_date_line_stay_together(hostile):
 def test_labels_stay_distinct():
     sites = pd.DataFrame({"name": ["Same", "Same", None]}, list("abc"))
     assert list(labels(findings_of(tw.analyze(linked(), test="welch", sites=sites)))) == ["Same (a)", "Same (b)", "c"]
-    alike = pd.Series([f"{'x' * 20}{n}{'y' * 20}" for n in range(2)] + ["z" * 40])
-    assert list(shortened(alike).map(len)) == [41, 41, 32]

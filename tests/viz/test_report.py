@@ -16,6 +16,10 @@ from samples import HOSTILE_NAMES, linked
 from tailwait._api.result import findings_of
 from tailwait._cli.command import command
 from tailwait._cli.report import report
+from tailwait._result.pairs.wording import percent
+from tailwait._result.story import story
+from tailwait._result.story.couples import couples
+from tailwait._viz import cells
 from tailwait._viz.report import methods, report_html, selection
 
 
@@ -28,8 +32,10 @@ def unpacked(page):
     n = facts["nPairs"]
     for column in facts["columns"]:
         planes = [codes[at + byte * n : at + (byte + 1) * n] for byte in range(column["bytes"])]
-        places = (int.from_bytes(entry, "little") for entry in zip(*planes, strict=True))
+        places = [int.from_bytes(entry, "little") for entry in zip(*planes, strict=True)]
         columns[column["name"]] = [column["values"][place] for place in places]
+        if "texts" in column:
+            columns[f"{column['name']} text"] = [column["texts"][place] for place in places]
         at += n * column["bytes"]
     ends = {role: [facts["names"][series] for series in columns[role]] for role in ("source", "target")}
     return facts, pd.DataFrame(columns | ends)
@@ -47,15 +53,53 @@ def test_the_page_holds_every_pair_to_three_digits(crowded):
         np.testing.assert_allclose(shown[name].to_numpy(float), pairs[name], rtol=5.001e-3)
 
 
+@pytest.mark.parametrize("write", [percent, cells.number, "{:.2g}".format])
+def test_a_column_is_written_as_each_value_would_be(write):
+    rng = np.random.default_rng(0)
+    halves = np.arange(2001) / 2000  # where rounding twice goes wrong
+    values = rng.permutation([*rng.uniform(size=2000) ** 4, *halves, *np.nextafter(halves, 0), 0.06349, np.nan])
+    assert list(cells.written(values, write)) == ["" if np.isnan(value) else write(value) for value in values]
+
+
+def test_two_series_linked_both_ways_at_a_lag_are_one_linked_pair():
+    a, b, c = np.random.default_rng(0).pareto(2.5, (3, 4000))
+    result = tw.analyze(pd.DataFrame({"a": a + np.roll(b, 5), "b": b + np.roll(a, 2), "c": c}), fdr=0.001, rng=0)
+    pairs = unpacked(report_html(findings_of(result)))[1].query("significant")
+    assert list(pairs["kind"]) == ["mutual", "mutual"]
+    assert (~pairs["repeat"]).sum() == len(couples(findings_of(result))) == 1
+
+
+def test_direct_links_are_ranked_and_described_as_in_the_findings(river):
+    facts, pairs = unpacked(report_html(findings_of(river)))
+    rows = [link["pair"] for link in facts["links"]]
+    assert rows == sorted(rows)
+    told = story(findings_of(river), 3)[0].lines
+    assert [f"After {count} " in line for count, line in zip(pairs["n_followed text"][rows], told, strict=True)] == [
+        True
+    ] * 3
+
+
+def test_a_pairs_cells_are_in_its_sentence(river):
+    facts, pairs = unpacked(report_html(findings_of(river)))
+    linked = pairs[pairs["significant"]]
+    assert len(linked) >= 6
+    for rank, row in linked.iterrows():
+        sentence = facts["profiles"][str(rank)]["sentence"]
+        share, interval = row["follows text"].removesuffix(")").split(" (")
+        assert f"After {row['n_followed text']} extremes" in sentence
+        assert f"({share}, {interval}; usually {row['usually text']})" in sentence
+        assert f" {row['q text']})" in sentence
+
+
 @pytest.mark.parametrize("test", ["scan", "welch"])
 def test_its_curves_are_the_pairs_own(test):
     result = tw.analyze(linked(), test=test, rng=0)
     facts, pairs = unpacked(report_html(findings_of(result)))
     pairs = pairs.iloc[list(map(int, facts["profiles"]))]
     assert len(pairs) == 6
-    for curves, source, target in zip(facts["profiles"].values(), pairs["source"], pairs["target"], strict=True):
-        pair = result.pair(source, target)
-        assert curves["sentence"] == repr(pair)
+    for curves, row in zip(facts["profiles"].values(), pairs.itertuples(), strict=True):
+        pair = result.pair(row.source, row.target)
+        assert f"{curves['sentence']} {row.explained}".strip() == repr(pair)
         expected = pair.profile()[["share", "share_null_low", "share_null_high"]].T
         np.testing.assert_allclose(np.divide(curves["share"], 1000), expected, atol=5.001e-4)
 
@@ -77,7 +121,7 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
     summary = hostile._repr_html_()
     assert "<b>" not in summary
     assert "script>" not in summary
-    assert "After an extreme at <b>x</b>, </script> has one" in html.unescape(summary)
+    assert "extremes at <b>x</b>, </script> had one" in html.unescape(summary)
     assert re.search(r"<td>&lt; \d", summary)
 
 
@@ -90,8 +134,8 @@ def test_what_is_left_out_is_said(crowded, monkeypatch):
     assert (len(facts["sources"]), len(facts["targets"]), len(facts["profiles"])) == (10, 10, 20)
     assert (pairs["source"][0], pairs["target"][0]) == ("id0", "id1")
     assert "10 of 12 sources and the 10 of 60 targets" in prose(page)
-    assert f"have {len(pairs)} pairs: the matrix's, and other strong links. A saved" in prose(page)
-    assert f"Only 20 of {len(pairs)} pairs" in prose(page)
+    assert f"has {len(pairs)} ordered pairs: those of the matrix, and other strong links. A saved" in prose(page)
+    assert f"Only 20 of {len(pairs)} ordered pairs" in prose(page)
 
 
 def test_no_folder_of_the_user_is_in_the_page(river):
@@ -136,7 +180,7 @@ def test_the_call_repeats_the_run():
         ({"timescale": 5}, "up to 5 days for an excess", "mean gap"),
         ({"trials": 100}, "locked to the starts of the 30 trials", "was chosen for each pair"),
         ({"given": "c"}, "regressed on the drivers (c) and its own past", "counts of events"),
-        ({"direct": False}, "ranked by strength", "direct link"),
+        ({"direct": False}, "ranked by how far", "direct link"),
         ({"test": "welch"}, "not calibrated", "urrogates"),
     ],
 )

@@ -12,6 +12,8 @@ from tailwait._io.tables.grid import grid_of
 from tailwait._result.findings import Findings
 from tailwait._viz.scales import chosen_column, values_of
 
+MOST_AT_A_PLACE = 4
+"""A map draws up to so many series of one place apart from each other."""
 _MOST_FOR_OPTIMAL_ORDER = 200
 _EVEN = 0.9
 """A Gaussian grid's rows are even to within this."""
@@ -61,17 +63,6 @@ def by_community(names: pd.Index, communities: pd.Series) -> pd.Index:
     return names[np.argsort(communities[names].cat.codes.to_numpy(), kind="stable")]
 
 
-def repeats(ranked: pd.DataFrame) -> np.ndarray:
-    """The rows that tell another's link again: of a link from lag 0 on in both orders, the follower's or the later."""
-    found = np.zeros(len(ranked), bool)
-    if "lag_low" in ranked:
-        rows = np.flatnonzero(ranked["significant"] & (ranked["lag_low"] == 0))
-        rows = rows[np.argsort(~ranked["leads"].to_numpy(bool)[rows], kind="stable")]
-        ends = pd.factorize(ranked[["source", "target"]].iloc[rows].to_numpy().ravel())[0].reshape(-1, 2)
-        found[rows] = pd.DataFrame(np.sort(ends, axis=1)).duplicated()
-    return found
-
-
 @dataclass(frozen=True)
 class Places:
     """The series that have two coordinates."""
@@ -112,8 +103,26 @@ class Places:
 
     @property
     def distinct(self) -> bool:
-        """Whether a map can show links. It cannot where most series share a place, as units on one electrode do."""
-        return len(self.xy.drop_duplicates()) > max(1, len(self.xy) / 2)
+        """Whether a map can show the links. It cannot where most series lie in heaps, as units on electrodes do."""
+        sizes = np.array([len(members) for members in self.together()])
+        return len(sizes) > 1 and 2 * int(sizes[sizes <= MOST_AT_A_PLACE].sum()) > len(self.xy)
+
+    def together(self) -> list[list[str]]:
+        """The series of each place."""
+        found: dict[tuple[float, float], list[str]] = {}
+        for name, x, y in self.xy.itertuples():
+            found.setdefault((x, y), []).append(name)
+        return list(found.values())
+
+    def offsets(self) -> pd.DataFrame:
+        """By series: a step east and north, of length 1 if it shares its place, and otherwise 0.
+
+        A map moves the series of one place apart by these, so that the links among them show.
+        """
+        place = self.xy.groupby(["x", "y"])["x"]
+        sizes = place.transform("size")
+        turns = 2 * np.pi * place.cumcount() / sizes
+        return pd.DataFrame({"x": -np.cos(turns), "y": np.sin(turns)}).where(sizes > 1, 0.0)
 
 
 def _unbroken(longitudes: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tailwait._result.findings import Findings
 from tailwait._result.story import per_series
+from tailwait._viz.cells import number
 from tailwait._viz.scales import Statistic
 
 ON_MAPS = ("n_links", "mean_link_length", "earliness")
@@ -18,24 +19,34 @@ def table(result: Findings) -> pd.DataFrame:
     return own.join(result.series.select_dtypes("number").drop(columns=own.columns, errors="ignore"))
 
 
+def text(name: str, value: float) -> str:
+    """Earliness has two digits, as in the findings."""
+    return number(float(f"{value:.2g}") if name == "earliness" else value)
+
+
 def describe(result: Findings, name: str) -> Statistic:
     km = " (km)" if result.sites is not None and "lat" in result.sites else ""
     known = {
         "n_links": Statistic(
             "Number of links",
-            "The series that each has a significant pair with, direct or not. Places at an edge have fewer neighbours.",
+            "How many series each one is linked with, directly or not. A place at the edge has fewer neighbours.",
             from_zero=False,
         ),
-        "mean_link_length": Statistic(f"Mean link length{km}", "The mean distance to those series.", from_zero=False),
+        "mean_link_length": Statistic(
+            f"Mean link length{km}",
+            "The mean distance from each series to those that it is linked with.",
+            from_zero=False,
+        ),
         "earliness": Statistic(
             f"Earliness ({result.axis.lag_unit.name})",
-            "How far ahead (red) or behind (blue) each runs, against the series that links join it to. It has no test.",
+            "How much earlier (red) or later (blue) each series has its events than the average of the series that"
+            " links connect it to. It is an estimate, with no test.",
             centre=0,
             notable=0.5 * result.axis.natural_step * result.axis.lag_unit.per_step,
         ),
         "n_events": Statistic("Number of events"),
-        "high": Statistic("Event level", from_zero=False),
-        "low": Statistic("Arming level", from_zero=False),
+        "high": Statistic("Threshold", from_zero=False),
+        "low": Statistic("Reset level", from_zero=False),
         "missing_share": Statistic("Share missing"),
     }
     return known.get(name, Statistic(name))

@@ -6,19 +6,10 @@ import pandas as pd
 
 from tailwait._result import story
 from tailwait._result.findings import Findings
-from tailwait._result.story import labels
+from tailwait._result.story import labels, short_labels
 from tailwait._text import printable
 
-__all__ = ["communities", "groups", "labels", "shortened"]
-
-_LONGEST = 32
-
-
-def shortened(names: pd.Series) -> pd.Series:
-    """Very long labels lose their middle, unless that would make two alike."""
-    half = _LONGEST // 2
-    short = names.map(lambda name: name if len(name) <= _LONGEST else f"{name[:half]}…{name[1 - half :]}")
-    return short.where(names.groupby(short).transform("nunique") == 1, names)
+__all__ = ["communities", "groups", "labels", "short_labels"]
 
 
 def groups(result: Findings) -> pd.Series | None:

@@ -36,52 +36,87 @@ class Statistic:
     """An unrelated pair has a best lag too, but it is noise."""
 
 
+_BETWEEN = "between the pair's waits and the target's baseline waits."
 STATISTICS = {
     "strength": Statistic(
         "Strength",
-        "The share of the source's events that the link adds a target event to, or takes one from."
-        " It ranks the pairs, and does not grow with the length of the record.",
+        "How far the share of the source's events that are followed lies from what chance gives."
+        " It is 0 for a pair that is not significant, and does not grow with the length of the record.",
         notable=0.05,
     ),
     "score": Statistic(
-        "Score", "The weight of evidence for a link. It grows with the length of the record.", "log1p", notable=30
+        "Score", "The test's statistic. For a true link it grows with the length of the record.", "log1p", notable=30
     ),
     "ratio": Statistic(
-        "Ratio to chance", "How many times likelier the target's event is at the best lag.", "log", 1, 4
+        "Ratio to chance",
+        "How many times likelier than by chance the target's next event is within the lag window.",
+        "log",
+        1,
+        4,
     ),
-    "follows": Statistic("Share followed", "Of the source's events, by one of the target within the lag window."),
-    "usually": Statistic("Usual share", "Of all steps, followed by a target event within the lag window."),
+    "follows": Statistic(
+        "Share followed", "The share of the source's events that had an event of the target within the lag window."
+    ),
+    "usually": Statistic(
+        "Usual share", "The share of all time steps that had an event of the target within the lag window."
+    ),
     "lag": Statistic("Lag", "A link's likeliest lag.", "log1p", in_steps=True, links_only=True),
-    "delay": Statistic("Delay", "A link's typical delay, finer than a step.", in_steps=True, links_only=True),
+    "delay": Statistic(
+        "Delay",
+        "The typical time from the source's event to the target's, finer than one step.",
+        in_steps=True,
+        links_only=True,
+    ),
     "lag_low": Statistic("First lag", "Where a link's lag window starts.", "log1p", in_steps=True, links_only=True),
     "lag_high": Statistic("Last lag", "Where a link's lag window ends.", "log1p", in_steps=True, links_only=True),
-    "lead": Statistic("Lead", "From +1, the source always comes first, to -1, the target does.", centre=0, notable=1),
-    "q": Statistic("q-value", "The p-value, adjusted for the number of pairs.", "log", small_is_strong=True),
-    "p": Statistic("p-value", "The chosen test's p-value, not adjusted.", "log", small_is_strong=True),
-    "ad": Statistic(
-        "Anderson-Darling distance", "Between the pair's waits and the target's baseline.", "log1p", notable=10
+    "lead": Statistic(
+        "Lead",
+        "Of events that are close in time but not together: +1 if the source is always first, and -1 if the target is.",
+        centre=0,
+        notable=1,
     ),
-    "ks": Statistic("Kolmogorov-Smirnov distance", "Between the pair's waits and the target's baseline."),
-    "mmd": Statistic("Squared MMD", "A kernel distance between the pair's waits and the target's baseline."),
+    "q": Statistic("q-value", "The p-value, adjusted for the number of pairs.", "log", small_is_strong=True),
+    "p": Statistic("p-value", "The p-value, not adjusted for the number of pairs.", "log", small_is_strong=True),
+    "ad": Statistic("Anderson-Darling distance", f"The Anderson-Darling distance {_BETWEEN}", "log1p", notable=10),
+    "ks": Statistic("Kolmogorov-Smirnov distance", f"The Kolmogorov-Smirnov distance {_BETWEEN}"),
+    "mmd": Statistic("Squared MMD", f"The squared maximum mean discrepancy {_BETWEEN}"),
     "t": Statistic(
-        "Welch's t", "Negative when the pair's waits are shorter than the target's baseline.", centre=0, notable=4
+        "Welch's t",
+        "Negative when the pair's waits are on average shorter than the target's baseline waits.",
+        centre=0,
+        notable=4,
     ),
     "chi": Statistic("Chi", "The chance of a target extreme, given one of the source, at one fixed lag."),
     "extremal_coefficient": Statistic(
-        "Extremal coefficient", "From 1, identical extremes, to 2, independent ones.", small_is_strong=True
+        "Extremal coefficient",
+        "It is 1 if the extremes always coincide, and 2 if they are independent.",
+        small_is_strong=True,
     ),
     "welch_p": Statistic("Welch's p-value", warp="log", small_is_strong=True),
     "welch_q": Statistic("Welch's q-value", warp="log", small_is_strong=True),
     "lead_p": Statistic("p-value of the lead", warp="log", small_is_strong=True),
-    "lead_q": Statistic("q-value of the lead", warp="log", small_is_strong=True),
-    "mean_wait": Statistic("Mean wait", small_is_strong=True, in_steps=True),
-    "mean_baseline": Statistic("Mean baseline wait", in_steps=True),
-    "n_waits": Statistic("Number of waits"),
+    "lead_q": Statistic(
+        "q-value of the lead", "The q-value of the test that the source leads.", warp="log", small_is_strong=True
+    ),
+    "mean_wait": Statistic(
+        "Mean wait",
+        "The mean time from an event of the source to the target's next.",
+        small_is_strong=True,
+        in_steps=True,
+    ),
+    "mean_baseline": Statistic(
+        "Mean baseline wait",
+        "The target's mean wait for its own next event, from the time at which one can count again.",
+        in_steps=True,
+    ),
+    "n_waits": Statistic(
+        "Number of waits", "How many waits from an event of the source to the target's next were measured."
+    ),
 }
 
 
 def chosen_column(pairs: pd.DataFrame, name: str | None) -> str:
-    """Check a user's choice of statistic; by default it is the one that ranks the pairs."""
+    """Check a user's choice of statistic; by default it is the one that best shows the links."""
     if name is None:
         if "score" not in pairs:
             return "ad"

@@ -10,14 +10,15 @@ function drawFields(pairs) {
 }
 
 function drawField(figure, field, pairs) {
-  const { places, colours } = pairs.facts;
+  const { places, colours, travel } = pairs.facts;
   figure.append(element("h3", field.title));
   const svg = draw(figure, "svg", { role: "img", "aria-label": `Map: ${field.title}` });
-  const size = { width: figure.clientWidth, tallest: 340, pad: 16, ticks: false };
-  const { project, outline } = drawMap(svg, pairs.facts, size);
-  const points = places.xy.map(project);
+  const tallest = Math.min(372, roomBelow(byId("fields")) - 30);
+  const size = { width: figure.clientWidth, tallest, pad: 16, ticks: false };
+  const { frame, project, outline } = drawMap(svg, pairs.facts, size);
   const [dx, dy] = places.cell ? project(places.cell).map((end, axis) => Math.abs(end - project([0, 0])[axis])) : [];
-  const r = clamp(60 / Math.sqrt(points.length), 2, 5.5);
+  const r = clamp(60 / Math.sqrt(places.xy.length), 2, 5.5);
+  const points = placePoints(places, project, r);
   const mark = ([x, y]) =>
     places.cell
       ? `M${x - dx / 2},${y - dy / 2}h${dx}v${dy}h${-dx}z`
@@ -30,15 +31,18 @@ function drawField(figure, field, pairs) {
   });
   for (const [fill, d] of paths) draw(svg, "path", { class: places.cell ? "cells" : "dots", d, fill });
   if (places.cell) outline();
+  const hasArrow = field.name === "earliness" && travel;
+  if (hasArrow) drawTravel(svg, travel, frame);
+  const meaning = hasArrow ? `${field.meaning} The broad arrow shows the ${TRAVEL_WORDS}.` : field.meaning;
   const key = element("div", "", { className: "scale" });
   drawScale(key, field);
-  figure.append(key, element("p", field.meaning, { className: "hint" }));
+  figure.append(key, element("p", meaning, { className: "hint" }));
   svg.onmouseleave = hideTip;
   svg.onmousemove = (event) => {
     const { left, top } = svg.getBoundingClientRect();
     const away = points.map(([x, y]) => Math.hypot(left + x - event.clientX, top + y - event.clientY));
     const n = away.reduce((best, distance, other) => (distance < away[best] ? other : best), 0);
     if (away[n] > Math.max(10, dx ?? 0)) return hideTip();
-    showTip(event, pairs.called(places.series[n]), [`${field.title}: ${number(field.values[n]) || "none"}`]);
+    showTip(event, pairs.called(places.series[n]), [`${field.title}: ${field.texts[n] || "none"}`]);
   };
 }

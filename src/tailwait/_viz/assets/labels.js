@@ -27,26 +27,30 @@ function freeSpot([x, y], half, frame, taken, reaches) {
   return null;
 }
 
-/** Name as many of `spots` as fit, earliest first, clear of the `busy` points if possible. Returns how many do not. */
-function drawLabels(svg, spots, points, busy, frame, font) {
-  const taken = points.map((point) => around(point, 4.5));
+/**
+ * Name as many of `spots` as fit, in their order, clear of the `busy` points if possible and always of the `boxes`.
+ * A spot's `radius` is that of its own disc. Returns how many do not fit.
+ */
+function drawLabels(svg, spots, { points, busy, boxes, frame, font }) {
+  const taken = [...boxes, ...points.map((point) => around(point, 4.5))];
   const links = busy.map((point) => around(point, 1));
   let leftOut = 0;
-  for (const { point, text } of spots) {
+  for (const { point, text, radius = 0 } of spots) {
+    const reaches = REACHES.map((reach) => reach + radius);
     const half = [textWidth(text, font) / 2 + 1, 0.62 * font];
     // A name at the end of a line keeps well away from other points, or it would pass for theirs.
     const apart = [...taken, ...points.map((other) => around(other, 12))];
     const found =
-      freeSpot(point, half, frame, [...taken, ...links], REACHES.slice(0, 1)) ??
-      freeSpot(point, half, frame, [...apart, ...links], REACHES.slice(1, 3)) ??
-      freeSpot(point, half, frame, taken, REACHES.slice(0, 1)) ??
-      freeSpot(point, half, frame, apart, REACHES.filter((reach) => reach < frame[2] / 12));
+      freeSpot(point, half, frame, [...taken, ...links], reaches.slice(0, 1)) ??
+      freeSpot(point, half, frame, [...apart, ...links], reaches.slice(1, 3)) ??
+      freeSpot(point, half, frame, taken, reaches.slice(0, 1)) ??
+      freeSpot(point, half, frame, apart, reaches.filter((reach) => reach - radius < frame[2] / 12));
     if (!found) {
       leftOut++;
       continue;
     }
     taken.push(found.box);
-    if (found.reach > REACHES[0]) draw(svg, "path", { class: "leader", d: `M${point}L${found.tip}` });
+    if (found.reach > reaches[0]) draw(svg, "path", { class: "leader", d: `M${point}L${found.tip}` });
     draw(svg, "text", { class: "name", x: found.centre[0], y: found.centre[1], "font-size": font }, text);
   }
   return leftOut;

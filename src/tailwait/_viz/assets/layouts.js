@@ -1,9 +1,13 @@
-// Where the network's nodes go. A layout sizes the SVG and gives each series' point, the control point of a
-// link's curve, the width of the `globe`, and `name`, which writes the names and returns sentences on whatever is left out.
+// Where the network's nodes go. A layout sizes the SVG, and gives:
+//   points  each series' point
+//   bend    the control point of a link's curve
+//   globe   the width after which the picture repeats
+//   marks   entries for the key
+//   name    a function that writes the names, and returns sentences on the layout and on whatever it leaves out
 
 function ringLayout(svg, pairs, links) {
   const { ring: order, shortLabels, names } = pairs.facts;
-  const available = Math.min(byId("network").clientWidth, 680);
+  const available = Math.min(byId("network").clientWidth, roomBelow(byId("network")));
   const most = available < 500 ? 50 : 90;
   let members = order;
   if (order.length > most || order.length < names.length) {
@@ -19,12 +23,15 @@ function ringLayout(svg, pairs, links) {
   const at = (turn, reach) => [middle + reach * Math.cos(turn), middle + reach * Math.sin(turn)];
   const top = members.length > 2 ? 0 : middle - 40;
   const [width, height] = members.length ? [2 * middle, 2 * (middle - top)] : [0, 0];
-  for (const [name, value] of Object.entries({ width, height, viewBox: `0 ${top} ${width} ${height}` })) {
-    svg.setAttribute(name, value);
-  }
+  // Many long names need a larger ring than there is room for, so all of it shrinks.
+  const scale = Math.min(1, available / (width || 1));
+  svg.setAttribute("width", scale * width);
+  svg.setAttribute("height", scale * height);
+  svg.setAttribute("viewBox", `0 ${top} ${width} ${height}`);
   return {
     points: new Map(members.map((series, place) => [series, at(turns[place], radius)])),
     globe: Infinity,
+    marks: [],
     bend(from, to, by) {
       const pull = 0.15 + (from[0] < to[0] ? by : -by) / 2 + (0.4 * Math.hypot(to[0] - from[0], to[1] - from[1])) / radius;
       return [0, 1].map((axis) => ((from[axis] + to[axis]) / 2) * (1 - pull) + middle * pull);
@@ -43,38 +50,82 @@ function ringLayout(svg, pairs, links) {
   };
 }
 
-function mapLayout(svg, pairs) {
-  const { places, shortLabels, names } = pairs.facts;
+const bowed = ([x0, y0], [x1, y1], by) => [(x0 + x1) / 2 + by * (y1 - y0), (y0 + y1) / 2 - by * (x1 - x0)];
+
+function flowLayout(svg, pairs) {
+  const { flow, shortLabels, names } = pairs.facts;
   const width = byId("network").clientWidth;
-  const { frame, project } = drawMap(svg, pairs.facts, { width, tallest: 540, pad: width < 500 ? 14 : 70 });
-  const points = new Map(places.series.map((series, n) => [series, project(places.xy[n])]));
-  const bend = ([x0, y0], [x1, y1], by) => [(x0 + x1) / 2 + by * (y1 - y0), (y0 + y1) / 2 - by * (x1 - x0)];
+  const font = width < 500 ? 9 : 12;
+  const [across, down] = [0, 1].map((axis) => Math.max(...flow.xy.map((xy) => xy[axis])));
+  const side = clamp(widest(flow.series.map((series) => shortLabels[series]), font) / 2 + 8, 24, width / 5);
+  const pitch = [Math.min(170, (width - 2 * side) / across), Math.min(75, (roomBelow(byId("network")) - 48) / down)];
+  const height = down * pitch[1] + 48;
+  svg.setAttribute("width", width);
+  svg.setAttribute("height", height);
+  const project = ([x, y]) => [width / 2 + (x - across / 2) * pitch[0], 24 + y * pitch[1]];
+  const points = new Map(flow.series.map((series, n) => [series, project(flow.xy[n])]));
   return {
     points,
-    bend,
-    globe: places.geographic ? project([360, 0])[0] - project([0, 0])[0] : Infinity,
+    bend: bowed,
+    bows: new Map(flow.bows.map(([source, target, bow]) => [pairs.key(source, target), bow])),
+    globe: Infinity,
+    marks: [],
     name(links) {
-      const ends = links.map((link) => link.ends);
-      const spots = new Map();
-      for (const series of new Set([...ends.flat(), ...places.series])) {
-        const point = points.get(series);
-        if (!spots.has(`${point}`)) spots.set(`${point}`, { point, here: [] });
-        spots.get(`${point}`).here.push(shortLabels[series]);
-      }
-      const named = [...spots.values()].slice(0, spots.size > MOST_LABELS ? 0 : MOST_LABELS);
-      for (const spot of named) {
-        spot.text = spot.here.length < 3 ? spot.here.join(", ") : `${spot.here[0]} and ${spot.here.length - 1} more`;
-      }
-      const busy = ends.slice(0, 200).flatMap((both) => along(...both.map((series) => points.get(series))));
-      const font = width < 500 ? 8 : 11;
-      const unnamed = spots.size - named.length + drawLabels(svg, named, [...points.values()], busy, frame, font);
+      const spots = flow.series.map((series) => ({ series: [series], text: shortLabels[series] }));
+      const unnamed = nameSpots(svg, spots, points, links, { boxes: [], frame: [0, 0, width, height], font });
+      const absent = names.length - points.size;
+      return [flow.words, noRoom(unnamed), absent ? `Not shown: ${count(absent)} series.` : ""];
+    },
+  };
+}
+
+function mapLayout(svg, pairs) {
+  const { places, names, travel } = pairs.facts;
+  const width = byId("network").clientWidth;
+  const [pad, apart, font] = width < 500 ? [20, 8, 8] : [50, 11, 11];
+  const { frame, project } = drawMap(svg, pairs.facts, { width, tallest: roomBelow(byId("network")), pad });
+  const points = new Map(placePoints(places, project, apart).map((point, n) => [places.series[n], point]));
+  const moved = places.xy.filter((_, n) => places.offsets[n].some(Boolean));
+  const shared = new Map(moved.map((xy) => [`${xy}`, project(xy)]));
+  for (const [cx, cy] of shared.values()) draw(svg, "circle", { class: "shared", cx, cy, r: apart + 4 });
+  const marks = [
+    shared.size && [places.sharedWords, { class: "shared", d: MARKERS[0], transform: "scale(1.5)" }],
+    travel && [TRAVEL_WORDS, { class: "travel", d: "M-9,-2H2V-5L9,0L2,5V2H-9z" }],
+  ];
+  return {
+    points,
+    bend: bowed,
+    globe: places.geographic ? project([360, 0])[0] - project([0, 0])[0] : Infinity,
+    marks: marks.filter(Boolean),
+    name(links) {
+      const boxes = [...shared.values()].map((centre) => around(centre, apart + 1));
+      if (travel) boxes.push(drawTravel(svg, travel, frame));
+      const spots = places.spots.map((spot) => ({ ...spot, radius: spot.series.length > 1 ? apart : 0 }));
+      const unnamed = nameSpots(svg, spots, points, links, { boxes, frame, font });
       const absent = names.length - points.size;
       return [
-        unnamed ? `There is no room for ${named.length ? `${count(unnamed)} of ` : ""}the names: point at a site, or tap it, for its own.` : "",
+        spots.length ? noRoom(unnamed) : POINT_FOR_NAME,
         absent ? `Not shown: ${count(absent)} series without coordinates.` : "",
       ];
     },
   };
+}
+
+const POINT_FOR_NAME = "Point at a series, or tap it, to see its name.";
+const noRoom = (unnamed) => (unnamed ? `There is no room for ${count(unnamed)} of the names. ${POINT_FOR_NAME}` : "");
+
+/** Each spot has its `series` and its `text`. Those of the first links are named first. Returns how many do not fit. */
+function nameSpots(svg, spots, points, links, room) {
+  const order = [...new Set([...links.flatMap(({ ends }) => ends), ...points.keys()])];
+  const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+  const placed = spots.map((spot) => ({
+    ...spot,
+    point: [0, 1].map((axis) => mean(spot.series.map((one) => points.get(one)[axis]))),
+    rank: Math.min(...spot.series.map((one) => order.indexOf(one))),
+  }));
+  placed.sort((a, b) => a.rank - b.rank);
+  const busy = links.slice(0, 200).flatMap(({ ends }) => along(...ends.map((series) => points.get(series))));
+  return drawLabels(svg, placed, { ...room, points: [...points.values()], busy });
 }
 
 function along(from, to) {

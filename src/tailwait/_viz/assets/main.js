@@ -6,6 +6,7 @@ function start(pairs) {
   const network = new Network(pairs, choose);
   const [matrix, panel] = pairs.length ? [new Matrix(pairs, choose), new PairPanel(pairs, choose)] : [];
   if (pairs.length) new Table(pairs, choose);
+  offerDownloads(pairs.facts);
   let chosen = 0;
   let width = null;
 
@@ -43,9 +44,12 @@ function start(pairs) {
 }
 
 try {
-  start(await Pairs.load());
+  const pairs = await Pairs.load();
+  byId("status").hidden = true; // so that the first picture is sized for the room that it will have
+  start(pairs);
   byId("status").remove();
 } catch (error) {
   byId("status").textContent = `The pictures could not be drawn (${error.message}). Try a newer browser.`;
+  byId("status").hidden = false;
   throw error;
 }

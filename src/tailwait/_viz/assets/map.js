@@ -1,14 +1,17 @@
-// The ground of a map: its projection, its coasts, borders and rivers, and its grid of coordinates.
+// The ground of a map: its projection, its coasts, borders and rivers, its grid, and the arrow of travel.
 
 const FINE_ZOOM = 12; // Pixels to a degree, below which rivers and states are only clutter.
+const TRAVEL_WORDS = "direction of travel";
+const TRAVEL_ARROW = "M-3.5,22V-6H-10L0,-22L10,-6H3.5V22z"; // It points up, and turns about its middle.
 
-/** Sizes `svg` to hold every place, and draws the ground. Returns the frame, and where in it a place goes. */
+/** Sizes `svg` to hold every place, at most `tallest` high, and draws the ground. Returns its frame and projection. */
 function drawMap(svg, { places, basemap }, { width, tallest, pad, ticks = true }) {
   const [xs, ys] = [0, 1].map((axis) => places.xy.map((xy) => xy[axis]).sort((a, b) => a - b));
   const [across, up] = [xs.at(-1) - xs[0], (ys.at(-1) - ys[0]) * places.aspect];
   const [left, bottom] = ticks ? [width < 500 ? 32 : 48, 20] : [0, 0];
-  const zoom = across || up ? Math.min((width - left - 2 * pad) / across, tallest / up) : 1;
-  const height = ticks ? Math.max(260, up * zoom + 90 + bottom) : up * zoom + 2 * pad;
+  const margins = ticks ? 70 + bottom : 2 * pad;
+  const zoom = across || up ? Math.min((width - left - 2 * pad) / across, (tallest - margins) / up) : 1;
+  const height = Math.max(ticks ? clamp(0.6 * width, 260, tallest) : 0, up * zoom + margins);
   svg.setAttribute("width", width);
   svg.setAttribute("height", height);
   const axes = [
@@ -21,6 +24,21 @@ function drawMap(svg, { places, basemap }, { width, tallest, pad, ticks = true }
   ground(({ name }) => zoom >= FINE_ZOOM || !["rivers", "states"].includes(name));
   if (ticks) graticule(svg, frame, axes, places.geographic);
   return { frame, project, outline: () => ground(({ name }) => name === "land" || name === "borders", true) };
+}
+
+/** Each series' point. Those that share a place are drawn `apart` pixels from it. */
+function placePoints({ xy, offsets }, project, apart) {
+  return xy.map(project).map(([x, y], n) => [x + apart * offsets[n][0], y - apart * offsets[n][1]]);
+}
+
+/** Returns the box that the arrow takes. */
+function drawTravel(svg, { heading, corner }, frame) {
+  const turn = (heading * Math.PI) / 180;
+  const half = [Math.sin(turn), Math.cos(turn)].map((part) => 12 + 14 * Math.abs(part));
+  const x = corner[0] ? frame[2] - half[0] - 4 : frame[0] + half[0] + 4;
+  const y = corner[1] ? frame[1] + half[1] + 4 : frame[3] - half[1] - 4;
+  draw(svg, "path", { class: "travel", d: TRAVEL_ARROW, transform: `translate(${x} ${y}) rotate(${heading})` });
+  return around([x, y], ...half);
 }
 
 /** The layers that are `wanted`; with `bare`, only their lines, to go over something else. */

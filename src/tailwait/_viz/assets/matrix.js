@@ -1,6 +1,11 @@
 // The source-by-target matrix. Zooming picks a range of rows and columns, which are then drawn afresh.
 
-const ORDER_NAMES = { group: "by group", community: "by community", cluster: "by cluster", input: "as in the input" };
+const ORDER_NAMES = {
+  group: "by group",
+  community: "by community",
+  cluster: "linked series together",
+  input: "as in the input",
+};
 const SMALLEST_FONT = 7;
 const SMALLEST_DOTTED_CELL = 6;
 
@@ -163,10 +168,9 @@ class Matrix {
       };
     };
     const note = { xref: "paper", yref: "paper", showarrow: false };
-    const overhang = Math.max(0, margin.l + span / 2 + 62 - width);
     const annotations = [
-      { ...note, text: "Target (waited for)", x: 0.5, xshift: -overhang, y: 0, yshift: -margin.b, yanchor: "bottom" },
-      { ...note, text: "Source (starts the wait)", x: 0, xshift: -margin.l, xanchor: "left", y: 0.5, textangle: -90 },
+      { ...note, text: "Target", x: 0.5, y: 0, yshift: -margin.b, yanchor: "bottom" },
+      { ...note, text: "Source", x: 0, xshift: -margin.l, xanchor: "left", y: 0.5, textangle: -90 },
       ...this.blockTitles(),
     ];
     return {
@@ -226,7 +230,8 @@ class Matrix {
 
   hint(name) {
     const dot = name === "lead" ? "the source clearly leads" : `the pair is significant by ${this.pairs.facts.test}`;
-    const diamond = name !== "lead" && this.pairs.facts.links?.length ? ", and a diamond that it is direct too" : "";
+    const hasDiamonds = name !== "lead" && this.pairs.facts.links.length > 0;
+    const diamond = hasDiamonds ? ". A diamond means that it is also among the direct links" : "";
     const groups = this.blockTitles().length || byId("order").value !== "group" ? [] : this.blocks(this.rows).map(({ group }) => group);
     return [
       this.size.cell >= SMALLEST_DOTTED_CELL && `A dot means that ${dot}${diamond}.`,

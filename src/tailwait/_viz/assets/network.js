@@ -1,4 +1,4 @@
-// The direct links, or all linked pairs, on a map of the sites or around a ring.
+// The direct links, or all linked pairs, on a map of the sites, along their flow, or around a ring.
 
 const LINK_COUNTS = [20, 50, 100, 200, 500, 1000];
 const MOST_LABELS = 150;
@@ -15,24 +15,28 @@ const DOTS = "M-9,-1h2v2h-2zM-4,-1h2v2h-2zM1,-1h2v2h-2zM6,-1h2v2h-2z";
 const LINE = "M-9,-1H9V1H-9z";
 // How each kind of link looks. `colour` is a place among the categories, or the name of a grey.
 const LINK_KINDS = {
-  leads: { words: "from the series that leads", colour: 1, key: ARROW },
-  level: { words: "no clear leader", colour: "slate", key: LINE },
-  suppresses: { words: "suppression", colour: 0, key: "M-9,-1H7V-4H9V4H7V1H-9z" },
-  untested: { words: "not tested", colour: "slate", key: DOTS, dashes: "1.5 3" },
-  indirect: { words: "not direct", colour: "grey", key: "M-9,-1h4v2h-4zM-2,-1h4v2h-4zM5,-1h4v2h-4z", dashes: "4 4" },
+  leads: { colour: 1, key: ARROW },
+  mutual: { colour: 1, key: "M-9,0L-2,-4V-1H2V-4L9,0L2,4V1H-2V4z" },
+  level: { colour: "slate", key: LINE },
+  suppresses: { colour: 0, key: "M-9,-1H7V-4H9V4H7V1H-9z" },
+  untested: { colour: "slate", key: DOTS, dashes: "1.5 3" },
+  indirect: { colour: "grey", key: "M-9,-1h4v2h-4zM-2,-1h4v2h-4zM5,-1h4v2h-4z", dashes: "4 4" },
 };
+const INDIRECT_WORDS = "linked, but not among the direct links";
+const LAYOUTS = { map: mapLayout, flow: flowLayout, ring: ringLayout };
 
 /** A link has two `ends`, a `kind`, whether it is `directed`, and the `pair` that tells most about it. */
 class Network {
   constructor(pairs, choose) {
-    const { places, groups, communities } = pairs.facts;
+    const { places, flow, links, groups, communities } = pairs.facts;
     Object.assign(this, { pairs, choose, focus: null, selected: null, marks: groups ?? communities });
     this.groups = [...new Set(this.marks)].sort(new Intl.Collator("en", { numeric: true }).compare);
     if (this.groups.length > 20) this.groups = [];
-    this.sets = { direct: directLinks(pairs), linked: linkedPairs(pairs) };
-    fillSelect("layout", [["map", "map"], ["ring", "ring"]]);
-    byId("layout").value = places?.distinct ? "map" : "ring";
-    byId("layout-choice").hidden = !places;
+    this.sets = { direct: links, linked: linkedPairs(pairs) };
+    const layouts = [places && "map", flow && "flow", "ring"].filter(Boolean);
+    fillSelect("layout", layouts.map((name) => [name, name]));
+    byId("layout").value = layouts.find((name) => name !== "map" || places.distinct);
+    byId("layout-choice").hidden = layouts.length < 2;
     fillSelect("network-set", [["direct", "direct links"], ["linked", "all linked pairs"]]);
     byId("network-set").value = this.sets.direct.length ? "direct" : "linked";
     byId("set-choice").hidden = !this.sets.direct.length;
@@ -86,9 +90,10 @@ class Network {
     const beside = focus === null || !this.isDirect ? [] : this.sets.linked.filter(passes);
     const indirect = beside.filter(({ pair }) => !pairs.get("direct", pair)).slice(0, MOST_INDIRECT);
     const picked = this.picked();
+    byId("network-title").textContent = this.isDirect ? "Direct links" : "Linked pairs";
     byId("network").replaceChildren();
     const svg = draw(byId("network"), "svg", { role: "img", "aria-label": "Network of links" });
-    const layout = (byId("layout").value === "map" ? mapLayout : ringLayout)(svg, pairs, [...picked, ...strongest]);
+    const layout = LAYOUTS[byId("layout").value](svg, pairs, [...picked, ...strongest]);
     const placed = (links) => links.filter(({ ends }) => ends.every((series) => layout.points.has(series)));
     const shown = placed(strongest);
     const rest = draw(svg, "g", { opacity: picked.length ? 0.45 : 1 });
@@ -98,25 +103,30 @@ class Network {
     for (let rank = shown.length - 1; rank >= 0; rank--) {
       this.link(rest, layout, shown[rank], thickest * (1 - 0.6 * Math.sqrt(rank / shown.length)));
     }
-    const via = selected === null ? undefined : layout.points.get(pairs.via(selected)?.series);
+    const via = selected === null ? undefined : layout.points.get(pairs.via(selected));
     for (const link of placed(picked)) {
       const bow = link.kind === "indirect" ? bowAway(...link.ends.map((end) => layout.points.get(end)), via) : link.bow;
       this.link(draw(svg, "g", { class: "picked" }), layout, { ...link, bow }, link.kind === "indirect" ? 2 : 3);
     }
     if (via) draw(svg, "circle", { class: "via", cx: via[0], cy: via[1], r: 10 });
     for (const [series, point] of layout.points) this.node(svg, series, point, layout.points.size);
-    const lacking = layout.name(placed([...picked, ...strongest]));
-    this.key([...shown, ...dashed, ...picked], via);
+    const remarks = layout.name(placed([...picked, ...strongest]));
+    this.key([...shown, ...dashed, ...picked], via, layout.marks);
     this.caption();
-    const at = focus === null ? "" : ` at ${pairs.called(focus)}`;
-    const drawn = `${this.isDirect ? "Direct links" : "Linked pairs"} drawn${at}: ${count(shown.length)} of`;
-    byId("network-hint").textContent = [
-      this.links.length
-        ? `${drawn} ${count(wanted.length)}; the stronger are thicker. Click a line to read about it, or a point for
-           its own links${this.isDirect ? " and its indirect pairs" : ""}.`
-        : "No link is significant.",
-      ...lacking,
-    ].join(" ");
+    const advice = shown.length ? "Click a line to read about it, or a point to see only its links." : "";
+    byId("network-hint").textContent = [this.hint(shown.length, wanted.length), ...remarks, advice].join(" ");
+  }
+
+  hint(nShown, nWanted) {
+    const { pairs, focus } = this;
+    if (!this.links.length) return "No pair is significant.";
+    const which = [
+      this.isDirect ? "Direct links" : "Linked pairs",
+      byId("leads-only").checked && "with a clear direction",
+      focus !== null && `at ${pairs.called(focus)}`,
+    ];
+    const total = `${count(nWanted)}${pairs.facts.isCut && !this.isDirect ? " on this page" : ""}`;
+    return `${which.filter(Boolean).join(" ")}: ${count(nShown)} of ${total} drawn. Stronger ones are thicker.`;
   }
 
   /** The selected pair, and for an indirect one the two links to the series that explains it. */
@@ -127,7 +137,7 @@ class Network {
       [...(this.isDirect ? this.sets.direct : []), ...this.sets.linked].find((link) =>
         ends.every((series) => link.ends.includes(series)),
       );
-    const [ends, via] = [pairs.ends(selected), pairs.via(selected)?.series];
+    const [ends, via] = [pairs.ends(selected), pairs.via(selected)];
     if (!pairs.has("direct") || pairs.get("direct", selected)) return [between(ends)];
     const legs = via === undefined ? [] : ends.map((end) => between([end, via])).filter(Boolean);
     return [...legs, { ends, pair: selected, kind: "indirect", directed: false }];
@@ -136,7 +146,7 @@ class Network {
   caption() {
     const { pairs, selected } = this;
     const sentence = () => pairs.facts.profiles[selected]?.sentence ?? `${pairs.title(selected)}.`;
-    byId("network-words").textContent = selected === null ? "" : `${sentence()} ${pairs.explanation(selected)}`;
+    byId("network-words").textContent = selected === null ? "" : `${sentence()} ${pairs.get("explained", selected)}`;
     byId("network-open").hidden = selected === null;
     byId("network-caption").hidden = selected === null && this.focus === null;
   }
@@ -145,31 +155,35 @@ class Network {
   link(parent, layout, link, width) {
     const [from, to] = link.ends.map((series) => layout.points.get(series));
     const turn = Math.abs(to[0] - from[0]) > layout.globe / 2 ? Math.sign(to[0] - from[0]) * layout.globe : 0;
-    this.line(parent, layout, link, width, from, [to[0] - turn, to[1]]);
-    if (turn) this.line(parent, layout, link, width, [from[0] + turn, from[1]], to);
+    const bowed = { ...link, bow: layout.bows?.get(this.pairs.key(...link.ends)) ?? link.bow };
+    this.line(parent, layout, bowed, width, from, [to[0] - turn, to[1]]);
+    if (turn) this.line(parent, layout, bowed, width, [from[0] + turn, from[1]], to);
   }
 
   line(parent, layout, { kind, directed, pair, bow }, width, from, to) {
-    const bend = layout.bend(from, to, bow ?? 0.08);
-    const turn = Math.atan2(to[1] - bend[1], to[0] - bend[0]);
+    const bend = layout.bend(from, to, bow);
     // A head shrinks with a short link, or it would be all that shows.
     const head = clamp(Math.hypot(to[0] - from[0], to[1] - from[1]) / 2.2, 4, 5 + 2 * width);
-    const back = (by, aside = 0) => [
-      to[0] - by * Math.cos(turn) - aside * Math.sin(turn),
-      to[1] - by * Math.sin(turn) + aside * Math.cos(turn),
-    ];
+    const heads = kind === "mutual" ? [from, to] : directed ? [to] : [];
+    const back = (end, by, aside = 0) => {
+      const turn = Math.atan2(end[1] - bend[1], end[0] - bend[0]);
+      const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+      return [end[0] - by * cos - aside * sin, end[1] - by * sin + aside * cos];
+    };
+    const [start, stop] = [from, to].map((end) => (heads.includes(end) ? back(end, 2 + head) : end));
     const stroke = this.colour(kind);
     const link = draw(parent, "g", { class: `link ${kind}` });
-    const d = `M${from}Q${bend} ${directed ? back(2 + head) : to}`;
+    const d = `M${start}Q${bend} ${stop}`;
     const dashes = LINK_KINDS[kind].dashes ?? "none";
     draw(link, "path", { d, fill: "none", stroke: "transparent", "stroke-width": 9 });
     draw(link, "path", { d, fill: "none", stroke, "stroke-width": width, "stroke-dasharray": dashes });
-    if (directed) {
-      const [left, right] = [0.45, -0.45].map((side) => back(3 + head, side * head));
-      const tip = kind === "suppresses" ? [-0.45, 0.45].map((side) => back(head, side * head)).join("L") : back(3);
+    for (const end of heads) {
+      const [left, right] = [0.45, -0.45].map((side) => back(end, 3 + head, side * head));
+      const bar = [-0.45, 0.45].map((side) => back(end, head, side * head)).join("L");
+      const tip = kind === "suppresses" ? bar : back(end, 3);
       draw(link, "path", { d: `M${tip}L${left}L${right}z`, fill: stroke });
     }
-    if (pair === undefined) return;
+    if (pair === null) return;
     link.onmousemove = (event) => this.pairs.showTip(event, pair);
     link.onmouseleave = hideTip;
     link.onclick = () => this.select(pair === this.selected ? null : pair);
@@ -201,12 +215,14 @@ class Network {
     return { d: MARKERS[Math.max(n, 0) % MARKERS.length], fill, stroke: "white", "stroke-width": 0.6 };
   }
 
-  key(links, via) {
+  key(links, via, marks) {
+    const words = { ...this.pairs.facts.kinds, indirect: INDIRECT_WORDS };
     const kinds = Object.entries(LINK_KINDS).filter(([kind]) => links.some((link) => link.kind === kind));
     const entries = [
-      ...kinds.map(([kind, { words, key }]) => [words, { d: key, fill: this.colour(kind) }]),
-      via && ["explains the pair", { class: "via", d: MARKERS[0] }],
+      ...kinds.map(([kind, { key }]) => [words[kind], { d: key, fill: this.colour(kind) }]),
+      via && ["the series that explains the pair", { class: "via", d: MARKERS[0] }],
       ...this.groups.map((group) => [group, this.marker(group)]),
+      ...marks,
     ];
     byId("network-key").replaceChildren(
       ...entries.filter(Boolean).map(([text, shape]) => {
@@ -224,35 +240,14 @@ function bowAway([x0, y0], [x1, y1], via = [x0, y0]) {
   return (via[0] - x0) * (y1 - y0) > (via[1] - y0) * (x1 - x0) ? -0.2 : 0.2;
 }
 
-const kindOf = (directed, suppresses) => (suppresses ? "suppresses" : directed ? "leads" : "level");
-
-/** Straight, unless the same two series have a link each way. */
-function directLinks(pairs) {
-  const links = pairs.facts.links ?? [];
-  const present = new Set(links.map(([source, target]) => pairs.key(source, target)));
-  return links.map(([source, target, directed, sign, tested]) => {
-    const own = pairs.find(source, target);
-    const told = directed && own !== undefined && pairs.get("significant", own);
-    return {
-      ends: [source, target],
-      kind: tested ? kindOf(directed, sign < 0) : "untested",
-      directed,
-      pair: told ? own : pairs.stronger(source, target),
-      bow: present.has(pairs.key(target, source)) ? 0.12 : 0,
-    };
-  });
-}
-
-/** One for each two linked series, strongest first, turned so that a leader is the source. */
+/** One for each two linked series, strongest first. */
 function linkedPairs(pairs) {
-  const links = new Map();
-  for (let pair = 0; pair < pairs.length; pair++) {
-    if (!pairs.get("significant", pair)) continue;
-    const key = pairs.key(...pairs.ends(pair).sort((a, b) => a - b));
-    const suppresses = (pairs.get("ratio", pair) ?? 1) < 1;
-    const directed = Boolean(pairs.get("leads", pair)) && !suppresses;
-    if (links.has(key) && (links.get(key).directed || !directed)) continue;
-    links.set(key, { ends: pairs.ends(pair), kind: kindOf(directed, suppresses), directed, pair });
-  }
-  return [...links.values()];
+  return pairs
+    .all()
+    .filter((pair) => pairs.isLinked(pair))
+    .map((pair) => {
+      const kind = pairs.get("kind", pair);
+      const directed = kind === "leads" || kind === "mutual";
+      return { ends: pairs.ends(pair), kind, directed, pair, bow: pairs.facts.slightBow };
+    });
 }

@@ -18,16 +18,10 @@ function fillSelect(id, entries) {
 /** Plotly reads tags and entities in its labels. */
 const inert = (text) => text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 
+/** For ticks and lags, which are round already. The text of every statistic comes from Python. */
 function number(value) {
-  if (value === null) return "";
   if (value !== 0 && Math.abs(value) < 1e-4) return value.toExponential();
-  return Math.abs(value) >= 1000 ? count(value) : String(value);
-}
-
-/** Only certainty is 100%. */
-function percent(share) {
-  const rounded = Number((100 * share).toPrecision(2));
-  return rounded === 100 && share < 1 ? "over 99%" : `${rounded}%`;
+  return Math.abs(value) >= 1000 ? count(value) : String(Number(value.toPrecision(12)));
 }
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -38,6 +32,12 @@ function textWidth(text, size) {
 }
 
 const widest = (texts, size) => Math.max(0, ...texts.map((text) => textWidth(text, size)));
+
+/** The height that lets a picture at the top of `parent` end on the first screen, with room for its key. */
+function roomBelow(parent) {
+  const top = parent.closest(".picture") ? parent.getBoundingClientRect().top + scrollY : 0;
+  return clamp(innerHeight - top - 80, 260, 660);
+}
 
 function showTip(event, heading, lines) {
   const tip = byId("tip");

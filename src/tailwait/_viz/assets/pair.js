@@ -1,7 +1,7 @@
 // The panel on one pair: its sentence, its two plots and its values.
 
-const PAIR_VALUES = `significant q p lag_low delay follows usually strength ratio score lead lead_q null n_waits mean_wait
-  mean_baseline ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
+const PAIR_VALUES = `significant n_followed follows usually lag_low delay q p strength ratio score lead lead_q null
+  n_waits mean_wait mean_baseline ad ks mmd t chi extremal_coefficient distance`.split(/\s+/);
 const LONGEST_LINEAR = 48;
 
 class PairPanel {
@@ -19,7 +19,7 @@ class PairPanel {
     const ends = pairs.ends(pair);
     const renamed = ends.some((series) => pairs.identifier(series));
     byId("pair-identifiers").textContent = renamed ? ends.map((series) => pairs.facts.identifiers[series]).join(" → ") : "";
-    byId("pair-explanation").textContent = pairs.explanation(pair);
+    byId("pair-explanation").textContent = pairs.get("explained", pair);
     byId("pair-legs").replaceChildren(...this.legs(pair));
     byId("locate").hidden = !pairs.get("significant", pair);
     byId("pair-sentence").textContent = profile?.sentence ?? "";
@@ -27,7 +27,7 @@ class PairPanel {
     byId("pair-values").replaceChildren(
       ...pairs.values(shown, pair).map(([heading, text]) => {
         const entry = element("div");
-        entry.classList.toggle("long", heading.startsWith("Delay"));
+        entry.classList.toggle("long", heading.length + text.length > 24);
         entry.append(element("dt", heading), element("dd", text));
         return entry;
       }),
@@ -40,7 +40,7 @@ class PairPanel {
   /** Buttons for the pairs that join each end to the series that explains them: a middle link, or a common source. */
   legs(pair) {
     const { pairs } = this;
-    const via = pairs.via(pair)?.series;
+    const via = pairs.via(pair);
     if (via === undefined) return [];
     return pairs
       .ends(pair)
@@ -53,13 +53,14 @@ class PairPanel {
     const { names, profiles, nSurrogates } = this.pairs.facts;
     if (!profile) {
       const ends = this.pairs.ends(pair).map((series) => JSON.stringify(names[series]));
-      return `To stay small, this page has plots for ${count(Object.keys(profiles).length)} pairs only.
+      return `To stay small, this page has plots for ${count(Object.keys(profiles).length)} ordered pairs only.
         In Python: result.pair(${ends.join(", ")}).plot()`;
     }
     if (!profile.edges) return "";
     const welch = this.pairs.has("null") ? "" : "Welch's test does not use this band.";
-    return `Blue: the waits from every source event. Grey: chance, as a 95% band at each lag from ${nSurrogates}
-      surrogates; expect a stray point outside it. ${this.window(pair) ? "Diamonds mark the link's lag window." : welch}`;
+    const diamonds = this.window(pair) ? "Diamonds mark the link's lag window." : "";
+    return `Blue: what was observed. Grey: what chance gives, as a 95% band at each lag, from ${nSurrogates} surrogates
+      (the same events, moved in time). Even without a link, a few points can fall outside it. ${diamonds} ${welch}`;
   }
 
   window(pair) {

@@ -1,20 +1,21 @@
 // The sortable, searchable table of pairs, a page at a time.
 
 const PAGE = 15;
-const ALL_COLUMNS = `source target significant lag_low delay follows usually strength q distance ratio score lead
-  n_waits mean_wait mean_baseline ad ks mmd t chi`.split(/\s+/);
+const ALL_COLUMNS = `source target significant lag_low delay n_followed follows usually strength q distance ratio score
+  lead n_waits mean_wait mean_baseline ad ks mmd t chi`.split(/\s+/);
 const WORDY = new Set(["source", "target", "significant"]);
 const SMALL_FIRST = new Set(["source", "target", "q", "lag_low", "delay", "t", "distance"]);
 
 class Table {
   constructor(pairs, choose) {
     Object.assign(this, { pairs, choose, sorted: pairs.all() });
-    const direct = new Set(directLinks(pairs).map(({ pair }) => pair));
+    const direct = new Set(pairs.facts.links.map(({ pair }) => pair));
     const choices = [
-      ["linked", "linked pairs", (pair) => pairs.get("significant", pair) && !pairs.get("repeat", pair)],
+      ["linked", "linked pairs", (pair) => pairs.isLinked(pair)],
       ["direct", "direct links", (pair) => direct.has(pair)],
+      ["significant", "significant ordered pairs", (pair) => pairs.get("significant", pair)],
     ].filter(([, , test]) => this.sorted.some(test));
-    choices.push(["all", "every ordered pair", () => true]);
+    choices.push(["all", "all ordered pairs", () => true]);
     this.tests = new Map(choices.map(([value, , test]) => [value, test]));
     fillSelect("rows", choices);
     this.headers = new Map(pairs.headings(ALL_COLUMNS).map(([name, heading]) => [name, this.header(name, heading)]));
@@ -26,12 +27,14 @@ class Table {
     byId("search").oninput = byId("rows").onchange = () => this.filter();
     byId("previous").onclick = () => this.draw(this.start - PAGE);
     byId("next").onclick = () => this.draw(this.start + PAGE);
+    byId("download-pairs").onclick = () => download("pairs", pairRows(pairs, this.shown));
     this.filter();
   }
 
   chooseColumns() {
     const { pairs } = this;
-    const effect = pairs.has("follows") ? "follows usually" : pairs.has("ratio") ? "ratio" : "mean_wait mean_baseline";
+    let effect = pairs.has("ratio") ? "ratio" : "mean_wait mean_baseline";
+    if (pairs.has("follows")) effect = "n_followed follows usually";
     const when = pairs.facts.showsDelay ? "lag_low delay" : "lag_low";
     const few = `source target significant ${when} ${effect} ${pairs.facts.ranking} q distance`.split(" ");
     this.columns = [...this.headers.keys()].filter((name) => byId("all-columns").checked || few.includes(name));
@@ -92,9 +95,11 @@ class Table {
     const page = this.shown.slice(start, start + PAGE);
     const stop = start + page.length;
     byId("pairs").tBodies[0].replaceChildren(...page.map((pair) => this.row(pair)));
+    const total = `${count(this.shown.length)}${this.pairs.facts.isCut ? " on this page" : ""}`;
     byId("count").textContent = page.length
-      ? `${count(start + 1)}–${count(stop)} of ${count(this.shown.length)}`
+      ? `${count(start + 1)}–${count(stop)} of ${total}`
       : `No pair matches${byId("rows").value === "all" ? "" : ` among the ${byId("rows").selectedOptions[0].text}`}.`;
+    byId("download-pairs").disabled = !page.length;
     byId("previous").disabled = start === 0;
     byId("next").disabled = stop === this.shown.length;
   }

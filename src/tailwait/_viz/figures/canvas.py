@@ -1,5 +1,6 @@
 """What every figure needs: axes, literal text, and a legend that covers no data."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,11 @@ def axes(ax: Axes | None, width: float = 6.0, height: float = 4.0) -> Axes:
 def literal(text: object) -> str:
     """Keep Matplotlib from reading a name as a formula."""
     return printable(text).replace("$", r"\$") if mpl.rcParams["text.parse_math"] else printable(text)
+
+
+def wrapped(ax: Axes, text: str) -> str:
+    """A caption in small type, in lines about as wide as the axes."""
+    return textwrap.fill(literal(text), max(30, int(points(ax)[0] / 4.8)))
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = False, title: str = "") -> None:

@@ -50,14 +50,17 @@ def sweep(table: pd.DataFrame, statistic: str | None = None, *, top: int = 6, ax
             entries.append((ax.plot([], [], color=GREY, ls=":")[0], "usually"))
         else:
             warp_axis(ax, "y", Scale.of(about, values_of(pd.concat(chosen), name)))
-        entries.append((ax.plot([], [], "o", color=GREY, mfc="white")[0], "open: not significant"))
+        entries.append((ax.plot([], [], "o", color=GREY, mfc="white")[0], "not significant"))
     else:
         remark(ax, "No pair to show")
     if about.centre is not None:
         ax.axhline(about.centre, color=INK, lw=0.8, ls="--")
     links = table.groupby("quantile")["significant"].sum()
     ax.set_xticks(range(len(rungs)), [f"{quantile:g}\n({n:,})" for quantile, n in links.items()], fontsize="small")
-    ax.set(xlabel="Quantile (significant pairs)", ylabel=about.title + (" (steps)" if about.in_steps else ""))
+    ax.set(
+        xlabel="Quantile (in brackets, the number of significant pairs)",
+        ylabel=about.title + (" (steps)" if about.in_steps else ""),
+    )
     legend(ax, entries, beside=True)
     return ax
 

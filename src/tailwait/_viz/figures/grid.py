@@ -36,7 +36,7 @@ def matrix(
     Parameters
     ----------
     statistic
-        Any numeric column, or "strength", which ranks the pairs and is the default ("ad" after Welch's test).
+        Any numeric column, or "strength", which is the default ("ad" after Welch's test).
     order
         "input", "cluster" (linked series side by side) or "group" (with the groups as blocks).
         By default "group" if the sites name groups, and otherwise "input".
@@ -56,7 +56,7 @@ def matrix(
 
     cell = float(np.clip(6.5 / max(len(sources), len(targets)), 0.004, 0.4)) if len(labels) > 4 else 0.6
     margin = 0.065 * labels.map(len).max()
-    beside = 1.6 + (0 if groups is None else 0.065 * names.shortened(groups).map(len).max())
+    beside = 1.6 + (0 if groups is None else 0.065 * groups.map(len).max())
     ax = axes(ax, max(2.2, cell * len(targets)) + margin + beside, max(2.2, cell * len(sources)) + margin + 0.8)
     cells = np.clip(arrange.spread(pairs, values, sources, targets), scale.low, scale.high)
     colours = LinearSegmentedColormap.from_list("tailwait", scale.colours).with_extremes(bad=PALE)
@@ -70,7 +70,7 @@ def matrix(
     font = float(np.clip(room.min() / 1.25, _SMALLEST_FONT, _LARGEST_FONT))
     _name_ticks(ax.xaxis, list(labels[targets]), font, rotation=90 if 0.7 * font * margin / 0.065 > room[0] else 0)
     _name_ticks(ax.yaxis, list(labels[sources]), font, rotation=0)
-    ax.set(xlabel="Target (waited for)", ylabel="Source (starts the wait)")
+    ax.set(xlabel="Target", ylabel="Source")
     ax.spines[:].set_visible(False)
     if groups is not None:
         _blocks(ax, groups[sources], groups[targets], font)
@@ -89,11 +89,11 @@ def _contents(result: Findings, between: str) -> tuple[pd.DataFrame, pd.Index, p
     """The pairs, the sources, the targets, their labels and their groups."""
     check_choice("between", between, ("series", "groups"))
     if between == "series":
-        return result.pairs, *arrange.roles(result), names.shortened(names.labels(result)), names.groups(result)
+        return result.pairs, *arrange.roles(result), names.short_labels(result), names.groups(result)
     if result.groups is None:
         raise InputError("This result has no tests between groups. They need sites with groups, and a calibrated test.")
     sources, targets = (pd.Index(result.groups[role].unique()).sort_values() for role in ("source", "target"))
-    return result.groups, sources, targets, names.shortened(sources.union(targets).to_series()), None
+    return result.groups, sources, targets, sources.union(targets).to_series(), None
 
 
 def _ordered(
@@ -145,7 +145,7 @@ def _blocks(ax: Axes, rows: pd.Series, columns: pd.Series, font: float) -> None:
         for start in starts[1:]:
             rule(start - 0.5, color=INK, lw=0.8)
     middles = (starts + np.append(starts[1:], len(rows)) - 1) / 2
-    titles = dict(zip(middles, names.shortened(rows.iloc[starts]), strict=True))
+    titles = dict(zip(middles, rows.iloc[starts], strict=True))
     side = ax.secondary_yaxis("right")
     side.yaxis.set_major_locator(_Fitting(list(middles), 1.05 * font))
     side.yaxis.set_major_formatter(FuncFormatter(lambda place, _: literal(titles.get(place, ""))))

@@ -1,17 +1,21 @@
-"""The ground of a map: its axes, and its coasts, borders and rivers."""
+"""The ground of a map: its axes, its coasts, borders and rivers, and the arrow of travel."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Rectangle
+from matplotlib.text import OffsetFrom
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tailwait._viz.arrange import Places
 from tailwait._viz.basemap import SEA, SHORT_CREDIT, STYLES, Basemap
-from tailwait._viz.figures.canvas import axes
-from tailwait._viz.palette import GREY
+from tailwait._viz.figures.canvas import axes, wrapped
+from tailwait._viz.palette import GREY, INK
+from tailwait._viz.spots import Arrow
 
 _MARGIN = 0.12
+_ARROW_LENGTH = 36
+"""In points."""
 
 
 def map_axes(places: Places, n_series: int, ax: Axes | None, *, basemap: bool, covered: bool = False) -> Axes:
@@ -26,6 +30,7 @@ def map_axes(places: Places, n_series: int, ax: Axes | None, *, basemap: bool, c
     ax.set_axisbelow(True)
     ax.tick_params(labelsize="small")
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     if places.geographic:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "SN") if abs(y) <= 90 else ""))
@@ -53,6 +58,20 @@ def _draw(ax: Axes, ground: Basemap, covered: bool) -> None:
         layer.set_clip_path(box.get_path(), box.get_transform())
         layer.set_in_layout(False)
     ax.text(0.995, 0.005, SHORT_CREDIT, transform=ax.transAxes, ha="right", va="bottom", fontsize=5, color=GREY)
+
+
+def draw_travel(ax: Axes, arrow: Arrow) -> None:
+    """A broad arrow in a corner, and its sentence under the map."""
+    turn, corner = np.radians(arrow.heading), np.array(arrow.corner)
+    half = _ARROW_LENGTH / 2 * np.array([np.sin(turn), np.cos(turn)])
+    centre = (1 - 2 * corner) * (np.abs(half) + 12)
+    look = {"arrowstyle": "simple,head_length=11,head_width=13,tail_width=5", "fc": "white", "ec": INK, "lw": 1.2}
+    # Both ends are offsets in points from the corner, so the arrow keeps its heading at any size of the axes.
+    tip, tail, origin = tuple(centre + half), tuple(centre - half), OffsetFrom(ax, (corner[0], corner[1]))
+    drawn = ax.annotate("", tip, tail, origin, arrowprops=look | {"mutation_scale": 1}, zorder=6, gid="travel")
+    drawn.set_in_layout(False)
+    words = wrapped(ax, f"Broad arrow: {arrow.words}")
+    ax.annotate(words, (0.5, 0), (0, -4), ax.xaxis.label, "offset points", ha="center", va="top", size="small")
 
 
 def _degrees(value: float, sides: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -28,10 +29,16 @@ class PointLabels(Artist):
 
     zorder = 5
 
-    def __init__(self, ax: Axes, xy: np.ndarray, labels: Sequence[str], busy: np.ndarray) -> None:
-        """`busy` holds points, such as those along links, that labels avoid where they can."""
+    def __init__(
+        self, ax: Axes, xy: np.ndarray, labels: Sequence[str], busy: np.ndarray, radii: np.ndarray | None = None
+    ) -> None:
+        """`busy` holds points, such as those along links, that labels avoid where they can.
+
+        `radii` has the size of each point's own disc, if it has one, in points.
+        """
         super().__init__()
         self._ax, self._xy, self._busy = ax, xy, busy
+        self._radii = np.zeros(len(xy)) if radii is None else radii
         self._texts = [self._text(label, INK) for label in labels]
         self._note = self._text("", GREY)
         self.set_in_layout(False)
@@ -49,7 +56,8 @@ class PointLabels(Artist):
     def draw(self, renderer: RendererBase) -> None:
         point, frame = self._ax.figure.dpi / 72, self._ax.bbox
         spots = self._ax.transData.transform(self._xy)
-        taken = np.hstack([spots - _MARKER * point, spots + _MARKER * point])
+        sizes = (_MARKER + self._radii[:, None]) * point
+        taken = np.hstack([spots - sizes, spots + sizes])
         taken = np.vstack([taken, [frame.x0, frame.y0, frame.x0 + 110 * point, frame.y0 + 12 * point]])
         busy, left_out = np.tile(self._ax.transData.transform(self._busy), 2), 0
         for crowded in np.argsort(np.sort(distance_matrix(spots, spots))[:, :4].sum(axis=1)):
@@ -57,15 +65,16 @@ class PointLabels(Artist):
             text.set_visible(True)
             half = text.get_window_extent(renderer).size / 2 + point
             inside = frame.contains(*spot)
-            clear = _free(spot, half, point, frame, np.vstack([taken, busy]), _REACHES[:3])
-            found = next(chain(clear, _free(spot, half, point, frame, taken, _REACHES)), None) if inside else None
+            reaches = np.add(_REACHES, self._radii[crowded])
+            clear = _free(spot, half, point, frame, np.vstack([taken, busy]), reaches[:3])
+            found = next(chain(clear, _free(spot, half, point, frame, taken, reaches)), None) if inside else None
             if found is None:
                 text.set_visible(False)
                 left_out += inside
                 continue
             centre, tip = found
             taken = np.vstack([taken, [*(centre - half), *(centre + half)]])
-            if np.hypot(*(tip - spot)) > (_REACHES[0] + 1) * point:
+            if np.hypot(*(tip - spot)) > (reaches[0] + 1) * point:
                 Line2D(*np.array([spot, tip]).T, lw=0.9, ls=(0, (1, 1.2)), color=INK, figure=self._ax.figure).draw(
                     renderer
                 )
@@ -76,8 +85,12 @@ class PointLabels(Artist):
             child.draw(renderer)
 
 
+def points_along(xy: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
+    return np.linspace(xy.loc[links["source"]].to_numpy(), xy.loc[links["target"]].to_numpy(), 20).reshape(-1, 2)
+
+
 def _free(
-    spot: np.ndarray, half: np.ndarray, point: float, frame: Bbox, taken: np.ndarray, reaches: Sequence[int]
+    spot: np.ndarray, half: np.ndarray, point: float, frame: Bbox, taken: np.ndarray, reaches: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Centres for a label that touch nothing, nearest first, each with the end of its line."""
     for reach in reaches:

@@ -36,7 +36,7 @@ def waits(pair: PairDetail, *, against: str = "null", level: float = 0.95, ax: A
     if profile is None:
         last = int(np.quantile(np.concatenate([pair.waits, pair.baseline_waits, [4]]), 0.95))
         for sample, colour, style, text in (
-            (pair.waits, BLUE, "-", "pair waits"),
+            (pair.waits, BLUE, "-", "waits from source to target"),
             (pair.baseline_waits, GREY, "--", "target's baseline waits"),
         ):
             if len(sample):
@@ -52,7 +52,7 @@ def waits(pair: PairDetail, *, against: str = "null", level: float = 0.95, ax: A
             ax.stairs(profile["share_null"], edges, baseline=None, color=GREY, ls="--")
             entries = [(ax.stairs(profile["share"], edges, baseline=None, color=BLUE, lw=1.8), "observed"), band]
         _lag_axis(ax, pair, profile["lag_low"].iloc[0], profile["lag_high"].iloc[-1], "Wait")
-    ax.set(ylim=(0, 1.02), ylabel="Waits ended so far")
+    ax.set(ylim=(0, 1.02), ylabel="Share of waits that have ended")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     return _finished(ax, entries)
 
@@ -101,7 +101,7 @@ def _lag_axis(ax: Axes, pair: PairDetail, first: int, last: int, what: str) -> N
         plain_ticks(ax.xaxis, lag_ticks(even, last * unit.per_step, is_two_sided=first < 0))
     else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    labels = names.shortened(names.labels(pair.findings))
+    labels = names.short_labels(pair.findings)
     source, target = literal(labels[pair.source]), literal(labels[pair.target])
     between = "\n" if len(source + target) > 30 else " "
     ax.set_xlim((first - 0.5) * unit.per_step, (last + 0.5) * unit.per_step)

@@ -8,18 +8,17 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import PercentFormatter
 
 from tailwait._errors import InputError
 from tailwait._events.detect import Detector
 from tailwait._io import Panel, prepare
 from tailwait._options import position
 from tailwait._result.findings import Findings
+from tailwait._viz import levels as words
 from tailwait._viz import names
-from tailwait._viz.figures.canvas import axes, legend, literal, number, remark
+from tailwait._viz.figures.canvas import axes, legend, literal, remark
 from tailwait._viz.palette import BLUE, GREY, INK, RED
-
-_VALUES = {None: "Value", "log-returns": "Log return", "returns": "Return", "diff": "Change"}
-_VALUES |= {"scaled-returns": "Log return / volatility"}
 
 
 def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -30,7 +29,7 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
     """
     index = position(name, result.names)
     name, steps = result.names[index], result.record.train(index).steps
-    label = literal(names.shortened(names.labels(result))[name])
+    label = literal(names.short_labels(result)[name])
     panel = None if data is None else prepare(data)
     if isinstance(panel, Panel):
         values, levels = _values(result, panel, name, steps)
@@ -38,14 +37,10 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
         times = _time_axis(ax, panel.times(np.arange(len(values))), np.arange(len(values)))
         ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
-        entries: list[tuple[Artist, str]] = [(marks, f"events ({len(steps):,})")]
-        for level, colour, style in (("high", INK, "--"), ("low", BLUE, ":")):
-            if np.ndim(at := levels[level]):
-                entries.append((ax.plot(times, at, color=colour, lw=0.7)[0], f"{level}, by season"))
-            elif np.isfinite(at):
-                entries.append((ax.axhline(at, color=colour, ls=style, lw=1.2), f"{level} = {number(at)}"))
-        ax.set_ylabel(f"{label}\n{_VALUES[result.options.transform_of(name)]}")
-        legend(ax, entries)
+        legend(ax, [(marks, f"events ({len(steps):,})"), *_level_lines(ax, result, name, times, levels)])
+        ax.set_ylabel(f"{label}\n{words.value_name(result, name).capitalize()}")
+        if words.is_in_percent(result, name):
+            ax.yaxis.set_major_formatter(PercentFormatter(1))
     else:
         ax = axes(ax, 8, 3)
         times = _time_axis(ax, pd.Index(result.event_times.loc[steps]), steps)
@@ -55,6 +50,22 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
             remark(ax, "No events")
     ax.margins(x=0.01)
     return ax
+
+
+def _level_lines(
+    ax: Axes, result: Findings, name: str, times: np.ndarray, levels: dict[str, Any]
+) -> list[tuple[Artist, str]]:
+    """Draws the levels that the series has, and returns the legend's entries."""
+    entries: list[tuple[Artist, str]] = []
+    for level, colour, style, describe in (
+        (levels["high"], INK, "--", words.threshold_words),
+        (levels["low"], BLUE, ":", words.reset_words),
+    ):
+        if np.ndim(level):
+            entries.append((ax.plot(times, level, color=colour, lw=0.7)[0], describe(result, name, level)))
+        elif np.isfinite(level):
+            entries.append((ax.axhline(level, color=colour, ls=style, lw=1.2), describe(result, name, level)))
+    return entries
 
 
 def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:

@@ -35,7 +35,7 @@ def histogram(result: Findings, statistic: str = "p", *, bins: int = 20, ax: Axe
         ax.set_ylim(0, 1)
         remark(ax, "No pair to show")
     elif name in _P_VALUES and result.options.keep == "all":
-        entries.append((ax.axhline(len(values) / bins, color=INK, ls="--", lw=1), "if unrelated"))
+        entries.append((ax.axhline(len(values) / bins, color=INK, ls="--", lw=1), "expected without links"))
     ax.set(xlabel=describe(result, name).title, ylabel="Ordered pairs")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     legend(ax, entries)
@@ -70,7 +70,7 @@ def distance(
     if len(x) >= 40 and len(np.unique(x)) >= 8:
         parts = np.array_split(np.argsort(x, kind="stable"), min(20, len(x) // 10))
         medians = np.array([(np.median(x[part]), np.median(y[part])) for part in parts])
-        entries.append((ax.plot(*medians.T, color=RED)[0], "median"))
+        entries.append((ax.plot(*medians.T, color=RED)[0], "running median"))
     if not len(x):
         remark(ax, "No pair to show")
     ax.set(xlabel="Distance (km)" if "lat" in result.sites else "Distance", ylabel=about.title)

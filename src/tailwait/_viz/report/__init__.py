@@ -5,15 +5,15 @@ from __future__ import annotations
 from importlib.resources import files
 from pathlib import Path
 
-import pandas as pd
 from markupsafe import Markup
 
 from tailwait._files import check_file, replacing
 from tailwait._result.findings import Findings
 from tailwait._result.story import title, without_folders
+from tailwait._result.tables import strongest
 from tailwait._text import printable
-from tailwait._viz import basemap, names, page
-from tailwait._viz.report import maps, methods, payload
+from tailwait._viz import basemap, links, names, page
+from tailwait._viz.report import columns, maps, methods, payload, small_tables
 from tailwait._viz.report.selection import MOST_ROWS, Selection
 
 # They run as one module, in this order.
@@ -23,6 +23,7 @@ _SCRIPTS = (
     "colours",
     "pair",
     "matrix",
+    "csv",
     "table",
     "labels",
     "map",
@@ -51,16 +52,18 @@ def report_html(result: Findings) -> str:
         title=title(result),
         version=result.version,
         parts=parts,
-        is_direct=result.links is not None and len(result.links) > 0,
-        has_chances="follows" in result.pairs,
+        is_direct=links.has_direct(result),
+        has_lags="lag_low" in result.pairs,
+        meanings=columns.meanings(result),
+        is_seasonal=result.options.seasonal,
         has_fields=bool(on_maps["fields"]),
         is_grid=bool(on_maps["fields"] and on_maps["places"]["cell"]),
         credit=on_maps["basemap"] and {"words": basemap.CREDIT, "licence": basemap.licence()},
         omissions=selection.omissions(result),
         n_pairs=len(selection.pairs),
-        group_rows=[] if result.groups is None else page.pair_rows(result, result.groups, MOST_ROWS),
+        group_rows=[] if result.groups is None else page.pair_rows(result, strongest(result.groups, MOST_ROWS), {}),
         account=printable(without_folders(result, result.account)),
-        series_rows=_series_rows(result, communities),
+        series_rows=small_tables.shown_series(result, communities),
         methods=methods.paragraph(result, {part["kind"] for part in parts}).splitlines(),
         command=methods.command(result),
         settings=methods.settings(result),
@@ -70,24 +73,3 @@ def report_html(result: Findings) -> str:
         script=Markup("\n".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)),
         plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
     )
-
-
-def _series_rows(result: Findings, communities: pd.Series | None) -> list[dict[str, str]]:
-    series, groups = result.series.head(MOST_ROWS), names.groups(result)
-    own, labels = series.index.to_series().map(printable), names.labels(result)[series.index]
-    unit, earliness = result.axis.lag_unit, series.reindex(columns=["earliness"])["earliness"]
-    columns = {
-        "Series": own,
-        "Name": labels.where(labels != own, ""),
-        **({} if groups is None else {"Group": groups[series.index]}),
-        **({} if communities is None else {"Community": communities[series.index]}),
-        "Arming level": series["low"].map(page.number),
-        "Event level": series["high"].map(page.number),
-        "Events": series["n_events"].map("{:,}".format),
-        f"Earliness ({unit.name})": (earliness * unit.per_step).round(2).map(page.number),
-        "Missing": series["missing_share"].map("{:.1%}".format),
-        "Long gaps": series["n_gaps"].map("{:,}".format),
-        "Note": series["note"].map(printable),
-    }
-    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return [dict(zip(filled, row, strict=True)) for row in zip(*filled.values(), strict=True)]

@@ -6,14 +6,15 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailwait._result.findings import Findings
-from tailwait._viz import fields
+from tailwait._viz import fields, spots
 from tailwait._viz.arrange import Places
 from tailwait._viz.basemap import SEA, STYLES, Basemap
 from tailwait._viz.scales import Scale
 
-_FEWEST_TO_SHADE = 10
+_FEWEST_TO_SHADE, _MOST_NAMED, _MOST_NAMED_CELLS = 10, 150, 40
 _NEARLY_ALL = 0.9
 """Where sites are linked to this share of the others, the number and length of links only repeat the map."""
 _TICKS_PER_GRAIN = 3
@@ -23,12 +24,15 @@ _TICKS_PER_GRAIN = 3
 def facts(result: Findings) -> dict[str, Any]:
     places = Places.of(result)
     if places is None:
-        return {"places": None, "basemap": None, "fields": []}
-    basemap = Basemap.around(places)
+        return {"places": None, "basemap": None, "fields": [], "travel": None}
+    basemap, arrow = Basemap.around(places), spots.Arrow.of(result, places)
     return {
         "places": {
             "series": result.series.index.get_indexer(places.xy.index).tolist(),
             "xy": places.xy.to_numpy().tolist(),
+            "offsets": places.offsets().to_numpy().round(3).tolist(),
+            "spots": _spots(result, places),
+            "sharedWords": spots.SHARED_PLACE,
             "aspect": places.aspect,
             "geographic": places.geographic,
             "distinct": places.distinct,
@@ -36,7 +40,19 @@ def facts(result: Findings) -> dict[str, Any]:
         },
         "basemap": basemap and _ground(basemap),
         "fields": _fields(result, places),
+        "travel": arrow and {"heading": arrow.heading, "corner": arrow.corner},
     }
+
+
+def _spots(result: Findings, places: Places) -> list[dict[str, Any]]:
+    """No names for very many places, or for more than a few cells of a grid, whose axes say where each is."""
+    if len(places.together()) > (_MOST_NAMED if places.cell is None else _MOST_NAMED_CELLS):
+        return []
+    series = result.series.index
+    return [
+        {"series": series.get_indexer(pd.Index(spot.series)).tolist(), "text": spot.text}
+        for spot in spots.spots(result, places)
+    ]
 
 
 def _ground(basemap: Basemap) -> dict[str, Any]:
@@ -67,6 +83,8 @@ def _fields(result: Findings, places: Places) -> list[dict[str, Any]]:
             plain = [
                 float(f"{value:.{6 if name == 'n_links' else 3}g}") if np.isfinite(value) else None for value in values
             ]
-            meaning = about.meaning + " Grey has no value." * (None in plain)
-            found.append({"title": about.title, "meaning": meaning, "values": plain, **asdict(Scale.of(about, values))})
+            meaning = about.meaning + " Grey means no value." * (None in plain)
+            texts = [fields.text(str(name), value) for value in values]
+            field = {"name": name, "title": about.title, "meaning": meaning, "values": plain, "texts": texts}
+            found.append(field | asdict(Scale.of(about, values)))
     return found

@@ -11,17 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._inference.direct.network import TESTED
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.plans import NULL_NAMES
 from tailwait._inference.one_pair.profile import lag_profile
 from tailwait._result import summary
 from tailwait._result.findings import Findings
-from tailwait._result.link_notes import bases_of
 from tailwait._result.pair_detail import PairDetail
-from tailwait._result.pairs.sentences import Sentences, tells_delay
-from tailwait._text import SMALLEST_SHOWN, printable
+from tailwait._result.pairs.sentences import Sentences
+from tailwait._result.pairs.wording import tells_delay
+from tailwait._text import printable, spreadsheet_safe
 from tailwait._viz import arrange, names, palette
+from tailwait._viz.report import network, small_tables
+from tailwait._viz.report.columns import columns
 from tailwait._viz.report.selection import Selection
 from tailwait._viz.scales import Scale, chosen_column, describe, even_lags, lag_ticks, values_of
 
@@ -42,31 +43,24 @@ _IN_MATRIX = (
     "extremal_coefficient",
     "n_waits",
 )
-_IN_STEPS = ("lag_low", "lag_high", "delay", "delay_low", "delay_high", "mean_wait", "mean_baseline")
-_ROUNDED = (*_IN_MATRIX, *_IN_STEPS, "usually", "p", "lead_q", "distance")
-_EXACT = ("significant", "p_bound", "leads", "null", "lag_low", "lag_high", "n_waits", "direct", "via")
 
 
 def packed(
     result: Findings, selection: Selection, maps: dict[str, Any], communities: pd.Series | None
 ) -> tuple[str, str]:
     """The facts as JSON, and the columns of the pairs as bytes; both deflated, in base 64."""
-    pairs, series = selection.pairs.assign(strength=values_of(selection.pairs, "strength")), result.series.index
-    in_steps = pairs.columns.intersection(_IN_STEPS)
-    pairs[in_steps] = pairs[in_steps] * result.axis.lag_unit.per_step
-    columns = {name: _rounded(pairs[name].to_numpy(float)) for name in _ROUNDED if name in pairs}
-    columns |= {name: pairs[name].to_numpy() for name in _EXACT if name in pairs}
-    columns |= {role: series.get_indexer(pairs[role]) for role in ("source", "target")}
-    columns["repeat"] = arrange.repeats(pairs)
-    coded = {name: _coded(column) for name, column in columns.items()}
+    pairs = selection.pairs
+    coded = columns(result, pairs)
     facts = {
         "nPairs": len(pairs),
-        "columns": [{"name": name, "values": values, "bytes": len(planes)} for name, (values, planes) in coded.items()],
-        "statistics": {name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs},
+        "isCut": len(pairs) < len(result.pairs),
+        "columns": [column.about for column in coded],
+        "statistics": {
+            name: _statistic(result, pairs, name) for name in _IN_MATRIX if name in pairs or name == "strength"
+        },
         "ranking": chosen_column(pairs, None),
-        "smallestShown": SMALLEST_SHOWN,
         "showsDelay": tells_delay(result),
-        "links": _links(result),
+        "downloads": small_tables.downloads(result),
         "profiles": _profiles(result, selection),
         "nSurrogates": selection.n_surrogates,
         "unit": result.axis.lag_unit.name,
@@ -75,9 +69,10 @@ def packed(
         "test": summary.TEST_NAMES[result.options.test],
         "colours": {name.lower(): getattr(palette, name) for name in ("CATEGORIES", "INK", "SLATE", "GREY", "PALE")},
         **_series(result, selection, communities),
+        **network.facts(result, pairs),
         **maps,
     }
-    codes = b"".join(planes.tobytes() for _, planes in coded.values())
+    codes = b"".join(column.planes.tobytes() for column in coded)
     return _deflated(json.dumps(facts, separators=(",", ":"), allow_nan=False).encode()), _deflated(codes)
 
 
@@ -85,38 +80,10 @@ def _deflated(data: bytes) -> str:
     return base64.b64encode(zlib.compress(data, 5)).decode()
 
 
-def _rounded(values: np.ndarray) -> np.ndarray:
-    """To three significant digits, which leaves few distinct values."""
-    with np.errstate(divide="ignore"):
-        place = 10.0 ** np.clip(np.floor(np.log10(np.abs(values))) - 2, -300, 300)
-    return np.round(values / place) * place
-
-
-def _coded(column: np.ndarray) -> tuple[list[Any], np.ndarray]:
-    """The distinct values, and each entry's place among them: all lowest bytes first, as that deflates best."""
-    codes, values = pd.factorize(column, sort=True, use_na_sentinel=False)
-    n_bytes = max(1, -(-(len(values) - 1).bit_length() // 8))
-    planes = codes.astype("<u4").view(np.uint8).reshape(-1, 4).T[:n_bytes]
-    return [_plain(value) for value in values.tolist()], planes
-
-
-def _plain(value: Any) -> Any:
-    return (float(f"{value:.12g}") if np.isfinite(value) else None) if isinstance(value, float) else value
-
-
 def _statistic(result: Findings, pairs: pd.DataFrame, name: str) -> dict[str, Any]:
     about = describe(result, name)
-    scale = Scale.of(about, values_of(pairs, name))
+    scale = Scale.of(about, about.factor * values_of(pairs, name))
     return {"title": about.title, "meaning": about.meaning, "linksOnly": about.links_only, **asdict(scale)}
-
-
-def _links(result: Findings) -> list[list[int]] | None:
-    """Each direct link as its source, its target, whether it is directed, its sign, and whether it was tested."""
-    if result.links is None:
-        return None
-    ends = [result.series.index.get_indexer(result.links[role]) for role in ("source", "target")]
-    is_tested = bases_of(result.links) == TESTED
-    return np.column_stack([*ends, result.links["directed"], result.links["sign"], is_tested]).tolist()
 
 
 def _series(result: Findings, selection: Selection, communities: pd.Series | None) -> dict[str, Any]:
@@ -136,7 +103,9 @@ def _series(result: Findings, selection: Selection, communities: pd.Series | Non
         "names": list(series),
         "identifiers": list(map(printable, series)),
         "labels": list(labels),
-        "shortLabels": list(names.shortened(labels)),
+        "shortLabels": list(names.short_labels(result)),
+        "csvNames": list(map(spreadsheet_safe, series)),
+        "csvLabels": None if list(labels) == list(map(printable, series)) else list(map(spreadsheet_safe, labels)),
         "groups": None if groups is None else list(groups),
         "sources": series.get_indexer(selection.sources).tolist(),
         "targets": series.get_indexer(selection.targets).tolist(),
@@ -146,7 +115,7 @@ def _series(result: Findings, selection: Selection, communities: pd.Series | Non
 
 
 def _profiles(result: Findings, selection: Selection) -> dict[int, dict[str, Any]]:
-    labels, first = names.labels(result).to_dict(), selection.pairs.iloc[selection.profiled]
+    labels, first = names.short_labels(result).to_dict(), selection.pairs.iloc[selection.profiled]
     rows = first.to_dict("records")
     numbers = {name: number for number, name in enumerate(result.series.index)}
     profiles, sentences = [], Sentences(result, result.pairs, labels)

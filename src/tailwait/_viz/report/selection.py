@@ -57,7 +57,7 @@ class Selection:
     def omissions(self, result: Findings) -> list[str]:
         lines, (sources, targets) = [], arrange.roles(result)
         if result.options.keep == "significant" and len(result.pairs) < result.totals.pairs:
-            dropped = counted(result.totals.pairs - len(result.pairs), "pair")
+            dropped = counted(result.totals.pairs - len(result.pairs), "ordered pair")
             lines.append(f"The run kept only its significant pairs, so there is nothing on the other {dropped}.")
         if len(self.pairs) and (len(self.sources) < len(sources) or len(self.targets) < len(targets)):
             lines.append(
@@ -66,13 +66,13 @@ class Selection:
             )
         if len(self.pairs) < len(result.pairs):
             lines.append(
-                f"The table and the network have {len(self.pairs):,} pairs: the matrix's, and other strong links."
+                f"This page has {len(self.pairs):,} ordered pairs: those of the matrix, and other strong links."
                 f" A saved result's pairs.csv has all {len(result.pairs):,}."
             )
         if len(self.profiled) < len(self.pairs):
             lines.append(
-                f"Only {len(self.profiled):,} of {len(self.pairs):,} pairs, the direct and the strongest, have their"
-                " waits and lag profile drawn. For any other, use result.pair(source, target).plot() in Python."
+                f"Only {len(self.profiled):,} of {len(self.pairs):,} ordered pairs have plots: the direct ones first,"
+                " and then the strongest. For any other, use result.pair(source, target).plot() in Python."
             )
         if result.groups is not None and len(result.groups) > MOST_ROWS:
             lines.append(
