@@ -176,9 +176,12 @@ def test_tails_and_transforms_by_name():
     options = {"tail": {"c": "upper", "*": "lower"}, "transform": {"b": "diff"}, "quantile": 0.9}
     data.iloc[0, 1] = np.nan
     result = analyze(mixed, **options)
-    assert result.events.equals(analyze(data, quantile=0.9).events)
+    plain = analyze(data, quantile=0.9).events
+    pd.testing.assert_frame_equal(
+        result.events, plain.assign(peak=plain["peak"].where(plain["series"] == "c", -plain["peak"]))
+    )
     assert list(np.sign(result.series["high"])) == [-1, -1, 1]
-    assert "For c, extremes are the highest 10% of values" in " ".join(result.summary().split())
+    assert "For c, extremes are the highest 10% of each series' values" in " ".join(result.summary().split())
     assert tw.chi(mixed, lag=2, tail=options["tail"], transform=options["transform"]).loc["a", "b"] > 0.4
 
 

@@ -78,7 +78,7 @@ def test_prices_without_a_transform_get_a_note():
 def test_ties_move_the_threshold_to_the_next_value():
     data = samples.linked()
     data["c"] = np.where(data["c"] > 2, np.round(data["c"]), 0.0)
-    with pytest.warns(tw.TailwaitWarning, match="Tied values .* in c;"):
+    with pytest.warns(tw.TailwaitWarning, match="Most values of c are equal"):
         result = analyze(data, quantile=0.9)
     assert tuple(result.series.loc["c", ["low", "high"]]) == (0, 2)
 
@@ -101,7 +101,7 @@ def test_auto_quantile_is_the_highest_rung_with_enough_waits():
     assert analyze(data).quantile == 0.99
     assert analyze(data, quantile=0.99).pairs["n_waits"].min() >= 75
     assert analyze(data, quantile=0.995).pairs["n_waits"].min() < 75
-    with pytest.warns(tw.TailwaitWarning, match="No quantile gives"):
+    with pytest.warns(tw.TailwaitWarning, match="no quantile gives"):
         assert analyze(data[:200]).quantile == 0.8
 
 

@@ -62,10 +62,10 @@ def test_a_slow_series_is_named_and_does_not_drag_the_quantile_down():
     data["lake"] = slow(20_000, 0.995)
     quantile, note = automatic(data)
     assert quantile == 0.99
-    assert note.startswith("lake has few events, and would hold")
+    assert "suits most series, but leaves under 75 waits in some pairs of lake (" in note
     quantile, note = automatic(data, test="welch")
     assert quantile == 0.8
-    assert "lake has far fewer events than the other series, and holds" in note
+    assert "is held down at 0.8 by lake (" in note
 
 
 def test_a_series_that_costs_one_rung_is_named():
@@ -74,7 +74,7 @@ def test_a_series_that_costs_one_rung_is_named():
     data.iloc[:4000, 3] = np.nan
     quantile, note = automatic(data)
     assert quantile == 0.975
-    assert "river has far fewer events" in note
+    assert "is held down at 0.975 by river (" in note
 
 
 def test_a_large_table_needs_no_room_and_no_column_order(monkeypatch):
@@ -109,14 +109,17 @@ def test_ordinary_data_get_no_note():
 
 def test_the_summary_gives_the_threshold_and_how_often_it_is_crossed():
     data = samples.linked(7305) * 10
-    assert "given level (24), which is crossed about 3 times a year" in summary(data[["a", "c"]], high=24)
+    text = summary(data[["a", "c"]], high=24)
+    assert "at or above the given level of 24." in text
+    assert "typically 3 a year" in text
     result = analyze(prices(), quantile=0.95, **FALLS)
-    fall, a_year = result.series["high"].median(), result.series["n_events"].median() / 3000 * 365.25
-    assert f"a threshold of about {fall:.1%}, crossed about {a_year:.0f} times a year" in " ".join(str(result).split())
-    steps = pd.DataFrame({"a": np.arange(1000) % 20, "b": np.arange(1000) % 20 * 2, "c": np.arange(1000) % 20 * 100})
-    assert "a threshold of about 36 (from 18 to 1,805 by series)" in summary(steps, quantile=0.95)
-    assert "crossed about once in 10 steps" in summary(data.to_numpy(), quantile=0.9, quiet=0)
-    assert "about 9 times a year" in summary(data, quantile=0.9, quiet=0, months=[6, 7, 8])
+    text, a_year = " ".join(str(result).split()), result.series["n_events"].median() / 3000 * 365.25
+    assert any(f"the threshold is {fall:.2%} at {name} and" in text for name, fall in result.series["high"].items())
+    assert f"typically {a_year:.0f} a year" in text
+    steps = pd.DataFrame({"a": np.arange(1000) % 20 * 100, "b": np.arange(1000) % 19 * 2})
+    assert "1,805 at a" in summary(steps, quantile=0.95)
+    assert "typically 1 in 10 steps" in summary(data.to_numpy(), quantile=0.9, quiet=0)
+    assert "typically 9 a year" in summary(data, quantile=0.9, quiet=0, months=[6, 7, 8])
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import naive.direction
 import naive.links
 import samples
 from tailwait._events.record import Record, Train
-from tailwait._inference.lead.chances import shares
+from tailwait._inference.lead.chances import chance_columns
 from tailwait._inference.lead.outline import outline
 from tailwait._inference.links.forecast import Tallies, interval, shrunk, tally
 from tailwait._inference.links.shape import Shapes, earliness, shapes_of
@@ -27,7 +27,10 @@ def totals(counts):
 @given(TRAINS, TRAINS, st.integers(-12, 12), st.integers(0, 15))
 def test_shares_match_the_naive_twin_at_lags_of_either_sign(a, b, low, extra):
     window = N, low, low + extra
-    np.testing.assert_allclose(shares(a, b, *window), naive.links.shares(a, b, *window))
+    got = chance_columns(a, b, *window)
+    np.testing.assert_allclose([got["follows"], got["usually"]], naive.links.shares(a, b, *window))
+    assert (got["n_followed"], got["n_events"]) == naive.links.counts(a, b, *window)
+    np.testing.assert_allclose([got["follows_low"], got["follows_high"]], naive.links.wilson(a, b, *window), atol=1e-9)
 
 
 @given(TRAINS, TRAINS, st.integers(0, 1), st.integers(1, 15))
@@ -48,6 +51,9 @@ def test_outline_matches_the_naive_twins(a, b, low, extra, ratio):
     assert got["lag"][0] == low + np.argmax(counts * np.sign(ratio - 1))
     assert got["lead"][0] == naive.direction.lead(a, b, 1, 4)
     np.testing.assert_allclose([got["follows"][0], got["usually"][0]], naive.links.shares(a, b, N, low, high))
+    assert (got["n_followed"][0], got["n_events"][0]) == naive.links.counts(a, b, N, low, high)
+    interval = got["follows_low"][0], got["follows_high"][0]
+    np.testing.assert_allclose(interval, naive.links.wilson(a, b, N, low, high), atol=1e-9)
 
 
 @given(st.integers(0, 2**32), st.integers(1, 32), st.sampled_from([1, -1]))

@@ -136,4 +136,4 @@ def test_the_blocks_null_has_no_bound():
 def test_no_q_is_told_under_1e_10():
     result = analyze(samples.linked(), null="local")
     assert result.pairs["q"].min() < 1e-20
-    assert "q < 1e-10." in words(result)
+    assert "(q < 1e-10)." in repr(result.pair("a", "b"))

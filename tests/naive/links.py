@@ -29,6 +29,21 @@ def worth(source, target, n_steps, low, high):
     return len(hits) / max(1, variance / (len(hits) * hits.var()))
 
 
+def counts(source, target, n_steps, low, high):
+    followed = outcomes(source, target, n_steps, low, high)
+    after_events = [followed[step] for step in source.steps if step in followed]
+    return sum(after_events), len(after_events)
+
+
+def wilson(source, target, n_steps, low, high):
+    """The two shares from which the observed one lies 1.96 standard errors away."""
+    share, n = shares(source, target, n_steps, low, high)[0], worth(source, target, n_steps, low, high)
+    if not n:
+        return np.nan, np.nan
+    pull = special.ndtri(0.975) ** 2 / n
+    return np.sort(np.roots([1 + pull, -2 * share - pull, share**2]))
+
+
 def window_scores(observed, expected, sign):
     """By start and stop, for the windows that depart as a whole and at both ends."""
     departure, n = sign * (observed - expected), len(observed)

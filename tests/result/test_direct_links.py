@@ -12,9 +12,7 @@ from typer.testing import CliRunner
 
 import tailwait as tw
 from tailwait._api import direct
-from tailwait._api.result import findings_of
 from tailwait._cli import app
-from tailwait._result.story.link_lines import link_lines
 
 N = 4000
 CHAIN = {("a", "b", True, 2, 1), ("b", "c", True, 1, 1)}
@@ -58,7 +56,7 @@ def test_a_chain_has_two_links_and_its_middle_explains_its_ends(result):
     pairs = result.pairs
     assert (pairs["direct"] <= pairs["significant"]).all()
     assert pairs["via"][pairs["direct"] | ~pairs["significant"]].isna().all()
-    assert "2 direct links explain the 3 linked pairs" in result.summary()
+    assert "There are 2 direct links" in result.summary()
 
 
 def test_a_pair_is_explained_by_a_series_between_its_ends_and_not_by_a_close_copy_beyond_them():
@@ -77,7 +75,7 @@ def test_near_copies_do_not_explain_each_others_links_away(chain):
 
 
 def test_a_pair_in_words_says_what_explains_it(result):
-    assert repr(result.pair("a", "c")).endswith("The link is not direct: b explains it.")
+    assert repr(result.pair("a", "c")).endswith("It is not a direct link: b explains it.")
     assert "not direct" not in repr(result.pair("a", "b"))
 
 
@@ -88,13 +86,13 @@ def test_a_driver_that_is_mostly_missing_gets_a_note(driven):
     assert "index is observed for too little" in note
 
 
-def test_a_link_in_the_same_step_with_a_direction_says_what_that_means():
+def test_a_link_in_the_same_step_with_a_direction_says_which_is_first():
     a, noise = np.random.default_rng(0).pareto(2.5, (2, N))
-    found = findings_of(tw.analyze(daily(a=a, b=a + noise), rng=0))
-    found = replace(found, links=found.links.assign(directed=True, lag=0), pairs=found.pairs.assign(leads=False))
-    [line] = link_lines(found, 1, pd.Series(found.names, found.names))
-    assert " to " in line
-    assert line.endswith("when they do not coincide, the former is mostly first.")
+    result = tw.analyze(daily(a=a, b=a + noise), rng=0)
+    links = result.links.assign(source="b", target="a", directed=True)
+    words = " ".join(replace(result, links=links, pairs=result.pairs.assign(leads=False)).summary().split())
+    assert "it has a clear direction" in words
+    assert "Allowing for the other series, b comes first." in words
 
 
 def test_the_terminal_table_leads_with_the_direct_links(chain, tmp_path):
@@ -186,7 +184,7 @@ def test_the_command_line_takes_a_file_of_drivers_and_leads_with_the_links(drive
         table.to_csv(tmp_path / f"{name}.csv")
     words = ["analyze", str(tmp_path / "data.csv"), "--given", str(tmp_path / "driver.csv"), "--seed", "0"]
     printed = CliRunner().invoke(app, words).stdout
-    assert 0 < printed.index("Given index, 1 direct link") < printed.index("ordered pairs")
+    assert "1 direct link, which neither what is given (index) nor another series explains" in printed
     assert CliRunner().invoke(app, [*words, "--no-direct"]).exit_code == 2
 
 
@@ -255,9 +253,10 @@ def test_a_link_that_only_joins_the_network_says_so(tmp_path):
     untested = result.links.query("basis != 'tested'")
     assert (untested["basis"].tolist(), untested["q"].isna().all()) == (["nearest"], True)
     words = " ".join(result.summary().split())
-    assert "1 link passed no test" in words
-    assert "possibly a shared driver" in words.lower()
-    assert "not tested" in [text.get_text() for text in tw.plot.network(result).get_legend().get_texts()]
+    assert "Of these, 1 passed no test" in words
+    assert "It passed no test as a direct link" in words
+    assert "Possibly a shared driver." in words
+    assert "not shown to be direct" in [text.get_text() for text in tw.plot.network(result).get_legend().get_texts()]
 
 
 def test_a_link_is_unchecked_if_the_series_between_was_missing(chain):
@@ -268,7 +267,7 @@ def test_a_link_is_unchecked_if_the_series_between_was_missing(chain):
         ("a", "b"): "tested",
         ("a", "c"): "unchecked",
     }
-    assert "1 link is unchecked" in " ".join(result.summary().split())
+    assert "1 could not be checked" in " ".join(result.summary().split())
 
 
 def test_a_hidden_driver_with_delays_gets_a_note_and_the_mean_takes_it_out():

@@ -1,5 +1,6 @@
 """What a result says about a link: its lags, its chance and its leader."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import link_worlds as worlds
@@ -12,9 +13,9 @@ import samples
 import tailwait as tw
 from tailwait._api.result import findings_of
 from tailwait._cli import app
-from tailwait._result.pairs.sentences import percent
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.pairs.timing import timing
+from tailwait._result.pairs.wording import percent
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def test_a_delayed_copy_has_exactly_its_lag(rng, lag, null):
     assert (row["lag"], row["lag_low"], row["lag_high"], row["leads"]) == (lag, lag, lag, True)
     assert (row["follows"], row["usually"]) == pytest.approx((1, 0.024), abs=0.01)
     assert 20 < interval["low"] < row["ratio"] < interval["high"] < 80
-    assert f"After an extreme at a, b has one {lag} days later" in words(pair)
+    assert f"extremes at a, b had one {lag} days later" in words(pair)
     assert result.pair("b", "a").peaks()["lag"][0] == -lag
     assert list(result.series["earliness"]) == pytest.approx([lag / 2, -lag / 2], abs=0.05)
 
@@ -94,8 +95,9 @@ def test_feedback_goes_both_ways(rng):
     result = tw.analyze(worlds.feedback(rng), rng=0)
     assert list(result.pairs["lag"]) == [2, 7]
     assert result.pairs["leads"].all()
-    assert "It goes both ways: b follows by 2 steps, and a by 7 steps." in words(result)
-    assert "None has a single leader" in words(result)
+    assert "It goes both ways: a also follows b, by 7 steps." in words(result.pair("a", "b"))
+    assert words(result).count("It goes both ways") == 1
+    assert "None has a single leader" in words(replace(result, links=None))
 
 
 def test_a_leader_at_lag_0_is_explained(rng):
@@ -103,7 +105,7 @@ def test_a_leader_at_lag_0_is_explained(rng):
     b = worlds.passed_on(rng, a, 0.7, 0) | worlds.passed_on(rng, a, 0.1, 1) | (rng.random(40_000) < 0.005)
     result = tw.analyze(worlds.trains(a, b), rng=0)
     for pair in (result.pair("a", "b"), result.pair("b", "a")):
-        assert "When the two are 1 step apart, a is first" in words(pair)
+        assert "When the two are 1 step apart, a leads: it is first" in words(pair)
 
 
 def test_suppression_reads_as_a_shortfall(rng):
@@ -111,7 +113,8 @@ def test_suppression_reads_as_a_shortfall(rng):
     for lag in (2, 3, 4):
         b &= ~np.roll(a, lag)
     pair = tw.analyze(worlds.trains(a, b), alternative="later", rng=0).pair("a", "b")
-    assert "After an event at a, b has one 2-4 steps later 0% of the time (usually 8" in words(pair)
+    assert "events at a, b had one 2-4 steps later (0%, 0-" in words(pair)
+    assert "That is less often than by chance." in words(pair)
     assert "leads" not in words(pair)
     assert pair.peaks()[["lag_low", "lag_high", "observed"]].to_numpy().tolist() == [[2, 4, 0]]
 
@@ -135,7 +138,7 @@ def test_chance_is_the_same_from_a_file_and_on_the_command_line(tmp_path):
     pd.testing.assert_frame_equal(tw.load(tmp_path / "saved").chance(2), table)
     out = tmp_path / "chances.csv"
     done = CliRunner().invoke(app, ["chance", str(tmp_path / "saved"), "--within", "2 days", "--out", str(out)])
-    assert "the target has one within 0-2 days" in done.stdout
+    assert "the target has one within 2 days" in done.stdout
     np.testing.assert_allclose(pd.read_csv(out)["chance"], table["chance"], rtol=1e-4)
     for bad in (-1, None, 1.5, "soon", 10**6):
         with pytest.raises(tw.InputError, match="within"):
@@ -147,7 +150,7 @@ def test_a_result_in_format_1_gives_chances_and_peaks():
     link = result.top(1).iloc[0]
     assert link["lag_low"] <= result.pair(link["source"], link["target"]).peaks()["lag"][0] <= link["lag_high"]
     assert result.chance(5).eval("low <= chance <= high").all()
-    assert "likelier than chance" in words(result)
+    assert "times as likely as by chance" in words(result)
 
 
 def test_the_sweep_tells_a_copy_from_gaussian_dependence(rng):
@@ -174,6 +177,6 @@ def test_a_faint_link_does_not_set_the_earliness_of_two_separate_sets():
 
 
 @pytest.mark.parametrize(("n_steps", "is_told"), [(1000, True), (10_000, False)])
-def test_the_summary_says_when_few_waits_reach_the_lags_searched(n_steps, is_told):
+def test_the_summary_says_when_a_long_lag_can_be_missed(n_steps, is_told):
     result = tw.analyze(np.random.default_rng(0).exponential(size=(n_steps, 2)), rng=0)
-    assert ("Few waits last beyond" in " ".join(result.summary().split())) == is_told
+    assert ("the test looks only at the target's next event" in " ".join(result.summary().split())) == is_told

@@ -30,7 +30,7 @@ def test_distance_is_euclidean_for_x_and_y():
 
 def test_welch_always_comes_with_its_caution():
     text = " ".join(repr(tw.analyze(samples.linked(), test="welch")).split())
-    assert "After an extreme at a, the next at b takes" in text
+    assert "After an extreme at a, the next at b took" in text
     assert "can be far off when extremes cluster" in text
 
 
@@ -46,7 +46,7 @@ def test_a_same_day_link_is_told_once_and_from_its_leader(order):
     data["b"] = np.where(data["a"] > 1.8, data["a"], data["b"])
     findings = " ".join(tw.analyze(data[order], rng=0, quantile=0.9).summary().split()).split("- ")[1:]
     assert len(findings) == 1
-    assert "in the same day" in findings[0]
+    assert "on the same day" in findings[0]
     assert "a leads" in findings[0]
 
 

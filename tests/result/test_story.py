@@ -49,7 +49,7 @@ def test_travel_is_found_across_the_date_line(rng, heading, speed, way):
     data = arriving(rng, (east * np.sin(np.radians(heading)) + north * np.cos(np.radians(heading))) / speed)
     lat = -40 + north / KM_PER_DEGREE
     result = analysed(data, {"lat": lat, "lon": (east / KM_PER_DEGREE / np.cos(np.radians(lat))) % 360 - 180})
-    found = story.travel(findings_of(result))
+    found = result.travel
     assert found.speed == pytest.approx(speed, rel=0.1)
     assert found.speed_low < found.speed < found.speed_high
     assert abs((found.heading - heading + 180) % 360 - 180) < 6
@@ -63,7 +63,7 @@ def test_sites_on_a_line_give_only_the_movement_along_it(rng):
     text = words(analysed(arriving(rng, -x / 5), {"x": x}))
     assert "travel towards smaller x at about 5.0" in text
     assert "The sites lie on a line" in text
-    assert "Of 6 linked series, s5 and s4 run earliest, 5 and 3 days ahead of the average" in text
+    assert "Among 6 linked series, s5 and s4 run earliest, 5 and 3 days ahead of the average" in text
     assert "dating" not in text
 
 
@@ -97,7 +97,7 @@ def test_the_storms_demo_finds_its_speed():
     assert float(speed) == pytest.approx(20, rel=0.1)
     assert unit.startswith("km an hour")
     assert "4 direct links" in text
-    assert "of the time (usually" in text
+    assert "; usually " in text
     assert "dating" not in text
 
 
@@ -106,7 +106,7 @@ def test_us_rain_travels_east(shared_data):
     result = tw.analyze(data, sites=sites, direct=False, rng=0)
     assert "Extremes travel east" in words(result)
     assert "dating" not in words(result)
-    assert "LOS ANGELES INTL AP (USW00023174)" in words(result)
+    assert "extremes at LOS ANGELES INTL AP," in words(result)
     assert np.ptp(result.series["earliness"].dropna()) < 7  # storms cross the continent in under a week
     linked = result.pairs.assign(strength=story.strength(findings_of(result))).query("significant")
     follows = linked[["distance", "n_waits"]].corrwith(linked["strength"].rank().astype(float), method="spearman")
@@ -144,8 +144,8 @@ def test_communities_are_those_planted(rng, monkeypatch, most_nodes):
     own = pd.concat([arriving(rng, np.zeros(n), n_storms=90) for n in (4, 6)], axis=1).to_numpy()
     data = np.maximum(shared, own).assign(alone=rng.random(len(shared)))
     result = analysed(data, fdr=0.001)
-    assert story.communities(findings_of(result)).tolist() == [2] * 4 + [1] * 6 + [0]
-    assert "form 2 communities, linked more strongly within than between; 1 is in none" in words(result)
+    assert result.series["community"].tolist() == [2] * 4 + [1] * 6 + [0]
+    assert "form 2 communities, with stronger links inside them than between them; 1 is in none" in words(result)
 
 
 def test_one_shared_driver_is_not_divided(rng):
@@ -159,8 +159,8 @@ def test_each_direct_link_is_told_once(rng):
     result = tw.analyze(data, rng=0)
     (links,) = (part for part in story.story(findings_of(result)) if part.kind == "links")
     assert len(links.lines) == len(result.links) == 2
-    assert all("of the time (usually" in line for line in links.lines)
-    assert words(result).count("of the time (usually") == 2
+    assert all("; usually " in line for line in links.lines)
+    assert words(result).count("; usually ") == 2
 
 
 def test_the_terminal_lists_a_same_step_pair_once(rng, capsys):
@@ -177,7 +177,7 @@ def old():
 
 
 def test_a_result_in_format_1_has_a_story(old):
-    assert [part.kind for part in story.story(old)][:2] == ["setting", "pairs"]
+    assert [part.kind for part in story.story(old)][:3] == ["links", "groups", "setting"]
     assert story.strength(old).between(0, 1).all()
     assert story.per_series(old)["n_links"].max() > 0
     assert story.communities(old).max() > 0

@@ -21,6 +21,7 @@ TEST_NAMES = {
     "mean": "the calibrated test of mean waits",
     "welch": "Welch's test",
 }
+_NOT_A_CAUSE = "A link is not a cause. A shared driver that is not in the data can link two series, and make one lead."
 _NOT_KEPT = {"blocks": "season or trend", "years": "trend"}
 _FEWEST_LONG_SPELLS = 10
 """With fewer spells as long as a lag, even an exact copy can go unseen at that lag."""
@@ -115,7 +116,7 @@ def cautions(result: Findings) -> list[str]:
     if totals.significant and (lost := _NOT_KEPT.get(options.null)):
         lines.append(f"The '{options.null}' null takes a shared {lost} for a link. The default, 'auto', looks for one.")
     if totals.leading or (result.links is not None and len(result.links)):
-        lines.append("A link is not a cause. A driver that is not in the data can link two series, and make one lead.")
+        lines.append(_NOT_A_CAUSE)
     return lines
 
 

@@ -61,21 +61,29 @@ class Sentences:
     def explained(self, row: Row) -> str:
         """Whether the link is direct; empty if that is not known."""
         if row.get("direct"):
-            return self.doubt(row) or "It is a direct link."
+            doubt = self.doubt(row)
+            return doubt if self._link_of(row).get("basis") in _UNTESTED else f"It is a direct link. {doubt}".strip()
         via = row.get("via")
         return "" if pd.isna(via) else f"It is not a direct link: {self._name(via)} explains it."
 
     def doubt(self, row: Row) -> str:
-        """For a direct link that passed no test as one."""
-        return self._doubts.get(frozenset((row["source"], row["target"])), "")
+        """For a direct link that passed no test as one, or that has neither a lag nor a direction."""
+        link = self._link_of(row)
+        if link.get("basis") in _UNTESTED:
+            return _UNTESTED[link["basis"]]
+        return "Possibly a shared driver." if link and link["lag"] == 0 and not link["directed"] else ""
+
+    def _link_of(self, row: Row) -> Mapping[Any, Any]:
+        """The direct link in the row's order, or else in the other; empty if there is none."""
+        ends = row["source"], row["target"]
+        return self._links.get(ends) or self._links.get(ends[::-1]) or {}
 
     @cached_property
-    def _doubts(self) -> dict[frozenset[str], str]:
-        links = self._result.links
-        if links is None or "basis" not in links:
+    def _links(self) -> dict[tuple[str, str], dict[Any, Any]]:
+        """By source and target. A table of groups has none."""
+        if self._result.links is None or "direct" not in self._pairs:
             return {}
-        untested = links.loc[links["basis"].isin(list(_UNTESTED)), ["source", "target", "basis"]]
-        return {frozenset((source, target)): _UNTESTED[basis] for source, target, basis in untested.to_numpy()}
+        return {(link["source"], link["target"]): link for link in self._result.links.to_dict("records")}
 
     def _name(self, series: object) -> str:
         return printable(self._labels.get(series, series))
@@ -145,7 +153,9 @@ class Sentences:
         if leads and row["lag_high"] > 0:
             return f"{source} leads."
         if not (leads or is_led):
-            return ""
+            link = self._link_of(row)
+            has_arrow = row["lag_low"] == 0 and link.get("directed") and link["source"] == row["source"]
+            return f"Allowing for the other series, {source} comes first." if has_arrow else ""
         leader, name = (row, source) if leads or back is None else (back, target)
         apart = self._result.axis.duration(leader["lead_lag_low"], leader["lead_lag_high"])
         first = percent((1 + leader["lead"]) / 2)

@@ -36,7 +36,7 @@ def by_size(pair: PairDetail, within: Span, *, level: float = 0.95, ax: Axes | N
     bars = ax.vlines(places, table["low"], table["high"], color=BLUE, lw=1.5)
     (dots,) = ax.plot(places, table["chance"], "o", color=BLUE, clip_on=False)
     usually = ax.axhline(table["usually"].iloc[0], color=GREY, ls="--")
-    for place, row in zip(places, table.to_dict("records"), strict=True):
+    for place, row in enumerate(table.to_dict("records")):
         count = f"{row['n_followed']:,} of {row['n_events']:,}"
         ax.text(place, row["high"] + 0.015, count, ha="center", va="bottom", fontsize="small")
     ax.set_xlim(-0.5, len(table) - 0.5)
