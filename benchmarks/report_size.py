@@ -42,7 +42,7 @@ def in_browser(path, browser):
             "change the statistic": lambda: page.select_option("#statistic", "t"),
             "show a pair": lambda: page.locator("#pairs tbody tr").nth(3).dispatch_event("click"),
             "search": lambda: page.fill("#search", "s01"),
-            "sort": lambda: page.locator("#pairs th button", has_text="Followed").last.dispatch_event("click"),
+            "sort": lambda: page.locator("#pairs th button", has_text="Share followed").last.dispatch_event("click"),
         }
         for name, act in actions.items():
             start = time.perf_counter()

@@ -225,7 +225,7 @@ def test_a_network_without_coordinates_runs_along_its_flow(opened, unplaced):
 
 def test_a_grid_gets_maps_of_its_cells(opened, grid):
     with opened(grid, width=375) as page:
-        assert texts(page, "#fields h3") == ["Number of links", "Mean link length (km)", "Earliness (steps)"]
+        assert texts(page, "#fields h3") == ["Number of linked series", "Mean link length (km)", "Earliness (steps)"]
         picture = page.locator("#fields figure > svg").first
         assert_on_first_screen(page, "#fields figure > svg")
         for arrow in (page.locator("#fields .travel"), page.locator("#network .travel")):
@@ -233,7 +233,7 @@ def test_a_grid_gets_maps_of_its_cells(opened, grid):
             assert heading == pytest.approx(90, abs=5)
         box = picture.bounding_box()
         page.mouse.move(box["x"] + box["width"] / 2 - 30, box["y"] + box["height"] / 2)
-        assert page.inner_text("#tip:visible").split("\n") == ["50_-1", "Number of links: 7"]
+        assert page.inner_text("#tip:visible").split("\n") == ["50_-1", "Number of linked series: 7"]
         assert page.evaluate(CLASHES) == []
 
 

@@ -28,7 +28,7 @@ def describe(result: Findings, name: str) -> Statistic:
     km = " (km)" if result.sites is not None and "lat" in result.sites else ""
     known = {
         "n_links": Statistic(
-            "Number of links",
+            "Number of linked series",
             "How many series each one is linked with, directly or not. A place at the edge has fewer neighbours.",
             from_zero=False,
         ),

@@ -15,7 +15,7 @@ KINDS = {
     "leads": "from leader to follower",
     "mutual": "each leads the other",
     "level": "no clear direction",
-    "suppresses": "makes the other's events rarer",
+    "suppresses": "fewer events than by chance",
     "untested": "not shown to be direct",
 }
 """Each kind of line, and its words in a legend."""

@@ -100,17 +100,17 @@ STATISTICS = {
     ),
     "mean_wait": Statistic(
         "Mean wait",
-        "The mean time from an event of the source to the target's next.",
+        "The mean of the waits that do not overlap.",
         small_is_strong=True,
         in_steps=True,
     ),
     "mean_baseline": Statistic(
         "Mean baseline wait",
-        "The target's mean wait for its own next event, from the time at which one can count again.",
+        "The mean of the target's baseline waits. Each runs from the time when an event can count again to the next.",
         in_steps=True,
     ),
     "n_waits": Statistic(
-        "Number of waits", "How many waits from an event of the source to the target's next were measured."
+        "Number of waits", "The number of waits that do not overlap. A source event during a wait starts no new one."
     ),
 }
 

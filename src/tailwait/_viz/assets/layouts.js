@@ -71,10 +71,16 @@ function flowLayout(svg, pairs) {
     globe: Infinity,
     marks: [],
     name(links) {
-      const spots = flow.series.map((series) => ({ series: [series], text: shortLabels[series] }));
+      // Among points closer than a line of type, a name would pass for a neighbour's.
+      const named = Math.min(...pitch) > font ? flow.series : [];
+      const spots = named.map((series) => ({ series: [series], text: shortLabels[series] }));
       const unnamed = nameSpots(svg, spots, points, links, { boxes: [], frame: [0, 0, width, height], font });
       const absent = names.length - points.size;
-      return [flow.words, noRoom(unnamed), absent ? `Not shown: ${count(absent)} series.` : ""];
+      return [
+        flow.words,
+        spots.length ? noRoom(unnamed) : POINT_FOR_NAME,
+        absent ? `Not shown: ${count(absent)} series.` : "",
+      ];
     },
   };
 }
@@ -111,7 +117,7 @@ function mapLayout(svg, pairs) {
   };
 }
 
-const POINT_FOR_NAME = "Point at a series, or tap it, to see its name.";
+const POINT_FOR_NAME = "To see a name, move the mouse over its point, or tap it.";
 const noRoom = (unnamed) => (unnamed ? `There is no room for ${count(unnamed)} of the names. ${POINT_FOR_NAME}` : "");
 
 /** Each spot has its `series` and its `text`. Those of the first links are named first. Returns how many do not fit. */

@@ -59,7 +59,7 @@ class PairPanel {
     if (!profile.edges) return "";
     const welch = this.pairs.has("null") ? "" : "Welch's test does not use this band.";
     const diamonds = this.window(pair) ? "Diamonds mark the link's lag window." : "";
-    return `Blue: what was observed. Grey: what chance gives, as a 95% band at each lag, from ${nSurrogates} surrogates
+    return `Blue: the waits from every event of the source. Grey: what chance gives, as a 95% band at each lag, from ${nSurrogates} surrogates
       (the same events, moved in time). Even without a link, a few points can fall outside it. ${diamonds} ${welch}`;
   }
 

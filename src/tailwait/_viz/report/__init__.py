@@ -54,6 +54,7 @@ def report_html(result: Findings) -> str:
         parts=parts,
         is_direct=links.has_direct(result),
         has_lags="lag_low" in result.pairs,
+        has_intervals="follows_low" in result.pairs,
         meanings=columns.meanings(result),
         is_seasonal=result.options.seasonal,
         has_fields=bool(on_maps["fields"]),

@@ -84,6 +84,8 @@ def _fields(result: Findings, places: Places) -> list[dict[str, Any]]:
                 float(f"{value:.{6 if name == 'n_links' else 3}g}") if np.isfinite(value) else None for value in values
             ]
             meaning = about.meaning + " Grey means no value." * (None in plain)
+            if len(places.together()) < len(places.xy):
+                meaning += " Series at one place are drawn side by side."
             texts = [fields.text(str(name), value) for value in values]
             field = {"name": name, "title": about.title, "meaning": meaning, "values": plain, "texts": texts}
             found.append(field | asdict(Scale.of(about, values)))
