@@ -20,6 +20,8 @@ from scipy import signal
 from worlds import DATA, STEPS, autoregression, noise, plant
 
 import tailwait as tw
+from tailwait._api.result import findings_of
+from tailwait._inference.lead.chances import chance_columns
 
 analyze = partial(tw.analyze, direct=False, jobs=1)
 QUANTILE = 0.975
@@ -162,6 +164,31 @@ def chances(n_runs=400, longer=200):
         ("the same, with 15% lost in 20-step outages", with_outages, STEPS),
     ]
     print_table(["link", "within 2 steps", "within 10 steps"], (row(*case) for case in cases))
+    follows_coverage(n_runs, longer)
+
+
+def follows_coverage(n_runs, longer):
+    """The truth is the share that a long record has in the short record's own window."""
+
+    def world(rng, steps, share, spread):
+        values = noise(rng, 2, steps)
+        plant(rng, *values.T, share, lambda n: 2 + rng.integers(spread, size=n))
+        return values
+
+    def row(label, share, spread):
+        rng, levels = generator(label), {"high": 2.0, "low": 0.0, "sources": "0", "rng": 0}
+        long = findings_of(analyze(world(rng, longer * STEPS, share, spread), test="welch", **levels)).record
+        holds = []
+        for _ in range(n_runs):
+            pair = analyze(world(rng, STEPS, share, spread), surrogates=199, **levels).pairs.iloc[0]
+            if pair["significant"]:
+                window = int(pair["lag_low"]), int(pair["lag_high"])
+                truth = chance_columns(*long.trains(), long.n_steps, *window)["follows"]
+                holds.append(pair["follows_low"] <= truth <= pair["follows_high"])
+        return label, f"{len(holds) / n_runs:.0%}", percent(holds)
+
+    cases = [("30% at lag 2", 0.3, 1), ("30% over lags 2 to 6", 0.3, 5), ("3% at lag 2", 0.03, 1)]
+    print_table(["link", "significant", "of those, the interval holds"], (row(*case) for case in cases))
 
 
 def forecast(path, quantile, within):

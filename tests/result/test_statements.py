@@ -1,6 +1,7 @@
 """Summaries that once said something false, contradictory or of no use."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,14 @@ def test_a_thin_pair_ranks_by_the_low_end_of_its_interval():
     result = tw.analyze(samples.linked(), rng=0)
     sure = result.pairs.query("significant")
     thin = sure.assign(source="c", n_events=1, n_followed=1, follows=1.0, follows_low=0.21, follows_high=1.0, ratio=20)
-    both = tw.Result(**{**vars(result), "pairs": pd.concat([thin, sure], ignore_index=True)})
+    both = replace(result, pairs=pd.concat([thin, sure], ignore_index=True))
     assert both.top(2)["source"].tolist() == ["a", "c"]
+
+
+def test_a_link_that_only_just_passed_says_so():
+    result = tw.analyze(samples.linked(), rng=0)
+    assert "only just" not in words(result)
+    assert "probably weaker" in words(replace(result, pairs=result.pairs.assign(q=0.04, p_bound=False)))
 
 
 def test_a_link_with_a_lag_is_told_among_closer_same_day_ones(rng):

@@ -24,6 +24,8 @@ from tailwait._text import counted, printable, shown_q
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
+_NEAR_THE_LIMIT = 0.2
+"""Of the false discovery rate. A link with a larger q was probably helped by luck, and so was its choice of lags."""
 _UNTESTED = {
     NEAREST: "It passed no test as a direct link: it only joins two parts of the network.",
     UNCHECKED: "It may not be direct: a series that could explain it was not observed at the time.",
@@ -56,6 +58,8 @@ class Sentences:
         if pd.isna(row["ratio"]):
             return f"{self._after_one(row)} the wait for one at {self._names(row)[1]} differs from chance."
         sentences = [self._how_often(row), self._beside_the_null(row), self._how_soon(row), self._direction(row)]
+        if row["q"] > _NEAR_THE_LIMIT * self._result.options.fdr and not row.get("p_bound"):
+            sentences.append("It only just passed the test, so it is probably weaker than this.")
         return " ".join(filter(None, sentences))
 
     def explained(self, row: Row) -> str:

@@ -45,7 +45,7 @@ def story(result: Findings, top: int = 5) -> list[Part]:
     labels, rows = short_labels(result), rows_to_tell(result, result.pairs, top)
     first_named = rows[["source", "target"]].head(1).to_numpy().ravel().tolist()
     parts = [
-        Part("links", _headline(result, rows), link_lines(result, rows, labels)),
+        Part("links", _headline(result, rows, top), link_lines(result, rows, labels)),
         Part("travel", travel_words(result, travel(result))),
         Part("earliness", earliness_words(result, labels)),
         Part("communities", *community_words(result, labels)),
@@ -63,19 +63,20 @@ def text(result: Findings, top: int) -> str:
     return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 
 
-def _headline(result: Findings, rows: pd.DataFrame) -> str:
+def _headline(result: Findings, rows: pd.DataFrame, top: int) -> str:
     """Direction is counted once: among the direct links if there are any, and otherwise among the pairs."""
     has_links = result.links is not None and len(result.links) > 0
     leaders = "" if has_links else summary.leaders(result)
-    return _joined(summary.verdict(result), leaders, link_notes.headline(result), _legend(result, rows))
+    selection = "Some of the surest follow." if 0 < len(rows) == top else ""
+    return _joined(summary.verdict(result), leaders, link_notes.headline(result), selection, _legend(result, rows))
 
 
 def _legend(result: Findings, rows: pd.DataFrame) -> str:
     if rows.empty or "follows" not in rows:
         return ""
-    interval = ", a 95% interval," if "follows_low" in rows else ""
+    interval = ", its 95% interval," if "follows_low" in rows else ""
     step = result.axis.unit if result.axis.step == 1 else "step"
-    return f"Some of the surest, each with its share{interval} and the usual share after any {step}:"
+    return f"The brackets give the share{interval} and the usual share after any {step}."
 
 
 def _group_lines(result: Findings, top: int) -> list[str]:

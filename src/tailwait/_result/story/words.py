@@ -64,8 +64,9 @@ def earliness_words(result: Findings, labels: pd.Series) -> str:
         return ""
     pairs = result.pairs
     lagged = pairs[pairs["leads"] | (pairs["significant"] & (pairs["ratio"] > 1) & (pairs["lag_low"] > 0))]
-    early = _while_among(times[times > least / 4].nlargest(_MOST_EARLY), lagged["source"])
-    late = _while_among(times[times < -least / 4].nsmallest(_MOST_EARLY), lagged["target"])
+    most = min(_MOST_EARLY, len(times) // 3)
+    early = _while_among(times[times > least / 4].nlargest(most), lagged["source"])
+    late = _while_among(times[times < -least / 4].nsmallest(most), lagged["target"])
     parts = [
         _timed(result, labels, chosen, *words)
         for chosen, words in ((early, ("earliest", "ahead of")), (late, ("latest", "behind")))
