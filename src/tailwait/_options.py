@@ -132,7 +132,7 @@ class Options:
             if getattr(self, name) is not None:
                 raise InputError(f"{option(name)} is one level all year, so it cannot go with {option('seasonal')}.")
         if self.quiet is not None and self.low is not None:
-            raise InputError(f"{option('quiet')} and {option('low')} both say when a series is armed again. Give one.")
+            raise InputError(f"{option('quiet')} and {option('low')} both say when a spell of extremes ends. Give one.")
         if self.events == "peaks" and self.option_for_crossings:
             raise InputError(
                 f"{self.option_for_crossings} is for crossings of a threshold, so it cannot go with"

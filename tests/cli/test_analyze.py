@@ -92,7 +92,7 @@ def test_out_holds_the_tables_the_report_and_the_graph(csv, tmp_path):
     (tmp_path / "sites.csv").write_text("site,sector\na,up\nb,down\nc,down\n")
     out, graph = tmp_path / "out", tmp_path / "links.graphml"
     done = run("analyze", csv, "--sites", tmp_path / "sites.csv", "--out", out, "--graphml", graph, "--compare", 2)
-    assert "had one 2 days later" in done.stdout
+    assert "there was one at b 2 days later" in done.stdout
     assert "ordered pairs of groups" in done.stdout
     assert {"pairs.csv", "series.csv", "groups.csv", "report.html"} < {path.name for path in out.iterdir()}
     assert ("a", "b") in nx.read_graphml(graph).edges

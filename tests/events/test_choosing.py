@@ -260,5 +260,5 @@ def test_months_without_any_value_are_refused():
 def test_the_summary_claims_no_share_of_values_where_ties_set_the_threshold():
     rng = np.random.default_rng(0)
     words = " ".join(analyze((rng.random((3000, 2)) < 0.01) * rng.exponential(size=(3000, 2))).summary().split())
-    assert "extremes are all those above them" in words
+    assert "extremes are all those above the median" in words
     assert "highest" not in words

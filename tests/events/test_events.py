@@ -78,7 +78,7 @@ def test_prices_without_a_transform_get_a_note():
 def test_ties_move_the_threshold_to_the_next_value():
     data = samples.linked()
     data["c"] = np.where(data["c"] > 2, np.round(data["c"]), 0.0)
-    with pytest.warns(tw.TailwaitWarning, match="Most values of c are equal"):
+    with pytest.warns(tw.TailwaitWarning, match="In c the quantile is no further out"):
         result = analyze(data, quantile=0.9)
     assert tuple(result.series.loc["c", ["low", "high"]]) == (0, 2)
 

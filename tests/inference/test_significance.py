@@ -31,7 +31,7 @@ def test_a_planted_link_is_found_with_its_lag_and_direction():
     assert (forth["lag_low"], forth["lag_high"], forth["leads"], back["leads"]) == (7, 7, True, False)
     assert result.pairs["significant"].sum() == 1
     assert forth["p_bound"]
-    assert f"b had one 7 days later ({forth['follows']:.0%}, " in repr(result.pair("a", "b"))
+    assert f"there was one at b 7 days later ({forth['follows']:.0%}, " in repr(result.pair("a", "b"))
     assert (forth["p_method"], forth["p"]) == ("surrogates", 1e-4)
     local = tw.analyze(samples.linked(lag=7), null="local", rng=0).pair("a", "b").statistics
     assert (local["p_method"], local["n_surrogates"], local["p"] < 1e-10) == ("bound", 0, True)

@@ -56,7 +56,7 @@ def test_a_chain_has_two_links_and_its_middle_explains_its_ends(result):
     pairs = result.pairs
     assert (pairs["direct"] <= pairs["significant"]).all()
     assert pairs["via"][pairs["direct"] | ~pairs["significant"]].isna().all()
-    assert "There are 2 direct links" in result.summary()
+    assert "2 direct links remain" in result.summary()
 
 
 def test_a_pair_is_explained_by_a_series_between_its_ends_and_not_by_a_close_copy_beyond_them():
@@ -184,7 +184,7 @@ def test_the_command_line_takes_a_file_of_drivers_and_leads_with_the_links(drive
         table.to_csv(tmp_path / f"{name}.csv")
     words = ["analyze", str(tmp_path / "data.csv"), "--given", str(tmp_path / "driver.csv"), "--seed", "0"]
     printed = CliRunner().invoke(app, words).stdout
-    assert "1 direct link, which neither what is given (index) nor another series explains" in printed
+    assert "and the drivers (index), 1 direct link remains" in printed
     assert CliRunner().invoke(app, [*words, "--no-direct"]).exit_code == 2
 
 

@@ -7,28 +7,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from link_rules import assert_consistent
 
 import tailwait as tw
-
-FALLS = {"transform": "log-returns", "tail": "lower"}
-
-
-def assert_consistent(result):
-    links, pairs = result.links, result.pairs.set_index(["source", "target"])
-    rows = pairs.loc[list(zip(links["source"], links["target"], strict=True))].reset_index()
-    assert rows["significant"].all()
-    assert rows["direct"].all()
-    assert rows["lag"].tolist() == links["lag"].tolist()
-    assert np.where(rows["ratio"] < 1, -1, 1).tolist() == links["sign"].tolist()
-    assert rows["leads"][links["directed"] & (links["sign"] > 0)].all()
-    assert links["q"].notna().tolist() == (links["basis"] == "tested").tolist()
-    assert result.pairs["significant"].sum() == result._findings.totals.significant
-
-    # Each explained pair rests on its two legs, and that must end somewhere.
-    rests_on = nx.DiGraph()
-    for (source, target), via in pairs["via"].dropna().items():
-        rests_on.add_edges_from((frozenset((source, target)), frozenset((end, via))) for end in (source, target))
-    assert nx.is_directed_acyclic_graph(rests_on)
 
 
 def assert_only_selects(data, whole, role, names, **options):
@@ -58,25 +39,6 @@ def test_simulated_neurons(options):
     assert len(whole.links)
     assert_consistent(whole)
     assert_only_selects(spikes, whole, "sources", ["u0"], surrogates=499, **options)
-
-
-RIVERS = ["danube31_1960_2010", "delaware21", "severn", "willamette", "potomac", "mahanadi", "blavet", "oudon"]
-
-
-@pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        *((f"{name}.csv.gz", {}) for name in (*RIVERS, "catchments19", "precip_us22_1940_2014", "eeg32_eeglab_128hz")),
-        ("london_air_hourly.csv.gz", {"alternative": "two-sided"}),
-        ("markets12.csv.gz", FALLS),
-        ("djia30_2000_2014.csv", FALLS | {"given": "mean"}),
-        ("fx12_paper_currencies_1988_1997.csv", FALLS),
-        ("spycon20_times.csv.gz", {"timescale": "10ms"}),
-        ("spycon20_tiny_times.csv.gz", {"timescale": "10ms"}),
-    ],
-)
-def test_real_data(shared_data, name, options):
-    assert_consistent(tw.analyze(shared_data / name, rng=0, **options))
 
 
 def test_one_gauge_of_the_danube_as_the_source(shared_data):

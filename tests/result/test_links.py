@@ -35,7 +35,7 @@ def test_a_delayed_copy_has_exactly_its_lag(rng, lag, null):
     assert (row["lag"], row["lag_low"], row["lag_high"], row["leads"]) == (lag, lag, lag, True)
     assert (row["follows"], row["usually"]) == pytest.approx((1, 0.024), abs=0.01)
     assert 20 < interval["low"] < row["ratio"] < interval["high"] < 80
-    assert f"extremes at a, b had one {lag} days later" in words(pair)
+    assert f"extremes at a, there was one at b {lag} days later" in words(pair)
     assert result.pair("b", "a").peaks()["lag"][0] == -lag
     assert list(result.series["earliness"]) == pytest.approx([lag / 2, -lag / 2], abs=0.05)
 
@@ -113,7 +113,7 @@ def test_suppression_reads_as_a_shortfall(rng):
     for lag in (2, 3, 4):
         b &= ~np.roll(a, lag)
     pair = tw.analyze(worlds.trains(a, b), alternative="later", rng=0).pair("a", "b")
-    assert "events at a, b had one 2-4 steps later (0%, 0-" in words(pair)
+    assert "events at a, there was one at b 2-4 steps later (0%, 0-" in words(pair)
     assert "That is less often than by chance." in words(pair)
     assert "leads" not in words(pair)
     assert pair.peaks()[["lag_low", "lag_high", "observed"]].to_numpy().tolist() == [[2, 4, 0]]

@@ -44,7 +44,8 @@ def test_a_gauge_that_closed_after_a_month_is_no_top_finding(seed):
     data.iloc[31:, 0] = np.nan
     result = tw.analyze(data, direct=False, rng=0)
     assert result.top(10)["n_events"].min() > 50
-    assert all(re.match(r"After \d+ of \d{2,} extremes at s[1-7], s[1-7] had", line) for line in findings(result))
+    for line in findings(result):
+        assert re.match(r"After \d+ of \d{2,} extremes at s[1-7], there was one at s[1-7] ", line)
 
 
 def test_a_thin_pair_ranks_by_the_low_end_of_its_interval():
@@ -68,7 +69,7 @@ def test_a_link_with_a_lag_is_told_among_closer_same_day_ones(rng):
     for direct in (True, False):
         lines = findings(tw.analyze(table(rows), direct=direct, quantile=0.97, fdr=0.001, rng=0))
         assert ["on the same day" in line for line in lines] == [True] * 4 + [False]
-        assert "at s12, s13 had one 2 days later" in lines[-1]
+        assert "at s12, there was one at s13 2 days later" in lines[-1]
 
 
 def test_the_summary_opens_with_the_findings_and_leaves_the_nulls_to_the_methods(tmp_path):
@@ -102,7 +103,7 @@ def test_long_names_are_shortened_and_stay_apart():
     assert short["a"] == "La Durance à Embrun…"
     assert short.is_unique
     assert short.str.len().max() <= 32
-    assert f"at {short['a']}, {short['b']} had one" in words(result)
+    assert f"at {short['a']}, there was one at {short['b']}" in words(result)
 
 
 @pytest.mark.parametrize(("start", "turn"), [(0, 360), (-180, 360), (0, 2 * np.pi), (-np.pi, 2 * np.pi)])

@@ -24,14 +24,14 @@ def result():
 def test_a_table_of_pairs_that_was_cut_is_still_told(result, tmp_path):
     for pairs in (result.pairs.loc[:, :"lead_lag_high"], result.pairs[1:]):
         cut = replace(result, pairs=pairs)
-        assert "There is 1 direct link" in cut.summary()
-        assert "There is 1 direct link" in cut.report(tmp_path / "report.html").read_text("utf-8")
+        assert "1 direct link remains" in cut.summary()
+        assert "1 direct link remains" in cut.report(tmp_path / "report.html").read_text("utf-8")
 
 
 def test_sites_put_into_a_result_go_by_name(result):
     sites = pd.DataFrame({"x": [2.0, 1.0], "y": 0.0, "name": ["Bay", "Alp"]}, index=["b", "a"])
     placed = replace(result, sites=sites)
-    assert "extremes at Alp, Bay had one" in placed.summary()
+    assert "extremes at Alp, there was one at Bay" in placed.summary()
     assert placed.to_xarray()["x"].sel(series="a") == 1
 
 

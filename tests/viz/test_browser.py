@@ -100,7 +100,7 @@ def cell(page, source, target):
 def test_a_reader_explores_the_report(opened, hostile):
     leader, follower, third = HOSTILE_NAMES[:3]
     with opened(hostile) as page:
-        assert f"extremes at {leader}, {follower} had one" in page.inner_text("#findings")
+        assert f"extremes at {leader}, there was one at {follower}" in page.inner_text("#findings")
         for labels in ("#matrix .xtick text", "#matrix .ytick text", "#network .name", "#data td"):
             assert set(HOSTILE_NAMES) <= set(texts(page, labels))
 

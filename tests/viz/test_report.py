@@ -1,14 +1,13 @@
-import base64
 import html
 import json
 import re
-import zlib
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 import typer
+from pages import prose, unpacked
 from typer.testing import CliRunner
 
 import tailwait as tw
@@ -21,28 +20,6 @@ from tailwait._result.story import story
 from tailwait._result.story.couples import couples
 from tailwait._viz import cells
 from tailwait._viz.report import methods, report_html, selection
-
-
-def unpacked(page):
-    """The facts, and the pairs as a table."""
-    facts, codes = (
-        zlib.decompress(base64.b64decode(re.search(f'id="{name}">([^<]*)<', page)[1])) for name in ("facts", "codes")
-    )
-    facts, columns, at = json.loads(facts), {}, 0
-    n = facts["nPairs"]
-    for column in facts["columns"]:
-        planes = [codes[at + byte * n : at + (byte + 1) * n] for byte in range(column["bytes"])]
-        places = [int.from_bytes(entry, "little") for entry in zip(*planes, strict=True)]
-        columns[column["name"]] = [column["values"][place] for place in places]
-        if "texts" in column:
-            columns[f"{column['name']} text"] = [column["texts"][place] for place in places]
-        at += n * column["bytes"]
-    ends = {role: [facts["names"][series] for series in columns[role]] for role in ("source", "target")}
-    return facts, pd.DataFrame(columns | ends)
-
-
-def prose(page):
-    return " ".join(html.unescape(re.sub("<[^>]*>", "", re.search("<main>.*</main>", page, re.S)[0])).split())
 
 
 def test_the_page_holds_every_pair_to_three_digits(crowded):
@@ -121,7 +98,7 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
     summary = hostile._repr_html_()
     assert "<b>" not in summary
     assert "script>" not in summary
-    assert "extremes at <b>x</b>, </script> had one" in html.unescape(summary)
+    assert "extremes at <b>x</b>, there was one at </script>" in html.unescape(summary)
     assert re.search(r"<td>&lt; \d", summary)
 
 

@@ -35,12 +35,10 @@ class AnalysisFlags:
         str | None, Option(metavar="LEVEL", help="Absolute level of an event: 50, or a=50,b=80 by series.")
     ] = None
     low: Annotated[
-        str | None, Option(metavar="LEVEL", help="Absolute level that arms a series, in place of its median.")
+        str | None, Option(metavar="LEVEL", help="Absolute level that ends a spell, in place of the median.")
     ] = None
     seasonal: Annotated[bool, Option("--seasonal", help="Thresholds follow the time of year, and of day.")] = False
-    quiet: Annotated[str | None, _span("Arm again after this long short of the threshold; 0 counts every value.")] = (
-        None
-    )
+    quiet: Annotated[str | None, _span("A spell ends after this long without an extreme; 0 counts them all.")] = None
     months: Annotated[str | None, Option(metavar="6,7,8", help="Analyse these months only.")] = None
     min_waits: Annotated[int, Option(help="Waits that each pair should have.")] = _DEFAULT.min_waits
     max_gap: Annotated[str | None, _span("Longest run of missing steps that a wait may cross.")] = None
@@ -63,7 +61,8 @@ class AnalysisFlags:
     ] = None
     fdr: Annotated[float, Option(help="False discovery rate over all pairs.")] = _DEFAULT.fdr
     direct: Annotated[
-        bool | None, Option("--direct/--no-direct", help="Find the direct links; by default, up to 300 series.")
+        bool | None,
+        Option("--direct/--no-direct", help="Find the direct links; by default, unless the data are large."),
     ] = None
     given: Annotated[
         list[str] | None, Option(metavar="A,B|mean|FILE", help="Drivers that every direct link must go beyond.")

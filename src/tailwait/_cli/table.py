@@ -13,10 +13,10 @@ from tailwait._axis import three_figures
 from tailwait._result import summary
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.tail import tail_verdict
-from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, tells_delay
+from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, q_words, tells_delay
 from tailwait._result.story import story
 from tailwait._result.tables import strongest
-from tailwait._text import counted, printable, shown_q
+from tailwait._text import counted, printable
 
 _LEFT = ("source", "target", "statistic", "tail", "via")
 _LINKS_TOLD = 5
@@ -192,8 +192,8 @@ def _cells(result: Findings, row: pd.Series) -> dict[str, str]:
     cells |= {name: _number(row[name], form) for name, form in forms.items() if name in row}
     if "chi" in row:
         cells |= {"chi": _number(row["chi"], ".2f"), "coefficient": _number(row["extremal_coefficient"], ".2f")}
-    q, is_bound = shown_q(row["q"], row.get("p_bound", False))
-    cells["q"] = ("<" if is_bound else "") + _number(q, ".2g") + ("*" if row["significant"] else " ")
+    q = "" if pd.isna(row["q"]) else q_words(row["q"], row.get("p_bound", False)).replace(" ", "")
+    cells["q"] = q + ("*" if row["significant"] else " ")
     if "via" in row:
         cells["via"] = "(direct)" if row["direct"] else "" if pd.isna(row["via"]) else printable(row["via"])
     return cells

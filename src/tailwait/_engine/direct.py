@@ -33,7 +33,8 @@ class Search(NamedTuple):
     def among_pairs(self, data: ValueModels | EventModels, with_mean: bool) -> Network:
         """Only a significant pair can be a link."""
         models = self._each("Direct links", data.of, data.targets())
-        return Network(links_of(models, self.significant, self.n_tests, self.fdr, with_mean), models, {})
+        of_values = isinstance(data, ValueModels)
+        return Network(links_of(models, self.significant, self.n_tests, self.fdr, with_mean, of_values), models, {})
 
     def sharp(self, synapses: Synapses) -> Network:
         _ = synapses.penalty  # worked out once, before the threads ask for it

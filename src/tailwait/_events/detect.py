@@ -110,7 +110,7 @@ class Detector:
             tail = self.options.tail_of(crossed[0])
             raise InputError(
                 f"With the {tail} tail, the level of an event, {option('high')}, must lie"
-                f" {'above' if tail == 'upper' else 'below'} the level that arms a series, {option('low')}, which is"
+                f" {'above' if tail == 'upper' else 'below'} the level that ends a spell, {option('low')}, which is"
                 " the median unless you set it. Both are in the data's own units, after any transform."
             )
         return Detected.of(quantile, series, self.panel.axis.n_steps)

@@ -10,9 +10,9 @@ from tailwait._options import Levels, option, position
 from tailwait._text import listed
 
 ALL_MISSING = "all values are missing"
-CROSSED = "its event level (high) is not beyond its arming level (low)"
+CROSSED = "its threshold (high) is not beyond the level that ends a spell (low)"
 BINARY = "its values are 0 or 1, so no quantile applies"
-TIED = "tied values: the threshold is the first observed value beyond the arming level"
+TIED = "tied values: the threshold is the first value beyond its median, or beyond the given low"
 
 
 class Thresholds(NamedTuple):
@@ -40,7 +40,7 @@ def thresholds(ordered: np.ndarray, quantile: float, low: float, high: float) ->
         return Thresholds(low, np.nan, CROSSED)
     beyond = ordered[ordered > low]
     if beyond.size == 0:
-        return Thresholds(low, np.nan, "no value lies beyond its arming level")
+        return Thresholds(low, np.nan, "no value lies beyond its median, or beyond the given low")
     return Thresholds(low, float(beyond[0]), TIED)
 
 

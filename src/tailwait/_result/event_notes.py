@@ -68,8 +68,8 @@ def notes_on_events(names: list[str], found: Detected, options: Options, smoothn
     notes += _on_angles(named) + _on_opposed(names, found, options)
     if tied := [name for name, one in named if one.note == TIED]:
         notes.append(
-            f"Most values of {listed(tied)} are equal, so the quantile sets no level there."
-            " The threshold is the first value beyond the common one."
+            f"In {listed(tied)} the quantile is no further out than the {_low_level(options)}, as when most values are"
+            " 0. So the threshold is the first value beyond that."
         )
     if empty := [name for name, one in named if not len(one.train.steps)]:
         whose = _agreeing(empty, "its", "their")
@@ -108,7 +108,7 @@ def _on_opposed(names: list[str], found: Detected, options: Options) -> list[str
 
 
 def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet: int) -> list[str]:
-    level, causes = "median" if options.low is None else "given low level", []
+    level, causes = _low_level(options), []
     if held := [name for name, one in named if one.checks.held_by_season]:
         side = "above" if options.tail_of(held[0]) == "upper" else "below"
         causes.append(
@@ -161,6 +161,10 @@ def account_of_changes(found: Detected) -> str:
     parts = [f"{counted(bridged, 'change is', 'changes are')} {ACROSS_CLOSURES}"] if bridged else []
     parts += [f"{counted(lost, 'change')} across a long gap {'stays' if lost == 1 else 'stay'} missing"] if lost else []
     return f" {'; '.join(parts)}." if parts else ""
+
+
+def _low_level(options: Options) -> str:
+    return "median" if options.low is None else "given low level"
 
 
 def _agreeing(names: Sequence[object], one: str, several: str) -> str:

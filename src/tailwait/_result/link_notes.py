@@ -58,13 +58,11 @@ def headline(result: Findings) -> str:
 
 
 def _count(result: Findings, links: pd.DataFrame) -> str:
-    others = "no other series"
-    if result.options.given is not None:
-        others = f"neither what is given ({listed(result.options.given)}) nor another series"
+    given = "" if result.options.given is None else f" and the drivers ({listed(result.options.given)})"
+    allowing = f"Allowing for the other series{given},"
     if links.empty:
-        return f"No direct link was found, that is, one which {others} explains."
-    there_are = f"There {'is' if len(links) == 1 else 'are'} {counted(len(links), 'direct link')}"
-    return f"{there_are}, which {others} explains; {_directed(links)}."
+        return f"{allowing} no direct link remains."
+    return f"{allowing} {counted(len(links), 'direct link remains', 'direct links remain')}; {_directed(links)}."
 
 
 def _directed(links: pd.DataFrame) -> str:

@@ -17,6 +17,8 @@ from tailwait._text import listed
 
 _VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _MOST_NAMED = 3
+_TIED = TIED.partition(":")[0]
+"""Older results have other words after the colon."""
 _MOST_EXAMPLES = 2
 
 
@@ -58,8 +60,11 @@ def _episodes(result: Findings) -> str:
         return "Every one of them counts."
     if quiet is not None:
         return f"A spell of them counts once, and ends after {result.axis.duration(quiet)} without one."
-    level = "its median" if result.options.low is None else "the given low level"
-    return f"A spell of them counts once, and ends when the series returns to {level}."
+    return f"A spell of them counts once, and ends when the series returns to {_low_level(result)}."
+
+
+def _low_level(result: Findings) -> str:
+    return "the median" if result.options.low is None else "the given low level"
 
 
 def _events_per_series(result: Findings) -> str:
@@ -104,9 +109,9 @@ def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -
     beyond = "above" if kind.is_upper else "below"
     if result.quantile is None:
         return f"extremes are {values} at or {beyond} the given level"
-    if 2 * (result.series["note"].iloc[series] == TIED).sum() > len(series):
-        no_level = f"most {values} are equal, so quantile {result.quantile:g} sets no level"
-        return f"{no_level}: extremes are all those {beyond} them"
+    if 2 * result.series["note"].iloc[series].str.startswith(_TIED).sum() > len(series):
+        no_level = f"so many {values} are equal that quantile {result.quantile:g} sets no level"
+        return f"{no_level}: extremes are all those {beyond} {_low_level(result)}"
     share = f"{(1 - result.quantile) * 100:.6g}%"
     words = (
         f"extremes are the {'highest' if kind.is_upper else 'lowest'} {share} of each series' {values}{for_the_season}"

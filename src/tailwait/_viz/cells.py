@@ -12,8 +12,8 @@ import pandas as pd
 from tailwait._inference.direct.network import TESTED
 from tailwait._result.findings import Findings
 from tailwait._result.link_notes import bases_of
-from tailwait._result.pairs.wording import percent, percent_range
-from tailwait._text import printable, shown_q
+from tailwait._result.pairs.wording import delay_figures, percent, percent_range, q_words
+from tailwait._text import printable
 from tailwait._viz import links, names
 from tailwait._viz.scales import values_of
 
@@ -44,7 +44,9 @@ def texts(result: Findings, pairs: pd.DataFrame, name: str) -> np.ndarray:
         return written(values, percent)
     if name in ("p", "q", "lead_q"):
         is_bound = pairs["p_bound"].to_numpy(bool) if "p_bound" in pairs and name != "lead_q" else False
-        return np.where(is_bound, written(values, lambda q: _q(q, True)), written(values, lambda q: _q(q, False)))
+        return np.where(
+            is_bound, written(values, lambda q: q_words(q, True)), written(values, lambda q: q_words(q, False))
+        )
     return written(values * result.axis.lag_unit.per_step if name in _WAITS else values, number)
 
 
@@ -77,20 +79,12 @@ def _by_row(table: pd.DataFrame, write: Callable[..., str]) -> np.ndarray:
     return cells
 
 
-def _q(q: float, is_bound: bool) -> str:
-    q, is_bound = shown_q(q, is_bound)
-    return f"{'< ' if is_bound else ''}{q:.2g}"
-
-
 def _interval(low: float, high: float) -> str:
     return f" ({percent_range(low, high)})"
 
 
 def _delay(delay: float, low: float, high: float) -> str:
-    """With enough decimals to tell the ends of the interval apart, and a positive end from 0."""
-    finest = min((high - low) / 3, low if low > 0 else np.inf)
-    decimals = max(0, -int(np.floor(np.log10(finest)))) if 0 < finest < np.inf else 1
-    return "{} ({} to {})".format(*(f"{value:z,.{decimals}f}" for value in (delay, low, high)))
+    return "{} ({} to {})".format(*delay_figures(delay, low, high))
 
 
 def _verdicts(result: Findings, pairs: pd.DataFrame) -> np.ndarray:

@@ -20,8 +20,8 @@ from tailwait._inference.direct.evidence import Evidence, Ordered, Pairwise, Tar
 from tailwait._inference.significance.fdr import Adjustment
 
 FAINT, STRONGER = 0.5, 2.0
-"""A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong. Or
-both ends have such a link to one and the same series."""
+"""A shortcut keeps under this share of its correlation, and one of its ends has a link so many times as strong. Or,
+among values, both ends have such a link to one and the same series."""
 _STRONGER_IN_TIME = 1.5
 """Less is needed where the two links' lags add up to the shortcut's, which is evidence too."""
 _AS_CLOSE = 0.7
@@ -71,11 +71,13 @@ def links_of(
     n_tests: int,
     fdr: float,
     with_mean: bool,
+    of_values: bool,
 ) -> list[Link]:
     """Strongest first. `models` is by target, and `n_tests` is the number of pairs that were tested.
 
     `with_mean` says that the mean is a driver. It is only a rough trace of the real one, so every link may be what is
-    left of a far greater correlation, and counts as faint.
+    left of a far greater correlation, and counts as faint. `of_values` says that the series are values, and no event
+    times. Only values are a noisy reading of what is passed on.
     """
     evidence = {(source, target): one for target in models for source, one in models[target].evidence.items()}
     alone: dict[Ordered, float] = {}
@@ -87,7 +89,7 @@ def links_of(
     couples = sorted({_couple(*pair) for pair in evidence})
     candidates = [link for couple in couples for link in _candidates(couple, evidence, significant, fdr)]
     passed = passing(candidates, n_tests, fdr)
-    links = _without_shortcuts(passed, None if with_mean else alone)
+    links = _without_shortcuts(passed, None if with_mean else alone, of_values)
     links += _needed_shortcuts(passed, links, alone)
     parts = _Parts()
     for link in links:
@@ -167,7 +169,7 @@ def _nearest(
     return Link(*pair, directed, found.lag or 0, found.sign, strength, np.nan, NEAREST)
 
 
-def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None) -> list[Link]:
+def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None, of_values: bool) -> list[Link]:
     """`links` come strongest first. One that alone joins two parts of the network is no shortcut, however faint."""
     kept: list[Link] = []
     parts = _Parts()
@@ -180,7 +182,8 @@ def _without_shortcuts(links: list[Link], alone: Mapping[Ordered, float] | None)
             for end in (a, b)
         )
         is_faint = alone is None or link.strength < FAINT * alone.get(_couple(a, b), 0)
-        is_outweighed = bool(of_a & of_b) or (is_faint and bool(of_a | of_b) and parts.are_joined(a, b))
+        is_bypassed = of_values and bool(of_a & of_b)
+        is_outweighed = is_bypassed or (is_faint and bool(of_a | of_b) and parts.are_joined(a, b))
         if not (is_outweighed or _is_relayed(link, arrows)):
             kept.append(link)
             if link.directed and link.lag > 0:

@@ -205,9 +205,10 @@ def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: A
     if n_given > n_inside:
         notes.append(f"Left out {counted(n_given - n_inside, 'event')} before the start or after the end.")
     if merged:
+        size = "" if step == "1 step" else f" of {step}"
         notes.append(
-            f"Merged {counted(merged, 'event')} ({merged / n_inside:.1%}) with an earlier one of the same "
-            f"series in the same step of {step}."
+            f"Merged {merged:,} of {counted(n_inside, 'event')} with an earlier one of the same series in the same"
+            f" step{size}."
         )
     return replace(binned, notes=notes, at_step=None if length else partial(_bin, series, start=start, stop=stop))
 

@@ -18,9 +18,10 @@ from tailwait._result.pairs.wording import (
     event_noun,
     lag_words,
     percent,
+    q_words,
     tells_delay,
 )
-from tailwait._text import counted, printable, shown_q
+from tailwait._text import counted, printable
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
@@ -43,8 +44,8 @@ class Sentences:
         source, target = self._names(row)
         if pd.isna(row["p"]):
             return f"There are too few waits from {source} to {target} for a test."
-        value, is_bound = shown_q(row["q"], row.get("p_bound", False))
-        q = f"q {'<' if is_bound else '='} {value:.2g}"
+        value = q_words(row["q"], row.get("p_bound", False))
+        q = f"q {value}" if value.startswith("<") else f"q = {value}"
         if row["significant"]:
             return f"{self.finding(row)} The link is significant ({q})."
         if "ratio" not in row:
@@ -112,9 +113,9 @@ class Sentences:
         if pd.isna(row.get("follows")):
             return f"{self._after_one(row)} one at {target} {when} was {against_chance(row['ratio'])}."
         if "n_events" not in row:  # format 2 has no counts
-            return f"{self._after_one(row)} {target} had one {when} ({chance_words(row)})."
+            return f"{self._after_one(row)} there was one at {target} {when} ({chance_words(row)})."
         events = f"{int(row['n_followed']):,} of {counted(int(row['n_events']), event_noun(self._result))}"
-        return f"After {events} at {source}, {target} had one {when} ({chance_words(row)})."
+        return f"After {events} at {source}, there was one at {target} {when} ({chance_words(row)})."
 
     def _beside_the_null(self, row: Row) -> str:
         """`usually` knows no season or rhythm. Where the null tells another story, that is told too."""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._result.findings import Findings
+from tailwait._text import shown_q
 
 Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
@@ -52,9 +53,21 @@ def delay_words(result: Findings, row: Row) -> str:
     if not row["delay_low"] > 0:
         return ""
     unit = result.axis.unit_for(row["delay"])
-    delay, low, high = (row[name] * unit.per_step for name in DELAY_COLUMNS)
-    decimals = max(0, -int(np.floor(np.log10(min((high - low) / 3, low)))))  # enough to tell them apart, and from 0
-    return f"{delay:,.{decimals}f} {unit.name}s (95% interval {low:,.{decimals}f} to {high:,.{decimals}f})"
+    delay, low, high = delay_figures(*(row[name] * unit.per_step for name in DELAY_COLUMNS))
+    return f"{delay} {unit.name}s (95% interval {low} to {high})"
+
+
+def delay_figures(delay: float, low: float, high: float) -> list[str]:
+    """With enough decimals to tell the ends of the interval apart, and a positive end from 0."""
+    finest = min((high - low) / 3, low if low > 0 else np.inf)
+    decimals = max(0, -int(np.floor(np.log10(finest)))) if 0 < finest < np.inf else 1
+    return [f"{value:z,.{decimals}f}" for value in (delay, low, high)]
+
+
+def q_words(q: float, is_bound: bool) -> str:
+    """'0.012', '< 1e-10'."""
+    q, is_bound = shown_q(q, is_bound)
+    return f"{'< ' if is_bound else ''}{q:.2g}"
 
 
 def lag_words(result: Findings, low: float, high: float) -> str:

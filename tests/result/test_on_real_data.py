@@ -1,0 +1,50 @@
+"""On every real data set, the direct links, the summary and the report agree with the table of pairs."""
+
+import pandas as pd
+import pytest
+from link_rules import assert_consistent
+from statements import check_statements
+
+import tailwait as tw
+
+FALLS = {"transform": "log-returns", "tail": "lower"}
+REAL = {
+    "blavet.csv.gz": {},
+    "catchments19.csv.gz": {"sites": "catchments19_sites.csv", "quiet": "3 days"},
+    "danube31_1960_2010.csv.gz": {"sites": "danube31_sites.csv"},
+    "delaware21.csv.gz": {},
+    "djia30_2000_2014.csv": FALLS | {"given": "mean"},
+    "eeg32_eeglab_128hz.csv.gz": {"sites": "eeg32_eeglab_sites.csv"},
+    "fx10_h10_1986_1996.csv": FALLS,
+    "fx12_paper_currencies_1988_1997.csv": FALLS,
+    "london_air_hourly.csv.gz": {"alternative": "two-sided"},
+    "mahanadi.csv.gz": {"sites": "mahanadi_sites.csv"},
+    "markets12.csv.gz": FALLS,
+    "oudon.csv.gz": {},
+    "potomac.csv.gz": {},
+    "precip_colorado64_1990_2019.csv.gz": {"sites": "precip_colorado64_sites.csv", "most": 16},
+    "precip_us22_1940_2014.csv.gz": {"sites": "precip_us22_sites.csv"},
+    "severn.csv.gz": {"sites": "severn_sites.csv"},
+    "willamette.csv.gz": {},
+    "alarms18_times.csv.gz": {"read": {"layout": "events", "series_column": "unit"}, "most": 4},
+    "spikes_human35_times.csv.gz": {"timescale": "25ms", "most": 12},
+    "spycon20_times.csv.gz": {"timescale": "10ms"},
+    "spycon20_tiny_times.csv.gz": {"timescale": "10ms"},
+    "tspe100_times.csv.gz": {"timescale": "25ms", "most": 10},
+}
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_links_and_statements_agree_with_the_pairs(shared_data, name):
+    """Of the slowest sets, only the first few series."""
+    options = dict(REAL[name])
+    reading, data = options.pop("read", {}), shared_data / name
+    if most := options.pop("most", None):
+        table = pd.read_csv(data)
+        names = sorted(table["unit"].unique()) if "unit" in table else table.columns[1:]
+        data = tw.read(data, **reading, columns=list(names[:most]))
+    if "sites" in options:
+        options["sites"] = shared_data / options["sites"]
+    result = tw.analyze(data, **options, rng=0)
+    assert_consistent(result)
+    check_statements(result)
