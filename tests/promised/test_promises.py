@@ -98,7 +98,11 @@ def test_format_3_opens_whole(tmp_path):
         ["b", "c", "tested"],
     ]
     assert 0 <= result.placebo < 0.2
-    assert "The typical delay is" in repr(result.pair("a", "b"))
+    assert list(result.series["community"]) == [1, 1, 1]
+    pair = result.pair("a", "b")
+    assert "After 62 of 83 extremes at a" in repr(pair)
+    assert "The typical delay is 11.8 hours" in repr(pair)
+    assert list(pair.by_size("1 day")["n_events"]) == [63, 20]
     assert result.report(tmp_path / "report.html").stat().st_size > 0
 
 
