@@ -78,7 +78,7 @@ def _grid(rows, columns, options):
     warnings.simplefilter("ignore")
     load_kernels()
     data, start = worlds.weather_grid(np.random.default_rng(0), rows, columns), time.perf_counter()
-    pairs = tw.analyze(data, quantile=0.95, keep="significant", rng=0, **options).pairs
+    pairs = tw.analyze(data, quantile=0.95, keep="significant", direct=False, rng=0, **options).pairs
     return time.perf_counter() - start, peak_megabytes(), pairs[["source", "target"]]
 
 
