@@ -15,7 +15,8 @@ from tailwait._engine.direct import Network, Search
 from tailwait._errors import warn
 from tailwait._events.detect import each_values
 from tailwait._events.record import Train
-from tailwait._events.smoothness import means_over, sample_by_name
+from tailwait._events.smoothness import means_over
+from tailwait._events.survey import sampled_values
 from tailwait._events.values import Preparation
 from tailwait._inference.direct.coverage import FEWEST_KEPT
 from tailwait._inference.direct.evidence import Ordered, Pairwise
@@ -39,7 +40,6 @@ AUTO_SERIES_IN_FULL, AUTO_EVENTS = 300, 10_000_000
 """Where every pair must be gone through for the links' sake: for event times, and with `sources` or `targets`."""
 _MOST_PARTNERS = 40
 """A series is weighed against so many of its strongest pairs, so that the cost does not grow with all of them."""
-_SAMPLED_SERIES = 32
 
 
 def with_direct_links(
@@ -127,10 +127,8 @@ def _value_models(
 
 
 def _span(panel: Panel, result: Findings) -> int:
-    preparation = Preparation(panel, result.options)
-    chosen = np.sort(sample_by_name(np.flatnonzero(result.record.n_events), panel.names, _SAMPLED_SERIES))
-    rows = (row for block in panel.blocks(series=chosen) for row in block)
-    return span_for([preparation.values(number, raw).turned for number, raw in zip(chosen.tolist(), rows, strict=True)])
+    sample = sampled_values(panel, Preparation(panel, result.options), np.flatnonzero(result.record.n_events))
+    return span_for([values.turned for values in sample])
 
 
 def _cycle_starts(result: Findings) -> np.ndarray:

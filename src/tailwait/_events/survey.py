@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tailwait._events.checks import wanders
@@ -20,10 +22,15 @@ FEWEST_CROSSINGS = 30
 
 def survey(panel: Panel, options: Options) -> Smoothness:
     preparation = Preparation(panel, options)
-    chosen = np.sort(sample_by_name(np.arange(len(panel.names)), panel.names, _MOST_SURVEYED))
-    rows = (row for block in panel.blocks(series=chosen) for row in block)
-    series = (preparation.values(number, raw) for number, raw in zip(chosen.tolist(), rows, strict=True))
+    series = sampled_values(panel, preparation, np.arange(len(panel.names)))
     return Smoothness.of(_if_smooth(one, preparation) for one in series if not np.isnan(one.turned).all())
+
+
+def sampled_values(panel: Panel, preparation: Preparation, among: np.ndarray) -> Iterator[Values]:
+    """Of a few of the series with the numbers `among`, which speak for them all."""
+    chosen = np.sort(sample_by_name(among, panel.names, _MOST_SURVEYED))
+    rows = (row for block in panel.blocks(series=chosen) for row in block)
+    return (preparation.values(number, raw) for number, raw in zip(chosen.tolist(), rows, strict=True))
 
 
 def takes_peaks(smoothness: Smoothness, options: Options) -> bool:

@@ -12,10 +12,10 @@ from tailwait._inference.direct.network import Link
 from tailwait._inference.direct.synapses import Feature
 from tailwait._inference.direct.via import NONE, via_of
 from tailwait._inference.lead.chances import chance_columns
+from tailwait._result.ends import ENDS, in_either_order, rows_in
 from tailwait._result.findings import Findings
 from tailwait._result.tables import in_order
 
-_ENDS = ["source", "target"]
 _TYPES = {"source": int, "target": int, "directed": bool, "lag": int, "sign": int, "strength": float, "q": float}
 SHARP = "sharp"
 """The `p_method` of a pair that is significant only as a sharp link."""
@@ -25,9 +25,9 @@ def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
     """With `links`, and with `direct` and `via` in `pairs`. `labels` names the series as `network` numbers them."""
     names = pd.Index(labels, dtype=result.pairs["source"].dtype)
     links = pd.DataFrame(network.links, columns=Link._fields).astype(_TYPES | {"basis": names.dtype})
-    links = links.assign(**{end: names.take(links[end]) for end in _ENDS})
+    links = links.assign(**{end: names.take(links[end]) for end in ENDS})
     if network.features:
-        rows = _rows_of(result.pairs, links)
+        rows = rows_in(result.pairs, links)
         features = [network.features[link.source, link.target] for link in network.links]
         revised = [
             _described_by(result.pairs.iloc[row], feature, link.q, result)
@@ -38,7 +38,7 @@ def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
 
     pairs, analysed = result.pairs, names[: len(result.series)]
     significant = np.flatnonzero(pairs["significant"])
-    sources, targets = (analysed.get_indexer(pairs[end].iloc[significant]) for end in _ENDS)
+    sources, targets = (analysed.get_indexer(pairs[end].iloc[significant]) for end in ENDS)
     via = np.full(len(pairs), NONE)
     if network.models:
         via[significant] = via_of(sources, targets, network.links, network.models, len(analysed))
@@ -50,34 +50,28 @@ def selected_from(whole: Findings, result: Findings) -> Findings:
     """`result`, which has only some sources and targets, with those of the links of the `whole` analysis."""
     assert whole.links is not None
     links = whole.links
-    for end, chosen in zip(_ENDS, (result.options.sources, result.options.targets), strict=True):
+    for end, chosen in zip(ENDS, (result.options.sources, result.options.targets), strict=True):
         links = links if chosen is None else links[links[end].isin(chosen)]
     if whole.seeks_sharp_links:
-        theirs, ours = _rows_of(whole.pairs, links), _rows_of(result.pairs, links)
+        theirs, ours = rows_in(whole.pairs, links), rows_in(result.pairs, links)
         in_both = (theirs >= 0) & (ours >= 0)
         rows = whole.pairs.iloc[theirs[in_both]].set_axis(result.pairs.index[ours[in_both]])
         result = _with_rows(result, rows[result.pairs.columns.drop(["welch_q", "distance"], errors="ignore")])
     pairs = result.pairs
-    via = whole.pairs["via"].reset_index(drop=True).reindex(_rows_of(whole.pairs, pairs)).set_axis(pairs.index)
+    via = whole.pairs["via"].reset_index(drop=True).reindex(rows_in(whole.pairs, pairs)).set_axis(pairs.index)
     pairs = pairs.assign(direct=_is_direct(pairs, whole.links), via=via.where(pairs["significant"]))
     return replace(result, pairs=in_order(pairs), links=links.reset_index(drop=True))
 
 
-def _rows_of(table: pd.DataFrame, wanted: pd.DataFrame) -> np.ndarray:
-    """For each row of `wanted`, the place in `table` of the same source and target; -1 if there is none."""
-    return np.asarray(pd.MultiIndex.from_frame(table[_ENDS]).get_indexer(pd.MultiIndex.from_frame(wanted[_ENDS])))
-
-
 def _is_direct(pairs: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
-    both_ways = pd.concat([links[_ENDS], links[_ENDS[::-1]].set_axis(_ENDS, axis=1)]).drop_duplicates()
     is_direct = pairs["significant"].to_numpy(bool, copy=True)
-    is_direct[is_direct] = _rows_of(both_ways, pairs[is_direct]) >= 0
+    is_direct[is_direct] = in_either_order(links, pairs[is_direct])
     return is_direct
 
 
 def _described_by(row: pd.Series, feature: Feature, q: float, result: Findings) -> pd.Series:
     """A sharp link is its pair's finding. The scan may have seen only the hump that it sits on, or nothing."""
-    source, target = (result.record.train(result.series.index.get_loc(row[end])) for end in _ENDS)
+    source, target = (result.record.train(result.series.index.get_loc(row[end])) for end in ENDS)
     window = {"lag": feature.lag, "lag_low": feature.first, "lag_high": feature.last, "ratio": feature.ratio}
     chances = chance_columns(source, target, result.axis.n_steps, feature.first, feature.last)
     changes: dict[str, object] = {**window, **chances}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._inference.direct.network import TESTED
+from tailwait._result.ends import in_either_order
 from tailwait._result.findings import Findings
 from tailwait._result.link_notes import bases_of
 from tailwait._result.pairs.wording import delay_figures, percent, percent_range, q_words
@@ -112,6 +113,4 @@ def _are_untested(result: Findings, pairs: pd.DataFrame) -> np.ndarray:
     """By row: whether its two series have a link that passed no full test."""
     if result.links is None:
         return np.zeros(len(pairs), bool)
-    ends = result.links.loc[bases_of(result.links) != TESTED, ["source", "target"]].to_numpy().tolist()
-    both_orders = [(source, target) for source, target in ends] + [(target, source) for source, target in ends]
-    return np.asarray(pd.MultiIndex.from_frame(pairs[["source", "target"]]).isin(both_orders))
+    return in_either_order(result.links[bases_of(result.links) != TESTED], pairs)

@@ -15,10 +15,6 @@ def value_name(result: Findings, series: str) -> str:
     return _VALUES[result.options.transform_of(series)]
 
 
-def is_in_percent(result: Findings, series: str) -> bool:
-    return result.options.transform_of(series) in ("log-returns", "returns")
-
-
 def level_text(result: Findings, series: str, level: float) -> str:
     """'-1.75%', '1,240'; empty where there is no such level."""
     return peak_words(result, series, level) if np.isfinite(level) else ""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._inference.direct.network import TESTED
+from tailwait._result.ends import ENDS, couple_numbers, rows_in, swapped
 from tailwait._result.findings import Findings
 from tailwait._result.link_notes import bases_of
 from tailwait._result.tables import strongest
@@ -36,7 +37,7 @@ def direct(result: Findings) -> pd.DataFrame:
     kinds = np.select(
         [bases_of(links) != TESTED, links["sign"] < 0, links["directed"]], ["untested", "suppresses", "leads"], "level"
     )
-    bows = np.where(_couples(links).duplicated(keep=False), _BOW_BOTH_WAYS, 0)
+    bows = np.where(couple_numbers(links).duplicated(keep=False), _BOW_BOTH_WAYS, 0)
     lines = links[["source", "target", "directed"]].assign(kind=kinds, bow=bows)
     ranks = rows_of(lines, _ranked_significant(result))
     return lines.iloc[np.argsort(np.where(ranks < 0, np.inf, ranks), kind="stable")]
@@ -48,11 +49,8 @@ def rows_of(lines: pd.DataFrame, ranked: pd.DataFrame) -> np.ndarray:
     An arrow takes its own order. Any other line takes the order that stands for its two series.
     """
     significant = np.flatnonzero(ranked["significant"])
-    known = pd.MultiIndex.from_frame(ranked[["source", "target"]].iloc[significant])
-    own, other = (
-        np.append(significant, -1)[known.get_indexer(pd.MultiIndex.from_frame(lines[ends]))]
-        for ends in (["source", "target"], ["target", "source"])
-    )
+    known = ranked[ENDS].iloc[significant]
+    own, other = (np.append(significant, -1)[rows_in(known, wanted)] for wanted in (lines, swapped(lines)))
     gives_way = ~lines["directed"].to_numpy(bool) & np.isin(own, np.flatnonzero(repeats(ranked)))
     return np.where((own < 0) | gives_way, other, own)
 
@@ -73,7 +71,7 @@ def line_kinds(pairs: pd.DataFrame) -> np.ndarray:
     """By row: a key of `KINDS`."""
     leads = has_leader(pairs)
     is_mutual = leads.copy()
-    is_mutual[leads] = _couples(pairs[leads]).duplicated(keep=False)
+    is_mutual[leads] = couple_numbers(pairs[leads]).duplicated(keep=False)
     return np.select([_suppresses(pairs), is_mutual, leads], ["suppresses", "mutual", "leads"], "level")
 
 
@@ -91,14 +89,8 @@ def repeats(ranked: pd.DataFrame) -> np.ndarray:
     rows = np.flatnonzero(ranked["significant"])
     rows = rows[np.argsort(~has_leader(ranked)[rows], kind="stable")]
     found = np.zeros(len(ranked), bool)
-    found[rows] = _couples(ranked.iloc[rows]).duplicated()
+    found[rows] = couple_numbers(ranked.iloc[rows]).duplicated()
     return found
-
-
-def _couples(table: pd.DataFrame) -> pd.DataFrame:
-    """By row: two numbers that are the same for both orders of two series."""
-    ends = pd.factorize(table[["source", "target"]].to_numpy().ravel())[0].reshape(-1, 2)
-    return pd.DataFrame(np.sort(ends, axis=1))
 
 
 def _suppresses(pairs: pd.DataFrame) -> np.ndarray:

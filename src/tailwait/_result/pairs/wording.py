@@ -84,9 +84,13 @@ def lag_words(result: Findings, low: float, high: float) -> str:
     return f"{axis.duration(low, high)} later"
 
 
+def is_in_percent(result: Findings, series: str) -> bool:
+    return result.options.transform_of(series) in ("log-returns", "returns")
+
+
 def peak_words(result: Findings, series: str, *values: float) -> str:
     """Values of one series, or a range of them: '45', '-2.1%', '31 to 48'."""
-    is_return = result.options.transform_of(series) in ("log-returns", "returns")
+    is_return = is_in_percent(result, series)
     texts = (f"{_rounded(100 * value)}%" if is_return else _rounded(value) for value in values)
     return " to ".join(dict.fromkeys(texts))
 

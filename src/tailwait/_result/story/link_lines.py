@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from tailwait._result.ends import couple_numbers, rows_in
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.sentences import Sentences
 from tailwait._result.pairs.wording import tells_delay
@@ -48,15 +49,9 @@ def _each_link_once(ranked: pd.DataFrame, links: pd.DataFrame | None) -> pd.Data
     """One row for each two series. If there is a link in the other order too, its sentence says so."""
     if "leads" not in ranked:  # Welch's test compares other waits in each order
         return ranked
-    codes, names = pd.factorize(ranked[["source", "target"]].to_numpy().ravel())
-    ends = np.sort(codes.reshape(-1, 2), axis=1)
-    couple = pd.Series(ends[:, 0] * len(names) + ends[:, 1])
-    is_arrow = np.zeros(len(ranked), bool)
-    if links is not None:
-        arrows = pd.MultiIndex.from_frame(links.loc[links["directed"], ["source", "target"]])
-        is_arrow = pd.MultiIndex.from_frame(ranked[["source", "target"]]).isin(arrows)
+    is_arrow = np.zeros(len(ranked), bool) if links is None else rows_in(links[links["directed"]], ranked) >= 0
     preferred = np.lexsort((~ranked["leads"].to_numpy(bool), ~is_arrow))
-    return ranked.iloc[np.sort(couple.iloc[preferred].drop_duplicates().index)]
+    return ranked.iloc[np.sort(couple_numbers(ranked).iloc[preferred].drop_duplicates().index)]
 
 
 def _has_a_lag(result: Findings, pairs: pd.DataFrame) -> np.ndarray:

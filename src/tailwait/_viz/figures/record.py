@@ -15,6 +15,7 @@ from tailwait._events.detect import Detector
 from tailwait._io import Panel, prepare
 from tailwait._options import position
 from tailwait._result.findings import Findings
+from tailwait._result.pairs.wording import is_in_percent
 from tailwait._viz import levels as words
 from tailwait._viz import names
 from tailwait._viz.figures.canvas import axes, legend, literal, remark
@@ -39,7 +40,7 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
         legend(ax, [(marks, f"events ({len(steps):,})"), *_level_lines(ax, result, name, times, levels)])
         ax.set_ylabel(f"{label}\n{words.value_name(result, name).capitalize()}")
-        if words.is_in_percent(result, name):
+        if is_in_percent(result, name):
             ax.yaxis.set_major_formatter(PercentFormatter(1))
     else:
         ax = axes(ax, 8, 3)
