@@ -1,7 +1,11 @@
+import random
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tailwait._api import execution
 
 pytest.register_assert_rewrite("link_rules", "statements")
 
@@ -10,6 +14,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup():
+    """Analyses without `rng` draw their seeds from one fixed sequence, so that no test passes or fails by chance."""
+    execution.secrets = SimpleNamespace(randbits=random.Random(0).getrandbits)
 
 
 @pytest.fixture(scope="session")

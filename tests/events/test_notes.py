@@ -103,8 +103,10 @@ def test_ordinary_data_get_no_note():
     data["rain"] = np.round((rng.random(10_000) < 0.3) * rng.gamma(0.7, 8, 10_000))
     data["counts"] = rng.poisson(3, 10_000)
     data["dry creek"] = -np.maximum(slow(10_000, 0.9) + 3, 0)
-    assert not notes(data, quantile=0.95)
-    assert not notes(100 * np.exp(pd.DataFrame(rng.standard_t(4, (5000, 20))).cumsum() / 100), **FALLS)
+    stocks = 100 * np.exp(pd.DataFrame(rng.standard_t(4, (5000, 20))).cumsum() / 100)
+    # With the default test: Welch's passes 8% of the unrelated pairs of the first table, which the placebo may note.
+    assert not tw.analyze(data, quantile=0.95, rng=0).notes
+    assert not tw.analyze(stocks, rng=0, **FALLS).notes
 
 
 def test_the_summary_gives_the_threshold_and_how_often_it_is_crossed():
