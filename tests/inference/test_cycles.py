@@ -77,11 +77,10 @@ def test_harmonic_sums_match_the_naive_twin(seed):
         assert found == pytest.approx(power[places].sum(axis=1).max(), rel=1e-5)
 
 
-def peaked(period, width, height, trend=0.0, steps=10_000):
+def peaked(period, width, height, trend=0.0, steps=10_000, n_series=8):
     time = np.arange(steps)[:, None]
-    return (
-        np.random.default_rng(0).standard_normal((steps, 8)) + height * (time % period < width) + trend * time / steps
-    )
+    noise = np.random.default_rng(0).standard_normal((steps, n_series))
+    return noise + height * (time % period < width) + trend * time / steps
 
 
 @pytest.mark.parametrize(
@@ -92,6 +91,14 @@ def test_a_brief_peak_of_any_period_is_found_and_kept(period, width, height, tre
     pairs = tw.analyze(peaked(period, width, height, trend), quantile=0.975, surrogates=199, rng=0).pairs
     assert (pairs["null"].mode()[0], pairs["null_period"].mode()[0]) == (null, period)
     assert (pairs["p"] <= 0.05).mean() < 0.15
+
+
+@pytest.mark.parametrize(("period", "width", "height"), [(500, 10, 1.5), (900, 3, 3), (1100, 5, 2.5)])
+def test_a_large_table_keeps_its_brief_peak_in_nearly_every_pair(period, width, height):
+    """Among many series, some show the peak only faintly. Without it, their pairs are false links."""
+    data = peaked(period, width, height, n_series=100)
+    pairs = tw.analyze(data, quantile=0.975, surrogates=19, direct=False, rng=0).pairs
+    assert np.isclose(pairs["null_period"], period, rtol=0.01).mean() > 0.99
 
 
 def test_a_link_still_shows_in_a_sharp_cycle_that_seldom_recurs(tmp_path):

@@ -15,6 +15,8 @@ from tailwait._inference.nulls.spectrum import Spectrum
 from tailwait._jit import leaf
 
 _HARMONICS = np.array([8, 16, 32, 64])
+_BEYOND_THE_SEARCH = np.array([1, 2, 4, 8])
+"""A cycle that took the most harmonics to find may have many more, so these multiples of them are tried too."""
 _SMOOTH = 3
 """The first harmonics are passed over: a smooth cycle has them too, and short blocks keep that."""
 _MOST_POWER = 5.0
@@ -40,8 +42,9 @@ class Comb(NamedTuple):
 
     def evidence_in(self, spectrum: Spectrum, slow: int) -> float:
         """Of this very cycle in another series. A period over `slow` is judged without its first harmonics."""
-        frequencies = np.arange(1 + _SMOOTH * (self.period > slow), self.harmonics + 1) / self.period
-        return float(spectrum.evidence_in(frequencies, np.ones((1, len(frequencies))))[0])
+        counts = self.harmonics * (_BEYOND_THE_SEARCH if self.harmonics >= _HARMONICS[-1] else np.ones(1, int))
+        numbers = np.arange(1 + _SMOOTH * (self.period > slow), counts[-1] + 1)
+        return float(spectrum.evidence_in(numbers / self.period, 1.0 * (numbers <= counts[:, None])).max())
 
 
 def sharp_cycle(spectrum: Spectrum, steps: np.ndarray, known_periods: np.ndarray) -> Comb | None:
@@ -96,13 +99,22 @@ def _made_exact(comb: Comb, spectrum: Spectrum, steps: np.ndarray, known_periods
         others = np.delete(whole, np.s_[parts - 1 :: parts])
         return bool(others.sum() > _CLEARLY * np.sqrt(len(others)) and others.mean() > _FAINTEST * whole.mean())
 
+    def clarity(period: float) -> float:
+        """The excess power of all its harmonics, in standard errors."""
+        whole = excess(period)
+        return float(whole.sum() / np.sqrt(len(whole)))
+
+    def only_repeats(period: float, parts: int) -> bool:
+        """A faint cycle may not show that it needs all its harmonics, so the shorter period must also be clearer."""
+        return not needs_all(period, parts) and clarity(period / parts) > clarity(period)
+
     doubt = comb.period**2 / spectrum.n_steps / comb.harmonics
     period = max(comb.period + doubt * np.linspace(-1, 1, 21), key=lambda tried: excess(tried).sum())
     for factor in _FACTORS:
         while period * factor <= spectrum.n_steps / _FEWEST_CYCLES and needs_all(period * factor, factor):
             period *= factor
     for factor in _FACTORS:
-        while highest * period >= 2 * factor and not needs_all(period, factor):
+        while highest * period >= 2 * factor and only_repeats(period, factor):
             period /= factor
     # A multiple of a period has all its harmonics, so the search can also land on or near one of those.
     slack = 3 * doubt / comb.period
