@@ -101,6 +101,13 @@ def test_a_large_table_keeps_its_brief_peak_in_nearly_every_pair(period, width, 
     assert np.isclose(pairs["null_period"], period, rtol=0.01).mean() > 0.99
 
 
+def test_series_with_few_peaks_take_the_brief_season_of_the_table():
+    data = pd.DataFrame(peaked(365.25, 21, 2, steps=1826, n_series=12), pd.date_range("2000", periods=1826))
+    result = tw.analyze(data, events="peaks", surrogates=19, direct=False, rng=0)
+    assert result.series["n_events"].between(30, 59).all()
+    assert (result.pairs["null_period"] == 365.25).all()
+
+
 def test_a_link_still_shows_in_a_sharp_cycle_that_seldom_recurs(tmp_path):
     data = peaked(1200, 15, 3, steps=6000)
     data[2:, 1] = np.where(data[:-2, 0] > 2.2, 5, data[2:, 1])

@@ -20,7 +20,7 @@ from tailwait._inference.nulls.spectrum import Lines, Spectrum, spectra
 FEWEST_PERIODS = 3
 """In a local block that moves by whole periods."""
 
-_FEWEST_EVENTS, _ENOUGH_FOR_CYCLES, _ENOUGH_TO_TELL = 8, 30, 60
+_FEWEST_EVENTS, _ENOUGH_TO_TELL = 8, 60
 _DOUBT = 3.0
 """Evidence of drift that is granted to a series with too few events to tell. Two such get the safer null."""
 _HARMLESS, _HARMFUL = 0.08, 0.2  # bias of a count, in standard errors; 0.08 adds a tenth to the false alarms
@@ -79,7 +79,7 @@ def rhythms_of(
     if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps, lengths)}:
         for i, spectrum in zip(readable, spectra(list(readable.values()), n_steps), strict=True):
             found[i] = _rhythm(trains[i], spectrum, known_periods, table.comb, lengths)
-    is_sparse = [len(train.steps) < _ENOUGH_FOR_CYCLES for train in trains]
+    is_sparse = [len(train.steps) < _ENOUGH_TO_TELL for train in trains]
     return [_sharing(one, table) if sparse else one for one, sparse in zip(found, is_sparse, strict=True)]
 
 
