@@ -84,8 +84,11 @@ def rhythms_of(
 
 
 def _sharing(rhythm: Rhythm, table: TableRhythm) -> Rhythm:
-    """A series with too few events to show a cycle is taken to have those of the table."""
-    cycle, sharp = np.maximum(rhythm.cycle, table.cycle), np.maximum(rhythm.sharp, table.sharp)
+    """A series with too few events to show a cycle is taken to have those of the table.
+
+    It gets half of the table's evidence, since a pair adds up that of its two series.
+    """
+    cycle, sharp = np.maximum(rhythm.cycle, table.cycle / 2), np.maximum(rhythm.sharp, table.sharp / 2)
     return rhythm._replace(cycle=cycle, sharp=sharp, common=np.inf)
 
 
