@@ -77,6 +77,13 @@ def centre(locator):
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
+def resize(page, width, height):
+    """The page hears of a new size with its next frame, and then replaces its pictures."""
+    page.set_viewport_size({"width": width, "height": height})
+    page.wait_for_function("(width) => innerWidth === width", arg=width)
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def assert_on_first_screen(page, picture):
     screen = page.viewport_size
     box, verdict = (page.locator(selector).first.bounding_box() for selector in (picture, ".headline"))
@@ -202,7 +209,7 @@ def test_a_picture_with_long_names_is_on_the_first_screen(opened, paired):
     tall = paired.sites.assign(name=name, lat=[40, 40, 50, 50])
     with opened(replace(paired, sites=tall)) as page:
         for width, height in [(1440, 900), (1280, 800), (390, 844)]:
-            page.set_viewport_size({"width": width, "height": height})
+            resize(page, width, height)
             for layout in ("flow", "ring", "map"):
                 page.locator("#layout").evaluate(CHOOSE, layout)
                 assert_on_first_screen(page, "#network > svg")
