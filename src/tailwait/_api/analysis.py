@@ -25,7 +25,8 @@ from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._errors import InputError, TailwaitWarning, warn
-from tailwait._events.detect import Detected, Detector, each_values, from_event_times
+from tailwait._events.detect import Detected, Detector, each_values
+from tailwait._events.event_times import from_event_times
 from tailwait._events.quantile import detect_automatically
 from tailwait._events.smoothness import Smoothness
 from tailwait._events.survey import survey, takes_peaks

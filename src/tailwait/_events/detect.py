@@ -16,26 +16,14 @@ from tailwait._events.record import Record, Train
 from tailwait._events.thresholds import ALL_MISSING, BINARY, CROSSED, Thresholds, per_series, thresholds
 from tailwait._events.upcrossings import upcrossings
 from tailwait._events.values import Preparation, Values
-from tailwait._options import USUAL_MAX_GAP, Options, option
+from tailwait._options import Options, option
 
 if TYPE_CHECKING:
-    from tailwait._io import Binned, Panel
+    from tailwait._io import Panel
 
 _KEPT_BYTES = 128 * 2**20
 """For the series that are held, sorted, while quantiles are tried on them."""
 _STEPS_PER_TASK = 200_000
-_OPTIONS_FOR_VALUES = (
-    "transform",
-    "tail",
-    "quantile",
-    "high",
-    "low",
-    "max_gap",
-    "seasonal",
-    "quiet",
-    "months",
-    "events",
-)
 _NO_PEAK_REACHES = "no peak reaches its threshold"
 _PEAKS_PER_WAIT = 2
 """At most so many times `min_waits` peaks are kept. Unrelated series have about one wait for every two events."""
@@ -202,17 +190,6 @@ def each_values(panel: Panel, options: Options) -> Iterator[tuple[np.ndarray, np
     preparation = Preparation(panel, options)
     for number, raw in enumerate(row for block in panel.blocks() for row in block):
         yield raw, preparation.values(number, raw).turned
-
-
-def from_event_times(binned: Binned, options: Options) -> Detected:
-    for name in _OPTIONS_FOR_VALUES:
-        if getattr(options, name) not in (getattr(Options(), name), getattr(Options(max_gap=USUAL_MAX_GAP), name)):
-            raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
-    series = []
-    for steps in binned.steps:
-        baseline = np.diff(steps, prepend=steps[:1] + 1)
-        series.append(Series(Train(steps, baseline, steps, steps[:0]), note="" if len(steps) else "no events"))
-    return Detected.of(None, series, binned.axis.n_steps)
 
 
 def _mean(level: float | np.ndarray) -> float:
