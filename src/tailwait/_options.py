@@ -1,12 +1,13 @@
 """The options of an analysis, checked once and then passed around whole."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from difflib import get_close_matches
+from functools import cached_property, partial
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from tailwait._errors import InputError
 from tailwait._text import printable
@@ -14,6 +15,9 @@ from tailwait._text import printable
 Levels: TypeAlias = float | Mapping[str, float] | tuple[float, ...] | None
 Tails: TypeAlias = str | Mapping[str, str]
 Transforms: TypeAlias = str | Mapping[str, str | None] | None
+Quantiles: TypeAlias = float | str | Mapping[str, float | str]
+Switches: TypeAlias = bool | Mapping[str, bool]
+EventKinds: TypeAlias = str | Mapping[str, str]
 Span: TypeAlias = Any
 """None, steps, or words such as "3 days". `analyze` turns words into steps as soon as it knows the time axis."""
 
@@ -29,7 +33,9 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
 }
 REST = "*"
 """In a mapping by name, every series that is not named."""
-_BY_SERIES = ("transform", "tail")
+BY_SERIES = ("transform", "tail", "quantile", "high", "low", "seasonal", "quiet", "events")
+"""The options that take one value for all series, or a mapping by name."""
+_THRESHOLDS = ("quantile", "high")
 LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
 _LARGEST = 2**31 - 1
@@ -40,13 +46,38 @@ STEPS_PER_TIMESCALE = 10
 """A `timescale` given as a span cuts the automatic step of event times to this part of itself."""
 
 
+class Rule(NamedTuple):
+    """What the options say of one series' events. Absolute levels are left out, so that like series have one rule."""
+
+    transform: str | None = None
+    tail: str = "upper"
+    quantile: float | str = "auto"
+    has_high: bool = False
+    has_low: bool = False
+    seasonal: bool = False
+    quiet: Span = None
+    events: str = "auto"
+
+    @property
+    def is_upper(self) -> bool:
+        return self.tail == "upper"
+
+    @property
+    def has_peaks(self) -> bool:
+        return self.events == "peaks"
+
+    @property
+    def has_automatic_quantile(self) -> bool:
+        return self.quantile == "auto" and not self.has_high and not self.has_peaks
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """Everything but the data and the seed that decides a result. `analyze` documents each field."""
 
     transform: Transforms = None
     tail: Tails = "upper"
-    quantile: float | str = "auto"
+    quantile: Quantiles = "auto"
     high: Levels = None
     low: Levels = None
     min_waits: int = 75
@@ -70,29 +101,35 @@ class Options:
     direct: bool | str = "auto"
     given: Any = None
     """`analyze` puts the names of the drivers here, once it has read them."""
-    seasonal: bool = False
+    seasonal: Switches = False
     quiet: Span = None
     months: tuple[int, ...] | None = None
-    events: str = "auto"
+    events: EventKinds = "auto"
     """`analyze` puts "peaks" here if it takes them, so "auto" in a result stands for crossings."""
+    during: Any = None
+    """`analyze` puts (start, stop) pairs here, once it has read them."""
+    pairs: Any = None
+    """`analyze` puts (source, target) pairs here, once it has read them."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if name not in _BY_SERIES:
+            if name not in BY_SERIES:
                 check_choice(name, getattr(self, name), choices)
         plain = {
-            **{name: _by_series(name, getattr(self, name)) for name in _BY_SERIES},
-            "seasonal": _switch("seasonal", self.seasonal),
+            **{name: each(getattr(self, name), partial(_chosen, name)) for name in CHOICES if name in BY_SERIES},
+            "seasonal": each(self.seasonal, partial(_switch, "seasonal")),
             "months": _months(self.months),
-            "quantile": "auto" if _is(self.quantile, "auto") else check_quantile(self.quantile),
+            "quantile": each(self.quantile, _quantile),
             "high": _levels("high", self.high),
             "low": _levels("low", self.low),
             "min_waits": check_whole("min_waits", self.min_waits, 1),
             "bandwidth": _bandwidth(self.bandwidth),
             "period": _period(self.period),
-            **{name: plain_span(name, getattr(self, name), *bounds) for name, bounds in self.span_bounds.items()},
+            **self.spans(plain_span),
             "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
             "trials": tuple(self.trials) if isinstance(self.trials, list) else self.trials,
+            "during": _as_tuples(self.during),
+            "pairs": _as_tuples(self.pairs),
             "direct": _direct(self.direct),
             "given": _names("given", self.given) if is_names(self.given) else self.given,
             "fdr": check_share("fdr", self.fdr),
@@ -126,33 +163,100 @@ class Options:
             raise InputError(f"{option('trials')} and {option('period')} both name a cycle to keep. Give one.")
         if self.given is not None and self.direct is False:
             raise InputError(f"{option('given')} is for the direct links, which {option('direct')} turns off.")
-        if self.high is not None and self.quantile != "auto":
-            raise InputError(f"{option('quantile')} and {option('high')} both set the threshold. Give one.")
-        for name in ("high", "low") if self.seasonal else ():
+        for name in ("sources", "targets") if self.pairs is not None else ():
             if getattr(self, name) is not None:
-                raise InputError(f"{option(name)} is one level all year, so it cannot go with {option('seasonal')}.")
-        if self.quiet is not None and self.low is not None:
-            raise InputError(f"{option('quiet')} and {option('low')} both say when a spell of extremes ends. Give one.")
-        if self.events == "peaks" and self.option_for_crossings:
-            raise InputError(
-                f"{self.option_for_crossings} is for crossings of a threshold, so it cannot go with"
-                f" {option('events')} 'peaks'. Leave one of them out."
-            )
+                raise InputError(f"{option('pairs')} and {option(name)} both choose the pairs to test. Give one.")
+        if conflict := self.conflict_in(self.rule_of(REST)):
+            raise InputError(conflict)
 
-    @property
-    def option_for_crossings(self) -> str:
+    def conflict_in(self, rule: Rule) -> str:
+        """In words, two options of one series that contradict each other; empty if there are none."""
+        if rule.has_high and rule.quantile != "auto":
+            return f"{option('quantile')} and {option('high')} both set the threshold. Give one."
+        if rule.seasonal and (rule.has_high or rule.has_low):
+            level = option("high" if rule.has_high else "low")
+            return f"{level} is one level all year, so it cannot go with {option('seasonal')}."
+        if rule.quiet is not None and rule.has_low:
+            return f"{option('quiet')} and {option('low')} both say when a spell of extremes ends. Give one."
+        if rule.has_peaks and (other := self.option_for_crossings(rule)):
+            return (
+                f"{other} is for crossings of a threshold, so it cannot go with {option('events')} 'peaks'."
+                " Leave one of them out."
+            )
+        return ""
+
+    def option_for_crossings(self, rule: Rule) -> str:
         """In words, an option that is set and has no meaning for peaks; empty if there is none."""
         if self.test == "welch":
             return f"{option('test')} 'welch'"
-        return next((option(name) for name in ("high", "low", "quiet") if getattr(self, name) is not None), "")
+        given = {"high": rule.has_high, "low": rule.has_low, "quiet": rule.quiet is not None}
+        return next((option(name) for name, is_given in given.items() if is_given), "")
+
+    def rule_of(self, series: str) -> Rule:
+        """The keys of a mapping must be plain names by now: see `_by_series.py`."""
+        if not self._mappings:
+            return self._common_rule
+        return self._rule_of(series)
+
+    @cached_property
+    def _mappings(self) -> dict[str, Mapping[str, Any]]:
+        return {name: value for name in BY_SERIES if isinstance(value := getattr(self, name), Mapping)}
+
+    @cached_property
+    def _common_rule(self) -> Rule:
+        return self._rule_of(REST)
+
+    def _rule_of(self, series: str) -> Rule:
+        values = {name: self.value_of(name, series) for name in BY_SERIES}
+        # Of the two ways to set a threshold, one that names the series comes before one for all.
+        names_quantile, names_high = (series != REST and series in self._mappings.get(n, ()) for n in _THRESHOLDS)
+        if names_high and not names_quantile:
+            values["quantile"] = "auto"
+        if names_quantile and not names_high:
+            values["high"] = None
+        has_high, has_low = values.pop("high") is not None, values.pop("low") is not None
+        return Rule(**values, has_high=has_high, has_low=has_low)
+
+    def value_of(self, name: str, series: str) -> Any:
+        """One option, for one series."""
+        if name not in self._mappings:
+            return getattr(self, name)
+        by_name = self._mappings[name]
+        return by_name.get(series, by_name.get(REST, getattr(Options, name)))
 
     def tail_of(self, series: str) -> str:
-        return self.tail if isinstance(self.tail, str) else self.tail.get(series, self.tail.get(REST, "upper"))
+        return str(self.value_of("tail", series))
 
     def transform_of(self, series: str) -> str | None:
-        if isinstance(self.transform, Mapping):
-            return self.transform.get(series, self.transform.get(REST))
-        return self.transform
+        transform: str | None = self.value_of("transform", series)
+        return transform
+
+    @property
+    def has_peaks(self) -> bool:
+        """Whether any series has."""
+        return "peaks" in (self.events.values() if isinstance(self.events, Mapping) else [self.events])
+
+    @property
+    def roles(self) -> tuple[tuple[str, ...] | None, tuple[str, ...] | None]:
+        """The series that are sources, and those that are targets. None stands for all."""
+        if self.pairs is None:
+            return self.sources, self.targets
+        sources, targets = zip(*self.pairs, strict=True)
+        return tuple(dict.fromkeys(sources)), tuple(dict.fromkeys(targets))
+
+    @property
+    def has_all_pairs(self) -> bool:
+        return self.sources is None and self.targets is None and self.pairs is None
+
+    def spans(self, convert: Callable[..., Any]) -> dict[str, Any]:
+        """The options that take a span, each through `convert(name, span, least, most)`."""
+
+        def converted(name: str, span: Span) -> Span:
+            least, most = self.span_bounds[name]
+            return None if span is None else convert(name, span, least=least, most=most)
+
+        spans = {name: converted(name, getattr(self, name)) for name in self.span_bounds if name not in BY_SERIES}
+        return spans | {"quiet": each(self.quiet, partial(converted, "quiet"))}
 
     @property
     def span_bounds(self) -> dict[str, tuple[int, int]]:
@@ -253,12 +357,27 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _by_series(name: str, value: Any) -> Any:
-    """One choice for all series, or a choice by name."""
-    by_name = {str(series): choice for series, choice in value.items()} if hasattr(value, "items") else None
-    for choice in [value] if by_name is None else by_name.values():
-        check_choice(name, choice, CHOICES[name])
-    return value if by_name is None else by_name
+def each(value: Any, convert: Callable[[Any], Any]) -> Any:
+    """Convert an option's one value for all series, or each of its values by name."""
+    if hasattr(value, "items"):
+        return {str(key): convert(item) for key, item in value.items()}
+    return convert(value)
+
+
+def _chosen(name: str, value: Any) -> Any:
+    check_choice(name, value, CHOICES[name])
+    return value
+
+
+def _quantile(value: Any) -> float | str:
+    return "auto" if _is(value, "auto") else check_quantile(value)
+
+
+def _as_tuples(value: Any) -> Any:
+    """JSON gives lists back for a tuple of pairs."""
+    if isinstance(value, list) and all(isinstance(item, list | tuple) for item in value):
+        return tuple(map(tuple, value))
+    return value
 
 
 def _switch(name: str, value: Any) -> bool:
@@ -335,7 +454,7 @@ def _levels(name: str, value: Any) -> Levels:
     if value is None:
         return None
     if hasattr(value, "items"):
-        return {str(series): level(item) for series, item in value.items()}
+        return dict(each(value, level))
     if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
         return tuple(level(item) for item in value)
     return level(value.item() if hasattr(value, "item") else value)

@@ -11,7 +11,7 @@ import naive.events
 import samples
 import tailwait as tw
 from tailwait._events import detect
-from tailwait._events.quantile import detect_automatically
+from tailwait._events.quantile import detect_by_kind
 from tailwait._events.record import Record
 from tailwait._events.waits import mark_thin_pairs
 from tailwait._io import prepare
@@ -36,8 +36,8 @@ def summary(data, **options):
 def automatic(data, **options):
     panel, options = prepare(data), Options(**options)
     everyone = np.arange(len(panel.names))
-    choice = detect_automatically(detect.Detector(panel, options), everyone, everyone)
-    return choice.found.quantile, " ".join(notes_on_quantile(panel.names, choice, options))
+    found, (choice,) = detect_by_kind(detect.Detector(panel, options), [everyone], everyone, everyone)
+    return choice.quantile, " ".join(notes_on_quantile(panel.names, found, choice, options))
 
 
 def slow(n_steps, memory):

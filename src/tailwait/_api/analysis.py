@@ -14,36 +14,30 @@ from tailwait._api.direct import with_direct_links
 from tailwait._api.execution import Execution, FilePath
 from tailwait._api.given import given_drivers
 from tailwait._api.result import Result, result_of
-from tailwait._api.site_notes import notes_on_swapped_coordinates
+from tailwait._api.study import Study
 from tailwait._api.warm_up import compiling_ahead
-from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import group_job, series_job
 from tailwait._engine.placebo import checked_by_placebo
 from tailwait._engine.run import run
 from tailwait._engine.runner import Runner
 from tailwait._engine.tasks import Job
 from tailwait._engine.tiles import PairSet
-from tailwait._engine.workers import Workers
-from tailwait._errors import InputError, TailwaitWarning, warn
-from tailwait._events.detect import Detected, Detector, each_values
-from tailwait._events.event_times import from_event_times
-from tailwait._events.quantile import detect_automatically
-from tailwait._events.smoothness import Smoothness
-from tailwait._events.survey import survey, takes_peaks
+from tailwait._errors import TailwaitWarning, warn
+from tailwait._events.detect import each_values
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in, takes_data, trial_steps
-from tailwait._options import USUAL_MAX_GAP, Options, Span, Tails, Transforms
+from tailwait._io import Binned, takes_data, trial_steps
+from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms
 from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
-from tailwait._result.event_notes import account_of_changes, notes_on_events, notes_on_peaks, notes_on_quantile
+from tailwait._result.event_notes import account_of_changes
 from tailwait._result.findings import Findings
 from tailwait._result.notes import notes_on_nulls
 from tailwait._result.pairs.timing import timing
 from tailwait._result.placebo import notes as placebo_notes
 from tailwait._result.story.community import communities
 from tailwait._result.story.dating import dating_notes
-from tailwait._result.tables import event_times, group_members, series_table
+from tailwait._result.tables import event_times, group_members, series_in_order, series_table
 from tailwait._signals import stops_tidily
 
 
@@ -54,7 +48,7 @@ def analyze(
     *,
     transform: Transforms = None,
     tail: Tails = "upper",
-    quantile: float | str = "auto",
+    quantile: Quantiles = "auto",
     high: Any = None,
     low: Any = None,
     min_waits: int = 75,
@@ -78,10 +72,12 @@ def analyze(
     trials: Any = None,
     direct: bool | str = "auto",
     given: Any = None,
-    seasonal: bool = False,
+    seasonal: Switches = False,
     quiet: Span = None,
     months: Iterable[int] | None = None,
-    events: str = "auto",
+    events: EventKinds = "auto",
+    during: Any = None,
+    pairs: Any = None,
     rng: int | np.random.Generator | None = None,
     jobs: int | None = None,
     client: Any = None,
@@ -100,10 +96,11 @@ def analyze(
         None, "log-returns", "returns", "diff", or "scaled-returns" for log returns over their own trailing
         volatility. Prices need one. A change runs from the last observation, across a holiday or a short gap.
     tail
-        "upper" or "lower". Like `transform`, it can be a mapping by name, with "*" for the rest.
+        "upper" or "lower".
     quantile
         The threshold of an extreme, between 0.5 and 1; 0.9 with the lower tail is the lowest tenth.
         "auto" takes the highest of 0.8 to 0.999 that leaves the pairs `min_waits` waits; a few poor series aside.
+        Unlike series, such as rain and flow, each get their own.
     high, low
         Absolute levels in place of the quantile and the median: one number, or one per series as a list
         or by name. An event is a move from `low` to `high`, so with the lower tail `high` is the smaller.
@@ -136,7 +133,11 @@ def analyze(
     fdr
         The false discovery rate to hold over all pairs.
     sources, targets
-        Names of series, to restrict the pairs.
+        Names of series, groups or patterns, to restrict the pairs.
+    pairs
+        Test these pairs only: (source, target) pairs, or a table or a file with a column of each.
+    during
+        Analyse these times only; the rest are gaps. Give (start, stop) pairs, a boolean Series, or a file of intervals.
     sites
         A table (or its path) indexed by series, with lat and lon or x and y, and a group column.
     group
@@ -180,6 +181,9 @@ def analyze(
 
     Notes
     -----
+    `transform`, `tail`, `quantile`, `high`, `low`, `seasonal`, `quiet` and `events` also take a mapping. Its keys are
+    names of series, groups of the sites, or patterns such as "*_rain". Series left out get its "*", or the default.
+
     Default lengths are counted in natural steps, so that the sampling rate does not change the answer. A natural step
     is a quarter of the lag at which the series' rank autocorrelation falls to 0.9, and at least one step. It is one
     step for daily rain or returns, and about a day for a large river, however often that is read.
@@ -199,20 +203,16 @@ def analyze(
     """
     options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
     how = Execution.of(rng, jobs, client, progress, stream, checkpoint)
-    check_not_input(how.stream, [data, sites, given, trials])
+    check_not_input(how.stream, [data, sites, given, trials, during, pairs])
     with compiling_ahead(options, how.workers.threads):
         findings = _findings(data, sites, trials, options, how)
-    return result_of(replace(findings, series=findings.series.assign(community=communities(findings))))
+    series = findings.series.assign(community=communities(findings))
+    return result_of(replace(findings, series=series_in_order(series)))
 
 
-def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Execution) -> Findings:
-    source, asked = prepare(data, options.timescale), options
-    names, axis = source.names, axis_with_timetable(source)
-    options = _in_steps(options, axis)
-    smoothness = Smoothness() if isinstance(source, Binned) else survey(source, options)
-    axis = replace(axis, natural_step=smoothness.natural_step)
-    notes = notes_on_peaks(smoothness, options)
-    options = _with_defaults(options, smoothness)
+def _findings(data: Any, sites: Any, trials: Any, asked: Options, how: Execution) -> Findings:
+    study = Study.of(data, sites, asked)
+    source, names, axis, options, places = study.source, study.names, study.axis, study.options, study.sites
     if trials is not None:
         onsets, plain = trial_steps(trials, source)
         axis, options = replace(axis, trials=onsets), replace(options, trials=plain)
@@ -220,14 +220,12 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
     options = replace(options, given=drivers.names or None)
     pairs, chooser = PairSet.chosen(names, options), Chooser.of(options, axis)
     check_room(len(pairs), options)
-    places, site_notes = _sites(source, sites, options)
 
-    found, quantile_notes = _events(source, axis, options, pairs, how.workers)
+    found, event_notes = study.events(pairs, how.workers)
     chooser = chooser.knowing(found.record)
     job = series_job(found.record, names, options, chooser, how.seed, how.workers)
     job, placebo = checked_by_placebo(job, chooser, pairs, names, how.seed, how.workers)
-    notes += quantile_notes + site_notes + notes_on_events(names, found, options, smoothness)
-    notes += notes_on_errors(source, found) + notes_on_nulls(job.tester, len(pairs))
+    notes = study.notes + event_notes + notes_on_errors(source, found) + notes_on_nulls(job.tester, len(pairs))
     notes += placebo_notes(placebo, options)
     for note in notes:
         warn(note)
@@ -245,7 +243,7 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
 
     findings = Findings(
         pairs=table,
-        series=series_table(names, found).assign(earliness=timed.earliness),
+        series=series_table(names, found, study.units).assign(earliness=timed.earliness),
         sites=places,
         groups=groups,
         notes=(*source.notes, *notes, *timed.notes),
@@ -266,7 +264,7 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
     findings = replace(findings, notes=(*findings.notes, *misdated))
 
     def in_full() -> Findings:
-        every_pair = replace(asked, sources=None, targets=None, keep="all", direct=True)
+        every_pair = replace(asked, sources=None, targets=None, pairs=None, keep="all", direct=True)
         with warnings.catch_warnings(action="ignore", category=TailwaitWarning):
             return _findings(source, sites, trials, every_pair, replace(how, stream=None, checkpoint=None))
 
@@ -276,47 +274,8 @@ def _findings(data: Any, sites: Any, trials: Any, options: Options, how: Executi
     return findings
 
 
-def _in_steps(options: Options, axis: TimeAxis) -> Options:
-    spans = {name: getattr(options, name) for name in options.span_bounds if getattr(options, name) is not None}
-    steps: dict[str, Any] = {
-        name: steps_in(name, span, axis, *options.span_bounds[name]) for name, span in spans.items()
-    }
-    return replace(options, **steps)
-
-
-def _with_defaults(options: Options, smoothness: Smoothness) -> Options:
-    """With the defaults that depend on the data."""
-    max_gap = USUAL_MAX_GAP * smoothness.natural_step if options.max_gap is None else options.max_gap
-    return replace(options, max_gap=max_gap, events="peaks" if takes_peaks(smoothness, options) else options.events)
-
-
-def _events(
-    source: Panel | Binned, axis: TimeAxis, options: Options, pairs: PairSet, workers: Workers
-) -> tuple[Detected, list[str]]:
-    if isinstance(source, Binned):
-        return from_event_times(source, options), []
-    panel = replace(source, axis=replace(source.axis, natural_step=axis.natural_step))
-    detector = Detector(panel, options, workers.map_here)
-    if options.quantile != "auto":
-        return detector.detect(float(options.quantile)), []
-    if options.high is not None or options.events == "peaks":
-        return detector.detect(None), []
-    choice = detect_automatically(detector, pairs.sources, pairs.targets)
-    return choice.found, notes_on_quantile(source.names, choice, options)
-
-
-def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.DataFrame | None, list[str]]:
-    given = source.sites if sites is None else sites
-    if given is None and options.group is not None:
-        raise InputError("group (--group) names a column of the sites table, so it needs sites (--sites).")
-    if given is None:
-        return None, []
-    places, notes = read_sites(given, source.names, group=options.group)
-    return places, notes + notes_on_swapped_coordinates(places)
-
-
 def _groups(runner: Runner, job: Job, members: dict[str, np.ndarray], pairs: PairSet, seed: int) -> pd.DataFrame | None:
-    if job.tester is None or len(members) < 2:
+    if job.tester is None or len(members) < 2 or pairs.only is not None:
         return None
     pooled, between = group_job(job.tester, members, pairs, seed)
     return collect(run(runner, pooled, between, "Groups"), list(members), None, "all") if len(between) else None

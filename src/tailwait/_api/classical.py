@@ -3,11 +3,13 @@
 They compare values at one fixed lag, and come with no test.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailwait._by_series import with_plain_names
 from tailwait._errors import InputError, warn
 from tailwait._events.detect import each_values
 from tailwait._inference.paper import classical
@@ -15,6 +17,7 @@ from tailwait._io import Panel, prepare, takes_data
 from tailwait._options import Options, Tails, Transforms, check_quantile, check_whole, position
 from tailwait._text import listed
 
+_USUAL_QUANTILE = 0.95
 _MOST_TIED = 0.2
 
 
@@ -87,12 +90,15 @@ def pickands(
     return pd.Series(classical.pickands(sources[0], targets[1], w), pd.Index(w.round(2), name="w"), name="A")
 
 
-def beside(pairs: pd.DataFrame, data: Any, options: Options, quantile: float, lag: int, block: int) -> pd.DataFrame:
+def beside(
+    pairs: pd.DataFrame, data: Any, options: Options, quantiles: Mapping[str, float | None], lag: int, block: int
+) -> pd.DataFrame:
     names, values = _values(data, options, lag)
+    levels = np.array([quantiles.get(name) or _USUAL_QUANTILE for name in names])
     numbers = {name: position(name, names) for name in {*pairs["source"], *pairs["target"]}}
     cells = tuple(pairs[role].map(numbers).to_numpy(int) for role in ("source", "target"))
     return pairs.assign(
-        chi=classical.chi_matrix(values, quantile, lag)[cells],
+        chi=classical.chi_matrix(values, levels, lag)[cells],
         extremal_coefficient=_coefficients(names, values, lag, block)[cells],
     )
 
@@ -107,6 +113,7 @@ def checked_panel(data: Any, lag: int, lag_option: str = "lag") -> Panel:
 
 def _values(data: Any, options: Options, lag: int) -> tuple[list[str], np.ndarray]:
     panel = checked_panel(data, lag)
+    options = with_plain_names(options, panel.names, {})
     return panel.names, np.array([values for _, values in each_values(panel, options)])
 
 

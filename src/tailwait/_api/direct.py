@@ -37,7 +37,7 @@ from tailwait._result.tables import strength_of
 AUTO_SERIES, AUTO_VALUES = 3000, 40_000_000
 """Up to these sizes the search takes a minute or two at most, and less than the pairs themselves."""
 AUTO_SERIES_IN_FULL, AUTO_EVENTS = 300, 10_000_000
-"""Where every pair must be gone through for the links' sake: for event times, and with `sources` or `targets`."""
+"""Where every pair must be gone through for the links' sake: for event times, and with chosen pairs."""
 _MOST_PARTNERS = 40
 """A series is weighed against so many of its strongest pairs, so that the cost does not grow with all of them."""
 
@@ -45,10 +45,10 @@ _MOST_PARTNERS = 40
 def with_direct_links(
     result: Findings, source: Panel | Binned, given: Given, how: Execution, in_full: Callable[[], Findings]
 ) -> Findings:
-    """`in_full` analyses all pairs, with their direct links. Chosen sources and targets only select from those."""
+    """`in_full` analyses all pairs, with their direct links. Chosen pairs only select from those."""
     if not _wanted(result, given):
         return result
-    if result.options.sources is not None or result.options.targets is not None:
+    if not result.options.has_all_pairs:
         whole = in_full()
         result, notes = links.selected_from(whole, result), link_notes.among(whole.notes)
     else:
@@ -66,7 +66,7 @@ def _wanted(result: Findings, given: Given) -> bool:
         return True
     if result.is_event_times:
         return n_series <= AUTO_SERIES_IN_FULL and len(result.record.steps) <= AUTO_EVENTS
-    most = AUTO_SERIES if options.sources is None and options.targets is None else AUTO_SERIES_IN_FULL
+    most = AUTO_SERIES if options.has_all_pairs else AUTO_SERIES_IN_FULL
     return n_series <= most and n_series * result.axis.n_steps <= AUTO_VALUES * result.axis.natural_step
 
 
@@ -128,7 +128,7 @@ def _value_models(
 
 def _span(panel: Panel, result: Findings) -> int:
     sample = sampled_values(panel, Preparation(panel, result.options), np.flatnonzero(result.record.n_events))
-    return span_for([values.turned for values in sample])
+    return span_for([values.turned for _, values in sample])
 
 
 def _cycle_starts(result: Findings) -> np.ndarray:

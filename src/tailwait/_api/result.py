@@ -36,7 +36,7 @@ class Result:
     links: pd.DataFrame | None
     """One row per direct link, strongest first; None if they were not sought."""
     series: pd.DataFrame
-    """One row per series: thresholds, events, missing share, a note, earliness and community."""
+    """One row per series: thresholds, events, missing share, a note, earliness, community, quantile and unit."""
     sites: pd.DataFrame | None
     """Coordinates and groups, if any were given."""
     groups: pd.DataFrame | None
@@ -46,7 +46,10 @@ class Result:
     notes: tuple[str, ...]
     """Every warning about the data."""
     quantile: float | None
-    """The quantile used; None for absolute levels, for the most prominent peaks and for event times."""
+    """The quantile used; None for absolute levels, for the most prominent peaks and for event times.
+
+    Where the series differ, it is the commonest, and `series` has each one's.
+    """
     seed: int
     """Pass it as `rng` to repeat the run."""
     version: str
@@ -104,11 +107,8 @@ class Result:
         pairs = self.pairs.assign(strength=strength_of(self.pairs)) if statistic == "strength" else self.pairs
         position(statistic, list(pairs.columns[2:]), "statistic")
         table = pairs.pivot(index="source", columns="target", values=statistic)
-        rows, columns = (
-            pd.Index([name for name in self._findings.names if chosen is None or name in chosen], name=role)
-            for role, chosen in (("source", self._findings.options.sources), ("target", self._findings.options.targets))
-        )
-        table = table.reindex(index=rows, columns=columns)
+        sources, targets = self._findings.roles
+        table = table.reindex(index=sources.rename("source"), columns=targets.rename("target"))
         return table.eq(True) if pairs[statistic].dtype == bool else table
 
     def pair(self, source: str, target: str) -> Pair:
@@ -147,9 +147,9 @@ class Result:
     def compare(self, data: Any, *, lag: int = 0, block: int = 1) -> pd.DataFrame:
         """`pairs` with two classical measures beside ours: `chi` and `extremal_coefficient` at `lag` steps.
 
-        `data` is the analysis' input; its transform, tail and quantile (0.95 for absolute levels) apply again.
+        `data` is the analysis' input; its transforms, tails and quantiles (0.95 for absolute levels) apply again.
         """
-        return beside(self.pairs, data, self._findings.options, self.quantile or 0.95, lag, block)
+        return beside(self.pairs, data, self._findings.options, self._findings.quantiles, lag, block)
 
     def network(self, *, direct: bool = False) -> nx.DiGraph:
         """Every series as a node, and every significant pair as an edge that carries its row of `pairs`.

@@ -34,7 +34,7 @@ def analyze(
     flags.keywords([])  # a mistyped flag should not wait for a large file
     output.check()
     for written in (stream, output.graphml):
-        check_not_input(written, [files, flags.sites, flags.given, flags.trials])
+        check_not_input(written, [files, flags.sites, flags.given, flags.trials, flags.during, flags.pairs])
     data = reading.open(files, flags.timescale)
     say(data.account)
 

@@ -1,6 +1,7 @@
 """The flags that mirror the keywords of `analyze`."""
 
 import os
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -29,8 +30,10 @@ class AnalysisFlags:
         str | None, _choice("transform", "Applied first; prices need one. By series: log-returns,rate=diff,vix=none.")
     ] = None
     tail: Annotated[str, _choice("tail", "Which extremes. By series: lower,vix=upper.")] = "upper"
-    events: Annotated[str, _choice("events", "Crossings of the threshold, or independent peaks.")] = "auto"
-    quantile: Annotated[str, Option(metavar="auto|Q", help="Threshold of an extreme, between 0.5 and 1.")] = "auto"
+    events: Annotated[str, _choice("events", "Crossings of a threshold, or peaks. By series: *_flow=peaks.")] = "auto"
+    quantile: Annotated[
+        str, Option(metavar="auto|Q", help="Threshold of an extreme, between 0.5 and 1. By series: 0.9,*_rain=0.99.")
+    ] = "auto"
     high: Annotated[
         str | None, Option(metavar="LEVEL", help="Absolute level of an event: 50, or a=50,b=80 by series.")
     ] = None
@@ -38,8 +41,13 @@ class AnalysisFlags:
         str | None, Option(metavar="LEVEL", help="Absolute level that ends a spell, in place of the median.")
     ] = None
     seasonal: Annotated[bool, Option("--seasonal", help="Thresholds follow the time of year, and of day.")] = False
+    seasonal_for: Annotated[list[str] | None, Option(metavar="A,B", help="--seasonal, for these series only.")] = None
     quiet: Annotated[str | None, _span("A spell ends after this long without an extreme; 0 counts them all.")] = None
     months: Annotated[str | None, Option(metavar="6,7,8", help="Analyse these months only.")] = None
+    during: Annotated[
+        str | None,
+        Option(metavar="FILE|A..B,C..D", help="Analyse these times only: 2001..2005, or a file of intervals."),
+    ] = None
     min_waits: Annotated[int, Option(help="Waits that each pair should have.")] = _DEFAULT.min_waits
     max_gap: Annotated[str | None, _span("Longest run of missing steps that a wait may cross.")] = None
     same_step: Annotated[str, _choice("same_step", "Whether a wait of 0 counts.")] = _DEFAULT.same_step
@@ -69,6 +77,7 @@ class AnalysisFlags:
     ] = None
     sources: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs from these series.")] = None
     targets: Annotated[list[str] | None, Option(metavar="A,B", help="Only pairs to these series.")] = None
+    pairs: Annotated[Path | None, Option(metavar="FILE", help="Only these pairs: a source and a target a row.")] = None
     sites: Annotated[Path | None, Option(metavar="FILE", help="Coordinates and groups of the series.")] = None
     group: Annotated[str | None, Option(metavar="COLUMN", help="The column of --sites that holds the groups.")] = None
     keep: Annotated[str, _choice("keep", "Which pairs the result holds.")] = _DEFAULT.keep
@@ -76,21 +85,22 @@ class AnalysisFlags:
     def keywords(self, names: list[str]) -> dict[str, Any]:
         """The flags as `analyze` takes them, checked. `names` are the series, which may contain commas."""
         keywords: dict[str, Any] = asdict(self) | {
-            "quantile": number_or_word(self.quantile),
             "bandwidth": number_or_word(self.bandwidth),
             "period": None if self.period is None else number_or_word(self.period),
             **{name: steps_or_span(getattr(self, name)) for name in _DEFAULT.span_bounds},
-            "transform": _by_series("transform", self.transform, names),
-            "tail": _by_series("tail", self.tail, names),
+            **{name: _by_series(name, getattr(self, name), names) for name in _READERS},
             "months": None if self.months is None else [steps_or_span(item.strip()) for item in self.months.split(",")],
-            "high": _levels(self.high),
-            "low": _levels(self.low),
+            "high": _levels("high", self.high, names),
+            "low": _levels("low", self.low, names),
             "direct": "auto" if self.direct is None else self.direct,
             "given": _split(self.given, [*names, *filter(os.path.exists, self.given or [])]),
             "sources": _split(self.sources, names),
             "targets": _split(self.targets, names),
         }
-        sites = keywords.pop("sites")
+        sites, seasonal_for = keywords.pop("sites"), _split(keywords.pop("seasonal_for"), names)
+        if seasonal_for and self.seasonal:
+            raise InputError("--seasonal is for all series, and --seasonal-for for some. Give one.")
+        keywords["seasonal"] = dict.fromkeys(seasonal_for, True) if seasonal_for else self.seasonal
         return asdict(Options(**keywords)) | {"sites": sites}
 
 
@@ -105,36 +115,54 @@ def steps_or_span(text: str | None) -> int | str | None:
     return int(text) if text is not None and text.lstrip("+-").isdecimal() else text
 
 
+def _is_number(word: str) -> bool:
+    return isinstance(number_or_word(word), float)
+
+
+def _none_or(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    return lambda word: None if word == "none" else read(word)
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "transform": _none_or(str),
+    "tail": str,
+    "events": str,
+    "quantile": number_or_word,
+    "quiet": _none_or(steps_or_span),
+}
+"""How to read one value of a flag that can be given by series."""
+
+
 def _by_series(flag: str, text: str | None, names: list[str]) -> Any:
-    """'lower,vix=upper'. A comma that follows no choice is part of a name."""
+    """'lower,vix=upper'. A comma that follows no value is part of a name."""
     if text is None:
         return None
-    choices: dict[str, str | None] = {}
+    values: dict[str, Any] = {}
     pending: list[str] = []
-    words = {choice or "none": choice for choice in CHOICES[flag]}
     for item in text.split(","):
         name, _, word = ",".join([*pending, item]).rpartition("=")
-        pending = [] if name or word.strip() in words else [*pending, item]
+        pending = [] if name or _is_value(flag, word.strip()) else [*pending, item]
         name = name if name in names else name.strip() or REST
         if not pending:
-            if name in choices:
+            if name in values:
                 raise InputError(f"In {option(flag)}, '{text}' gives two choices for the same series.")
-            choices[name] = words.get(word.strip(), word)
+            values[name] = _READERS.get(flag, number_or_word)(word.strip())
     if pending:
-        return ",".join(pending)  # no choice at all, which the options say in their own words
-    return choices[REST] if choices.keys() == {REST} else choices
+        return ",".join(pending)  # no value at all, which the options say in their own words
+    return values[REST] if values.keys() == {REST} else values
 
 
-def _levels(text: str | None) -> Any:
-    if text is None:
-        return None
-    items = [item.rpartition("=") for item in text.split(",")]
-    levels = [number_or_word(level) for _, _, level in items]
-    if all(name for name, _, _ in items):
-        return {name.strip(): level for (name, _, _), level in zip(items, levels, strict=True)}
-    if any(name for name, _, _ in items):
-        raise InputError(f"In the levels '{text}', name every series or none.")
-    return levels[0] if len(levels) == 1 else levels
+def _is_value(flag: str, word: str) -> bool:
+    if flag in CHOICES:
+        return word in (choice or "none" for choice in CHOICES[flag])
+    return word in ("auto", "none") or _is_number(word) or (flag == "quiet" and word[:1].isdigit())
+
+
+def _levels(flag: str, text: str | None, names: list[str]) -> Any:
+    """'50', 'a=50,b=80', or '50,80' for the series in their order."""
+    if text is None or "=" in text or "," not in text:
+        return _by_series(flag, text, names)
+    return [number_or_word(level) for level in text.split(",")]
 
 
 def _split(given: list[str] | None, names: list[str]) -> list[str] | None:

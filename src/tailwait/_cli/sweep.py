@@ -26,7 +26,7 @@ def sweep(
     flags.keywords([])
     if out is not None:
         check_file(out)
-        check_not_input(out, [files, flags.sites, flags.given, flags.trials])
+        check_not_input(out, [files, flags.sites, flags.given, flags.trials, flags.during, flags.pairs])
     data = reading.open(files)
     say(data.account)
 

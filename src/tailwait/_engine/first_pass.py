@@ -78,7 +78,7 @@ def _first_round(job: Job, pairs: PairSet) -> tuple[StoppingRule, int]:
     stopping, dearest = StoppingRule(0), _PAPER_COST * float(n_events.max() + 1)
     if job.tester is not None:
         costs = job.tester.costs(pairs.sources)
-        stopping = sequential.first_round(costs.sum() * len(pairs.targets), job.options)
+        stopping = sequential.first_round(pairs.total_of(costs), job.options)
         dearest += stopping.surrogates * costs.max()
     for_all_workers = max(len(pairs) / FEWEST_TASKS, _LEAST_WORK / dearest)
     size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, for_all_workers)

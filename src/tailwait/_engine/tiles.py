@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailwait._errors import InputError
-from tailwait._options import Options, position
+from tailwait._options import Options
 
 
 @dataclass(frozen=True)
@@ -15,31 +15,50 @@ class PairSet:
 
     sources: np.ndarray
     targets: np.ndarray
+    only: np.ndarray | None = None
+    """If not all of those: a row for each pair, with its source and its target, sorted by target and then source."""
 
     @classmethod
     def chosen(cls, names: list[str], options: Options) -> "PairSet":
-        def numbers(chosen: tuple[str, ...] | None) -> np.ndarray:
-            if chosen is None:
-                return np.arange(len(names))
-            return np.sort([position(name, names) for name in chosen])
-
-        pairs = cls(numbers(options.sources), numbers(options.targets))
+        """The options must hold plain names of series."""
+        number_of = {name: number for number, name in enumerate(names)}
+        if options.pairs is not None:
+            return cls.of_rows(np.array([[number_of[name] for name in pair] for pair in options.pairs]))
+        sources, targets = (np.sort([number_of[name] for name in role or names]) for role in options.roles)
+        pairs = cls(sources, targets)
         if not len(pairs):
             raise InputError("The chosen sources and targets are one and the same series, which makes no pair.")
         return pairs
 
+    @classmethod
+    def of_rows(cls, rows: np.ndarray) -> "PairSet":
+        return cls(np.unique(rows[:, 0]), np.unique(rows[:, 1]), rows[np.lexsort(rows.T)])
+
     def __len__(self) -> int:
+        if self.only is not None:
+            return len(self.only)
         shared = np.intersect1d(self.sources, self.targets, assume_unique=True)
         return len(self.sources) * len(self.targets) - len(shared)
 
     def listed(self) -> tuple[np.ndarray, np.ndarray]:
         """The source and the target of each pair, target by target."""
+        if self.only is not None:
+            return self.only[:, 0].copy(), self.only[:, 1].copy()
         sources, targets = np.meshgrid(self.sources, self.targets)
         distinct = sources != targets
         return sources[distinct], targets[distinct]
 
+    def total_of(self, per_source: np.ndarray) -> float:
+        """About the sum, over all pairs, of a number that each of `sources` has."""
+        if self.only is not None:
+            return float(per_source[np.searchsorted(self.sources, self.only[:, 0])].sum())
+        return float(per_source.sum() * len(self.targets))
+
     def tiles(self, size: int) -> Iterator["PairSet"]:
         """Tiles of at most `size` pairs. They are tall, since a target's table serves all its sources."""
+        if self.only is not None:
+            yield from (self.of_rows(self.only[first : first + size]) for first in range(0, len(self.only), size))
+            return
         n_rows = -(-len(self.sources) // min(size, 256))
         for sources in np.array_split(self.sources, n_rows):
             width = max(1, size // len(sources))

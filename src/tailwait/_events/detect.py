@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -25,8 +26,8 @@ _KEPT_BYTES = 128 * 2**20
 """For the series that are held, sorted, while quantiles are tried on them."""
 _STEPS_PER_TASK = 200_000
 _NO_PEAK_REACHES = "no peak reaches its threshold"
-_PEAKS_PER_WAIT = 2
-"""At most so many times `min_waits` peaks are kept. Unrelated series have about one wait for every two events."""
+EVENTS_PER_WAIT = 2
+"""Unrelated series have about one wait for every two events."""
 
 
 class Series(NamedTuple):
@@ -42,19 +43,26 @@ class Series(NamedTuple):
     lost: int = 0
     peaks: np.ndarray | None = None
     """The most extreme value of each event. Event times have none."""
+    quantile: float | None = None
+    """None for an absolute level, for the most prominent peaks and for event times."""
 
 
 @dataclass(frozen=True)
 class Detected:
-    quantile: float | None
     series: list[Series]
     record: Record
 
     @classmethod
-    def of(cls, quantile: float | None, series: list[Series], n_steps: int) -> Detected:
+    def of(cls, series: list[Series], n_steps: int) -> Detected:
         record = Record.of(n_steps, [one.train for one in series])
         # Pointing into the record frees each series' own copy of its events.
-        return cls(quantile, [one._replace(train=record.train(i)) for i, one in enumerate(series)], record)
+        return cls([one._replace(train=record.train(i)) for i, one in enumerate(series)], record)
+
+    @property
+    def quantile(self) -> float | None:
+        """The commonest among the series that have one."""
+        counts = Counter(one.quantile for one in self.series if one.quantile is not None)
+        return max(sorted(counts, reverse=True), key=counts.__getitem__, default=None)
 
     @property
     def peaks(self) -> np.ndarray | None:
@@ -78,8 +86,9 @@ class Detector:
     def __init__(self, panel: Panel, options: Options, each: Callable[..., Iterable[Any]] = map) -> None:
         self.panel, self.options, self._each = panel, options, each
         self._preparation = Preparation(panel, options)
-        self._lows = per_series("low", options.low, panel.names)
-        self._highs = per_series("high", options.high, panel.names)
+        self.rules = [options.rule_of(name) for name in panel.names]
+        self._lows = per_series("low", options, panel.names)
+        self._highs = per_series("high", options, panel.names)
         self._kept: dict[int, Sorted] = {}
         self._room = _KEPT_BYTES // (5 * 8 * panel.axis.n_steps)
 
@@ -87,9 +96,13 @@ class Detector:
         """The bare events of some series, in no set order. Their values are kept for the next call, if they fit."""
         return self._over(series, partial(self._bare, quantile=quantile), keep=True)
 
-    def detect(self, quantile: float | None) -> Detected:
-        """`quantile` is None when `options.high` sets the threshold, and for the most prominent peaks."""
-        found = dict(self._over(np.arange(len(self.panel.names)), partial(self._whole, quantile=quantile), keep=False))
+    def detect(self, quantiles: Sequence[float | None]) -> Detected:
+        """A series has no quantile when `high` sets its threshold, and for the most prominent peaks."""
+
+        def whole(one: Sorted) -> Series:
+            return self._whole(one, quantiles[one.number])
+
+        found = dict(self._over(np.arange(len(self.panel.names)), whole, keep=False))
         series = [found[number] for number in range(len(found))]
         if self.options.months and all(one.missing_share == 1 for one in series):
             raise InputError(f"{option('months')} leaves nothing: no series has a value in those months.")
@@ -101,7 +114,7 @@ class Detector:
                 f" {'above' if tail == 'upper' else 'below'} the level that ends a spell, {option('low')}, which is"
                 " the median unless you set it. Both are in the data's own units, after any transform."
             )
-        return Detected.of(quantile, series, self.panel.axis.n_steps)
+        return Detected.of(series, self.panel.axis.n_steps)
 
     def sorted(self, number: int, raw: np.ndarray) -> Sorted:
         values = self._preparation.values(number, raw)
@@ -111,13 +124,14 @@ class Detector:
     def levels(self, one: Sorted, quantile: float | None) -> Thresholds:
         """On the scale of the turned values."""
         low, high = (one.values.sign * levels[one.number] for levels in (self._lows, self._highs))
-        if self.options.quiet is not None and not np.isnan(high):
+        rule = self.rules[one.number]
+        if rule.quiet is not None and not np.isnan(high):
             low = -np.inf
-        elif self.options.seasonal and one.ordered.size and one.ordered[-1] > 0:
+        elif rule.seasonal and one.ordered.size and one.ordered[-1] > 0:
             low = 0.5  # the season's own median, wherever ties put that of the ranks
             quantile = max(quantile or 0.5, min((one.ordered.searchsorted(low) + 1) / len(one.ordered), 1))
         levels = thresholds(one.ordered, quantile or 0.5, low, high)
-        return levels if self.options.quiet is None else levels._replace(low=np.nan)
+        return levels if rule.quiet is None else levels._replace(low=np.nan)
 
     def _over(self, series: np.ndarray, work: Callable[[Sorted], Series], keep: bool) -> Iterator[tuple[int, Series]]:
         def on_kept(number: int, _: None) -> Series:
@@ -149,7 +163,7 @@ class Detector:
 
     def _whole(self, one: Sorted, quantile: float | None) -> Series:
         values, levels = one.values, self.levels(one, quantile)
-        if self.options.events == "peaks" and levels.note != BINARY:
+        if self.rules[one.number].has_peaks and levels.note != BINARY:
             train, levels = self._peaks(one, None if quantile is None else levels)
             reach = self.panel.axis.natural_step - 1  # as far as the smoothing that found the crest
         else:
@@ -164,11 +178,12 @@ class Detector:
             bridged=values.bridged,
             lost=values.lost,
             peaks=values.most_extreme(train.steps - reach, train.ends + reach),
+            quantile=quantile,
         )
 
     def _train(self, one: Sorted, levels: Thresholds) -> Train:
-        options, values = self.options, one.values
-        return upcrossings(values.turned, levels.low, levels.high, options.gap_limit, options.quiet, values.absences)
+        values, quiet = one.values, self.rules[one.number].quiet
+        return upcrossings(values.turned, levels.low, levels.high, self.options.gap_limit, quiet, values.absences)
 
     def _peaks(self, one: Sorted, levels: Thresholds | None) -> tuple[Train, Thresholds]:
         """The peaks that reach `levels.high`. Without levels, the most prominent, whose lowest is then the level."""
@@ -178,7 +193,7 @@ class Detector:
             train = crests.train(crests.independent() & (turned[crests.steps] >= levels.high))
             note = levels.note if len(train.steps) or np.isnan(levels.high) else _NO_PEAK_REACHES
             return train, Thresholds(np.nan, levels.high, note)
-        most = _PEAKS_PER_WAIT * self.options.min_waits
+        most = EVENTS_PER_WAIT * self.options.min_waits
         train = crests.train(crests.most_prominent(len(one.ordered) / natural_step, most))
         if not len(train.steps):
             return train, Thresholds(np.nan, np.nan, "it has no peak" if len(one.ordered) else ALL_MISSING)

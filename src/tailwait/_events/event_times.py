@@ -36,4 +36,4 @@ def from_event_times(binned: Binned, options: Options) -> Detected:
     for steps in binned.steps:
         baseline = np.diff(steps, prepend=steps[:1] + 1)
         series.append(Series(Train(steps, baseline, steps, steps[:0]), note="" if len(steps) else "no events"))
-    return Detected.of(None, series, binned.axis.n_steps)
+    return Detected.of(series, binned.axis.n_steps)

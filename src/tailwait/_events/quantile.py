@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailwait._events.detect import Detected, Detector, Series
+from tailwait._events.detect import EVENTS_PER_WAIT, Detected, Detector, Series
 from tailwait._events.record import Record
 from tailwait._events.smoothness import sample_by_name
 from tailwait._events.waits import all_pairs_have, mark_thin_pairs
+from tailwait._options import Options
 
 RUNGS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _STILL_EXTREME = 0.9
@@ -21,7 +22,11 @@ _MOST_ASKED = 64
 
 
 class Choice(NamedTuple):
-    found: Detected
+    """The automatic quantile of one kind of series."""
+
+    kind: np.ndarray
+    """Their numbers."""
+    quantile: float
     enough: bool
     """Whether any rung gave the waits that were asked for."""
     overruled: list[int]
@@ -30,22 +35,62 @@ class Choice(NamedTuple):
     """Series with far fewer events than the others, if the poorest pairs did hold it down."""
 
 
-def detect_automatically(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+class _Rung(NamedTuple):
+    quantile: float
+    poor: frozenset[int] | None
+    """The series that were set aside to reach it. None if no rung gave enough waits."""
+    holding: frozenset[int] = frozenset()
+    """The series for whose sake it is one rung lower."""
+
+
+def detect_by_kind(
+    detector: Detector, kinds: list[np.ndarray], sources: np.ndarray, targets: np.ndarray
+) -> tuple[Detected, list[Choice]]:
+    """The events of all series. Each of `kinds` holds series that share an automatic quantile."""
+    quantiles = [None if isinstance(rule.quantile, str) else rule.quantile for rule in detector.rules]
+    in_pairs, rungs = np.union1d(sources, targets), []
+    for kind in kinds:
+        if np.isin(in_pairs, kind).all():
+            rung = _rung_for(detector, sources, targets)
+        else:  # as if the kind were analysed alone
+            own = np.intersect1d(kind, in_pairs) if np.isin(kind, in_pairs).any() else kind
+            rung = _rung_for(detector, own, own)
+        rungs.append(rung)
+        for number in kind.tolist():
+            quantiles[number] = rung.quantile
+    found = detector.detect(quantiles)
+    choices = [
+        _choice(found, kind, rung, voting, detector.options)
+        for kind, rung in zip(kinds, rungs, strict=True)
+        if len(voting := np.intersect1d(kind, in_pairs))
+    ]
+    return found, choices
+
+
+def _rung_for(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> _Rung:
+    if len(np.union1d(sources, targets)) == 1:
+        return _by_its_events(detector, sources)
     rule = _by_every_pair if detector.options.test == "welch" else _by_most_series
     return rule(detector, sources, targets)
 
 
-def _by_every_pair(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+def _by_its_events(detector: Detector, alone: np.ndarray) -> _Rung:
+    """For the only series of its kind, which has no waits to count."""
+    for rung in reversed(RUNGS):
+        ((_, one),) = detector.trial(alone, rung)
+        if len(one.train.steps) >= EVENTS_PER_WAIT * detector.options.min_waits:
+            return _Rung(rung, frozenset())
+    return _Rung(RUNGS[0], None)
+
+
+def _by_every_pair(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> _Rung:
     """The paper's rule: the highest rung that leaves every pair `min_waits` waits."""
     options, in_pairs = detector.options, np.union1d(sources, targets)
-
-    def has_a_say(one: Series) -> bool:
-        return one.missing_share <= 0.5 and len(one.train.steps) > 0
 
     def suffices(rung: float) -> bool:
         voters = {}
         for number, one in detector.trial(in_pairs, rung):
-            if has_a_say(one):
+            if _has_a_say(one):
                 # Each wait uses up an event of either series, so most rungs fail here, at the first series.
                 if len(one.train.steps) < options.min_waits:
                     return False
@@ -56,13 +101,15 @@ def _by_every_pair(detector: Detector, sources: np.ndarray, targets: np.ndarray)
             record, among_sources, among_targets, options.first_lag, options.min_waits
         )
 
-    rung = next((rung for rung in reversed(RUNGS) if suffices(rung)), None)
-    found = detector.detect(rung or RUNGS[0])
-    voters = [number for number in in_pairs.tolist() if has_a_say(found.series[number])]
-    return Choice(found, rung is not None, [], _scarce(found, voters) if (rung or 0) < _STILL_EXTREME else [])
+    return next((_Rung(rung, frozenset()) for rung in reversed(RUNGS) if suffices(rung)), _Rung(RUNGS[0], None))
 
 
-def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> Choice:
+def _has_a_say(one: Series) -> bool:
+    """In the paper's rule."""
+    return one.missing_share <= 0.5 and len(one.train.steps) > 0
+
+
+def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> _Rung:
     """The highest rung at which most series have `min_waits` waits with each other; one lower if that suits more."""
     asked = np.union1d(*(sample_by_name(role, detector.panel.names, _MOST_ASKED) for role in (sources, targets)))
 
@@ -73,19 +120,26 @@ def _by_most_series(detector: Detector, sources: np.ndarray, targets: np.ndarray
         return _poor_minority(detector, _voters(detector.trial(asked, rung)), sources, targets)
 
     rung = next((rung for rung in reversed(RUNGS) if poor_at(rung) is not None), RUNGS[0])
-    holding: frozenset[int] = frozenset()
     if rung > _STILL_EXTREME and (poor := poor_at(rung)):
         lower = RUNGS[RUNGS.index(rung) - 1]
         if (still_poor := poor_at(lower)) is not None and poor - still_poor:
-            rung, holding = lower, poor - still_poor
-    found, poor = detector.detect(rung), poor_at(rung)
-    voters = _voters((number, found.series[number]) for number in np.union1d(sources, targets).tolist())
-    if poor is None:
-        return Choice(found, False, [], _scarce(found, list(voters)))
-    poor |= {number for number, one in voters.items() if len(one.train.steps) < detector.options.min_waits}
+            return _Rung(lower, still_poor, poor - still_poor)
+    return _Rung(rung, poor_at(rung))
+
+
+def _choice(found: Detected, kind: np.ndarray, rung: _Rung, voting: np.ndarray, options: Options) -> Choice:
+    """Which series the rung does not suit, now that all their events are known."""
+    is_low = rung.quantile < _STILL_EXTREME
+    if options.test == "welch":
+        having_a_say = [number for number in voting.tolist() if _has_a_say(found.series[number])]
+        return Choice(kind, rung.quantile, rung.poor is not None, [], _scarce(found, having_a_say) if is_low else [])
+    voters = _voters((number, found.series[number]) for number in voting.tolist())
+    if rung.poor is None:
+        return Choice(kind, rung.quantile, False, [], _scarce(found, list(voters)))
+    poor = rung.poor | {number for number, one in voters.items() if len(one.train.steps) < options.min_waits}
     overruled = sorted(poor, key=lambda number: len(found.series[number].train.steps))
     scarce = _scarce(found, [number for number in voters if number not in poor])
-    return Choice(found, True, overruled, [number for number in scarce if number in holding or rung < _STILL_EXTREME])
+    return Choice(kind, rung.quantile, True, overruled, [one for one in scarce if one in rung.holding or is_low])
 
 
 def _voters(series: Iterable[tuple[int, Series]]) -> dict[int, Series]:

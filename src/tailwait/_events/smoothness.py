@@ -24,7 +24,7 @@ NATURAL_STEPS_IN_MEMORY = 4
 _FEWEST_VALUES = 100
 _MOST_PAIRS = 4096
 """Pairs of values from which each autocorrelation is estimated."""
-_SMOOTH_SHARE = 0.25
+SMOOTH_SHARE = 0.25
 """Fewer smooth series than this share of a table do not set its time scale."""
 # Noise in a gauge lowers the autocorrelation at every lag alike. It is passed over if it is the lesser part of the
 # variance, and if what lies under it is clearly slower than the noise and clearly faster than a trend.
@@ -44,7 +44,7 @@ class Smoothness(NamedTuple):
         """`series` has the memory and the crossings of each smooth series, and None for each other one."""
         surveyed = list(series)
         smooth = [one for one in surveyed if one is not None]
-        if not smooth or len(smooth) < _SMOOTH_SHARE * len(surveyed):
+        if not smooth or len(smooth) < SMOOTH_SHARE * len(surveyed):
             return cls()
         usual_memory, crossings = np.median(smooth, axis=0)
         return cls(natural_step_for(usual_memory), True, float(crossings))

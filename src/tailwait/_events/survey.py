@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
 from tailwait._events.checks import wanders
 from tailwait._events.quantile import RUNGS
-from tailwait._events.smoothness import Smoothness, memory_of, natural_step_for, running_mean, sample_by_name
+from tailwait._events.smoothness import (
+    SMOOTH_SHARE,
+    Smoothness,
+    memory_of,
+    natural_step_for,
+    running_mean,
+    sample_by_name,
+)
 from tailwait._events.thresholds import BINARY, thresholds
 from tailwait._events.upcrossings import upcrossings
 from tailwait._events.values import Preparation, Values
@@ -20,30 +30,57 @@ FEWEST_CROSSINGS = 30
 """Smooth series with fewer than this, even at the lowest automatic quantile, get peaks."""
 
 
-def survey(panel: Panel, options: Options) -> Smoothness:
-    preparation = Preparation(panel, options)
-    series = sampled_values(panel, preparation, np.arange(len(panel.names)))
-    return Smoothness.of(_if_smooth(one, preparation) for one in series if not np.isnan(one.turned).all())
+class Survey(NamedTuple):
+    smoothness: Smoothness = Smoothness()
+    memories: Mapping[int, float] = MappingProxyType({})
+    """Of the series that were looked at, by number."""
+    smooth: frozenset[int] = frozenset()
+    """Those of them that are smooth."""
+
+    def is_smooth(self, series: Iterable[int]) -> bool:
+        """Whether enough of these series are."""
+        seen = [number in self.smooth for number in series if number in self.memories]
+        return any(seen) and sum(seen) >= SMOOTH_SHARE * len(seen)
 
 
-def sampled_values(panel: Panel, preparation: Preparation, among: np.ndarray) -> Iterator[Values]:
+def survey(panel: Panel, options: Options) -> Survey:
+    preparation, memories, crossings = Preparation(panel, options), {}, {}
+    for number, values in sampled_values(panel, preparation, np.arange(len(panel.names))):
+        if not np.isnan(values.turned).all():
+            memories[number] = memory_of(values.turned)
+            crossings[number] = _crossings_if_smooth(values, memories[number], preparation)
+    smoothness = Smoothness.of(None if n is None else (memories[number], n) for number, n in crossings.items())
+    return Survey(smoothness, memories, frozenset(number for number, n in crossings.items() if n is not None))
+
+
+def sampled_values(panel: Panel, preparation: Preparation, among: np.ndarray) -> Iterator[tuple[int, Values]]:
     """Of a few of the series with the numbers `among`, which speak for them all."""
-    chosen = np.sort(sample_by_name(among, panel.names, _MOST_SURVEYED))
+    return numbered_values(panel, preparation, np.sort(sample_by_name(among, panel.names, _MOST_SURVEYED)))
+
+
+def numbered_values(panel: Panel, preparation: Preparation, chosen: np.ndarray) -> Iterator[tuple[int, Values]]:
     rows = (row for block in panel.blocks(series=chosen) for row in block)
-    return (preparation.values(number, raw) for number, raw in zip(chosen.tolist(), rows, strict=True))
+    return ((number, preparation.values(number, raw)) for number, raw in zip(chosen.tolist(), rows, strict=True))
 
 
-def takes_peaks(smoothness: Smoothness, options: Options) -> bool:
-    """All series of a table get the same kind: a peak comes after its own crossing, which would pass for a lag."""
-    if options.events != "auto":
-        return options.events == "peaks"
-    wants_crossings = bool(options.option_for_crossings) or options.quantile != "auto"
-    return not wants_crossings and smoothness.crossings < FEWEST_CROSSINGS
+def with_automatic_peaks(options: Options, names: list[str], surveyed: Survey) -> Options:
+    """Peaks for every series whose options allow them, if the smooth series have too few crossings.
+
+    The smooth series all get the same events: a peak comes after its own crossing, which would pass for a lag.
+    """
+
+    def needs_crossings(name: str) -> bool:
+        rule = options.rule_of(name)
+        implied = bool(options.option_for_crossings(rule)) or rule.quantile != "auto"
+        return rule.events == "crossings" or (rule.events == "auto" and implied)
+
+    if surveyed.smoothness.crossings >= FEWEST_CROSSINGS or any(needs_crossings(names[n]) for n in surveyed.smooth):
+        return options
+    events = {name: options.rule_of(name).events if needs_crossings(name) else "peaks" for name in names}
+    return replace(options, events="peaks" if set(events.values()) == {"peaks"} else events)
 
 
-def _if_smooth(values: Values, preparation: Preparation) -> tuple[float, int] | None:
-    """The memory and the crossings of a smooth series."""
-    memory = memory_of(values.turned)
+def _crossings_if_smooth(values: Values, memory: float, preparation: Preparation) -> int | None:
     if memory < 1 or wanders(values, preparation.calendar):
         return None
     observed = values.turned[~np.isnan(values.turned)]
@@ -52,4 +89,4 @@ def _if_smooth(values: Values, preparation: Preparation) -> tuple[float, int] | 
     # A gauge's noise crosses more often the more often it is read, and those crossings are no events.
     observed = running_mean(observed, natural_step_for(memory))
     levels = thresholds(np.sort(observed), RUNGS[0], np.nan, np.nan)
-    return memory, len(upcrossings(observed, levels.low, levels.high, 0).steps)
+    return len(upcrossings(observed, levels.low, levels.high, 0).steps)

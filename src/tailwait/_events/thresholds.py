@@ -1,13 +1,11 @@
 """The two levels of one series: where it arms and where it fires."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from tailwait._errors import InputError
-from tailwait._options import Levels, option, position
-from tailwait._text import listed
+from tailwait._options import Options, option
 
 ALL_MISSING = "all values are missing"
 CROSSED = "its threshold (high) is not beyond the level that ends a spell (low)"
@@ -57,16 +55,12 @@ def quantile_of(ordered: np.ndarray, share: float) -> float:
     return float(below + (above - below) * part if part < 0.5 else above - (above - below) * (1 - part))
 
 
-def per_series(name: str, levels: Levels, names: list[str]) -> np.ndarray:
-    """An absolute level for every series; NaN throughout if none was given."""
-    if levels is None or isinstance(levels, float):
-        return np.full(len(names), np.nan if levels is None else levels)
-    if isinstance(levels, Mapping):
-        for stranger in levels.keys() - set(names):
-            position(stranger, names)
-        if absent := [series for series in names if series not in levels]:
-            raise InputError(f"{option(name)} has no level for {listed(absent)}. Give one for every series.")
-        return np.array([levels[series] for series in names])
-    if len(levels) != len(names):
+def per_series(name: str, options: Options, names: list[str]) -> np.ndarray:
+    """Each series' absolute level, `high` or `low`; NaN where it has none."""
+    levels = getattr(options, name)
+    if isinstance(levels, tuple) and len(levels) != len(names):
         raise InputError(f"{option(name)} has {len(levels)} levels for {len(names)} series.")
-    return np.array(levels)
+    if not isinstance(levels, tuple):
+        levels = [options.value_of(name, series) for series in names]
+    is_given = [getattr(options.rule_of(series), f"has_{name}") for series in names]
+    return np.where(is_given, np.array(levels, float), np.nan)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from tailwait._events.seasons import Climate, Seasons
 from tailwait._events.transforms import transformed
 from tailwait._events.upcrossings import CLOSED, LEFT_OUT, MISSING
 from tailwait._io import Panel
-from tailwait._options import REST, Options, option, position
+from tailwait._options import Options, option
 from tailwait._text import printable
 
 
@@ -53,17 +52,16 @@ class Preparation:
     """What the options ask of every series before its levels are set."""
 
     def __init__(self, panel: Panel, options: Options) -> None:
-        for by_name in (options.tail, options.transform):
-            for stranger in by_name.keys() - {REST, *panel.names} if isinstance(by_name, Mapping) else ():
-                position(stranger, panel.names)
         self._panel, self._options = panel, options
         self.calendar = Calendar(panel)
-        self._seasons = Seasons(self.calendar) if options.seasonal else None
+        is_seasonal = any(options.rule_of(name).seasonal for name in panel.names)
+        self._seasons = Seasons(self.calendar) if is_seasonal else None
         self._left_out = None if options.months is None else _outside(options.months, self.calendar)
 
     def values(self, series: int, raw: np.ndarray) -> Values:
         name = self._panel.names[series]
-        transform, sign = self._options.transform_of(name), 1.0 if self._options.tail_of(name) == "upper" else -1.0
+        rule = self._options.rule_of(name)
+        transform, sign = rule.transform, 1.0 if rule.is_upper else -1.0
         absences, long_gap, bridged, lost = None, None, 0, 0
         if transform is not None and (missing := np.isnan(raw)).any():
             closed = self.calendar.closed(missing)
@@ -74,7 +72,7 @@ class Preparation:
             bridged = len(resumed) - lost
         plain = transformed(raw, transform, partial(self._place, name), long_gap)
         turned = plain = plain if sign > 0 else -plain
-        climate = None if self._seasons is None else self._seasons.climate(plain)
+        climate = self._seasons.climate(plain) if self._seasons is not None and rule.seasonal else None
         if climate is not None:
             turned = climate.ranks(plain)
         if self._left_out is not None:

@@ -1,7 +1,7 @@
 """Notes on the events: too few of them, ones that are not the extremes, and how the quantile came about."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from tailwait._events.detect import Detected, Series
 from tailwait._events.opposed import against_the_rest
 from tailwait._events.quantile import RUNGS, Choice
 from tailwait._events.smoothness import Smoothness
-from tailwait._events.survey import takes_peaks
+from tailwait._events.survey import Survey
 from tailwait._events.thresholds import TIED
 from tailwait._options import Options
 from tailwait._text import counted, listed, printable
@@ -22,37 +22,76 @@ _MANY = 0.25
 _LOW_QUANTILE = 0.9
 """Where the automatic quantile of smooth series is no higher, their crossings are hardly extremes."""
 
+KeyFor = Callable[[list[str]], str | None]
+"""A name, group or pattern that picks these series, if there is one."""
 
-def notes_on_peaks(smoothness: Smoothness, options: Options) -> list[str]:
-    """Say so if peaks are taken unasked."""
-    if options.events != "auto" or not takes_peaks(smoothness, options):
-        return []
+
+def note_on_peaks(smoothness: Smoothness) -> str:
+    """For peaks that were taken unasked."""
     n_times = round(smoothness.crossings)
     how_often = {0: "at most once", 1: "only once"}.get(n_times, f"only {n_times} times")
-    return [
+    return (
         f"The series change so slowly that a typical one rises from its median to its top fifth {how_often},"
         " so the events are each series' most prominent peaks."
         ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
+    )
+
+
+def _slow_with_few_crossings(names: list[str], found: Detected, options: Options, surveyed: Survey) -> list[str]:
+    """The smooth series that kept their crossings, although those are few."""
+    by_quantile: dict[float, list[int]] = {}
+    for number, (name, one) in enumerate(zip(names, found.series, strict=True)):
+        rule = options.rule_of(name)
+        if rule.events == "auto" and not options.option_for_crossings(rule) and one.quantile is not None:
+            by_quantile.setdefault(one.quantile, []).append(number)
+    slow: list[str] = []
+    for quantile, kind in by_quantile.items():
+        is_held_down = options.rule_of(names[kind[0]]).quantile == "auto" and quantile <= _LOW_QUANTILE
+        are_few = is_held_down or np.median(found.record.n_events[kind]) < FEW_EVENTS
+        if are_few and surveyed.is_smooth(kind):
+            slow += [names[number] for number in kind]
+    return slow
+
+
+def _on_slow_series(
+    named: list[tuple[str, Series]], slow: list[str], options: Options, quiet: int, key_for: KeyFor
+) -> list[str]:
+    """Where a season holds them up, they may be temperatures as well as rivers, and peaks are one remedy of several."""
+    names, hidden = [name for name, _ in named], _on_hidden_extremes(named, options, quiet)
+    if not slow:
+        return hidden
+    if any(one.checks.held_by_season for _, one in named):
+        return [f"{hidden[0]} For floods, use {_peaks_for(slow, names, key_for)}."]
+    who = f"{listed(slow, 3)} {_agreeing(slow, 'changes', 'change')}" if len(slow) < len(names) else "The series change"
+    return [
+        f"{who} slowly, and all the peaks between two returns to the median count as one event."
+        f" To count each peak, as floods are counted, use {_peaks_for(slow, names, key_for)}."
     ]
 
 
-def _offer_of_peaks(smoothness: Smoothness, found: Detected, options: Options) -> list[str]:
-    """For smooth series that kept their crossings, although those are few."""
-    if options.events != "auto" or options.option_for_crossings or not smoothness.is_smooth:
-        return []
-    if any(one.checks.held_by_season for one in found.series):  # the season's own note has the better remedy
-        return []
-    assert found.quantile is not None
-    is_held_down = options.quantile == "auto" and found.quantile <= _LOW_QUANTILE
-    if not is_held_down and np.median(found.record.n_events) >= FEW_EVENTS:
+def _peaks_for(chosen: list[str], names: list[str], key_for: KeyFor) -> str:
+    if len(chosen) == len(names):
+        return '--events peaks (in Python: events="peaks")'
+    key = printable(key_for(chosen) or chosen[0])
+    return f'--events {shlex.quote(f"{key}=peaks")} (in Python: events={{"{key}": "peaks"}})'
+
+
+def _on_mixed_events(names: list[str], options: Options, surveyed: Survey) -> list[str]:
+    smooth = [names[number] for number in sorted(surveyed.smooth)]
+    peaks = [name for name in smooth if options.rule_of(name).has_peaks]
+    crossings = [name for name in smooth if name not in peaks]
+    if not peaks or not crossings:
         return []
     return [
-        "The series change slowly, and all the peaks between two returns to the median count as one event."
-        ' To count each peak, as floods are counted, use --events peaks (in Python: events="peaks").'
+        f"The events of {listed(peaks, 3)} are peaks, and those of {listed(crossings, 3)} are crossings. All these"
+        " series change slowly, and a peak comes after its own crossing. So a lag between them includes the time of"
+        " the rise. For travel times, give them the same --events."
     ]
 
 
-def notes_on_events(names: list[str], found: Detected, options: Options, smoothness: Smoothness) -> list[str]:
+def notes_on_events(
+    names: list[str], found: Detected, options: Options, surveyed: Survey, key_for: KeyFor
+) -> list[str]:
     named = list(zip(names, found.series, strict=True))
     notes = []
     prices = [name for name, one in named if one.checks.wanders]
@@ -63,13 +102,14 @@ def notes_on_events(names: list[str], found: Detected, options: Options, smoothn
             ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
         )
     else:
-        quiet = QUIET * smoothness.natural_step
-        notes += _offer_of_peaks(smoothness, found, options) or _on_hidden_extremes(named, options, quiet)
-    notes += _on_angles(named) + _on_opposed(names, found, options)
+        quiet = QUIET * surveyed.smoothness.natural_step
+        slow = _slow_with_few_crossings(names, found, options, surveyed)
+        notes += _on_slow_series(named, slow, options, quiet, key_for)
+    notes += _on_mixed_events(names, options, surveyed) + _on_angles(named) + _on_opposed(names, found, options)
     if tied := [name for name, one in named if one.note == TIED]:
         notes.append(
-            f"In {listed(tied)} the quantile is no further out than the {_low_level(options)}, as when most values are"
-            " 0. So the threshold is the first value beyond that."
+            f"In {listed(tied)} the quantile is no further out than the {_low_level(options, tied)}, as when most"
+            " values are 0. So the threshold is the first value beyond that."
         )
     if empty := [name for name, one in named if not len(one.train.steps)]:
         whose = _agreeing(empty, "its", "their")
@@ -108,21 +148,22 @@ def _on_opposed(names: list[str], found: Detected, options: Options) -> list[str
 
 
 def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet: int) -> list[str]:
-    level, causes = _low_level(options), []
+    causes = []
     if held := [name for name, one in named if one.checks.held_by_season]:
         side = "above" if options.tail_of(held[0]) == "upper" else "below"
         causes.append(
-            f"The season holds {listed(held)} {side} {_agreeing(held, 'its', 'their')} {level} for months, so the"
-            " first extreme of a season is an event and those after it are hidden."
+            f"The season holds {listed(held)} {side} {_agreeing(held, 'its', 'their')} {_low_level(options, held)}"
+            " for months, so the first extreme of a season is an event and those after it are hidden."
         )
     far = [name for name, one in named if one.checks.far_share > 0.5 and not one.checks.held_by_season]
     if len(far) >= _MANY * len(named):
         causes.append(
             f"Most of the largest values of {listed(far)} come long after the start of an event, because a series"
-            f" must return to its {level} before it can have another."
+            f" must return to its {_low_level(options, far)} before it can have another."
         )
     remedy = f"To count each spell of extremes, use --quiet {quiet} (in Python: quiet={quiet})."
-    if held and options.high is None and options.low is None and options.months is None:
+    has_levels = any(rule.has_high or rule.has_low for rule in map(options.rule_of, held))
+    if held and not has_levels and options.months is None:
         remedy += (
             " Add --seasonal (seasonal=True) for what is extreme at its time of year,"
             " or --months (such as months=[6, 7, 8]) for the peaks of one season."
@@ -130,27 +171,26 @@ def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet
     return [" ".join([*causes, remedy])] if causes else []
 
 
-def notes_on_quantile(names: list[str], choice: Choice, options: Options) -> list[str]:
-    quantile, notes = choice.found.quantile, []
-    assert quantile is not None
+def notes_on_quantile(names: list[str], found: Detected, choice: Choice, options: Options) -> list[str]:
+    quantile, n_events, notes = choice.quantile, found.record.n_events, []
+    whose = "" if len(choice.kind) == len(names) else f" of {listed([names[number] for number in choice.kind], 3)}"
     if not choice.enough:
         notes.append(
-            f"The record has few events: no quantile gives every pair {options.min_waits} waits, so the lowest,"
+            f"The record{whose} has few events: no quantile gives every pair {options.min_waits} waits, so the lowest,"
             f" {RUNGS[0]}, is used."
         )
-    n_events = choice.found.record.n_events
     scarce = sorted({*choice.holding, *choice.overruled}, key=lambda number: n_events[number])
     with_counts = listed([f"{names[number]} ({counted(n_events[number], 'event')})" for number in scarce], 3)
     them = _agreeing(scarce, "it", "them")
     if choice.holding:
         notes.append(
-            f"The automatic quantile is held down at {quantile:g} by {with_counts}; the median series has"
-            f" {np.median(n_events):,.0f}. For rarer extremes leave {them} out, or set --quantile."
+            f"The automatic quantile{whose} is held down at {quantile:g} by {with_counts}; the median series has"
+            f" {np.median(n_events[choice.kind]):,.0f}. For rarer extremes leave {them} out, or set --quantile."
         )
     elif choice.overruled:
         notes.append(
-            f"The automatic quantile, {quantile:g}, suits most series, but leaves under {options.min_waits} waits in"
-            f" some pairs of {with_counts}. To choose another, set --quantile."
+            f"The automatic quantile{whose}, {quantile:g}, suits most series, but leaves under {options.min_waits}"
+            f" waits in some pairs of {with_counts}. To choose another, set --quantile."
         )
     return notes
 
@@ -163,8 +203,8 @@ def account_of_changes(found: Detected) -> str:
     return f" {'; '.join(parts)}." if parts else ""
 
 
-def _low_level(options: Options) -> str:
-    return "median" if options.low is None else "given low level"
+def _low_level(options: Options, names: list[str]) -> str:
+    return "given low level" if options.rule_of(names[0]).has_low else "median"
 
 
 def _agreeing(names: Sequence[object], one: str, several: str) -> str:

@@ -1,6 +1,7 @@
 """Everything that an analysis found, as plain data. Words, files and pictures are made from this alone."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,28 @@ class Findings:
 
     @property
     def has_peaks(self) -> bool:
-        return self.options.events == "peaks"
+        """Whether any series has."""
+        return self.options.has_peaks
+
+    @property
+    def roles(self) -> tuple[pd.Index, pd.Index]:
+        """The sources and the targets, in the input's order."""
+        names = self.series.index
+        sources, targets = (names if chosen is None else names[names.isin(chosen)] for chosen in self.options.roles)
+        return sources, targets
+
+    @cached_property
+    def quantiles(self) -> dict[str, float | None]:
+        """By series. In formats 1 and 2 all series had the same."""
+        if "quantile" not in self.series:
+            return dict.fromkeys(self.names, self.quantile)
+        return {str(name): None if np.isnan(value) else value for name, value in self.series["quantile"].items()}
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """By series, where the file gave one."""
+        units = self.series["unit"].items() if "unit" in self.series else ()
+        return {str(name): unit for name, unit in units if unit}
 
     @property
     def seeks_sharp_links(self) -> bool:

@@ -47,9 +47,12 @@ def attached(result: Findings, network: Network, labels: list[str]) -> Findings:
 
 
 def selected_from(whole: Findings, result: Findings) -> Findings:
-    """`result`, which has only some sources and targets, with those of the links of the `whole` analysis."""
+    """`result`, which has only some pairs, with those of the links of the `whole` analysis."""
     assert whole.links is not None
     links = whole.links
+    if result.options.pairs is not None:
+        listed = pd.DataFrame(result.options.pairs, columns=ENDS)
+        links = links[np.where(links["directed"], rows_in(listed, links) >= 0, in_either_order(listed, links))]
     for end, chosen in zip(ENDS, (result.options.sources, result.options.targets), strict=True):
         links = links if chosen is None else links[links[end].isin(chosen)]
     if whole.seeks_sharp_links:

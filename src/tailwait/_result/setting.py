@@ -3,85 +3,94 @@
 from __future__ import annotations
 
 import calendar
-from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tailwait._axis import SECONDS
-from tailwait._events.thresholds import BINARY, TIED
+from tailwait._events.thresholds import TIED
+from tailwait._options import Rule
 from tailwait._result.findings import Findings
+from tailwait._result.kinds import Kind, are_unlike, kinds
 from tailwait._result.pairs.wording import peak_words
-from tailwait._text import listed
+from tailwait._text import counted, listed, printable
 
 _VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _MOST_NAMED = 3
 _TIED = TIED.partition(":")[0]
 """Older results have other words after the colon."""
 _MOST_EXAMPLES = 2
-
-
-class Kind(NamedTuple):
-    """Series whose extremes are defined alike."""
-
-    transform: str | None
-    is_upper: bool
-    is_binary: bool
+_MOST_KINDS = 5
+_MOST_INTERVALS = 3
 
 
 def setting(result: Findings, labels: pd.Series, named: list[str]) -> str:
     """`named` are series that the reader has met, whose thresholds serve as examples."""
-    data = f"The data are {len(result.series):,} series: {result.axis.describe()}."
+    parts = [f"The data are {len(result.series):,} series: {result.axis.describe()}."]
+    if covered := times_covered(result):
+        parts.append(f"The analysis covers only {covered}.")
+    everyone = list(range(len(result.series)))
     if result.is_event_times:
-        return f"{data} The input is event times. {_events_per_series(result)}"
-    parts, groups = [data], kinds(result)
-    if result.options.months:
-        parts.append(f"The analysis covers only {month_names(result.options.months)}.")
-    for number, (kind, series) in enumerate(groups.items()):
-        words = _binary(result, kind, series) if kind.is_binary else _extremes(result, kind, series, number == 0)
+        return " ".join([*parts, "The input is event times.", _events_per_series(result, everyone)])
+    found = kinds(result)
+    unlike, told = are_unlike(found), list(found.items())[:_MOST_KINDS]
+    for number, (kind, series) in enumerate(told):
+        is_named = unlike or number > 0
+        words = (
+            _binary(result, kind, series) if kind.is_binary else _extremes(result, kind, series, unlike or not number)
+        )
         words += "" if kind.is_binary else _thresholds(result, kind, series, labels, named)
         names = listed(labels.iloc[series].tolist(), _MOST_NAMED)
-        parts.append(f"For {names}, {words}." if number else f"{words[0].upper()}{words[1:]}.")
-    is_binary = all(kind.is_binary for kind in groups) and not result.options.quiet
-    parts.append(_runs(result) if is_binary else _episodes(result))
-    return " ".join(filter(None, [*parts, _events_per_series(result)]))
+        parts.append(f"For {names}, {words}." if is_named else f"{words[0].upper()}{words[1:]}.")
+        if unlike:
+            parts += [_spells(result, [kind]), _events_per_series(result, series)]
+    if n_untold := len(everyone) - sum(len(series) for _, series in told):
+        parts.append(f"The series table has the thresholds of the other {n_untold:,}.")
+    if not unlike:
+        parts += [_spells(result, list(found)), _events_per_series(result, everyone)]
+    return " ".join(filter(None, parts))
 
 
-def _runs(result: Findings) -> str:
-    return "A run of them counts once." if (result.record.ends > result.record.steps).any() else ""
+def times_covered(result: Findings) -> str:
+    """'June and July', '2001 to 2005'; empty if all times are analysed."""
+    months, during = result.options.months, result.options.during
+    parts = [month_names(months)] if months else []
+    if during is not None and len(during) > _MOST_INTERVALS:
+        parts.append(counted(len(during), "chosen interval"))
+    elif during is not None:
+        parts.append(" and ".join(_interval(start, stop) for start, stop in during))
+    return " within ".join(parts)
 
 
-def _episodes(result: Findings) -> str:
-    quiet = result.options.quiet
-    if result.has_peaks:
-        return "" if result.quantile is None else "Each independent peak among them counts once."
-    if quiet == 0:
+def _interval(start: object, stop: object) -> str:
+    first, last = (f"{end:,.12g}" if isinstance(end, float) else printable(end) for end in (start, stop))
+    return f"{'the start' if start is None else first} to {'the end' if stop is None else last}"
+
+
+def _spells(result: Findings, alike: list[Kind]) -> str:
+    """How a spell of extremes is counted."""
+    rule = alike[0].rule
+    if all(kind.is_binary for kind in alike) and not rule.quiet:
+        return "A run of them counts once." if (result.record.ends > result.record.steps).any() else ""
+    if rule.has_peaks:
+        return "" if alike[0].quantile is None else "Each independent peak among them counts once."
+    if rule.quiet == 0:
         return "Every one of them counts."
-    if quiet is not None:
-        return f"A spell of them counts once, and ends after {result.axis.duration(quiet)} without one."
-    return f"A spell of them counts once, and ends when the series returns to {_low_level(result)}."
+    if rule.quiet is not None:
+        return f"A spell of them counts once, and ends after {result.axis.duration(rule.quiet)} without one."
+    return f"A spell of them counts once, and ends when the series returns to {_low_level(rule)}."
 
 
-def _low_level(result: Findings) -> str:
-    return "the median" if result.options.low is None else "the given low level"
+def _low_level(rule: Rule) -> str:
+    return "the given low level" if rule.has_low else "the median"
 
 
-def _events_per_series(result: Findings) -> str:
-    counts = result.series["n_events"]
+def _events_per_series(result: Findings, series: list[int]) -> str:
+    counts = result.record.n_events[series]
     ends = " to ".join(dict.fromkeys(f"{n:,}" for n in (counts.min(), counts.max())))
-    having = np.flatnonzero(counts > 0).tolist()
-    return f"There are {ends} per series" + (f", typically {_how_often(result, having)}." if having else ".")
-
-
-def kinds(result: Findings) -> dict[Kind, list[int]]:
-    """The numbers of the series of each kind, the commonest kind first. Series without events follow the rest."""
-    options, found = result.options, defaultdict(list)
-    is_binary, is_empty = result.series["note"] == BINARY, result.series["n_events"] == 0
-    is_binary |= is_empty & is_binary.any() & (is_binary | is_empty).all()
-    for number, (name, binary) in enumerate(is_binary.items()):
-        found[Kind(options.transform_of(str(name)), options.tail_of(str(name)) == "upper", binary)].append(number)
-    return dict(sorted(found.items(), key=lambda item: -len(item[1])))
+    having = [number for number, count in zip(series, counts, strict=True) if count]
+    each = " per series" * (len(series) > 1)
+    return f"There are {ends}{each}" + (f", typically {_how_often(result, having)}." if having else ".")
 
 
 def month_names(months: tuple[int, ...]) -> str:
@@ -91,48 +100,47 @@ def month_names(months: tuple[int, ...]) -> str:
 
 def _binary(result: Findings, kind: Kind, series: list[int]) -> str:
     trains = [result.record.train(number) for number in series]
-    words = f"the values are 0 or 1, and each {int(kind.is_upper)} is an event"
-    if result.options.quiet:  # an episode then holds other values too
+    words = f"the values are 0 or 1, and each {int(kind.rule.is_upper)} is an event"
+    if kind.rule.quiet:  # an episode then holds other values too
         return words
     steps = sum(int((train.ends - train.steps + 1).sum()) for train in trains)
     observed = sum(train.mean_gap(result.axis.n_steps) * max(len(train.steps), 1) for train in trains)
     return f"{words} ({_rounded(100 * steps / observed)}% of values)"
 
 
-def _extremes(result: Findings, kind: Kind, series: list[int], is_first: bool) -> str:
-    options, values = result.options, _VALUES.get(kind.transform, kind.transform)
-    for_the_season = " for their season" * options.seasonal
-    if result.has_peaks and result.quantile is None:
-        return (
-            f"extremes are the most prominent {'peaks' if kind.is_upper else 'troughs'} of the {values}{for_the_season}"
-        )
-    beyond = "above" if kind.is_upper else "below"
-    if result.quantile is None:
+def _extremes(result: Findings, kind: Kind, series: list[int], tells_quantile: bool) -> str:
+    rule, quantile = kind.rule, kind.quantile
+    values = _VALUES.get(rule.transform, rule.transform)
+    for_the_season = " for their season" * rule.seasonal
+    if rule.has_peaks and quantile is None:
+        peaks = "peaks" if rule.is_upper else "troughs"
+        return f"extremes are the most prominent {peaks} of the {values}{for_the_season}"
+    beyond = "above" if rule.is_upper else "below"
+    if quantile is None:
         return f"extremes are {values} at or {beyond} the given level"
     if 2 * result.series["note"].iloc[series].str.startswith(_TIED).sum() > len(series):
-        no_level = f"so many {values} are equal that quantile {result.quantile:g} sets no level"
-        return f"{no_level}: extremes are all those {beyond} {_low_level(result)}"
-    share = f"{(1 - result.quantile) * 100:.6g}%"
-    words = (
-        f"extremes are the {'highest' if kind.is_upper else 'lowest'} {share} of each series' {values}{for_the_season}"
-    )
-    if is_first:
-        words += f" (quantile {result.quantile:g}{', chosen automatically' * (options.quantile == 'auto')})"
+        no_level = f"so many {values} are equal that quantile {quantile:g} sets no level"
+        return f"{no_level}: extremes are all those {beyond} {_low_level(rule)}"
+    share = f"{'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}%"
+    words = f"extremes are the {share} of each series' {values}{for_the_season}"
+    if tells_quantile:
+        words += f" (quantile {quantile:g}{', chosen automatically' * (rule.quantile == 'auto')})"
     return words
 
 
 def _thresholds(result: Findings, kind: Kind, series: list[int], labels: pd.Series, named: list[str]) -> str:
     """Series may be in different units, so thresholds are never pooled: each is given with its series."""
-    table = result.series.iloc[series]
+    table, rule = result.series.iloc[series], kind.rule
     levels = table.loc[table["n_events"] > 0, "high"]
-    if levels.empty or (result.has_peaks and result.quantile is None):
+    if levels.empty or (rule.has_peaks and kind.quantile is None):
         return ""
-    if result.quantile is None and levels.nunique() == 1:
-        return f" of {levels.iloc[0]:,.10g}"
+    unit = f" {printable(kind.unit)}" if kind.unit and rule.transform in (None, "diff") else ""
+    if kind.quantile is None and levels.nunique() == 1:
+        return f" of {levels.iloc[0]:,.10g}{unit}"
     examples = [name for name in dict.fromkeys([*named, *levels.index]) if name in levels.index][:_MOST_EXAMPLES]
-    unit = " times the recent volatility" if kind.transform == "scaled-returns" else ""
+    unit = " times the recent volatility" if rule.transform == "scaled-returns" else unit
     each = " and ".join(f"{peak_words(result, name, levels[name])}{unit} at {labels[name]}" for name in examples)
-    return f"; the threshold is {'on average ' * result.options.seasonal}{each}"
+    return f"; the threshold is {'on average ' * rule.seasonal}{each}"
 
 
 def _how_often(result: Findings, series: list[int]) -> str:
@@ -156,6 +164,7 @@ def _events_per_step(result: Findings, series: int) -> float:
     lengths = stops - starts
     outage = ((starts == 0) | (stops == axis.n_steps)) & (result.options.months is None)
     outage |= lengths * axis.step_seconds >= SECONDS["year"] if axis.step_seconds else True
+    outage |= result.options.during is not None and result.options.months is None
     return len(train.steps) / (axis.n_steps - int(lengths[outage].sum()))
 
 

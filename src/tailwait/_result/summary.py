@@ -68,10 +68,11 @@ def _lags_searched(result: Findings) -> str:
     options, axis = result.options, result.axis
     if "lag" not in result.pairs:
         return ""
+    chosen = set(result.roles[1])
     targets = [
         train
         for name, train in zip(result.names, result.record.trains(), strict=True)
-        if len(train.steps) and (options.targets is None or name in options.targets)
+        if len(train.steps) and name in chosen
     ]
     reaches = [longest_lag([train], axis.n_steps, options, axis.natural_step) for train in targets]
     if not reaches:

@@ -23,6 +23,7 @@ _ORDER = """
     lead lead_q leads lead_lag_low lead_lag_high distance lag follows usually p_method direct via
     delay delay_low delay_high n_events n_followed follows_low follows_high
 """.split()  # noqa: SIM905
+_LATEST_OF_SERIES = ["quantile", "unit"]
 
 
 def in_order(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -66,7 +67,12 @@ def distances(sites: pd.DataFrame, a: np.ndarray, b: np.ndarray) -> np.ndarray |
     return None
 
 
-def series_table(names: list[str], found: Detected) -> pd.DataFrame:
+def series_in_order(series: pd.DataFrame) -> pd.DataFrame:
+    """With its columns in the order in which they were released."""
+    return series[[*series.columns.drop(_LATEST_OF_SERIES), *_LATEST_OF_SERIES]]
+
+
+def series_table(names: list[str], found: Detected, units: dict[str, str]) -> pd.DataFrame:
     baselines = (one.train.baseline_waits for one in found.series)
     return pd.DataFrame(
         {
@@ -77,6 +83,8 @@ def series_table(names: list[str], found: Detected) -> pd.DataFrame:
             "missing_share": [one.missing_share for one in found.series],
             "n_gaps": np.diff(found.record.gap_offsets) // 2,
             "note": [one.note for one in found.series],
+            "quantile": np.array([one.quantile for one in found.series], float),
+            "unit": [units.get(name, "") for name in names],
         },
         index=pd.Index(names, name="series"),
     )

@@ -21,15 +21,6 @@ _LEAST_FILLED = 0.2
 """Land fills more of a grid than this, and stations with rounded coordinates less."""
 
 
-def roles(result: Findings) -> tuple[pd.Index, pd.Index]:
-    """The sources and the targets, in the input's order."""
-    names, options = result.series.index, result.options
-    return (
-        names if options.sources is None else names[names.isin(options.sources)],
-        names if options.targets is None else names[names.isin(options.targets)],
-    )
-
-
 def spread(pairs: pd.DataFrame, values: np.ndarray, sources: pd.Index, targets: pd.Index) -> np.ndarray:
     """One value per pair as a source-by-target array, NaN where there is no pair."""
     rows, columns = sources.get_indexer(pairs["source"]), targets.get_indexer(pairs["target"])

@@ -22,11 +22,11 @@ def level_text(result: Findings, series: str, level: float) -> str:
 
 def threshold_words(result: Findings, series: str, level: float | np.ndarray) -> str:
     """`level` has a value for each step if it follows the season."""
-    is_upper = result.options.tail_of(series) == "upper"
-    what = ("peak" if is_upper else "trough") if result.has_peaks else value_name(result, series)
-    words = f"extreme: a {what} {_beyond(result, series, level, is_above=is_upper)}"
-    if result.options.quiet and not result.has_peaks:
-        words += f"; the next one counts after {result.axis.duration(result.options.quiet)} without one"
+    rule = result.options.rule_of(series)
+    what = ("peak" if rule.is_upper else "trough") if rule.has_peaks else value_name(result, series)
+    words = f"extreme: a {what} {_beyond(result, series, level, is_above=rule.is_upper)}"
+    if rule.quiet:
+        words += f"; the next one counts after {result.axis.duration(rule.quiet)} without one"
     return words
 
 

@@ -99,7 +99,7 @@ class Chooser:
                 options.local_block or 0,
                 len(axis.trials) > 0,
                 Lengths.of(axis),
-                assumes_drift=options.events == "peaks",
+                assumes_drift=options.has_peaks,
             ),
         )
 

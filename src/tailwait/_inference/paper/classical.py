@@ -9,10 +9,10 @@ def aligned(source: np.ndarray, target: np.ndarray, lag: int) -> tuple[np.ndarra
     return (source[..., :n], target[..., lag:]) if lag >= 0 else (source[..., -lag:], target[..., :n])
 
 
-def chi_matrix(values: np.ndarray, quantile: float, lag: int) -> np.ndarray:
+def chi_matrix(values: np.ndarray, quantile: float | np.ndarray, lag: int) -> np.ndarray:
     """[i, j]: the share of series i's values above its quantile that find series j above its own."""
     observed = ~np.isnan(values)
-    above = np.array([_exceedances(series, quantile) for series in values], float)
+    above = np.array(list(map(_exceedances, values, np.broadcast_to(quantile, len(values)))), float)
     source, target = aligned(above, above, lag)
     with np.errstate(invalid="ignore"):
         chi = (source @ target.T) / (source @ aligned(above, observed.astype(float), lag)[1].T)

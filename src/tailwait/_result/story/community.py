@@ -22,10 +22,13 @@ _LEAST_CONTRAST = 1.5
 def communities(result: Findings) -> pd.Series:
     """By series: its community, numbered from 1 by falling size; 0 for a series in none.
 
-    Where the linked series do not divide, they are all in community 1.
+    Where the linked series do not divide, they are all in community 1. Listed pairs form none: they would only show
+    the list.
     """
     if "community" in result.series:  # formats 1 and 2 did not keep it
         return result.series["community"]
+    if result.options.pairs is not None:
+        return pd.Series(0, result.series.index, name="community")
     linked, n = couples(result, excess_only=True), len(result.series)
     # Series are numbered by name, so that the order of the columns cannot matter.
     rank = np.argsort(np.argsort(result.series.index.to_numpy(str)))

@@ -7,7 +7,17 @@ import shlex
 
 from tailwait._result.findings import Findings
 
-_PATH_FLAGS = ("--sites", "--given", "--trials", "--out", "--stream", "--checkpoint", "--graphml")
+_PATH_FLAGS = (
+    "--sites",
+    "--given",
+    "--trials",
+    "--during",
+    "--pairs",
+    "--out",
+    "--stream",
+    "--checkpoint",
+    "--graphml",
+)
 _ROOTED = re.compile(r"(?:~|\.\.?|[A-Za-z]:)?[/\\]+[^/\\]")
 _WITH_SUFFIX = re.compile(r".*[/\\].*\.[A-Za-z]\w*$")
 _FOLDERS_IN_TEXT = re.compile(r"""(?<![^\s'"(=])(?:~|\.\.?|[A-Za-z]:)?[/\\]+(?:[^\s/\\'"]+[/\\]+)+(?=[^\s/\\])""")

@@ -89,7 +89,7 @@ def _contents(result: Findings, between: str) -> tuple[pd.DataFrame, pd.Index, p
     """The pairs, the sources, the targets, their labels and their groups."""
     check_choice("between", between, ("series", "groups"))
     if between == "series":
-        return result.pairs, *arrange.roles(result), names.short_labels(result), names.groups(result)
+        return result.pairs, *result.roles, names.short_labels(result), names.groups(result)
     if result.groups is None:
         raise InputError("This result has no tests between groups. They need sites with groups, and a calibrated test.")
     sources, targets = (pd.Index(result.groups[role].unique()).sort_values() for role in ("source", "target"))

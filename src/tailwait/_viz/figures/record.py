@@ -16,6 +16,7 @@ from tailwait._io import Panel, prepare
 from tailwait._options import position
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.wording import is_in_percent
+from tailwait._text import printable
 from tailwait._viz import levels as words
 from tailwait._viz import names
 from tailwait._viz.figures.canvas import axes, legend, literal, remark
@@ -39,7 +40,9 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
         ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
         legend(ax, [(marks, f"events ({len(steps):,})"), *_level_lines(ax, result, name, times, levels)])
-        ax.set_ylabel(f"{label}\n{words.value_name(result, name).capitalize()}")
+        has_unit = name in result.units and result.options.transform_of(name) in (None, "diff")
+        unit = f" ({literal(printable(result.units[name]))})" if has_unit else ""
+        ax.set_ylabel(f"{label}\n{words.value_name(result, name).capitalize()}{unit}")
         if is_in_percent(result, name):
             ax.yaxis.set_major_formatter(PercentFormatter(1))
     else:
@@ -72,24 +75,20 @@ def _level_lines(
 def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
     """Values and levels on the user's own scale. Other data than the result's would put events on the wrong peaks."""
     number = position(name, panel.names)
-    detector = Detector(panel, replace(result.options, high=None, low=None, **_for_one(result, name)))
+    detector = Detector(panel, replace(result.options, high=None, low=None))
+    rule, quantile = result.options.rule_of(name), result.quantiles[name]
     one = detector.sorted(number, next(panel.blocks(series=np.array([number])))[0])
     values, levels = one.values, result.series.loc[name, ["low", "high"]].to_dict()
     high = values.sign * levels["high"]
-    if result.has_peaks and result.quantile is None:  # prominence picks them, so there is no level to draw
+    if rule.has_peaks and quantile is None:  # prominence picks them, so there is no level to draw
         high = high if values.climate is None else -np.inf
         levels = {"low": np.nan, "high": np.nan}
-    elif result.options.seasonal:
-        low, high, _ = detector.levels(one, result.quantile)
-        levels = {"low": np.nan if result.has_peaks else values.in_units(low), "high": values.in_units(high)}
+    elif rule.seasonal:
+        low, high, _ = detector.levels(one, quantile)
+        levels = {"low": np.nan if rule.has_peaks else values.in_units(low), "high": values.in_units(high)}
     if len(values.turned) != result.axis.n_steps or not (values.turned[events] >= high).all():
         raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
     return values.sign * values.plain, levels
-
-
-def _for_one(result: Findings, name: str) -> dict[str, Any]:
-    """So that a table of this series alone will do."""
-    return {"tail": result.options.tail_of(name), "transform": result.options.transform_of(name)}
 
 
 def _time_axis(ax: Axes, times: pd.Index, steps: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ def report_html(result: Findings) -> str:
         has_lags="lag_low" in result.pairs,
         has_intervals="follows_low" in result.pairs,
         meanings=columns.meanings(result),
-        is_seasonal=result.options.seasonal,
+        is_seasonal=any(result.options.rule_of(name).seasonal for name in result.names),
         has_fields=bool(on_maps["fields"]),
         is_grid=bool(on_maps["fields"] and on_maps["places"]["cell"]),
         credit=on_maps["basemap"] and {"words": basemap.CREDIT, "licence": basemap.licence()},

@@ -5,7 +5,8 @@ from __future__ import annotations
 from tailwait._events.transforms import VOLATILITY_DECAY
 from tailwait._result.event_notes import ACROSS_CLOSURES
 from tailwait._result.findings import Findings
-from tailwait._result.setting import Kind, kinds, month_names
+from tailwait._result.kinds import Kind, kinds
+from tailwait._result.setting import times_covered
 from tailwait._text import counted, listed
 
 _TRANSFORMS = {
@@ -19,10 +20,13 @@ _TRANSFORMS = {
 
 def events(result: Findings) -> str:
     options = result.options
+    covered = times_covered(result)
+    left_out = [f"The analysis covered only {covered}; other times counted as gaps."] if covered else []
     if result.is_event_times:
-        return "The input was event times; events of one series within one step counted once."
-    (usual, _), *others = kinds(result).items()
-    parts = [f"Each series{' not named below' * bool(others)} {_treatment(usual)}."] if usual.transform else []
+        return " ".join(["The input was event times; events of one series within one step counted once.", *left_out])
+    found = _without_units(kinds(result))
+    (usual, _), *others = found.items()
+    parts = [f"Each series{' not named below' * bool(others)} {_treatment(usual)}."] if usual.rule.transform else []
     parts.append(f"An event was {_event(result, usual)}.")
     for kind, series in others:
         names = listed(result.series.index[series].tolist(), 10)
@@ -32,16 +36,17 @@ def events(result: Findings) -> str:
             f"The series were smooth, so default lengths were counted in natural steps of {_natural_step(result)}:"
             " a quarter of the median lag at which their rank autocorrelation fell to 0.9."
         )
-    if options.seasonal:
+    if seasonal := [result.names[number] for kind, series in found.items() if kind.rule.seasonal for number in series]:
+        whose = "" if len(seasonal) == len(result.series) else f" of {listed(seasonal, 10)}"
         parts.append(
-            "Medians and quantiles followed the time of year, and of day for steps under a day, as far as the record"
-            " showed either: they were taken in overlapping windows and interpolated between them."
+            f"Medians and quantiles{whose} followed the time of year, and of day for steps under a day, as far as the"
+            " record showed either: they were taken in overlapping windows and interpolated between them."
         )
-    if options.months:
-        parts.append(f"The analysis covered only {month_names(options.months)}; the other months counted as gaps.")
-    if options.quantile == "auto" and result.quantile is not None and not usual.is_binary:
+    parts += left_out
+    if automatic := {kind.quantile for kind in found if kind.rule.has_automatic_quantile and not kind.is_binary}:
         pairs = "each pair" if options.test == "welch" or not result.totals.thin else "the pairs among most series"
-        parts.append(f"The quantile was chosen automatically, aiming at {options.min_waits} waits or more for {pairs}.")
+        how = "automatically" if len(automatic) == 1 else "automatically for each kind of series"
+        parts.append(f"The quantile was chosen {how}, aiming at {options.min_waits} waits or more for {pairs}.")
     if result.series["missing_share"].any():
         parts.append(
             f"Runs of up to {counted(options.gap_limit, 'missing step')} counted as steps without an event;"
@@ -55,45 +60,55 @@ def events(result: Findings) -> str:
     return " ".join(parts)
 
 
+def _without_units(found: dict[Kind, list[int]]) -> dict[Kind, list[int]]:
+    """The method is the same in any unit."""
+    merged: dict[Kind, list[int]] = {}
+    for kind, series in found.items():
+        merged.setdefault(kind._replace(unit=""), []).extend(series)
+    return merged
+
+
 def _treatment(kind: Kind) -> str:
-    return f"was converted to {_TRANSFORMS[kind.transform]}" if kind.transform else "was taken as it is"
+    return f"was converted to {_TRANSFORMS[kind.rule.transform]}" if kind.rule.transform else "was taken as it is"
 
 
 def _natural_step(result: Findings) -> str:
     return result.axis.duration(result.axis.natural_step)
 
 
+def _quantile(kind: Kind) -> str:
+    assert kind.quantile is not None
+    return f"its {kind.quantile if kind.rule.is_upper else 1 - kind.quantile:.6g} quantile"
+
+
 def _peak(result: Findings, kind: Kind) -> str:
-    peak, beyond, fell = ("peak", "above", "fell") if kind.is_upper else ("trough", "below", "rose")
+    peak, beyond, fell = ("peak", "above", "fell") if kind.rule.is_upper else ("trough", "below", "rose")
     smoothed = f", after smoothing over {_natural_step(result)}" if result.axis.natural_step > 1 else ""
-    if result.quantile is None:
+    if kind.quantile is None:
         return (
             f"one of a series' most prominent {peak}s {beyond} its median (by topographic prominence{smoothed}),"
             " whose number grew with the root of the record's length"
         )
-    quantile = result.quantile if kind.is_upper else 1 - result.quantile
     return (
-        f"a {peak} at or {beyond} its {quantile:.6g} quantile from which, on both sides, the series {fell} at least a"
+        f"a {peak} at or {beyond} {_quantile(kind)} from which, on both sides, the series {fell} at least a"
         f" third of the way to its median before passing it{smoothed}"
     )
 
 
 def _event(result: Findings, kind: Kind) -> str:
-    options = result.options
-    if result.has_peaks and not kind.is_binary:
+    rule = kind.rule
+    if rule.has_peaks and not kind.is_binary:
         return _peak(result, kind)
-    beyond, back = ("above", "below") if kind.is_upper else ("below", "above")
+    beyond, back = ("above", "below") if rule.is_upper else ("below", "above")
     if kind.is_binary:
-        high, low = str(int(kind.is_upper)), str(int(not kind.is_upper))
+        high, low = str(int(rule.is_upper)), str(int(not rule.is_upper))
     else:
-        low = "its median" if options.low is None else _level(options.low)
-        high = _level(options.high)
-        if result.quantile is not None:
-            high = f"its {result.quantile if kind.is_upper else 1 - result.quantile:.6g} quantile"
-    if options.quiet == 0:
+        low = _level(result.options.low) if rule.has_low else "its median"
+        high = _level(result.options.high) if kind.quantile is None else _quantile(kind)
+    if rule.quiet == 0:
         return f"every value at or {beyond} {high}"
-    if options.quiet is not None:
-        return f"the first value at or {beyond} {high} after {counted(options.quiet, 'observed step')} {back} it"
+    if rule.quiet is not None:
+        return f"the first value at or {beyond} {high} after {counted(rule.quiet, 'observed step')} {back} it"
     return f"the first value at or {beyond} {high} after a series had been at or {back} {low}"
 
 

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Collection
 from dataclasses import asdict, fields
 from itertools import pairwise
+from typing import Any
 
 import pandas as pd
 
@@ -18,7 +19,8 @@ from tailwait._result.story import command_line, without_folders
 from tailwait._text import counted, printable
 from tailwait._viz.report import event_methods, link_methods
 
-_MOST_TRIALS_LISTED = 20
+_LISTS = {"trials": "times", "during": "intervals", "pairs": "pairs"}
+_MOST_LISTED = 20
 # These name a folder of the user's own, and any other name will do.
 _FOLDER_FLAGS = {"--out": "out", "--checkpoint": "checkpoint"}
 _DEPARTURES = {"sooner": "an excess", "later": "a shortfall", "two-sided": "an excess or a shortfall"}
@@ -172,9 +174,9 @@ def _argument(result: Findings, name: str) -> str:
     return name if is_outside or _is_long(name, value) else repr(value)
 
 
-def _written(name: str, value: object) -> str:
-    return f"{len(value):,} times" if isinstance(value, tuple) and _is_long(name, value) else repr(value)
+def _written(name: str, value: Any) -> str:
+    return f"{len(value):,} {_LISTS[name]}" if _is_long(name, value) else repr(value)
 
 
 def _is_long(name: str, value: object) -> bool:
-    return name == "trials" and isinstance(value, tuple) and len(value) > _MOST_TRIALS_LISTED
+    return name in _LISTS and isinstance(value, tuple) and len(value) > _MOST_LISTED

@@ -9,7 +9,6 @@ import pandas as pd
 
 from tailwait._result.findings import Findings
 from tailwait._text import counted
-from tailwait._viz import arrange
 
 MOST_ROWS = 500
 """Of the matrix, and of the tables of series and of groups."""
@@ -37,7 +36,7 @@ class Selection:
     @classmethod
     def of(cls, result: Findings) -> Selection:
         pairs = result.top(len(result.pairs))
-        sources, targets = _axes(pairs, *arrange.roles(result))
+        sources, targets = _axes(pairs, *result.roles)
         if len(pairs) > MOST_PAIRS:
             in_matrix = pairs["source"].isin(sources) & pairs["target"].isin(targets)
             others = pairs["significant"] & ~in_matrix
@@ -55,7 +54,7 @@ class Selection:
         return 0.95 if self.n_surrogates == _FINE else 1.0
 
     def omissions(self, result: Findings) -> list[str]:
-        lines, (sources, targets) = [], arrange.roles(result)
+        lines, (sources, targets) = [], result.roles
         if result.options.keep == "significant" and len(result.pairs) < result.totals.pairs:
             dropped = counted(result.totals.pairs - len(result.pairs), "ordered pair")
             lines.append(f"The run kept only its significant pairs, so there is nothing on the other {dropped}.")

@@ -25,6 +25,7 @@ def shown_series(result: Findings, communities: pd.Series | None) -> list[dict[s
         **({} if communities is None else {"Community": communities[series.index]}),
         "Threshold": [levels.level_text(result, name, series.loc[name, "high"]) for name in series.index],
         "Reset level": [levels.level_text(result, name, series.loc[name, "low"]) for name in series.index],
+        "Unit": [printable(result.units.get(name, "")) for name in series.index],
         "Events": series["n_events"].map("{:,}".format),
         f"Earliness ({unit.name})": [fields.text("earliness", time * unit.per_step) for time in earliness],
         "Missing": series["missing_share"].map(percent),

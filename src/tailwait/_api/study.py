@@ -1,0 +1,108 @@
+"""What every analysis starts from: the data on their time axis, and the options fitted to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._api.chosen_pairs import chosen_pairs
+from tailwait._api.site_notes import notes_on_swapped_coordinates
+from tailwait._axis import TimeAxis
+from tailwait._by_series import Groups, key_for, with_plain_names
+from tailwait._engine.tiles import PairSet
+from tailwait._engine.workers import Workers
+from tailwait._errors import InputError
+from tailwait._events.detect import Detected, Detector
+from tailwait._events.event_times import from_event_times
+from tailwait._events.kinds import kinds_of
+from tailwait._events.quantile import detect_by_kind
+from tailwait._events.survey import Survey, survey, with_automatic_peaks
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in
+from tailwait._options import USUAL_MAX_GAP, Options
+from tailwait._result.event_notes import note_on_peaks, notes_on_events, notes_on_quantile
+
+
+@dataclass(frozen=True)
+class Study:
+    source: Panel | Binned
+    axis: TimeAxis
+    """With the natural step, and any timetable."""
+    options: Options
+    """With plain names, spans in steps, and the defaults that depend on the data."""
+    sites: pd.DataFrame | None
+    surveyed: Survey
+    notes: list[str]
+    """Not yet issued, unlike those of `source`."""
+
+    @classmethod
+    def of(cls, data: Any, sites: Any, options: Options) -> Study:
+        source = prepare(data, options.timescale)
+        names, axis = source.names, axis_with_timetable(source)
+        places, site_notes = _sites(source, sites, options)
+        options = with_plain_names(options, names, _groups(places))
+        options = replace(options, **options.spans(partial(steps_in, axis=axis)))
+        if options.pairs is not None:
+            options = replace(options, pairs=chosen_pairs(options.pairs, names))
+        surveyed = Survey() if isinstance(source, Binned) else survey(source, options)
+        natural_step = surveyed.smoothness.natural_step
+        if options.max_gap is None:
+            options = replace(options, max_gap=USUAL_MAX_GAP * natural_step)
+        fitted = with_automatic_peaks(options, names, surveyed)
+        took_peaks = any(fitted.rule_of(name).events != options.rule_of(name).events for name in names)
+        notes = [note_on_peaks(surveyed.smoothness), *site_notes] if took_peaks else site_notes
+        return cls(source, replace(axis, natural_step=natural_step), fitted, places, surveyed, notes)
+
+    @property
+    def names(self) -> list[str]:
+        return self.source.names
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {}
+
+    def events(self, pairs: PairSet, workers: Workers) -> tuple[Detected, list[str]]:
+        """With the notes on them."""
+        if isinstance(self.source, Binned):
+            found, notes = from_event_times(self.source, self.options), []
+        else:
+            detector = self.detector(workers)
+            found, choices = detect_by_kind(detector, self.kinds(), pairs.sources, pairs.targets)
+            notes = [note for one in choices for note in notes_on_quantile(self.names, found, one, self.options)]
+        key = partial(key_for, names=self.names, groups=_groups(self.sites))
+        return found, notes + notes_on_events(self.names, found, self.options, self.surveyed, key)
+
+    def detector(self, workers: Workers) -> Detector:
+        assert isinstance(self.source, Panel)
+        panel = replace(self.source, axis=replace(self.source.axis, natural_step=self.axis.natural_step))
+        return Detector(panel, self.options, workers.map_here)
+
+    def kinds(self) -> list[np.ndarray]:
+        """The series that share an automatic quantile."""
+        assert isinstance(self.source, Panel)
+        own_sites, units = self.source.sites, self.units
+        variables = own_sites["variable"].to_dict() if own_sites is not None and "variable" in own_sites else {}
+        stated = [variables.get(name, units.get(name)) for name in self.names]
+        return kinds_of(self.source, self.options, self.surveyed, stated)
+
+
+def _sites(source: Panel | Binned, sites: Any, options: Options) -> tuple[pd.DataFrame | None, list[str]]:
+    given = source.sites if sites is None else sites
+    if given is None and options.group is not None:
+        raise InputError("group (--group) names a column of the sites table, so it needs sites (--sites).")
+    if given is None:
+        return None, []
+    places, notes = read_sites(given, source.names, group=options.group)
+    return places, notes + notes_on_swapped_coordinates(places)
+
+
+def _groups(sites: pd.DataFrame | None) -> Groups:
+    """The sites' groups; and their variables, where several were read."""
+    groups: dict[str, list[str]] = {}
+    for column in () if sites is None else [sites[title] for title in ("variable", "group") if title in sites]:
+        labels = column.dropna().astype(str)
+        groups |= {str(label): list(series.index) for label, series in labels.groupby(labels)}
+    return groups
