@@ -33,7 +33,14 @@ def from_event_times(binned: Binned, options: Options) -> Detected:
         if getattr(options, name) not in (getattr(Options(), name), getattr(Options(max_gap=USUAL_MAX_GAP), name)):
             raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
     series = []
-    for steps in binned.steps:
-        baseline = np.diff(steps, prepend=steps[:1] + 1)
-        series.append(Series(Train(steps, baseline, steps, steps[:0]), note="" if len(steps) else "no events"))
+    for steps, gaps, missing_share in zip(binned.steps, binned.gaps, binned.missing_shares, strict=True):
+        train = Train(steps, _baseline(steps, gaps), steps, gaps)
+        series.append(Series(train, missing_share=missing_share, note="" if len(steps) else "no events"))
     return Detected.of(None, series, binned.axis.n_steps)
+
+
+def _baseline(steps: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The wait from the event before; -1 for the first event, and for the first after each gap."""
+    edges_passed = gaps.searchsorted(steps, "right")
+    follows_another = np.diff(edges_passed, prepend=-1) == 0
+    return np.where(follows_another, np.diff(steps, prepend=0), -1)

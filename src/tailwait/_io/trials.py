@@ -12,6 +12,7 @@ from tailwait._io.options import ReadOptions, naming
 from tailwait._io.series.events import Binned
 from tailwait._io.series.panel import Panel
 from tailwait._io.sites import open_sites
+from tailwait._io.step_search import steps_holding
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import parse_length
 from tailwait._options import option
@@ -37,7 +38,7 @@ def trial_steps(trials: Any, source: Panel | Binned) -> tuple[tuple[int, ...], A
         if times.hasnans:
             raise InputError("a time is missing. Remove it.")
         times = times if times.dtype.kind in "iuf" else as_times(times.rename(None), ReadOptions(), [])
-    steps = _steps_at(times, source)
+    steps = steps_holding(times, source, "trials")
     inside = steps[(steps >= 0) & (steps < source.axis.n_steps)]
     onsets = _checked(np.unique(inside), source)
     if len(inside) < len(steps):
@@ -67,29 +68,6 @@ def _checked(onsets: np.ndarray, source: Panel | Binned) -> tuple[int, ...]:
             f" ({source.axis.describe()}). Are its times in the data's own units?"
         )
     return tuple(onsets.tolist())
-
-
-def _steps_at(times: pd.Index, source: Panel | Binned) -> np.ndarray:
-    """The step that holds each time; -1 before the record, and the number of steps after it."""
-    labels = source.times(np.arange(source.axis.n_steps))
-    if isinstance(labels, pd.DatetimeIndex) != isinstance(times, pd.DatetimeIndex) or labels.dtype.kind not in "iufM":
-        kind = "dates" if labels.dtype.kind == "M" else "numbers" if labels.dtype.kind in "iuf" else "a model's dates"
-        raise InputError(f"The data's times are {kind}, and those of {option('trials')} are not.")
-    if isinstance(labels, pd.DatetimeIndex):
-        if times.tz is not None and labels.tz is None:
-            raise InputError(f"The times of {option('trials')} have a time zone, and the data's have none.")
-        if times.tz is None:
-            local = times.tz_localize(labels.tz, ambiguous="NaT", nonexistent="NaT")
-            if local.hasnans:
-                raise InputError(
-                    f"In {option('trials')}, {times[local.isna()][0]} is skipped or comes twice as the clocks change in"
-                    f" {labels.tz}. Give the times with their offsets from UTC."
-                )
-            times = local
-        labels, times = (pd.Index(one.as_unit("us").asi8) for one in (labels, times))
-    step = (labels[-1] - labels[0]) / max(len(labels) - 1, 1)
-    ends = np.append(labels, labels[-1] + step)
-    return np.searchsorted(ends, np.asarray(times) + 1e-6 * step, "right") - 1
 
 
 def _from_file(path: str) -> Any:

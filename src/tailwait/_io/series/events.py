@@ -14,7 +14,7 @@ from tailwait._io.options import ReadOptions, naming, option, quoted
 from tailwait._io.sources import objects, spike_trains
 from tailwait._io.sources.memory import of_frame
 from tailwait._io.tables.table import EventLists, locate, unique_names
-from tailwait._io.time import event_bins, row_selection, working_days
+from tailwait._io.time import event_bins, row_selection, stretches, working_days
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import DAY, SECONDS, Length, in_words, parse_length, per_second, stamp, step_in_words, unit_of
 from tailwait._options import STEPS_PER_TIMESCALE
@@ -41,15 +41,52 @@ class Binned:
     """Those of `notes` that do not depend on the step."""
     at_step: Callable[[Length], "Binned"] | None = field(default=None, repr=False)
     """Bins the events again; None if the user chose the step."""
+    gaps: list[np.ndarray] = field(default_factory=list, repr=False)
+    """Per series: the steps at which it was not observed, as start, stop, start, stop, ... By default none."""
+    time_unit: str | None = None
+    """See `Panel.time_unit`."""
+    label_end: Callable[[np.ndarray], pd.Index] | None = field(default=None, repr=False)
+    """When each step ends, if that is not always when the next begins."""
+
+    def __post_init__(self) -> None:
+        if not self.gaps:
+            object.__setattr__(self, "gaps", [np.empty(0, np.int64)] * len(self.names))
+
+    @property
+    def missing_shares(self) -> list[float]:
+        """Per series: the share of the steps at which it was not observed."""
+        return [int(np.sum(gaps[1::2] - gaps[::2])) / self.axis.n_steps for gaps in self.gaps]
 
     @property
     def account(self) -> str:
         source = f"{printable(self.origin)}: event" if self.origin else "Event"
         events = counted(sum(map(len, self.steps)), "event")
-        return f"{source} times. {len(self.names):,} series, {events}, {self.axis.describe()}."
+        text = f"{source} times. {len(self.names):,} series, {events}, {self.axis.describe()}."
+        shares = self.missing_shares
+        if not any(shares):
+            return text
+        least, most = _percent(min(shares)), _percent(max(shares))
+        amount = f"{most} of that time" if least == most else f"{least} to {most} of that time, by series,"
+        return f"{text} {amount[0].upper()}{amount[1:]} is unobserved, and counts as gaps."
 
     def times(self, steps: np.ndarray) -> pd.Index:
         return self.label(np.asarray(steps, np.int64))
+
+    def end_times(self, steps: np.ndarray) -> pd.Index:
+        return self.times(steps + 1) if self.label_end is None else self.label_end(steps)
+
+    def only_during(self, intervals: np.ndarray) -> "Binned":
+        """Without the events outside these [first, stop) steps. The other steps become gaps of every series."""
+        outside = stretches.complement(intervals, 0, self.axis.n_steps)
+        gaps = [stretches.merged(np.vstack([own.reshape(-1, 2), outside])).ravel() for own in self.gaps]
+        steps = [own[~stretches.holds(outside, own)] for own in self.steps]
+        if not any(map(len, steps)):
+            raise InputError(f"No event lies within {analysis_option('during')}. Choose other times.")
+        return replace(self, steps=steps, gaps=gaps, at_step=None)
+
+
+def _percent(share: float) -> str:
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
 
 
 class Events:
@@ -270,7 +307,7 @@ def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[
 
     size = step_in_words(ruler.step, unit)
     seconds = ruler.step * SECONDS[unit] if unit in SECONDS else None
-    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label, notes)
+    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label, notes, time_unit=unit)
 
 
 def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
@@ -315,8 +352,12 @@ def _without_weekends(binned: Binned, first_day: int) -> Binned:
     def label(places: np.ndarray) -> pd.Index:
         return binned.label(kept[places])
 
+    def label_end(places: np.ndarray) -> pd.Index:
+        return binned.label(kept[places] + 1)
+
     axis = _axis(len(kept), (1.0, "trading day"), DAY * len(every) / len(kept), label)
-    return Binned(binned.names, axis, [np.searchsorted(kept, steps) for steps in binned.steps], label)
+    steps = [np.searchsorted(kept, days) for days in binned.steps]
+    return Binned(binned.names, axis, steps, label, label_end=label_end)
 
 
 def _axis(

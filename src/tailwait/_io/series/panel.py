@@ -13,7 +13,7 @@ from tailwait._io.options import ReadOptions, option
 from tailwait._io.series.value_scan import scan_values
 from tailwait._io.tables.table import Fetch, Table, batches, locate
 from tailwait._io.time import even_steps, row_selection
-from tailwait._io.units import parse_length, stamp
+from tailwait._io.units import parse_length, stamp, unit_of
 from tailwait._text import counted, printable
 
 
@@ -36,6 +36,11 @@ class Panel:
     def account(self) -> str:
         source = f"{printable(self.origin)}: " if self.origin else ""
         return f"{source}{self.layout}. {len(self.names):,} series, {self.axis.describe()}. {self.gaps}"
+
+    @property
+    def time_unit(self) -> str | None:
+        """Of times that are numbers: "second", or "step" if they do not say. None for dates."""
+        return unit_of(self.index.name) if self.index.dtype.kind in "iuf" else None
 
     def times(self, steps: np.ndarray) -> pd.Index:
         labels = self.index[np.asarray(steps, np.int64)]

@@ -39,7 +39,8 @@ def bound(value: Any, index: pd.Index, keyword: str) -> Any:
         if not re.fullmatch(r"\d{4}(-\d\d?(-\d\d?([T ].+)?)?)?", text):
             raise ValueError(text)
         if is_model_time(index):
-            return text.replace(" ", "T") + ("~" if keyword == "end" else "")  # "~" sorts after any digit.
+            text = re.sub(r"(?<=[-T])(\d)(?!\d)", r"0\1", text.replace(" ", "T"))
+            return text + ("~" if keyword == "end" else "")  # "~" sorts after any digit.
         time = pd.Timestamp(text)
         if keyword == "end" and len(text) <= 10:
             time = pd.Period(text).end_time.floor("us")
