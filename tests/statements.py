@@ -152,8 +152,10 @@ def check_groups(result, part, _):
 def check_setting(result, part, by_label):
     series = result.series
     assert value(re.match(rf"The data are ({NUMBER}) series", part.text)[1]) == len(series)
-    fewest, most = re.search(rf"There are ({NUMBER})(?: to ({NUMBER}))? per series", part.text).groups()
-    assert (value(fewest), value(most or fewest)) == (series["n_events"].min(), series["n_events"].max())
+    by_kind = re.findall(rf"There are ({NUMBER})(?: to ({NUMBER}))?(?: per series|, typically)", part.text)
+    counts = [value(count) for ends in by_kind for count in ends if count]
+    assert (min(counts), max(counts)) == (series["n_events"].min(), series["n_events"].max())
+    assert set(counts) <= set(series["n_events"])
     for label, name in by_label.items():
         if level := re.search(rf"(?:is|and) ({NUMBER})(%?) at {re.escape(label)}(\.| and)", part.text):
             assert value(level[1]) == pytest.approx(series.loc[name, "high"] * (100 if level[2] else 1), rel=0.0051)

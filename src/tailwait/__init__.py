@@ -13,13 +13,17 @@ if TYPE_CHECKING:
     import tailwait.msv as msv
     import tailwait.plot as plot
     from tailwait._api.analysis import analyze
+    from tailwait._api.changes.pipeline import changes
+    from tailwait._api.changes.result import Changes
     from tailwait._api.classical import chi, extremal_coefficient, pickands
+    from tailwait._api.loading import load
     from tailwait._api.pair import Pair
-    from tailwait._api.result import Result, load
+    from tailwait._api.result import Result
     from tailwait._api.sweep import sweep
     from tailwait._io import Events, read
 
 __all__ = [
+    "Changes",
     "Events",
     "InputError",
     "Pair",
@@ -27,6 +31,7 @@ __all__ = [
     "TailwaitWarning",
     "__version__",
     "analyze",
+    "changes",
     "chi",
     "extremal_coefficient",
     "load",
@@ -39,13 +44,15 @@ __all__ = [
 
 # Imported on first use, so that `tailwait --help` does not pay for pandas and Numba.
 _HOMES = {
+    "Changes": "_api.changes.result",
     "Events": "_io",
     "Pair": "_api.pair",
     "Result": "_api.result",
     "analyze": "_api.analysis",
+    "changes": "_api.changes.pipeline",
     "chi": "_api.classical",
     "extremal_coefficient": "_api.classical",
-    "load": "_api.result",
+    "load": "_api.loading",
     "pickands": "_api.classical",
     "read": "_io",
     "sweep": "_api.sweep",

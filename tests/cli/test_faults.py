@@ -38,7 +38,7 @@ def fail(monkeypatch):
 @pytest.mark.parametrize("flag", ["--out", "--graphml", "--stream", "--checkpoint"])
 @pytest.mark.parametrize("name", ["new/a.parquet", "new/" + "a" * 300 + ".parquet"], ids=["full disk", "long name"])
 def test_an_output_that_cannot_be_written_is_refused_before_the_work(analyze, fail, flag, name):
-    fail("tailwait._api.analysis.prepare", AssertionError("the work began"))
+    fail("tailwait._api.study.prepare", AssertionError("the work began"))
     if len(name) < 300:
         fail("os.fsync", FULL)
     done = analyze(flag, name)
@@ -72,7 +72,7 @@ def test_the_save_outlives_a_closed_pipe_and_a_failed_report(analyze, fail):
     ],
 )
 def test_running_out_of_memory_gets_a_message(analyze, fail, error):
-    fail("tailwait._api.analysis.prepare", error)
+    fail("tailwait._api.study.prepare", error)
     done = analyze()
     assert done.exit_code == 1
     assert f"Error: Out of memory ({error})" in done.stderr

@@ -161,4 +161,5 @@ def test_each_catchments_rain_brings_its_own_flood(shared_data):
     result = tw.analyze(data, events={"*_flow": "peaks"}, pairs=pairs, direct=False, rng=0)
     assert len(result.pairs) == 19
     assert result.pairs["significant"].sum() >= 18
-    assert result.series["high"].filter(like="rain").min() > 10  # mm
+    assert (result.series["quantile"].filter(like="rain") >= 0.95).all()
+    assert result.series["n_events"].filter(like="flow").between(50, 100).all()  # a few floods a year

@@ -126,7 +126,7 @@ def test_event_times_use_the_gaps_between_events_as_baseline():
         ({"tail": "lower", "high": 2}, "must lie below"),
         ({"high": 1, "low": 2}, "must lie above"),
         ({"high": [1, 2]}, "2 levels for 3 series"),
-        ({"high": {"a": 1}}, "no level for b, c"),
+        ({"high": {"aa": 1}}, "Did you mean 'a'"),
         ({"high": np.nan}, "finite"),
         ({"sources": ["A"]}, "Did you mean 'a'"),
         ({"sources": "a", "targets": "a"}, "no pair"),

@@ -196,7 +196,8 @@ def test_london_names_its_true_latest_and_its_angle(shared_data):
 
 
 def test_the_series_that_hold_the_quantile_down_are_those_with_fewest_events(shared_data):
-    result = tw.analyze(shared_data / "catchments19.csv.gz", quiet="3 days", direct=False, rng=0)
+    rivers = tw.read(shared_data / "catchments19.csv.gz").filter(like="flow")
+    result = tw.analyze(rivers, quiet="3 days", min_waits=50, direct=False, rng=0)
     (note,) = (note for note in result.notes if "quantile" in note)
     named = {name: int(count) for name, count in re.findall(r"(\w+) \((\d+) events\)", note)}
     assert named == result.series["n_events"].nsmallest(3).to_dict()

@@ -264,7 +264,8 @@ def _findings(data: Any, sites: Any, trials: Any, asked: Options, how: Execution
     findings = replace(findings, notes=(*findings.notes, *misdated))
 
     def in_full() -> Findings:
-        every_pair = replace(asked, sources=None, targets=None, pairs=None, keep="all", direct=True)
+        everything: dict[str, Any] = {"sources": None, "targets": None, "pairs": None, "keep": "all", "direct": True}
+        every_pair = replace(asked, during=options.during, **everything)
         with warnings.catch_warnings(action="ignore", category=TailwaitWarning):
             return _findings(source, sites, trials, every_pair, replace(how, stream=None, checkpoint=None))
 

@@ -13,7 +13,7 @@ import pandas as pd
 from tailwait._api.classical import beside
 from tailwait._api.pair import Pair
 from tailwait._errors import InputError
-from tailwait._keywords import checks_keywords, methods_check_keywords
+from tailwait._keywords import methods_check_keywords
 from tailwait._options import Span, check_share, position
 from tailwait._result import storage
 from tailwait._result.findings import Findings
@@ -184,22 +184,6 @@ class Result:
         from tailwait._viz.notebook import result_html
 
         return result_html(self._findings)
-
-
-@checks_keywords
-def load(folder: str | os.PathLike[str]) -> Result:
-    """Reopen a result written by `Result.save` or `tailwait analyze --out`.
-
-    Examples
-    --------
-    >>> import numpy as np, pandas as pd, tailwait as tw
-    >>> rain = np.random.default_rng(0).exponential(size=5002)
-    >>> data = pd.DataFrame({"hill": rain[2:], "valley": rain[:-2]})
-    >>> tw.analyze(data, rng=7).save("rain-result")
-    >>> tw.load("rain-result").seed
-    7
-    """
-    return result_of(storage.read(folder))
 
 
 def result_of(findings: Findings) -> Result:

@@ -21,7 +21,7 @@ from tailwait._events.event_times import from_event_times
 from tailwait._events.kinds import kinds_of
 from tailwait._events.quantile import detect_by_kind
 from tailwait._events.survey import Survey, survey, with_automatic_peaks
-from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in
+from tailwait._io import Binned, Panel, axis_with_timetable, chosen_steps, prepare, read_sites, steps_in
 from tailwait._options import USUAL_MAX_GAP, Options
 from tailwait._result.event_notes import note_on_peaks, notes_on_events, notes_on_quantile
 
@@ -41,6 +41,10 @@ class Study:
     @classmethod
     def of(cls, data: Any, sites: Any, options: Options) -> Study:
         source = prepare(data, options.timescale)
+        if options.during is not None:
+            intervals, plain = chosen_steps(options.during, source)
+            source = source.only_during(intervals) if isinstance(source, Binned) else source
+            options = replace(options, during=plain)
         names, axis = source.names, axis_with_timetable(source)
         places, site_notes = _sites(source, sites, options)
         options = with_plain_names(options, names, _groups(places))

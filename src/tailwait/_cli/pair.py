@@ -20,12 +20,12 @@ def pair(
     ] = None,
 ) -> None:
     """Describe one pair of a saved result, with bootstrap intervals and its peaks."""
-    import tailwait
+    from tailwait._api.loading import load_analysis
     from tailwait._api.result import findings_of
     from tailwait._cli.table import print_pair, print_sizes
     from tailwait._result.pairs.chance import steps_within
 
-    result = tailwait.load(folder)
+    result = load_analysis(folder)
     steps = None if within is None else steps_within(findings_of(result), steps_or_span(within))
     chosen = result.pair(source, target)
     print_pair(chosen, level)
@@ -44,13 +44,13 @@ def chance(
     if out is not None:
         check_file(out)
 
-    import tailwait
+    from tailwait._api.loading import load_analysis
     from tailwait._api.result import findings_of
     from tailwait._cli.table import print_chances
     from tailwait._result.export import write_csv
     from tailwait._result.pairs.chance import steps_within
 
-    result = tailwait.load(folder)
+    result = load_analysis(folder)
     steps = steps_within(findings_of(result), steps_or_span(within))
     table = result.chance(steps, level=level)
     if out is not None:

@@ -45,6 +45,8 @@ class Series(NamedTuple):
     """The most extreme value of each event. Event times have none."""
     quantile: float | None = None
     """None for an absolute level, for the most prominent peaks and for event times."""
+    extreme_steps: np.ndarray | None = None
+    """Every step at or beyond the threshold, if that was asked for."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,15 @@ class Sorted(NamedTuple):
 class Detector:
     """Finds the events of a table at any quantile. `each` is a `map`, which may use threads."""
 
-    def __init__(self, panel: Panel, options: Options, each: Callable[..., Iterable[Any]] = map) -> None:
+    def __init__(
+        self,
+        panel: Panel,
+        options: Options,
+        each: Callable[..., Iterable[Any]] = map,
+        preparation: Preparation | None = None,
+    ) -> None:
         self.panel, self.options, self._each = panel, options, each
-        self._preparation = Preparation(panel, options)
+        self._preparation = preparation or Preparation(panel, options)
         self.rules = [options.rule_of(name) for name in panel.names]
         self._lows = per_series("low", options, panel.names)
         self._highs = per_series("high", options, panel.names)
@@ -96,16 +104,17 @@ class Detector:
         """The bare events of some series, in no set order. Their values are kept for the next call, if they fit."""
         return self._over(series, partial(self._bare, quantile=quantile), keep=True)
 
-    def detect(self, quantiles: Sequence[float | None]) -> Detected:
+    def detect(self, quantiles: Sequence[float | None], *, with_extreme_steps: bool = False) -> Detected:
         """A series has no quantile when `high` sets its threshold, and for the most prominent peaks."""
 
         def whole(one: Sorted) -> Series:
-            return self._whole(one, quantiles[one.number])
+            return self._whole(one, quantiles[one.number], with_extreme_steps)
 
         found = dict(self._over(np.arange(len(self.panel.names)), whole, keep=False))
         series = [found[number] for number in range(len(found))]
-        if self.options.months and all(one.missing_share == 1 for one in series):
-            raise InputError(f"{option('months')} leaves nothing: no series has a value in those months.")
+        if self._preparation.left_out is not None and all(one.missing_share == 1 for one in series):
+            name, times = ("months", "in those months") if self.options.months else ("during", "at those times")
+            raise InputError(f"{option(name)} leaves nothing: no series has a value {times}.")
         crossed = [name for name, one in zip(self.panel.names, series, strict=True) if CROSSED in one.note]
         if crossed and not any(len(one.train.steps) for one in series):
             tail = self.options.tail_of(crossed[0])
@@ -161,7 +170,7 @@ class Detector:
     def _bare(self, one: Sorted, quantile: float) -> Series:
         return Series(self._train(one, self.levels(one, quantile)), missing_share=one.missing_share)
 
-    def _whole(self, one: Sorted, quantile: float | None) -> Series:
+    def _whole(self, one: Sorted, quantile: float | None, with_extreme_steps: bool) -> Series:
         values, levels = one.values, self.levels(one, quantile)
         if self.rules[one.number].has_peaks and levels.note != BINARY:
             train, levels = self._peaks(one, None if quantile is None else levels)
@@ -179,6 +188,7 @@ class Detector:
             lost=values.lost,
             peaks=values.most_extreme(train.steps - reach, train.ends + reach),
             quantile=quantile,
+            extreme_steps=np.flatnonzero(values.turned >= levels.high) if with_extreme_steps else None,
         )
 
     def _train(self, one: Sorted, levels: Thresholds) -> Train:

@@ -86,11 +86,11 @@ class Climate(NamedTuple):
 
 
 class Seasons:
-    """The windows of a record, which all its series share."""
+    """The windows of a record, or of some of its `steps`, which all its series share."""
 
-    def __init__(self, calendar: Calendar) -> None:
+    def __init__(self, calendar: Calendar, steps: np.ndarray | slice = slice(None)) -> None:
         calendar.require_dates("seasonal")
-        self.for_median, self.for_tail = (_windows(calendar, n) for n in (_FEWEST_FOR_MEDIAN, _FEWEST_FOR_TAIL))
+        self.for_median, self.for_tail = (_windows(calendar, n, steps) for n in (_FEWEST_FOR_MEDIAN, _FEWEST_FOR_TAIL))
         self._members = _members(self.for_median), _members(self.for_tail)
 
     def climate(self, values: np.ndarray) -> Climate:
@@ -116,7 +116,7 @@ def _quantiles(values: np.ndarray, members: np.ndarray, shares: np.ndarray) -> n
     return lower + part * (upper - lower)
 
 
-def _windows(calendar: Calendar, fewest: int) -> Windows:
+def _windows(calendar: Calendar, fewest: int, steps: np.ndarray | slice) -> Windows:
     """The narrowest that hold `fewest` values each, or else the widest."""
     for in_year, in_day in _SPLITS:
         cycles = [one for one in (_around_year(calendar, in_year), _around_day(calendar, in_day)) if one is not None]
@@ -125,7 +125,7 @@ def _windows(calendar: Calendar, fewest: int) -> Windows:
                 f"{option('seasonal')} sets thresholds by the time of year and of day,"
                 f" but {calendar.axis.describe()} is too little to tell either. Leave it out."
             )
-        windows = reduce(Windows.crossed, cycles)
+        windows = reduce(Windows.crossed, [Windows(one.numbers[steps], one.weights[steps]) for one in cycles])
         if windows.numbers.size >= fewest * np.count_nonzero(np.bincount(windows.numbers.ravel())):
             break
     return windows

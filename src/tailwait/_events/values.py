@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailwait._errors import InputError
+from tailwait._errors import InputError, TailwaitWarning
 from tailwait._events.calendar import Calendar, time_in_words
 from tailwait._events.seasons import Climate, Seasons
 from tailwait._events.transforms import transformed
 from tailwait._events.upcrossings import CLOSED, LEFT_OUT, MISSING
-from tailwait._io import Panel
+from tailwait._io import Panel, chosen_steps
+from tailwait._io.time import stretches
 from tailwait._options import Options, option
 from tailwait._text import printable
 
@@ -23,7 +25,7 @@ class Values(NamedTuple):
     sign: float
     """-1 for the lower tail."""
     plain: np.ndarray
-    """Transformed, times `sign`, and NaN outside the chosen months."""
+    """Transformed, times `sign`, and NaN outside the chosen times."""
     turned: np.ndarray
     """What the levels apply to: `plain`, or its ranks in the `climate`."""
     climate: Climate | None
@@ -56,7 +58,14 @@ class Preparation:
         self.calendar = Calendar(panel)
         is_seasonal = any(options.rule_of(name).seasonal for name in panel.names)
         self._seasons = Seasons(self.calendar) if is_seasonal else None
-        self._left_out = None if options.months is None else _outside(options.months, self.calendar)
+        self._not_during = None if options.during is None else _not_during(options.during, panel)
+        self.left_out = self._not_during
+        """The steps outside `months` or `during`; None if there are neither."""
+        if options.months is not None:
+            self.left_out = _outside(options.months, self.calendar)
+            self.left_out |= False if self._not_during is None else self._not_during
+            if self.left_out.all():
+                raise InputError(f"{option('months')} and {option('during')} have no step in common.")
 
     def values(self, series: int, raw: np.ndarray) -> Values:
         name = self._panel.names[series]
@@ -71,18 +80,20 @@ class Preparation:
             lost = int(long_gap[resumed].sum())
             bridged = len(resumed) - lost
         plain = transformed(raw, transform, partial(self._place, name), long_gap)
+        if self._not_during is not None:  # other years must not set the season; other months help at its edges
+            plain = np.where(self._not_during, np.nan, plain)
         turned = plain = plain if sign > 0 else -plain
         climate = self._seasons.climate(plain) if self._seasons is not None and rule.seasonal else None
         if climate is not None:
             turned = climate.ranks(plain)
-        if self._left_out is not None:
-            plain, turned = (np.where(self._left_out, np.nan, values) for values in (plain, turned))
-            absences = np.where(self._left_out, LEFT_OUT, MISSING if absences is None else absences)
+        if self.left_out is not None:
+            plain, turned = (np.where(self.left_out, np.nan, values) for values in (plain, turned))
+            absences = np.where(self.left_out, LEFT_OUT, MISSING if absences is None else absences)
         return Values(raw, transform, sign, plain, turned, climate, absences, bridged, lost)
 
     def missing_share(self, raw: np.ndarray) -> float:
-        """Of the data as given, in the chosen months."""
-        chosen = raw if self._left_out is None else raw[~self._left_out]
+        """Of the data as given, at the chosen times."""
+        chosen = raw if self.left_out is None else raw[~self.left_out]
         return np.count_nonzero(np.isnan(chosen)) / len(chosen)
 
     def _place(self, name: str, step: int) -> str:
@@ -98,6 +109,12 @@ def _outside(months: tuple[int, ...], calendar: Calendar) -> np.ndarray:
     if outside.all():
         raise InputError(f"{option('months')} leaves nothing of the record, which is {calendar.axis.describe()}.")
     return outside
+
+
+def _not_during(during: Any, panel: Panel) -> np.ndarray:
+    with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # it was noted when first read
+        intervals = chosen_steps(during, panel)[0]
+    return ~stretches.holds(intervals, np.arange(panel.axis.n_steps))
 
 
 def _in_runs_over(flags: np.ndarray, length: int) -> np.ndarray:

@@ -7,44 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._axis import TimeAxis
 from tailwait._engine.census import Totals
 from tailwait._engine.placebo import Placebo
 from tailwait._events.record import Record
-from tailwait._options import STEPS_PER_TIMESCALE, Options
+from tailwait._options import STEPS_PER_TIMESCALE
+from tailwait._result.outcome import Outcome
 from tailwait._result.tables import strongest
-from tailwait._version import __version__
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Findings:
+class Findings(Outcome):
     """The fields that `Result` shows are documented there."""
 
     pairs: pd.DataFrame
-    series: pd.DataFrame
-    sites: pd.DataFrame | None
     groups: pd.DataFrame | None
-    account: str
-    notes: tuple[str, ...]
     quantile: float | None
-    seed: int
-    version: str = __version__
     links: pd.DataFrame | None = None
-    options: Options
     totals: Totals
     placebo: Placebo | None = None
-    axis: TimeAxis
     record: Record
     event_times: pd.Series
     """The time of every step that has an event, indexed by step."""
     peaks: np.ndarray | None = None
     """The most extreme value of each event of `record`. None for event times, and in formats 1 and 2."""
-    command: str | None = None
-    """The command line that repeats the run, if it came from one."""
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.series.index)
 
     @property
     def is_event_times(self) -> bool:
@@ -68,12 +53,6 @@ class Findings:
         if "quantile" not in self.series:
             return dict.fromkeys(self.names, self.quantile)
         return {str(name): None if np.isnan(value) else value for name, value in self.series["quantile"].items()}
-
-    @cached_property
-    def units(self) -> dict[str, str]:
-        """By series, where the file gave one."""
-        units = self.series["unit"].items() if "unit" in self.series else ()
-        return {str(name): unit for name, unit in units if unit}
 
     @property
     def seeks_sharp_links(self) -> bool:

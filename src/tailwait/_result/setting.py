@@ -12,6 +12,7 @@ from tailwait._events.thresholds import TIED
 from tailwait._options import Rule
 from tailwait._result.findings import Findings
 from tailwait._result.kinds import Kind, are_unlike, kinds
+from tailwait._result.outcome import Outcome
 from tailwait._result.pairs.wording import peak_words
 from tailwait._text import counted, listed, printable
 
@@ -51,7 +52,7 @@ def setting(result: Findings, labels: pd.Series, named: list[str]) -> str:
     return " ".join(filter(None, parts))
 
 
-def times_covered(result: Findings) -> str:
+def times_covered(result: Outcome) -> str:
     """'June and July', '2001 to 2005'; empty if all times are analysed."""
     months, during = result.options.months, result.options.during
     parts = [month_names(months)] if months else []

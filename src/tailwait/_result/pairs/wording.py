@@ -10,12 +10,13 @@ import pandas as pd
 
 from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._result.findings import Findings
+from tailwait._result.outcome import Outcome
 from tailwait._text import shown_q
 
 Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
 
-def event_noun(result: Findings) -> str:
+def event_noun(result: Outcome) -> str:
     return "event" if result.is_event_times else "extreme"
 
 
@@ -70,7 +71,7 @@ def q_words(q: float, is_bound: bool) -> str:
     return f"{'< ' if is_bound else ''}{q:.2g}"
 
 
-def lag_words(result: Findings, low: float, high: float) -> str:
+def lag_words(result: Outcome, low: float, high: float) -> str:
     axis = result.axis
     if low == high == 0:
         step = axis.unit if axis.step == 1 else axis.duration(1)
@@ -84,11 +85,11 @@ def lag_words(result: Findings, low: float, high: float) -> str:
     return f"{axis.duration(low, high)} later"
 
 
-def is_in_percent(result: Findings, series: str) -> bool:
+def is_in_percent(result: Outcome, series: str) -> bool:
     return result.options.transform_of(series) in ("log-returns", "returns")
 
 
-def peak_words(result: Findings, series: str, *values: float) -> str:
+def peak_words(result: Outcome, series: str, *values: float) -> str:
     """Values of one series, or a range of them: '45', '-2.1%', '31 to 48'."""
     is_return = is_in_percent(result, series)
     texts = (f"{_rounded(100 * value)}%" if is_return else _rounded(value) for value in values)

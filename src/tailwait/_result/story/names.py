@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from tailwait._result.findings import Findings
+from tailwait._result.outcome import Outcome
 from tailwait._result.story.paths import file_name, origins
 from tailwait._text import printable
 
@@ -15,13 +15,13 @@ _LAYOUTS = ("table", "event times", "series,", ",")
 """An account opens with a layout, which has one of these, unless a sentence that names the data was put before it."""
 
 
-def labels(result: Findings) -> pd.Series:
+def labels(result: Outcome) -> pd.Series:
     """By series: the sites' `name` where there is one, with the series' own added if that is ambiguous."""
     own, named = _own_and_given(result)
     return named.where(~named.duplicated(keep=False) | (named == own), named + " (" + own + ")").map(printable)
 
 
-def short_labels(result: Findings) -> pd.Series:
+def short_labels(result: Outcome) -> pd.Series:
     """By series: its label for sentences and pictures.
 
     A long label loses its end. If that makes two alike it loses its middle, and failing that it stays whole.
@@ -49,13 +49,13 @@ def _without_middle(name: str) -> str:
     return f"{name[:half]}…{name[1 - half :]}"
 
 
-def full_labels(result: Findings) -> pd.Series:
+def full_labels(result: Outcome) -> pd.Series:
     """By series: 'Philadelphia (USW00013739)', or the identifier alone where there is no name."""
     own, named = _own_and_given(result)
     return named.where(named == own, named + " (" + own + ")").map(printable)
 
 
-def _own_and_given(result: Findings) -> tuple[pd.Series, pd.Series]:
+def _own_and_given(result: Outcome) -> tuple[pd.Series, pd.Series]:
     own = result.series.index.to_series()
     titles = {} if result.sites is None else {str(title).lower().replace(" ", "_"): title for title in result.sites}
     column = next((titles[title] for title in _NAME_COLUMNS if title in titles), None)
@@ -65,8 +65,13 @@ def _own_and_given(result: Findings) -> tuple[pd.Series, pd.Series]:
     return own, given.where(given.notna() & (given != ""), own).map(str)
 
 
-def title(result: Findings) -> str:
+def title(result: Outcome) -> str:
     """'Whose extremes follow whose: rain.csv, 22 series, 1940 to 2014'."""
+    what = "events" if result.is_event_times else "extremes"
+    return f"Whose {what} follow whose: {data_in_brief(result)}"
+
+
+def data_in_brief(result: Outcome) -> str:
     opening, axis = result.account.partition(_CREDIT_ENDS)[0], result.axis
     is_credit = " " in opening and not any(word in opening.lower() for word in _LAYOUTS)
     files = [file_name(path) for path in origins(result)]
@@ -75,5 +80,4 @@ def title(result: Findings) -> str:
     if axis.start and axis.end and axis.start[4:5] == axis.end[4:5] == "-":
         length = 4 if axis.start[:4] != axis.end[:4] else 10
         parts.append(" to ".join(dict.fromkeys((axis.start[:length], axis.end[:length]))))
-    what = "events" if result.is_event_times else "extremes"
-    return printable(f"Whose {what} follow whose: {', '.join(filter(None, parts))}")
+    return printable(", ".join(filter(None, parts)))

@@ -59,7 +59,11 @@ def story(result: Findings, top: int = 5) -> list[Part]:
 
 
 def text(result: Findings, top: int) -> str:
-    lines = (line for part in story(result, top) for line in part.paragraphs)
+    return as_text(story(result, top))
+
+
+def as_text(parts: list[Part]) -> str:
+    lines = (line for part in parts for line in part.paragraphs)
     return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import shlex
 
-from tailwait._result.findings import Findings
+from tailwait._result.outcome import Outcome
 
 _PATH_FLAGS = (
     "--sites",
@@ -23,7 +23,7 @@ _WITH_SUFFIX = re.compile(r".*[/\\].*\.[A-Za-z]\w*$")
 _FOLDERS_IN_TEXT = re.compile(r"""(?<![^\s'"(=])(?:~|\.\.?|[A-Za-z]:)?[/\\]+(?:[^\s/\\'"]+[/\\]+)+(?=[^\s/\\])""")
 
 
-def origins(result: Findings) -> list[str]:
+def origins(result: Outcome) -> list[str]:
     """The paths that the account names; none for data in memory."""
     opening = result.account.partition(" series, ")[0]
     found = re.search(r"changed since reading (?!the data\.)(.*)\. [\d,]+$", opening) or re.match(r"(.*?): ", opening)
@@ -39,7 +39,7 @@ def file_name(path: str) -> str:
     return re.split(r"[/\\]", path.rstrip("/\\"))[-1]
 
 
-def without_folders(result: Findings, text: str) -> str:
+def without_folders(result: Outcome, text: str) -> str:
     """For the account, a note or a setting. A name such as EUR/USD, or a unit such as m3/s, is no path."""
     paths = [*origins(result), *(path for _, path in _arguments(result) if path)]
     paths += [result.options.trials] if isinstance(result.options.trials, str) else []
@@ -51,7 +51,7 @@ def without_folders(result: Findings, text: str) -> str:
     return _FOLDERS_IN_TEXT.sub("", text)
 
 
-def command_line(result: Findings) -> str | None:
+def command_line(result: Outcome) -> str | None:
     """The command that repeats the run, in a folder that holds its files."""
     if result.command is None:
         return None
@@ -59,7 +59,7 @@ def command_line(result: Findings) -> str | None:
     return shlex.join(word.removesuffix(path) + file_name(path) if path else word for word, path in words)
 
 
-def _arguments(result: Findings) -> list[tuple[str, str]]:
+def _arguments(result: Outcome) -> list[tuple[str, str]]:
     """Each word of the command, with the path that it ends in, if any."""
     line = result.command or ""
     try:

@@ -1,0 +1,1 @@
+"""`changes`: whether the links differ between sets of times."""

@@ -1,0 +1,234 @@
+"""`changes`: the pipeline from data to its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._api.changes.layout import Found, Layout, events_in
+from tailwait._api.changes.result import Changes, changes_of
+from tailwait._api.changes.sets import periods, sets_of
+from tailwait._api.execution import seed_from
+from tailwait._api.study import Study
+from tailwait._engine.changes import Blocked, Comparison, compare_sets, find_date, linked_pairs
+from tailwait._engine.tiles import PairSet
+from tailwait._engine.workers import Workers
+from tailwait._errors import InputError, warn
+from tailwait._events.partition import NO_PART, Partition
+from tailwait._events.record import Record, Train
+from tailwait._events.survey import Survey
+from tailwait._inference.change import network
+from tailwait._inference.change.compare import FEWEST_EVENTS, after_search
+from tailwait._io import takes_data
+from tailwait._io.time import stretches
+from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option
+from tailwait._result.changes.findings import ChangeFindings, Division
+from tailwait._result.changes.tables import pairs_table, sets_table
+from tailwait._result.collect import check_room
+from tailwait._result.error_notes import notes_on_errors
+from tailwait._result.event_notes import account_of_changes, notes_on_events
+from tailwait._result.tables import series_table
+from tailwait._signals import stops_tidily
+from tailwait._text import printable
+
+_FLANK, _LEAST_REACH = 15, 30
+"""In natural steps."""
+_MOST_REACH = 2000
+"""In steps, unless the user asks for more."""
+
+
+@takes_data
+@stops_tidily
+def changes(
+    data: Any,
+    by: Any = None,
+    *,
+    transform: Transforms = None,
+    tail: Tails = "upper",
+    quantile: Quantiles = "auto",
+    high: Any = None,
+    low: Any = None,
+    seasonal: Switches | None = None,
+    quiet: Span = None,
+    events: EventKinds = "auto",
+    months: Iterable[int] | None = None,
+    during: Any = None,
+    min_waits: int = 75,
+    max_gap: Span = None,
+    same_step: str = "count",
+    max_lag: Span = None,
+    timescale: Span = None,
+    fdr: float = 0.05,
+    sources: Iterable[str] | None = None,
+    targets: Iterable[str] | None = None,
+    pairs: Any = None,
+    sites: Any = None,
+    group: str | None = None,
+    rng: int | np.random.Generator | None = None,
+    jobs: int | None = None,
+) -> Changes:
+    """Test whether the links differ between sets of times: periods, seasons or conditions.
+
+    Each pair's lags are found once, from all the sets together. Its strength (the share of the source's events that
+    the target follows, beyond chance) and its mean lag are then compared between the sets. Values are ranked among
+    their neighbours in time, so a change of level, spread or season is no change of a link.
+
+    Parameters
+    ----------
+    data
+        Whatever `analyze` takes.
+    by
+        The sets. A date or several, each of which begins a new period; "season"; a label for each step, as a Series or
+        an array; a mapping from labels to (start, stop) pairs; or a table or file with the columns start, stop and
+        label. With None, the likeliest date of a change is searched for.
+    transform, tail, high, low, quiet, events, months, during, max_gap, same_step
+        What counts as an event, as in `analyze`. A series with `high` or `low` is not ranked.
+    quantile
+        As in `analyze`, but among each value's neighbours in time.
+    seasonal
+        Whether to take each series' season out. By default that is done for the series that show one.
+    min_waits
+        The automatic quantile goes above 0.9 only if each set keeps twice this many events.
+    max_lag
+        The longest lag to search, in steps or as a span. By default the target's mean gap between events, and at least
+        30 natural steps.
+    timescale
+        Count only links at least this sharp, in steps or as a span such as "10ms".
+    fdr
+        The false discovery rate over the pairs, and the level at which the network is said to have changed.
+    sources, targets, pairs, sites, group, rng, jobs
+        As in `analyze`.
+
+    Examples
+    --------
+    After step 3,000 the valley gets the hill's rain four steps later, and no longer two.
+
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.random.default_rng(0).exponential(size=6000)
+    >>> valley = np.where(np.arange(6000) < 3000, np.roll(rain, 2), np.roll(rain, 4))
+    >>> found = tw.changes(pd.DataFrame({"hill": rain, "valley": valley}), rng=0)
+    >>> print(found.when, found.pairs.loc[0, "change"])
+    3000 later
+    """
+    given = {name: value for name, value in locals().items() if name in Options.__annotations__}
+    given.update(seasonal=False if seasonal is None else seasonal, direct=False)
+    options = Options(**given)
+    seed, workers = seed_from(rng), Workers.of(jobs, None)
+    return changes_of(_findings(Study.of(data, sites, options), by, seasonal is None, seed, workers))
+
+
+def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: Workers) -> ChangeFindings:
+    source, names, options, rng = study.source, study.names, study.options, np.random.default_rng(seed)
+    pairs = PairSet.chosen(names, options)
+    check_room(len(pairs), options)
+    division: Division
+    sets, division = (None, "search") if by is None else sets_of(by, source)
+    layout = Layout.of(sets, study, may_lack_some=division == "seasons")
+    found = events_in(layout, study, detects_seasons, workers)
+    record = _within(found.detected.record, layout)
+    notes = study.notes + layout.notes + notes_on_events(names, found.detected, options, Survey(), lambda _: None)
+    notes += notes_on_errors(source, found.detected)
+    for note in notes:
+        warn(note)
+
+    data = Blocked(record, found.extremes, layout.blocks, options.timescale or _FLANK * study.axis.natural_step)
+    reaches = _reaches(study, record, layout)
+    linked = linked_pairs(data, pairs, options.first_lag, reaches, options.fdr, workers)
+    labels, set_of_block, dates = layout.labels, layout.set_of_block, None
+    if sets is None:
+        split = find_date(data, linked, rng, workers)
+        starts = [int(layout.blocks.intervals(block)[0, 0]) for block in split[1:]]
+        labels, dates = list(periods(starts[:1], source)), source.times(np.array(starts))
+        set_of_block = (np.arange(len(set_of_block)) >= split.block).astype(np.int64)
+        comparison, p_together = _after_search(compare_sets(data, linked, set_of_block, workers)), split.p
+    else:
+        comparison = compare_sets(data, linked, set_of_block, workers)
+        p_together = network.p_between_sets(comparison.grams, set_of_block, rng)
+
+    table = pairs_table(pairs, linked, comparison, names, labels, options.fdr)
+    return ChangeFindings(
+        p=_p_of_network(p_together, table["q"]),
+        pairs=table,
+        sets=sets_table(linked, comparison, names, labels),
+        labels=labels,
+        division=division,
+        dates=None if dates is None else pd.Series(dates, ["likeliest", "earliest", "latest"], name="time"),
+        blocks=_blocks_table(study, layout.blocks, pd.Index(labels).take(set_of_block), comparison),
+        partition=layout.blocks,
+        record=record,
+        flank=data.flank,
+        longest_lags=(int(reaches[pairs.targets].min()), int(reaches[pairs.targets].max())),
+        window=found.window,
+        series=_series_table(study, found, record),
+        sites=study.sites,
+        account=source.account + account_of_changes(found.detected),
+        notes=(*source.notes, *notes),
+        seed=seed,
+        options=options,
+        axis=study.axis,
+    )
+
+
+def _within(record: Record, layout: Layout) -> Record:
+    """With the steps of no set as gaps. A set in which no series has enough events is refused."""
+    outside, trains = layout.sets.intervals(NO_PART), []
+    most = np.zeros(len(layout.labels), int)
+    for train in record.trains():
+        sets = layout.sets.at(train.steps)
+        kept = sets != NO_PART
+        gaps = stretches.merged(np.vstack([train.gaps.reshape(-1, 2), outside])).ravel()
+        trains.append(Train(train.steps[kept], train.baseline[kept], train.ends[kept], gaps, train.holes))
+        most = np.maximum(most, np.bincount(sets[kept], minlength=len(most)))
+    if most.min() < FEWEST_EVENTS:
+        what = "The record" if len(most) == 1 else f"The set '{printable(layout.labels[most.argmin()])}'"
+        raise InputError(
+            f"{what} is too short: no series has {FEWEST_EVENTS} events in it. Give it more time; or, for values,"
+            f" lower {option('quantile')}."
+        )
+    return Record.of(record.n_steps, trains)
+
+
+def _reaches(study: Study, record: Record, layout: Layout) -> np.ndarray:
+    """For each series as a target, the longest lag to search."""
+    if (asked := study.options.lag_limit) is not None:
+        return np.full(len(study.names), asked)
+    least = _LEAST_REACH * study.axis.natural_step
+    most = max(least, min(_MOST_REACH, np.median(layout.blocks.lengths(layout.gaps)) / 4))
+    return np.clip([train.mean_gap(record.n_steps) for train in record.trains()], least, most).astype(np.int64)
+
+
+def _after_search(comparison: Comparison) -> Comparison:
+    """The date was chosen to make the sets differ, and the pairs' p-values must allow for that."""
+    n_splits = len(network.splits_of(comparison.by_block.events.shape[1]))
+    raised = {
+        name: after_search(comparison.pairs[name], n_splits, network.TRIMMED)
+        for name in ("p", "p_strength", "p_timing", "p_any")
+    }
+    return comparison._replace(pairs=comparison.pairs | raised)
+
+
+def _p_of_network(p_together: float, q: pd.Series) -> float:
+    """The better of two tests, doubled. One finds small changes in many pairs, and the other a large one in a few.
+
+    The second is the smallest q-value, which is the test of Simes (1986).
+    """
+    return min(1.0, 2 * min(p_together, float(q.min()))) if q.notna().any() else np.nan
+
+
+def _blocks_table(study: Study, blocks: Partition, sets: pd.Index, comparison: Comparison) -> pd.DataFrame:
+    lengths = np.diff(blocks.edges)
+    middles = blocks.totals(lengths * (blocks.edges[:-1] + lengths / 2)) / blocks.totals(lengths)
+    steps, totals = middles.astype(np.int64), comparison.by_block
+    columns = {"set": sets, "step": steps, "time": study.source.times(steps)}
+    return pd.DataFrame(columns | {"events": totals.events[0], "excess": totals.excess[0]})
+
+
+def _series_table(study: Study, found: Found, record: Record) -> pd.DataFrame:
+    """Thresholds are left out: they differ from window to window."""
+    table = series_table(study.names, replace(found.detected, record=record), study.units)
+    table["season_removed"] = np.isin(np.arange(len(table)), list(found.without_season))
+    return table[["n_events", "missing_share", "n_gaps", "quantile", "season_removed", "note"]]

@@ -1,0 +1,1 @@
+"""The findings of `changes`: as plain data, in words, and in files."""

@@ -1,0 +1,243 @@
+"""The summary of `changes`, for the terminal and the report alike. All is plain text."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._inference.change.network import DATE_LEVEL, PERMUTATIONS
+from tailwait._result.changes.findings import DEPENDS, ChangeFindings
+from tailwait._result.pairs.wording import delay_figures, event_noun, lag_words, percent, percent_range, q_words
+from tailwait._result.setting import times_covered
+from tailwait._result.story.names import short_labels
+from tailwait._result.story.parts import Part
+from tailwait._result.story.paths import without_folders
+from tailwait._text import counted, listed, printable
+
+KINDS = ("stronger", "weaker", "sooner", "later")
+_CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
+_NO_MECHANISM = (
+    "A stronger link means that the {what}s go together more often. A shared driver that has grown does that too,"
+    " so it does not show that one series now acts more on the other."
+)
+
+
+def story(result: ChangeFindings, top: int = 5) -> list[Part]:
+    """The verdict, the pairs that changed, what was compared, and the cautions."""
+    changed, labels = result.top(top).query("changed"), short_labels(result)
+    is_stronger = result.pairs["change"].str.contains("stronger|weaker").any()
+    parts = [
+        Part("links", _joined(_verdict(result), _date(result), _counts(result)), _by_set(result)),
+        Part("groups", _opening(result, changed), [_line(result, row, labels) for _, row in changed.iterrows()]),
+        Part("testing", _joined(_on_average(result), _what_could_be_missed(result), _on_measures(result))),
+        Part("setting", _joined(_data(result), _events(result), _lags(result))),
+        Part("caution", _NO_MECHANISM.format(what=event_noun(result)) * bool(is_stronger)),
+        Part("caution", _on_the_date(result)),
+        *(Part("note", printable(without_folders(result, note))) for note in result.notes),
+    ]
+    return [part for part in parts if part.text]
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def p_words(p: float) -> str:
+    """The permutations can show no smaller p-value than 0.001."""
+    return f"p = {p:.2g}" if p >= 2 / (PERMUTATIONS + 1) else "p < 0.001"
+
+
+def _verdict(result: ChangeFindings) -> str:
+    if np.isnan(result.p):
+        return (
+            "No pair has a link that is clear enough to compare, with events in every set."
+            " tailwait.analyze shows which links there are."
+        )
+    if result.division in ("seasons", "labels"):
+        what = "seasons" if result.division == "seasons" else "sets of times"
+        verb = "differ" if result.has_changed else "do not clearly differ"
+        return f"The links {verb} between the {what} ({p_words(result.p)})."
+    return f"{'The links changed' if result.has_changed else 'The links did not clearly change'} ({p_words(result.p)})."
+
+
+def time_words(time: Any) -> str:
+    if isinstance(time, pd.Timestamp):
+        return str(time.tz_localize(None)).removesuffix(" 00:00:00")
+    return f"time {time:,.12g}" if isinstance(time, float | int | np.number) else printable(time)
+
+
+def _date(result: ChangeFindings) -> str:
+    if result.dates is None or np.isnan(result.p):
+        return ""
+    likeliest, earliest, latest = map(time_words, result.dates)
+    if not result.has_changed:
+        return f"The record was cut where its two parts differ most, at {likeliest}."
+    step = result.axis.duration(float(f"{np.median(np.diff(result.blocks['step'])):.2g}"))
+    interval = f"a {DATE_LEVEL:.0%} interval is {earliest} to {latest}, and " * (earliest != latest)
+    return f"The likeliest date is {likeliest}; {interval}the dates tried were {step} apart."
+
+
+def _counts(result: ChangeFindings) -> str:
+    compared, n_changed = result.compared, int(result.pairs["changed"].sum())
+    if compared.empty:
+        return ""
+    opening = f"Of {counted(len(compared), 'ordered pair')} with a link to compare,"
+    rate = f"at a false discovery rate of {result.options.fdr:g}"
+    if not n_changed:
+        return f"{opening} none changed clearly{' by itself' * result.has_changed}, {rate}."
+    return f"{opening} {n_changed:,} changed, {rate}:"
+
+
+def _by_set(result: ChangeFindings) -> list[str]:
+    changed, lines = result.pairs[result.pairs["changed"]], []
+    for label in result.labels:
+        changes = changed.loc[changed["set"] == label, "change"]
+        counts = {kind: int(changes.str.contains(kind).sum()) for kind in KINDS}
+        told = [f"{count:,} {kind}" for kind, count in counts.items() if count]
+        if told:
+            lines.append(f"{_capital(result.phrase(label))}, against {_others(result, label)}: {', '.join(told)}.")
+    return lines
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _others(result: ChangeFindings, label: str) -> str:
+    if len(result.labels) > 2:
+        return "the other times"
+    return "before" if result.division in ("dates", "search") else result.phrase(result.labels[0])[3:]
+
+
+def _opening(result: ChangeFindings, changed: pd.DataFrame) -> str:
+    if changed.empty:
+        return ""
+    which = "These" if len(changed) == result.pairs["changed"].sum() else "The clearest"
+    return f"{which} follow, with 95% intervals in brackets."
+
+
+def _line(result: ChangeFindings, row: pd.Series, labels: pd.Series) -> str:
+    sets = result.in_sets(int(row.name))  # type: ignore[call-overload]
+    own, others = sets.loc[row["set"]], sets.drop(row["set"])
+    source, target, when = labels[row["source"]], labels[row["target"]], result.phrase(row["set"])
+    then = "at other times" if len(others) > 1 else result.phrase(others.index[0]).partition(" ")[0]
+    then = result.phrase(others.index[0]) if then == "in" else then
+    sentences = [f"{source} to {target} is {row['change']} {when} (q {_equal(q_words(row['q'], False))})."]
+    if "stronger" in row["change"] or "weaker" in row["change"]:
+        elsewhere = (others["follows"] * others["n_events"]).sum() / others["n_events"].sum()
+        low, value, high = (_points(row[f"strength_change{end}"]) for end in ("_low", "", "_high"))
+        sentences.append(
+            f"{percent(own['follows'])} ({percent_range(own['low'], own['high'])}) of {own['n_events']:,}"
+            f" {event_noun(result)}s were followed {lag_words(result, row['lag_low'], row['lag_high'])}, against"
+            f" {percent(elsewhere)} {then}. Beyond chance that is {value} points ({low} to {high})."
+        )
+    if "sooner" in row["change"] or "later" in row["change"]:
+        sentences.append(_shift(result, row))
+    return " ".join(sentences)
+
+
+def _equal(number: str) -> str:
+    return number if number.startswith("<") else f"= {number}"
+
+
+def _points(share: float) -> str:
+    return f"{100 * share:+.{0 if abs(share) >= 0.095 else 1}f}"
+
+
+def _shift(result: ChangeFindings, row: pd.Series) -> str:
+    unit, sign = result.axis.unit_for(abs(row["lag_change"])), np.sign(row["lag_change"])
+    low, high = sorted(sign * row[f"lag_change_{end}"] * unit.per_step for end in ("low", "high"))
+    size, low_text, high_text = delay_figures(abs(row["lag_change"]) * unit.per_step, low, high)
+    return f"The mean lag is {size} {unit.name}s {'longer' if sign > 0 else 'shorter'} ({low_text} to {high_text})."
+
+
+def mean_strengths(result: ChangeFindings) -> pd.Series:
+    """By set, over all the events of all compared pairs."""
+    totals = result.blocks.groupby("set")[["excess", "events"]].sum().reindex(result.labels)
+    return totals["excess"] / totals["events"]
+
+
+def _on_average(result: ChangeFindings) -> str:
+    if result.compared.empty:
+        return ""
+    each = [f"{percent(max(share, 0))} {result.phrase(str(label))}" for label, share in mean_strengths(result).items()]
+    return (
+        f"A link's strength is the share of the source's {event_noun(result)}s that the target follows, less the share"
+        f" by chance. Over all compared pairs it is {', '.join(each[:-1])} and {each[-1]}."
+    )
+
+
+def _what_could_be_missed(result: ChangeFindings) -> str:
+    unchanged = result.compared.query("not changed")
+    if unchanged.empty:
+        return ""
+    reach = (unchanged["strength_change_high"] - unchanged["strength_change_low"]).median() / 2
+    return f"For a typical pair, a change of strength is known to within {_points(reach)[1:]} points."
+
+
+def _on_measures(result: ChangeFindings) -> str:
+    n_unsure = int((result.pairs["change"] == DEPENDS).sum())
+    if not n_unsure:
+        return ""
+    is_ranked = result.series["quantile"].notna().all()
+    cause = (
+        "extremes come in longer spells in one set" if is_ranked else f"{event_noun(result)}s are commoner in one set"
+    )
+    return (
+        f"For {counted(n_unsure, 'pair')} the answer {DEPENDS}, so {'it does' if n_unsure == 1 else 'they do'} not"
+        f" count as changed: {cause}, and the link differs by some measures but not by all."
+    )
+
+
+def _data(result: ChangeFindings) -> str:
+    covered = times_covered(result)
+    return _joined(
+        f"The data are {len(result.series):,} series: {result.axis.describe()}.",
+        f"The comparison covers only {covered}." * bool(covered),
+    )
+
+
+def _events(result: ChangeFindings) -> str:
+    counts = result.series["n_events"]
+    per_series = f"There are {' to '.join(dict.fromkeys(f'{n:,}' for n in (counts.min(), counts.max())))} per series."
+    if result.is_event_times:
+        return f"The input is event times. {per_series}"
+    kinds: dict[str, list[str]] = {}
+    for name, label in short_labels(result).items():
+        kinds.setdefault(_extremes(result, str(name)), []).append(label)
+    told = [f"For {listed(names, 3)}, {words}." for words, names in list(kinds.items())[:4]]
+    n_seasonal = int(result.series["season_removed"].sum())
+    whose = "every" if n_seasonal == len(counts) else f"{n_seasonal:,}"
+    return _joined(
+        *(told if len(kinds) > 1 else [f"{_capital(next(iter(kinds)))}."]),
+        f"The season was first taken out of {whose} series." * bool(n_seasonal),
+        per_series,
+    )
+
+
+def _extremes(result: ChangeFindings, name: str) -> str:
+    rule, quantile = result.options.rule_of(name), result.series.loc[name, "quantile"]
+    values = _CHANGES.get(rule.transform, rule.transform)
+    if np.isnan(quantile):
+        return f"extremes are {values} at or {'above' if rule.is_upper else 'below'} the given level"
+    share = f"the {'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}% of the {values}"
+    within = "" if rule.has_low else f" within each {result.axis.duration(float(f'{result.window:.2g}'))}"
+    peaks = f"the {'peaks' if rule.is_upper else 'troughs'} among " * rule.has_peaks
+    return f"extremes are {peaks}{share}{within}"
+
+
+def _lags(result: ChangeFindings) -> str:
+    shortest, longest = result.longest_lags
+    further = f", and up to {result.axis.duration(longest)} for some targets" * (longest > shortest)
+    return f"Lags of {result.axis.duration(result.options.first_lag, shortest)} were searched{further}."
+
+
+def _on_the_date(result: ChangeFindings) -> str:
+    if result.dates is None or not result.has_changed:
+        return ""
+    return (
+        "One date was sought. A gradual change, or several, also gets one: look at the plot of strength over time."
+        " The p-values allow for the search, but the sizes of the changes do not, and may be a little too large."
+    )
