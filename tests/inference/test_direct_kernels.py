@@ -81,10 +81,12 @@ def test_a_box_is_found_on_a_hump_and_the_hump_is_none(gain):
     finder, rng = BoxFinder(10), np.random.default_rng(0)
     lags = np.arange(-finder.reach, finder.reach + 1)
     hump = 100 + 200 * np.exp(-(((lags - 5) / 10) ** 2))
-    penalty = finder.best_penalty(rng.poisson(hump, (20, len(lags))).astype(float))
-    [box] = finder.boxes(rng.poisson(hump * np.where((lags == 3) | (lags == 4), gain, 1)).astype(float), penalty, 0.01)
+    even = np.ones(len(lags))
+    penalty = finder.best_penalty(rng.poisson(hump, (20, len(lags))).astype(float), [even] * 20)
+    boxed = hump * np.where((lags == 3) | (lags == 4), gain, 1)
+    [box] = finder.boxes(rng.poisson(boxed).astype(float), even, penalty, 0.01)
     assert (box.first, box.last, box.observed / box.expected) == (3, 4, pytest.approx(gain, rel=0.2))
-    assert sum(any(finder.boxes(rng.poisson(hump).astype(float), penalty, 0.05)) for _ in range(200)) < 20
+    assert sum(any(finder.boxes(rng.poisson(hump).astype(float), even, penalty, 0.05)) for _ in range(200)) < 20
 
 
 def test_shocks_forget_a_recession_and_keep_their_gaps():

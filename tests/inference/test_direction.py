@@ -70,7 +70,7 @@ def test_band_lead_and_p_value_match_the_naive_twins(pair, null, reaches):
         return
     band, z = naive.direction.verdict(*pair, N, reach, WIDEST_BAND[null] or reach, null.period)
     assert (got["lead_lag_low"], got["lead_lag_high"]) == band
-    assert got["lead"] == naive.direction.lead(*pair, *band)
+    assert got["lead"] == naive.direction.lead(*naive.direction.while_both_observed(*pair, N)[0], *band)
     assert got["lead_p"] == pytest.approx(stats.norm.sf(z), rel=1e-9, abs=0)
 
 

@@ -49,7 +49,7 @@ def test_outline_matches_the_naive_twins(a, b, low, extra, ratio):
         return
     counts = np.array([np.sum(naive.direction.lags(a.steps, b.steps) == lag) for lag in range(low, high + 1)])
     assert got["lag"][0] == low + np.argmax(counts * np.sign(ratio - 1))
-    assert got["lead"][0] == naive.direction.lead(a, b, 1, 4)
+    assert got["lead"][0] == naive.direction.lead(*naive.direction.while_both_observed(a, b, N)[0], 1, 4)
     np.testing.assert_allclose([got["follows"][0], got["usually"][0]], naive.links.shares(a, b, N, low, high))
     assert (got["n_followed"][0], got["n_events"][0]) == naive.links.counts(a, b, N, low, high)
     interval = got["follows_low"][0], got["follows_high"][0]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import tailwait as tw
-from reading import CLUSTERS, SAMPLES, TRAINS, are, following_note, following_refusals, noted, refusal
+from reading import CLUSTERS, SAMPLES, TRAINS, are, following_note, following_refusals, refusal
 from tailwait._io import prepare
 
 
@@ -71,9 +71,8 @@ def test_an_nwb_units_table(tmp_path, name, place):
         units = root.create_group(place)
         units["id"], units["spike_times_index"] = [2, 7, 8, 10], np.uint8([20, 40, 40, 60])
         units["spike_times"], units["quality"] = np.concatenate(list(TRAINS.values())), ["good"] * 2 + ["noise", "good"]
-        units["obs_intervals_index"] = [2, 4, 6, 8]
-    events, notes = noted(tmp_path / name)
-    assert (events.names, len(events["8"]), "2 separate intervals" in notes[0]) == (["2", "7", "8", "10"], 0, True)
+    events = tw.read(tmp_path / name)
+    assert (events.names, len(events["8"])) == (["2", "7", "8", "10"], 0)
     are(following_note(tmp_path / name, "labelled noise"), TRAINS)
 
 

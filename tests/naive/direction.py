@@ -21,6 +21,14 @@ def sides(a, b, low, high, length):
     return stretch[(low <= apart) & (apart <= high)], stretch[(low <= -apart) & (-apart <= high)]
 
 
+def while_both_observed(source, target, n_steps):
+    """The two trains without their events at other steps, and the number of steps that are left."""
+    shared = list(set(range(n_steps)) - missing_steps(source) - missing_steps(target))
+    kept = [np.isin(train.steps, shared) for train in (source, target)]
+    trains = [one._replace(steps=one.steps[k], ends=one.ends[k]) for one, k in zip((source, target), kept, strict=True)]
+    return trains, len(shared)
+
+
 def lead(source, target, low, high):
     after, before = map(len, sides(source.steps, target.steps, low, high, 1))
     return (after - before) / max(after + before, 1)
@@ -77,15 +85,16 @@ def z_score(source, target, n_steps, low, high, period):
 
 
 def burst_z_score(source, target, n_steps, low, high):
-    a, b = (train.steps[np.diff(train.steps, prepend=-n_steps) > high] for train in (source, target))
+    a, b = (train.steps[np.diff(train.steps, prepend=-high - 1) > high] for train in (source, target))
     return lopsidedness([(1, a, b)], low, high, max(4 * high, n_steps // 256 + 1))
 
 
 def verdict(source, target, n_steps, reach, widest, period):
     """The lags that are compared, and the z-score after the check on bursts."""
+    (source, target), span = while_both_observed(source, target, n_steps)
 
     def scores(lags):
-        return z_score(source, target, n_steps, *lags, period), burst_z_score(source, target, n_steps, *lags)
+        return z_score(source, target, span, *lags, period), burst_z_score(source, target, span, *lags)
 
     lags = band(source, target, n_steps, reach, widest) or (1, min(4, reach))
     second = band(source, target, n_steps, reach, widest, lags)

@@ -49,7 +49,10 @@ class _Curve(NamedTuple):
 
 
 class BoxFinder:
-    """For correlograms with the bins -`reach` to `reach`, and boxes within `last_bin` of 0."""
+    """For correlograms with the bins -`reach` to `reach`, and boxes within `last_bin` of 0.
+
+    A bin's `exposure` is the number of source events after which the target was observed at its lags.
+    """
 
     def __init__(self, last_bin: int) -> None:
         self.reach = last_bin + _FAR_BINS
@@ -62,23 +65,23 @@ class BoxFinder:
         roughness = differences.T @ differences
         self._roughness = np.array([np.pad(np.diagonal(roughness, k), (k, 0)) for k in (2, 1, 0)])
 
-    def best_penalty(self, correlograms: Sequence[np.ndarray]) -> float:
+    def best_penalty(self, correlograms: Sequence[np.ndarray], exposures: Sequence[np.ndarray]) -> float:
         """For a sample of pairs. Each is allowed its best box, so that synapses do not loosen the curve."""
 
-        def log_likelihood(counts: np.ndarray, penalty: float) -> float:
+        def log_likelihood(counts: np.ndarray, exposure: np.ndarray, penalty: float) -> float:
             weight = penalty * counts.mean()
-            curve = self._fit(counts, np.ones(len(counts)), weight)
+            curve = self._fit(counts, exposure / exposure.max(), weight)
             fit = np.sum(counts * curve.log_rate - curve.fitted) - weight * np.sum(np.diff(curve.log_rate, 2) ** 2) / 2
             laplace = (len(counts) - 2) * np.log(weight) / 2 - np.log(curve.factor[-1]).sum()
             return float(fit + laplace + self._chi_squares(counts, curve).max() / 2)
 
-        usable = [counts for counts in correlograms if _can_fit(counts)]
-        totals = [sum(log_likelihood(counts, penalty) for counts in usable) for penalty in _PENALTIES]
+        usable = [pair for pair in zip(correlograms, exposures, strict=True) if _can_fit(pair[0])]
+        totals = [sum(log_likelihood(*pair, penalty) for pair in usable) for penalty in _PENALTIES]
         return _UNDERSMOOTHING * float(_PENALTIES[np.argmax(totals)])
 
-    def boxes(self, counts: np.ndarray, penalty: float, level: float) -> Iterator[Box]:
+    def boxes(self, counts: np.ndarray, exposure: np.ndarray, penalty: float, level: float) -> Iterator[Box]:
         """Those with a p-value under `level`, the clearest first."""
-        exposure = np.ones(len(counts))
+        exposure = exposure / max(exposure.max(), 1)
         for _ in range(_MOST_BOXES):
             if not _can_fit(counts):
                 return
@@ -92,7 +95,7 @@ class BoxFinder:
             counts, exposure = counts * ~self._inside[best], exposure * ~self._inside[best]
 
     def tested(self, box: Box, counts: np.ndarray, exposure: np.ndarray, penalty: float) -> Box:
-        """The same box again, on counts from so many source events at each lag."""
+        """The same box again, on other counts."""
         number = int(np.flatnonzero((self._ends == box[:2]).all(axis=1))[0])
         if not _can_fit(counts) or not exposure[self._inside[number]].all():
             return box._replace(observed=0.0, expected=0.0, p=1.0)

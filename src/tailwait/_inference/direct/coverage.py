@@ -14,7 +14,7 @@ from tailwait._inference.direct.evidence import Ordered, Pairwise
 
 FEWEST_KEPT = 0.25
 """A test keeps at least this share of the steps at which its own two series are observed."""
-_COMPLETE = 0.95
+COMPLETE = 0.95
 """A series that is observed for this share of those steps needs no restriction."""
 _AS_STRONG = 0.7
 """A series between two others goes with each more strongly than they do together. This share allows for chance."""
@@ -38,15 +38,15 @@ class Coverage:
     def restriction(self, source: int, target: int) -> Restriction:
         kept = self.steps(source, target)
         n_shared = int(np.count_nonzero(kept))
-        needed = [source] if n_shared < _COMPLETE * np.count_nonzero(self._seen[target]) else []
+        needed = [source] if n_shared < COMPLETE * np.count_nonzero(self._seen[target]) else []
         is_checked = True
-        for other in np.flatnonzero(self._missing > (1 - _COMPLETE) * n_shared).tolist():
+        for other in np.flatnonzero(self._missing > (1 - COMPLETE) * n_shared).tolist():
             if other in (source, target) or not self._could_explain(other, source, target, n_shared):
                 continue
             n_left = np.count_nonzero(kept & self._seen[other])
             if n_left < FEWEST_KEPT * n_shared:
                 is_checked = False
-            elif n_left < _COMPLETE * np.count_nonzero(kept):
+            elif n_left < COMPLETE * np.count_nonzero(kept):
                 kept = kept & self._seen[other]
                 needed.append(other)
         return Restriction(tuple(sorted({source, *needed})) if needed else (), is_checked)

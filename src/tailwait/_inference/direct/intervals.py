@@ -38,9 +38,13 @@ class Intervals(NamedTuple):
         for n in range(2, len(steps) + 1):
             starts, stops = steps[n - 1 :].astype(np.int64) - reach, steps[: 1 - n].astype(np.int64) + reach + 1
             busy = cls.of(starts[starts < stops], stops[starts < stops])
-            if (busy.stops - busy.starts).sum() <= most_steps:
+            if busy.n_steps <= most_steps:
                 return busy
         return cls.none()
+
+    @property
+    def n_steps(self) -> int:
+        return int((self.stops - self.starts).sum())
 
     def union(self, *others: Intervals) -> Intervals:
         return Intervals.of(*(np.concatenate(ends) for ends in zip(self, *others, strict=True)))

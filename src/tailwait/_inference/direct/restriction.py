@@ -4,6 +4,7 @@ If a fires b and b fires c, then a has no bearing on c at the steps that follow 
 this control of a confounder by *restriction*. It needs no model of how two causes add up.
 
 1. Leave out the target's gaps, and the steps just after each driver's events, at the lags where the driver acts.
+   For each source, leave out also the gaps of the series that could explain it, as in `coverage`.
 2. Take the sources in order of their evidence. Count the target's events in each one's window of lags, on the steps
    that are left. The rate by chance is that after the surrogates of the pair's own null.
 3. If the excess is still clear, leave out that source's windows too.
@@ -11,7 +12,7 @@ this control of a confounder by *restriction*. It needs no model of how two caus
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +21,7 @@ import numpy as np
 from scipy import special
 
 from tailwait._events.record import Train
+from tailwait._inference.direct.coverage import COMPLETE, FEWEST_KEPT
 from tailwait._inference.direct.evidence import CLEAR, Evidence, Ordered, Pairwise, TargetModel, by_target
 from tailwait._inference.direct.intervals import Intervals, lag_counts
 from tailwait._inference.nulls.choice import Chooser
@@ -63,10 +65,12 @@ class EventData:
 
     def clearest_window(self, source: int, target: int) -> Window:
         """Of the scan's windows, the one in which the target's events depart most from its mean rate."""
-        a, b, windows = self.trains[source].steps, self.trains[target].steps, windows_up_to(self.reach(target))
-        first, stop = windows.edges[windows.first], windows.edges[windows.stop]
-        so_far = np.append(0, np.cumsum(lag_counts(a, b, 0, windows.edges[-1] - 1)))
-        expected = (stop - first) * len(a) / self.trains[target].mean_gap(self.n_steps)
+        a, windows = self.trains[source].steps, windows_up_to(self.reach(target))
+        b = self.trains[target].steps
+        first, stop, last_lag = windows.edges[windows.first], windows.edges[windows.stop], windows.edges[-1] - 1
+        so_far = np.append(0, np.cumsum(lag_counts(a, b, 0, last_lag)))
+        exposed = np.append(0, np.cumsum(self.gaps(target).exposure(a, 0, last_lag)))
+        expected = (exposed[stop] - exposed[first]) / self.trains[target].mean_gap(self.n_steps)
         scores = special.kl_div(so_far[stop] - so_far[first], expected) - windows.penalty
         best = int(np.argmax(scores))
         return Window(int(first[best]), int(stop[best]) - 1, 2 * float(scores[best]))
@@ -81,13 +85,45 @@ class EventData:
         }
         if self.with_mean:
             steps, owners = self._all_events
-            driven[len(self.trains)] = Intervals.busiest(steps[owners != target], width, _BUSIEST * self.n_steps)
+            gaps = self.gaps(target)
+            most_steps = _BUSIEST * (self.n_steps - gaps.n_steps)
+            driven[len(self.trains)] = Intervals.busiest(gaps.outside(steps[owners != target]), width, most_steps)
         return driven
 
-    def unobserved(self, target: int) -> Intervals:
-        gaps = self.trains[target].gaps
+    def gaps(self, series: int) -> Intervals:
+        edges = self.trains[series].gaps.astype(np.int64)
+        return Intervals(edges[::2], edges[1::2])
+
+    def partly_observed(self, source: int, target: int, others: Iterable[int]) -> list[int]:
+        """Those of the `others` that miss a fair share of the steps at which the pair is observed."""
+        pair = self.trains[source].gaps, self.trains[target].gaps
+        gappy = [
+            other
+            for other in sorted(others)
+            if other < len(self.trains)
+            and len(self.trains[other].gaps)
+            and not any(np.array_equal(self.trains[other].gaps, gaps) for gaps in pair)
+        ]
+        if not gappy:
+            return []
+        n_shared = self._n_observed(source, target)
+        return [other for other in gappy if self._n_observed(source, target, other) < COMPLETE * n_shared]
+
+    def unwatched(self, source: int, target: int, rivals: Sequence[int]) -> tuple[Intervals, bool]:
+        """The steps outside the record, in the target's gaps or in those of the rivals; and whether all rivals count.
+
+        A rival is a series that could explain the pair. It does not count if its gaps would leave too few steps.
+        """
+        counted: list[int] = []
+        for rival in rivals:
+            if self._n_observed(source, target, rival, *counted) >= FEWEST_KEPT * self._n_observed(source, target):
+                counted.append(rival)
         far = 2 * self.n_steps + 2**17  # beyond any lag
-        return Intervals.of(np.array([-far, *gaps[::2], self.n_steps]), np.array([0, *gaps[1::2], far]))
+        outside = Intervals(np.array([-far, self.n_steps]), np.array([0, far]))
+        return outside.union(*map(self.gaps, [target, *counted])), len(counted) == len(rivals)
+
+    def _n_observed(self, *series: int) -> int:
+        return self.n_steps - Intervals.none().union(*map(self.gaps, series)).n_steps
 
     @cached_property
     def _all_events(self) -> tuple[np.ndarray, np.ndarray]:
@@ -127,8 +163,14 @@ class EventModels:
         tests = {source: self._test(source, target, windows[source]) for source in candidates}
         driven = data.driven_steps(target, 1 + int(np.median([last for _, last in windows.values()] or [0])))
 
+        unwatched, is_checked = {}, {}
+        for source in candidates:
+            partly_seen = data.partly_observed(source, target, {*candidates, *driven})
+            rivals = [one for one in partly_seen if one in driven or self._go_together(one, source)]
+            unwatched[source], is_checked[source] = data.unwatched(source, target, rivals)
+
         def beyond_drivers(source: int) -> Intervals:
-            return data.unobserved(target).union(*(steps for driver, steps in driven.items() if driver != source))
+            return unwatched[source].union(*(steps for driver, steps in driven.items() if driver != source))
 
         alone = {source: test(beyond_drivers(source)) for source, test in tests.items()}
         n_windows = len(windows_up_to(data.reach(target)).first)
@@ -139,12 +181,16 @@ class EventModels:
             left = tests[source](beyond_drivers(source).union(reached))
             if _is_clear(left):
                 p = min(1.0, n_windows * float(special.ndtr(-left.z)))
-                evidence[source] = Evidence(found.sign, left.correlation, p, first if found.lag is None else found.lag)
+                lag = first if found.lag is None else found.lag
+                evidence[source] = Evidence(found.sign, left.correlation, p, lag, is_checked[source])
                 reached = reached.union(Intervals.after(data.trains[source].steps, first, last))
             if _is_clear(alone[source]) and left.correlation < _EXPLAINED * alone[source].correlation:
                 explained.add(source)
         clear = {source: excess.correlation for source, excess in alone.items() if _is_clear(excess)}
         return TargetModel(evidence, clear, explained, list(driven))
+
+    def _go_together(self, a: int, b: int) -> bool:
+        return (a, b) in self.significant or (b, a) in self.significant
 
     def _test(self, source: int, target: int, window: tuple[int, int]) -> Callable[[Intervals], _Excess]:
         """The source's excess, as a function of the steps that are left out."""
@@ -166,7 +212,8 @@ class EventModels:
             dispersion = max(1.0, np.var(counts[1:] - expected[1:], ddof=1) / expected[1:].mean())
             z = np.sqrt(2 * special.kl_div(counts[0], expected[0]) / (dispersion * (1 + 1 / _SURROGATES)))
             departure = found.sign * (counts[0] - expected[0])
-            correlation = np.clip(departure / np.sqrt(exposures[0] * len(events)), 0, 1)
+            n_events = max(len(self.data.gaps(source).outside(events)), 1)
+            correlation = np.clip(departure / np.sqrt(exposures[0] * n_events), 0, 1)
             return _Excess(float(correlation), float(np.sign(departure) * z))
 
         return excess

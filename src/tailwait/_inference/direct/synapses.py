@@ -78,9 +78,13 @@ class Synapses:
         couples = np.array(self.series)[np.transpose(np.triu_indices(len(self.series), 1))]
         sample = couples[np.unique(np.linspace(0, len(couples) - 1, _SAMPLED_PAIRS).astype(int))]
         trains = self.data.trains
-        return self._finder.best_penalty(
-            [self._binned(self._counts(trains[a].steps, trains[b].steps)) for a, b in sample]
-        )
+        correlograms = [self._binned(self._counts(trains[a].steps, trains[b].steps)) for a, b in sample]
+        return self._finder.best_penalty(correlograms, [self._exposure(a, b) for a, b in sample])
+
+    def _exposure(self, source: int, target: int) -> np.ndarray:
+        """Short intervals of observation would give a flat correlogram a sharp tip, and this has the same tip."""
+        steps = self.data.trains[source].steps
+        return self._binned(self.data.gaps(target).exposure(steps, -self._reach, self._reach))
 
     def _counts(self, source: np.ndarray, target: np.ndarray) -> np.ndarray:
         return lag_counts(source, target, -self._reach, self._reach)
@@ -92,13 +96,17 @@ class Synapses:
         """Between `a` and each series with a higher number, the clearest in either direction."""
         found: dict[Ordered, Feature] = {}
         for b in self.series[self.series.index(a) + 1 :]:
-            counts = self._counts(self.data.trains[a].steps, self.data.trains[b].steps)
-            boxes = list(self._finder.boxes(self._binned(counts), self.penalty, self.data.options.fdr))
-            mirrored = [box._replace(first=-box.last, last=-box.first) for box in boxes]
-            for pair, seen_so, by_lag in (((a, b), boxes, counts), ((b, a), mirrored, counts[::-1])):
-                if (feature := self._clearest(seen_so, by_lag)) is not None:
-                    found[pair] = feature
+            found |= self._features_between(a, b)
         return found
+
+    def _features_between(self, a: int, b: int) -> dict[Ordered, Feature]:
+        counts = self._counts(self.data.trains[a].steps, self.data.trains[b].steps)
+        boxes = list(
+            self._finder.boxes(self._binned(counts), self._exposure(a, b), self.penalty, self.data.options.fdr)
+        )
+        mirrored = [box._replace(first=-box.last, last=-box.first) for box in boxes]
+        found = {(a, b): self._clearest(boxes, counts), (b, a): self._clearest(mirrored, counts[::-1])}
+        return {pair: feature for pair, feature in found.items() if feature is not None}
 
     def _clearest(self, boxes: Sequence[Box], by_lag: np.ndarray) -> Feature | None:
         side = self.data.options.side
@@ -118,9 +126,10 @@ class Synapses:
         driven, reached = data.driven_steps(target, data.options.timescale), Intervals.none()
         for source in sorted(features, key=lambda source: (source not in driven, features[source].box.p)):
             feature, steps = features[source], data.trains[source].steps
-            left_out = data.unobserved(target).union(
-                reached, *(one for driver, one in driven.items() if driver != source)
-            )
+            partly_seen = data.partly_observed(source, target, {*features, *driven})
+            rivals = [one for one in partly_seen if one in driven or self._features_between(*sorted((one, source)))]
+            unwatched, is_checked = data.unwatched(source, target, rivals)
+            left_out = unwatched.union(reached, *(one for driver, one in driven.items() if driver != source))
             events = left_out.outside(data.trains[target].steps)
             counts = self._binned(self._counts(steps, events))
             exposure = self._binned(left_out.exposure(steps, -self._reach, self._reach))
@@ -129,14 +138,13 @@ class Synapses:
                 counts[lags] = exposure[lags] = 0
             box = self._finder.tested(feature.box, counts, exposure, self.penalty)
 
-            excess, n_slots = (
-                feature.sign * (box.observed - box.expected),
-                len(steps) * (feature.last - feature.first + 1),
-            )
+            excess = feature.sign * (box.observed - box.expected)
             evidence[source] = None
             if excess > 0:
-                strength = min(1.0, excess / np.sqrt(n_slots * len(events)))
-                evidence[source] = Evidence(feature.sign, strength, max(box.p, feature.box.p), feature.lag)
+                n_slots = len(unwatched.outside(steps)) * (feature.last - feature.first + 1)
+                n_events = len(data.gaps(source).outside(events))
+                strength = min(1.0, excess / np.sqrt(max(n_slots * n_events, 1)))
+                evidence[source] = Evidence(feature.sign, strength, max(box.p, feature.box.p), feature.lag, is_checked)
             if excess > 0 and box.p <= _CLEAR_P:
                 reached = reached.union(Intervals.after(steps, feature.first, feature.last))
             if excess < abs(feature.box.observed - feature.box.expected) / 2:

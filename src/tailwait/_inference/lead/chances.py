@@ -69,6 +69,19 @@ def watched_runs(gaps_a: np.ndarray, gaps_b: np.ndarray, n_steps: int, low: int,
 
 
 @leaf
+def keep_within(steps: np.ndarray, values: np.ndarray, runs: np.ndarray, out: np.ndarray) -> int:
+    """Write into `out` the `values` of those ascending `steps` that lie within `runs`; return how many."""
+    i = n = 0
+    for r in range(0, len(runs), 2):
+        while i < len(steps) and steps[i] < runs[r + 1]:
+            if steps[i] >= runs[r]:
+                out[n] = values[i]
+                n += 1
+            i += 1
+    return n
+
+
+@leaf
 def mark_outcomes(a: np.ndarray, b: np.ndarray, runs: np.ndarray, low: int, high: int, outcomes: np.ndarray) -> None:
     """For each event of `a`: whether it lies within `runs`, and if so whether `b` has one `low` to `high` later."""
     outcomes[:] = UNWATCHED

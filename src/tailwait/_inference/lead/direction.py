@@ -1,4 +1,7 @@
-"""Who leads: target events shortly after a source event (F) against those as shortly before it (R)."""
+"""Who leads: target events shortly after a source event (F) against those as shortly before it (R).
+
+Only events at steps where both series are observed count. Otherwise the one whose observation begins first would lead.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ from scipy import special
 
 from tailwait._events.record import Record
 from tailwait._events.waits import gaps_of
+from tailwait._inference.lead.chances import keep_within
 from tailwait._inference.lead.correlogram import correlogram
 from tailwait._inference.lead.outline import SHORT
 from tailwait._inference.nulls.choice import Nulls
@@ -69,7 +73,8 @@ def _leads(
         if not chance > 0:
             continue
         within = np.zeros(2 * reaches[k] + 1, np.int64)
-        correlogram(record.steps[a], record.steps[b], within)
+        onsets = _within(record.steps[a], record.steps[a], runs), _within(record.steps[b], record.steps[b], runs)
+        correlogram(onsets[0], onsets[1], within)
         low = high = int(np.int64(0))  # Numba would compile the callees once more for a literal
         # If the target leads at the clearest lags, the source may still lead at others: that is feedback.
         for is_second in (False, True):
@@ -81,13 +86,28 @@ def _leads(
             after, before = _sides(within, low, high)
             z = check = -np.inf
             if after > before:
-                onsets, ends = (record.steps[a], record.steps[b]), (record.ends[a], record.ends[b])
-                z, check = _z_scores(onsets, ends, low, high, stretch_length(record.n_steps, high), periods[k])
+                ends = _within(record.steps[a], record.ends[a], runs), _within(record.steps[b], record.ends[b], runs)
+                z, check = _z_scores(onsets, ends, low, high, stretch_length(_span(runs), high), periods[k])
             if not is_second or min(z, check) > _FEEDBACK:
                 out.lead[k], out.lead_z[k], out.lead_check[k] = (after - before) / max(after + before, 1), z, check
                 out.lead_lag_low[k], out.lead_lag_high[k] = low, high
             if after >= before:
                 break
+
+
+@kernel
+def _within(steps: np.ndarray, values: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """The `values` of the events whose `steps` lie within `runs`."""
+    kept = np.empty(len(steps), np.int32)
+    return kept[: keep_within(steps, values, runs, kept)]
+
+
+@leaf
+def _span(runs: np.ndarray) -> int:
+    span = 0
+    for r in range(0, len(runs), 2):
+        span += runs[r + 1] - runs[r]
+    return span
 
 
 @leaf
@@ -146,12 +166,11 @@ def _beyond_cycle(a: np.ndarray, b: np.ndarray, low: int, high: int, length: int
 @leaf
 def pairs_per_lag(a: np.ndarray, b: np.ndarray, runs: np.ndarray) -> float:
     """How many (source event, target event) pairs chance puts at any one lag."""
-    span = n_a = n_b = 0
+    n_a = n_b = 0
     for r in range(0, len(runs), 2):
-        span += runs[r + 1] - runs[r]
         n_a += _n_before(a, runs[r + 1]) - _n_before(a, runs[r])
         n_b += _n_before(b, runs[r + 1]) - _n_before(b, runs[r])
-    return n_a * n_b / span
+    return n_a * n_b / _span(runs)
 
 
 @leaf

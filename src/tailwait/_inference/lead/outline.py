@@ -9,6 +9,7 @@ from tailwait._inference.lead.chances import (
     UNWATCHED,
     count_outcomes,
     follows_columns,
+    keep_within,
     mark_outcomes,
     usual_share,
     watched_runs,
@@ -51,7 +52,8 @@ def outline(
     counts = np.empty(high.max(initial=0) + 2 * short + 1, np.int64)
     marks = np.zeros(record.n_steps + short + len(counts), np.uint16)
     outcomes = np.empty(record.n_events.max(initial=0), np.int8)
-    _outline(record, sources, targets, low, high, ratio < 1, short, runs, counts, marks, outcomes, out)
+    shared = np.empty((2, len(outcomes)), np.int32)
+    _outline(record, sources, targets, low, high, ratio < 1, short, runs, counts, marks, outcomes, shared, out)
     known = np.where(np.isnan(lead), np.nan, 1)
     leading = {"lead": lead, "lead_lag_low": known, "lead_lag_high": short * known}
     return leading | {"lag": lag, "usually": usually} | follows_columns(n_followed, n_events, worth)
@@ -70,9 +72,13 @@ def _outline(
     counts: np.ndarray,
     marks: np.ndarray,
     outcomes: np.ndarray,
+    shared: np.ndarray,
     out: _Outline,
 ) -> None:
-    """`marks` is room for the number of the target's events at each step, from step -`short` on."""
+    """`marks` is room for the number of the target's events at each step, from step -`short` on.
+
+    `shared` is room for each series' events at the steps where both are observed: only those count for `lead`.
+    """
     marked, marked_target = record.steps[:0], -1
     for k in range(len(sources)):
         source, target, low, high = sources[k], targets[k], lows[k], highs[k]
@@ -80,7 +86,8 @@ def _outline(
         b = record.steps[record.offsets[target] : record.offsets[target + 1]]
         gaps_a = record.gaps[record.gap_offsets[source] : record.gap_offsets[source + 1]]
         gaps_b = record.gaps[record.gap_offsets[target] : record.gap_offsets[target + 1]]
-        if not (len(a) and len(b) and watched_runs(gaps_a, gaps_b, record.n_steps, low - low, low - low, room)):
+        both = room[: watched_runs(gaps_a, gaps_b, record.n_steps, low - low, low - low, room)]
+        if not (len(a) and len(b) and len(both)):
             continue
         if target != marked_target:
             for step in marked:
@@ -89,9 +96,18 @@ def _outline(
                 marks[step + short] += 1
             marked, marked_target = b, target
         after = before = 0
-        for step in a:
+        if len(gaps_a) or len(gaps_b):
+            shared_a = shared[0, : keep_within(a, a, both, shared[0])]
+            shared_b = shared[1, : keep_within(b, b, both, shared[1])]
+            around = counts[: 2 * short + 1]
+            count_lags(shared_a, shared_b, np.int64(-short), around)
             for lag in range(short):
-                after, before = after + marks[np.uint64(step + short + 1 + lag)], before + marks[np.uint64(step + lag)]
+                after, before = after + around[short + 1 + lag], before + around[lag]
+        else:
+            for step in a:
+                for lag in range(short):
+                    after += marks[np.uint64(step + short + 1 + lag)]
+                    before += marks[np.uint64(step + lag)]
         out.lead[k] = (after - before) / max(after + before, 1)
         if high < 0:
             continue

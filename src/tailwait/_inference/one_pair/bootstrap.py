@@ -2,16 +2,18 @@
 
 Every wait, and every coincidence, belongs to the stretch in which it falls. Drawing stretches with replacement
 keeps clusters whole, and keeps each pair wait with the baseline wait that ends in the same event.
+The stretches hold equal shares of the steps at which both series are observed.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
 from tailwait._events.record import Train
 from tailwait._events.waits import pair_waits
-from tailwait._inference.lead.direction import count_sides
+from tailwait._inference.nulls.plans import shared_runs
 from tailwait._inference.one_pair.profile import PairScan
 from tailwait._inference.paper.distances import kernel_width, ks_and_ad, mmd, moments
 from tailwait._options import Options
@@ -24,13 +26,15 @@ class Bootstrap:
         self, source: Train, target: Train, n_steps: int, level: float, n: int, rng: np.random.Generator
     ) -> None:
         self._source, self._target = source, target
-        n_events = min(len(source.steps), len(target.steps))
+        runs = shared_runs(source.gaps, target.gaps, n_steps)
+        self._shared = [train.steps[runs.searchsorted(train.steps, "right") % 2 == 1] for train in (source, target)]
+        n_events = min(map(len, self._shared))
         self._n_stretches = int(np.clip(2 * np.sqrt(n_events), 8, 100))
-        self._length = n_steps // self._n_stretches + 1
+        self._edges = _even_edges(runs, n_steps, self._n_stretches)
         # Row 0 is the record as it is; the others say how often a resample holds each stretch.
         draws = rng.multinomial(self._n_stretches, np.full(self._n_stretches, 1 / self._n_stretches), n)
         self._weights = np.vstack([np.ones(self._n_stretches), draws])
-        shared = np.intersect1d(source.steps // self._length, target.steps // self._length)
+        shared = np.intersect1d(self._stretch_of(self._shared[0]), self._stretch_of(self._shared[1]))
         df = len(shared) - 1
         self._reach = special.stdtrit(df, (1 + level) / 2) * np.sqrt(1 + 1 / df) if df >= 4 else np.nan
 
@@ -59,11 +63,11 @@ class Bootstrap:
         return np.maximum(low - bias, 0) - floor, high - floor
 
     def ratio(self, scan: PairScan, low: int, high: int, estimate: float) -> Interval:
-        counts = self._weights @ scan.counts(scan.steps, scan.steps // self._length, self._n_stretches)
+        counts = self._weights @ scan.counts(scan.steps, self._stretch_of(scan.steps), self._n_stretches)
         # Chance is estimated from the same record, so it is resampled too.
-        stretches = [scan.chance(k * self._length, (k + 1) * self._length) for k in range(self._n_stretches)]
+        stretches = [scan.chance(start, stop) for start, stop in pairwise(self._edges.tolist())]
         window = np.diff(np.clip(scan.edges, low, high + 1)) / np.diff(scan.edges)
-        ended = np.bincount(scan.ending_within(low, high) // self._length, minlength=self._n_stretches)
+        ended = np.bincount(self._stretch_of(scan.ending_within(low, high)), minlength=self._n_stretches)
         observed = self._weights @ ended
         expected = scan.expected(counts, np.tensordot(self._weights, stretches, 1), window)
         if observed[0] == 0:  # no resample has an event either, so fall back on the Poisson bound
@@ -74,8 +78,10 @@ class Bootstrap:
         return self._around(np.log(ratios / ratios[0] * estimate), np.exp)
 
     def lead(self, low: int, high: int) -> Interval:
-        counts = np.zeros((2, self._n_stretches), np.int64)
-        count_sides(self._source.steps, self._target.steps, low, high, self._length, counts)
+        source, target = self._shared
+        n_after = target.searchsorted(source + high, "right") - target.searchsorted(source + low)
+        n_before = target.searchsorted(source - low, "right") - target.searchsorted(source - high)
+        counts = np.array([np.bincount(self._stretch_of(source), n, self._n_stretches) for n in (n_after, n_before)])
         after, before = counts @ self._weights.T
         lower, upper = self._around(np.log((after + 0.5) / (before + 0.5)) / 2, np.tanh)
         if after[0] and before[0]:
@@ -87,10 +93,13 @@ class Bootstrap:
             max(upper, (most - before[0]) / (most + before[0])) if before[0] else 1.0,
         )
 
+    def _stretch_of(self, steps: np.ndarray) -> np.ndarray:
+        return self._edges[1:-1].searchsorted(steps, "right")
+
     def _tallies(self, waits: np.ndarray, steps: np.ndarray) -> list[np.ndarray]:
         values, which = np.unique(waits, return_inverse=True)
         counts = np.zeros((self._n_stretches, len(values)))
-        np.add.at(counts, (steps // self._length, which), 1)
+        np.add.at(counts, (self._stretch_of(steps), which), 1)
         return [np.array([values[row > 0], row[row > 0]], np.int64) for row in self._weights @ counts]
 
     def _around(self, values: np.ndarray, back: Callable[[np.ndarray], np.ndarray] = np.asarray) -> Interval:
@@ -100,6 +109,15 @@ class Bootstrap:
             return np.nan, np.nan
         low, high = back(values[0] + np.array([-1, 1]) * self._reach * resampled.std(ddof=1))
         return float(low), float(high)
+
+
+def _even_edges(runs: np.ndarray, n_steps: int, n_stretches: int) -> np.ndarray:
+    """From 0 to `n_steps`, with equally many steps of the `runs` from one edge to the next."""
+    so_far = np.append(0, np.cumsum(runs[1::2] - runs[::2]))
+    places = np.arange(1, n_stretches) * (so_far[-1] // n_stretches + 1)
+    run = so_far.searchsorted(places, "right") - 1
+    inner = np.append(runs[::2], n_steps)[run] + places - so_far[run]
+    return np.concatenate([[0], np.minimum(inner, n_steps), [n_steps]])
 
 
 def _bias(values: np.ndarray) -> float:

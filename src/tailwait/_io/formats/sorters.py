@@ -12,7 +12,7 @@ from tailwait._errors import InputError, require
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources.files import File
-from tailwait._io.sources.spike_trains import LABEL_COLUMNS, by_label, note_on_epochs, sites_of_units
+from tailwait._io.sources.spike_trains import LABEL_COLUMNS, by_label, observed_in_nwb, sites_of_units
 from tailwait._io.tables.table import EventLists, members, unique_names
 from tailwait._io.time.row_labels import word
 
@@ -102,14 +102,17 @@ def read_nwb(file: File, options: ReadOptions) -> EventLists:
     with parsing("NWB"), h5py.File(file.handle, "r") as root:
         units = _units_table(root)
         names = unique_names(map(word, units["id"][:]))
-        # A ragged column is stored end to end, with an index of where each row ends.
-        ends = units["spike_times_index"][:].astype(np.int64)
-        trains = np.split(units["spike_times"][:], ends)[:-1]
+        trains = _ragged(units, "spike_times")
         times = {name: pd.Index(train, name="time_s") for name, train in zip(names, trains, strict=True)}
-        epochs = units["obs_intervals_index"][:].astype(np.int64) if "obs_intervals_index" in units else [1]
+        own = _ragged(units, "obs_intervals") if "obs_intervals" in units else None
+        observed = observed_in_nwb(names, own, root.get("intervals/invalid_times"))
         sites = sites_of_units(names, lambda title: units[title][:] if title in units else None)
-    notes = note_on_epochs(int(np.diff(epochs, prepend=0).max(initial=0)))
-    return by_label(EventLists(times, sites=sites, notes=notes, numbered=True), options)
+    return by_label(EventLists(times, sites=sites, numbered=True, observed=observed), options)
+
+
+def _ragged(table: Any, title: str) -> list[np.ndarray]:
+    """The rows of such a column are stored end to end, with an index of where each ends."""
+    return np.split(table[title][:], table[f"{title}_index"][:].astype(np.int64))[:-1]
 
 
 def _units_table(root: Any) -> Any:

@@ -1,6 +1,6 @@
 """Input that is already event times: spikes, earthquakes, failures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, naming, option, quoted
+from tailwait._io.series.observed import Observed, gaps_of, in_unit_of, outer_ends, while_observed
 from tailwait._io.sources import objects, spike_trains
 from tailwait._io.sources.memory import of_frame
 from tailwait._io.tables.table import EventLists, locate, unique_names
@@ -79,10 +80,14 @@ class Binned:
         """Without the events outside these [first, stop) steps. The other steps become gaps of every series."""
         outside = stretches.complement(intervals, 0, self.axis.n_steps)
         gaps = [stretches.merged(np.vstack([own.reshape(-1, 2), outside])).ravel() for own in self.gaps]
-        steps = [own[~stretches.holds(outside, own)] for own in self.steps]
-        if not any(map(len, steps)):
+        kept = replace(self, gaps=gaps, at_step=None).without_events_in_gaps()
+        if not any(map(len, kept.steps)):
             raise InputError(f"No event lies within {analysis_option('during')}. Choose other times.")
-        return replace(self, steps=steps, gaps=gaps, at_step=None)
+        return kept
+
+    def without_events_in_gaps(self) -> "Binned":
+        steps = [own[~stretches.holds(gaps, own)] for own, gaps in zip(self.steps, self.gaps, strict=True)]
+        return replace(self, steps=steps)
 
 
 def _percent(share: float) -> str:
@@ -97,14 +102,15 @@ class Events:
     times
         A mapping from each series' name to its event times (numbers or datetimes, in any order), a list
         of such arrays, or a DataFrame with one row per event: a column of times and a column of names.
-        neo's spike trains, pynapple's TsGroup and pynwb's units table keep their names and units.
+        neo's spike trains, pynapple's TsGroup and pynwb's units table keep their names and units, and
+        the times at which they were not observed become gaps.
     step
         The resolution of the analysis: a number in the units of the times, or a length such as "5ms" or
         "1day" (bare numeric times are then taken as seconds). Events of one series within a step count
         once. By default 1 for whole numbers, a day for dates, and otherwise the longest round step that
         merges at most 1% of the events. With a rate such as "30000Hz", whole numbers are sample numbers.
     start, stop
-        When observation began and ended; by default at the first and the last event.
+        When observation began and ended; by default as such an object states, or else at the first and the last event.
 
     Examples
     --------
@@ -120,7 +126,7 @@ class Events:
             lists, length = _collect(times), None if step is None else parse_length(step, option("step"))
             lists = _at_rate(lists, length)
             self._times = lists.times
-            binned = _bin(self._times, length, start, stop)
+            binned = _bin(self._times, length, start, stop, in_unit_of(lists.times, lists.observed))
             self._on_axis = replace(binned, sites=lists.sites, notes=lists.notes + binned.notes, file_notes=lists.notes)
 
     @property
@@ -149,7 +155,8 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
     step = options.step if options.resample is None else options.resample
     if options.step is not None and options.resample is not None:
         lists = _at_rate(_checked(lists), parse_length(options.step, option("step")))
-    events = Events({name: lists.times[name] for name in names}, step=step, start=options.start, stop=options.end)
+    chosen = EventLists({name: lists.times[name] for name in names}, observed=lists.observed)
+    events = Events(chosen, step=step, start=options.start, stop=options.end)
     sites = None if lists.sites is None else lists.sites[lists.sites.index.isin(names)]
     binned = binned_events(events)
     notes, file_notes = lists.notes + binned.notes, lists.notes + binned.file_notes
@@ -158,6 +165,8 @@ def events_from_lists(lists: EventLists, options: ReadOptions) -> Events:
 
 
 def _collect(times: Any) -> EventLists:
+    if isinstance(times, EventLists):
+        return _checked(times)
     if (lists := spike_trains.event_lists(times)) is not None:
         return _checked(spike_trains.by_label(lists, ReadOptions()))
     if isinstance(times, pd.Series):
@@ -165,7 +174,8 @@ def _collect(times: Any) -> EventLists:
     elif isinstance(times, list | tuple | np.ndarray):
         times = dict(enumerate(times))
     if isinstance(times, Mapping):
-        return _checked(EventLists(dict(zip(unique_names(times), times.values(), strict=True))))
+        named = dict(zip(unique_names(times), times.values(), strict=True))
+        return _checked(EventLists(named, observed=spike_trains.observed_times(named)))
     if (frame := objects.as_frame(times)) is None:
         raise InputError("tw.Events takes a mapping from names to event times, a list of arrays or a DataFrame.")
     found = of_frame(frame, ReadOptions(layout="events"))
@@ -222,7 +232,7 @@ def _one_series(name: str, values: Any) -> pd.Index:
     return index.sort_values()
 
 
-def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any) -> Binned:
+def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: Any, observed: Observed) -> Binned:
     sample = next(index for index in series.values() if len(index))
     ends = [
         None if end is None else row_selection.bound(_in_unit_of(sample, end), sample, word)
@@ -233,21 +243,41 @@ def _bin(series: dict[str, pd.Index], length: Length | None, start: Any, stop: A
     inside = {name: _between(index if len(index) else sample[:0], *ends) for name, index in series.items()}
     if not any(map(len, inside.values())):
         raise InputError("no event lies between the start and the end.")
-    binned = (_bin_dates if isinstance(sample, pd.DatetimeIndex) else _bin_numbers)(inside, length, ends)
-    n_given, n_inside = sum(map(len, series.values())), sum(map(len, inside.values()))
-    merged, step = n_inside - sum(map(len, binned.steps)), binned.axis.duration(1)
+    seen = {name: while_observed(index, observed.get(name)) for name, index in inside.items()}
+    if not any(map(len, seen.values())):
+        raise InputError("no event lies within its series' intervals of observation. Check their unit.")
+    if isinstance(sample, pd.DatetimeIndex):
+        binned = _bin_dates(seen, length, ends)
+    else:
+        binned = _bin_numbers(seen, length, ends, observed)
+    n_given, n_inside, n_seen = (sum(map(len, lists.values())) for lists in (series, inside, seen))
+    merged, step = n_seen - sum(map(len, binned.steps)), binned.axis.duration(1)
+    whole = binned.without_events_in_gaps()
+    n_cut = sum(map(len, binned.steps)) - sum(map(len, whole.steps))
+    if not any(map(len, whole.steps)):
+        raise InputError(
+            f"no event lies in a step of {step} that is wholly observed. Choose a shorter {option('step')}."
+        )
     notes = list(binned.notes)
     if length is None and binned.axis.duration(1) not in ("1 step", "1 day"):
         notes.append(f"Event times were put on steps of {step}. Choose another length with {option('step')}.")
     if n_given > n_inside:
         notes.append(f"Left out {counted(n_given - n_inside, 'event')} before the start or after the end.")
+    if n_inside > n_seen:
+        names = [name for name in seen if len(seen[name]) < len(inside[name])]
+        notes.append(
+            f"Left out {counted(n_inside - n_seen, 'event')} of {listed(names)} at unobserved or invalid times."
+        )
+    if n_cut:
+        notes.append(f"Left out {counted(n_cut, 'event')} in steps of {step} that were only partly observed.")
     if merged:
         size = "" if step == "1 step" else f" of {step}"
         notes.append(
-            f"Merged {merged:,} of {counted(n_inside, 'event')} with an earlier one of the same series in the same"
+            f"Merged {merged:,} of {counted(n_seen, 'event')} with an earlier one of the same series in the same"
             f" step{size}."
         )
-    return replace(binned, notes=notes, at_step=None if length else partial(_bin, series, start=start, stop=stop))
+    again = None if length else partial(_bin, series, start=start, stop=stop, observed=observed)
+    return replace(whole, notes=notes, at_step=again)
 
 
 def fine_enough(binned: Binned, timescale: Any) -> Binned:
@@ -274,20 +304,24 @@ def _between(index: pd.Index, start: Any, stop: Any) -> pd.Index:
 
 
 def _lay_out(
-    series: list[np.ndarray], step: float | None, ends: list[Any], ticks: int | None
+    series: list[np.ndarray], step: float | None, ends: list[Any], ticks: int | None, stated: Sequence[float] = ()
 ) -> tuple[event_bins.Ruler, list[np.ndarray], int]:
-    first = min(times[0].item() for times in series if len(times))
-    last = max(times[-1].item() for times in series if len(times))
-    span = (last if ends[1] is None else ends[1]) - (first if ends[0] is None else ends[0])
-    step = step or event_bins.natural_step(series, span, ticks)
-    event_bins.check_span(span, step)
+    """Where `ends` are open, the axis takes in the events and these `stated` times."""
+    first, last = _extent(series, ends, stated)
+    step = step or event_bins.natural_step(series, last - first, ticks)
+    event_bins.check_span(last - first, step)
     ruler = event_bins.ruler(first, step, ends[0])
     steps = [np.unique(np.maximum(ruler.place(times), 0)) for times in series]
     n_steps = max(int(places[-1]) + 1 for places in steps if len(places))
-    return ruler, steps, max(n_steps, 0 if ends[1] is None else ruler.count(ends[1]))
+    return ruler, steps, max(n_steps, ruler.count(last) if stated or ends[1] is not None else 0)
 
 
-def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:
+def _extent(series: list[np.ndarray], ends: list[Any], stated: Sequence[float]) -> tuple[Any, Any]:
+    known = [*stated, *(times[place].item() for times in series if len(times) for place in (0, -1))]
+    return min(known) if ends[0] is None else ends[0], max(known) if ends[1] is None else ends[1]
+
+
+def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[Any], observed: Observed) -> Binned:
     unit = unit_of(next(index.name for index in series.values() if len(index)))
     notes = []
     if unit == "step" and length is not None and length.unit is not None:
@@ -297,8 +331,9 @@ def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[
         if length.seconds < 1 and _are_counts(series):
             notes.append(f"The times are whole numbers, and were read as seconds. {_IF_SAMPLES}")
     arrays = [index.to_numpy(np.int64 if index.dtype.kind in "iu" else None) for index in series.values()]
+    stated = outer_ends(observed)
     try:
-        ruler, steps, n_steps = _lay_out(arrays, length.counted_in(unit) if length else None, ends, None)
+        ruler, steps, n_steps = _lay_out(arrays, length.counted_in(unit) if length else None, ends, None, stated)
     except InputError as error:
         raise InputError(" ".join([str(error), *notes])) from None
 
@@ -307,7 +342,10 @@ def _bin_numbers(series: dict[str, pd.Index], length: Length | None, ends: list[
 
     size = step_in_words(ruler.step, unit)
     seconds = ruler.step * SECONDS[unit] if unit in SECONDS else None
-    return Binned(list(series), _axis(n_steps, size, seconds, label), steps, label, notes, time_unit=unit)
+    record = _extent(arrays, ends, stated)
+    gaps = [gaps_of(observed.get(name), ruler, n_steps, record) for name in series]
+    axis = _axis(n_steps, size, seconds, label)
+    return Binned(list(series), axis, steps, label, notes, gaps=gaps, time_unit=unit)
 
 
 def _bin_dates(series: dict[str, pd.Index], length: Length | None, ends: list[Any]) -> Binned:

@@ -12,6 +12,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables.table import EventLists, locate, unique_names
+from tailwait._io.time import stretches
 from tailwait._io.time.row_labels import word
 from tailwait._io.units import SECONDS, unit_of
 from tailwait._text import counted, listed
@@ -74,9 +75,41 @@ def event_lists(source: Any) -> EventLists | None:
         return None
     if not trains or not all(map(_is_train, trains)):
         return None
-    times = dict(zip(names or _own_names(trains), map(times_of, trains), strict=True))
-    n_epochs = len(getattr(source, "time_support", ()))
-    return EventLists(times, notes=note_on_epochs(n_epochs))
+    named = dict(zip(names or _own_names(trains), trains, strict=True))
+    times = {name: times_of(train) for name, train in named.items()}
+    return EventLists(times, observed=observed_times(named, getattr(source, "time_support", None)))
+
+
+def observed_times(trains: Mapping[str, Any], group_support: Any = None) -> dict[str, np.ndarray]:
+    """See `EventLists.observed`. A member of a pynapple group is observed within its own support and the group's."""
+    found: dict[str, Any] = {}
+    shared = None if group_support is None else _stated_support(group_support, list(trains.values()))
+    for name, train in trains.items():
+        if _is_train(train) and hasattr(train, "t_stop"):
+            found[name] = np.array([[_in_seconds(train.t_start), _in_seconds(train.t_stop)]])
+        elif _is_train(train) and hasattr(train, "time_support"):
+            is_groups = group_support is not None and np.array_equal(_spans(train.time_support), _spans(group_support))
+            own = None if is_groups else _stated_support(train.time_support, [train])
+            if own is not None and shared is not None:
+                found[name] = stretches.without(own, stretches.complement(shared, -np.inf, np.inf))
+            elif own is not None or shared is not None:
+                found[name] = shared if own is None else own
+    return found
+
+
+def _stated_support(support: Any, trains: list[Any]) -> np.ndarray | None:
+    """None for pynapple's default, which runs from a train's first event to its last and tells nothing of gaps."""
+    spans = _spans(support)
+    outermost = [time for train in trains if len(train.t) for time in (train.t[0], train.t[-1])]
+    return None if np.isin(spans, outermost).all() else spans
+
+
+def _spans(support: Any) -> np.ndarray:
+    return np.column_stack([support.start, support.end]).astype(np.float64)
+
+
+def _in_seconds(time: Any) -> float:
+    return float(time.magnitude) * SECONDS[unit_carried(time) or "second"]
 
 
 def _is_train(thing: Any) -> bool:
@@ -95,10 +128,31 @@ def _of_units_table(units: Any) -> EventLists:
         raise InputError("this NWB object has no units table with spike times. Pass one that has, such as file.units.")
     names = unique_names(units.id[:])
     times = {name: pd.Index(np.asarray(units["spike_times"][row]), name="time_s") for row, name in enumerate(names)}
-    observed = "obs_intervals" in units.colnames
-    n_epochs = max(len(units["obs_intervals"][row]) for row in range(len(names))) if observed else 1
+    own = [units["obs_intervals"][row] for row in range(len(names))] if "obs_intervals" in units.colnames else None
+    invalid = getattr(units.get_ancestor("NWBFile"), "invalid_times", None)
     sites = sites_of_units(names, lambda title: units[title][:] if title in units.colnames else None)
-    return EventLists(times, sites=sites, notes=note_on_epochs(n_epochs))
+    return EventLists(times, sites=sites, observed=observed_in_nwb(names, own, invalid))
+
+
+def observed_in_nwb(names: list[str], obs_intervals: list[Any] | None, invalid_times: Any) -> dict[str, np.ndarray]:
+    """Each unit's `obs_intervals`, less the file's table of `invalid_times`. Either may be absent."""
+    lost = np.empty((0, 2))
+    if invalid_times is not None:
+        lost = np.column_stack([invalid_times["start_time"][:], invalid_times["stop_time"][:]])
+        lost = _checked(lost, "invalid_times")
+    if obs_intervals is None or not any(map(len, obs_intervals)):
+        return dict.fromkeys(names, stretches.complement(lost, -np.inf, np.inf)) if len(lost) else {}
+    return {
+        name: stretches.without(_checked(own, f"the obs_intervals of unit {quoted(name)}"), lost)
+        for name, own in zip(names, obs_intervals, strict=True)
+    }
+
+
+def _checked(intervals: Any, where: str) -> np.ndarray:
+    spans = np.asarray(intervals, np.float64).reshape(-1, 2)
+    if not (spans[:, 0] <= spans[:, 1]).all():
+        raise InputError(f"an interval in {where} lacks a time, or stops before it starts. Correct it.")
+    return spans
 
 
 def sites_of_units(names: list[str], column: Callable[[str], Any]) -> pd.DataFrame | None:
@@ -132,12 +186,3 @@ def by_label(lists: EventLists, options: ReadOptions) -> EventLists:
         f"Keep only the others with {option('variable', others)}."
     )
     return replace(lists, notes=[*lists.notes, note])
-
-
-def note_on_epochs(n_epochs: int) -> list[str]:
-    if n_epochs < 2:
-        return []
-    return [
-        f"The events were observed in {n_epochs:,} separate intervals. The time between counts as silence, which all "
-        f"series share and which can pass for links. Keep one interval with {option('start')} and {option('end')}."
-    ]

@@ -60,7 +60,9 @@ def _told_apart(parts: list[EventLists]) -> list[EventLists]:
     for part, stem in zip(parts, _stems([part.origin for part in parts]), strict=True):
         if part.numbered:
             sites = None if part.sites is None else part.sites.add_prefix(f"{stem}/", axis=0)
-            part = replace(part, times={f"{stem}/{name}": index for name, index in part.times.items()}, sites=sites)
+            times = {f"{stem}/{name}": index for name, index in part.times.items()}
+            observed = {f"{stem}/{name}": spans for name, spans in part.observed.items()}
+            part = replace(part, times=times, sites=sites, observed=observed)
         told.append(part)
     return told
 
@@ -71,7 +73,7 @@ def _join_lists(parts: list[EventLists]) -> EventLists:
         for name, index in part.times.items():
             name = name if part.named else stem
             times[name] = times[name].append(index) if name in times else index
-    return EventLists(times)
+    return EventLists(times, observed={name: spans for part in parts for name, spans in part.observed.items()})
 
 
 def _join_tables(tables: list[Table], options: ReadOptions) -> Table:

@@ -47,6 +47,8 @@ class EventLists:
     named: bool = True
     numbered: bool = False
     """Whether the names only count the series of one source, so that another source's 3 is not this 3."""
+    observed: dict[str, np.ndarray] = field(default_factory=dict)
+    """When each series was observed, where the source says: (n, 2) starts and stops in seconds."""
 
 
 class NoSuchVariable(InputError):

@@ -33,6 +33,11 @@ class Ruler:
         places = np.floor((exact - self.origin + np.minimum(slack, self.step / 4)) / self.step)
         return np.clip(places, -1, 2.0**62).astype(np.int64)
 
+    def first_from(self, times: np.ndarray) -> np.ndarray:
+        """The first step that begins at or after each of these floats."""
+        slack = 4 * np.spacing(np.maximum(np.abs(times), abs(float(self.origin))))
+        return np.ceil((times - self.origin - np.minimum(slack, self.step / 4)) / self.step).astype(np.int64)
+
     def count(self, stop: float) -> int:
         """The steps needed to reach `stop`."""
         return math.ceil((stop - self.origin) / self.step * (1 - 1e-12))

@@ -19,6 +19,11 @@ def complement(stretches: np.ndarray, start: float, stop: float) -> np.ndarray:
     return merged(np.concatenate([[start], edges, [stop]]).reshape(-1, 2))
 
 
+def without(stretches: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The parts of these stretches of time that lie in none of the others."""
+    return complement(np.vstack([complement(stretches, -np.inf, np.inf), others]), -np.inf, np.inf)
+
+
 def holds(stretches: np.ndarray, times: np.ndarray) -> np.ndarray:
     """For each time, whether it lies in one of these merged stretches."""
     return stretches.ravel().searchsorted(times, "right") % 2 == 1
