@@ -64,6 +64,7 @@ def test_signals_keep_their_names_and_times():
     for source in (frame, signal):
         panel = prepare(source)
         assert (panel.names, panel.axis.duration(1)) == (["a", "b"], "1 millisecond")
+        assert panel.units == ({"a": "mV", "b": "mV"} if source is signal else {})
         np.testing.assert_array_equal(tw.read(source), values)
 
 

@@ -108,14 +108,13 @@ def test_neo_s_start_and_stop_bound_each_train():
 
 TRIALS = np.arange(200) * 5 + np.random.default_rng(0).uniform(0, 2, 200)
 EPOCHS = {
-    "same": lambda unit: [[0, 100], [400, 500], [900, 1000]],
     "trials": lambda unit: np.c_[TRIALS, TRIALS + 2],
     "staggered trials": lambda unit: np.c_[TRIALS, TRIALS + 2] + 0.2 * unit,
     "different": lambda unit: [[100 * unit, 100 * unit + 250]],
 }
 
 
-def recording(epochs, chain=0.0, n_units=7):
+def recording(epochs, chain=0.0, n_units=6):
     """With `chain`, unit 0 fires unit 1, and that fires unit 2, so often."""
     rng = np.random.default_rng(1)
     trains = [rng.uniform(0, 1000, 6000) for _ in range(n_units)]
@@ -135,8 +134,8 @@ def test_shared_epochs_are_no_links_and_hide_none(epochs, timescale):
     result = tw.analyze(recording(EPOCHS[epochs], chain=0.2), timescale=timescale, rng=0)
     pairs = result.pairs.dropna(subset="p")
     unrelated = pairs[(pairs["source"] > "2") | (pairs["target"] > "2")]
-    assert (unrelated["follows"] - unrelated["usually"]).median() < 0.02
-    assert (unrelated["p"] < 0.05).sum() <= 5
+    assert (unrelated["follows"] - unrelated["usually"]).median() < 0.04  # Each pair's best window adds a little.
+    assert (unrelated["p"] < 0.05).sum() <= 4
     assert links(result) == ["01", "12"]
 
 

@@ -13,7 +13,9 @@ def _flag(metavar: str, text: str) -> Any:
 
 @dataclass(frozen=True)
 class ReadFlags:
-    variable: Annotated[str | None, _flag("NAME", "Which quantity, where there are several: PRCP, Close.")] = None
+    variable: Annotated[str | None, _flag("A,B", "Which quantities, where there are several: Close, or pr,tasmax.")] = (
+        None
+    )
     columns: Annotated[
         list[str] | None, _flag("A,B", 'The series to keep. Put "quotes" round a name with a comma.')
     ] = None

@@ -10,6 +10,7 @@ Each layer imports only from those below it:
     step_search         where a time falls among the steps
     interval_forms      the ways in which users write intervals
     loading, sites      send each source to its reader; the table of coordinates
+    variables           several variables of one source, joined
     series/             values or events on an even time axis
     formats/            one reader per kind of file; cf/ has NetCDF and xarray
     sources/            paths, archives and objects in memory

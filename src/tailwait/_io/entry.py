@@ -26,7 +26,7 @@ _T = TypeVar("_T")
 def read(
     source: Any,
     *,
-    variable: str | None = None,
+    variable: str | Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
     start: Any = None,
     end: Any = None,
@@ -59,8 +59,9 @@ def read(
         takes is accepted too, so that these options can be applied to it: a pandas, polars or Arrow table,
         an array, a mapping of Series, or an object of xarray, neo, pynapple or pynwb.
     variable
-        Which quantity to read, where each series has several: "PRCP", "Close". For sorted spikes, the labels of
-        the units to keep: "good", "good,mua".
+        Which quantity to read, where each series has several: "PRCP", "Close". With a list, such as
+        ["pr", "tasmax"], the series are named "<station>_<variable>". For sorted spikes, the labels of the units to
+        keep: "good", "good,mua".
     columns
         The series to keep, in order.
     start, end
@@ -157,7 +158,7 @@ def _open(source: Any, options: ReadOptions) -> tuple[Panel | Events, ReadOption
     with naming(loaded.origin):
         if isinstance(loaded, EventLists):
             return events_from_lists(loaded, options), options
-        built = panel.build(loaded, options)
+        built = panel.build(loaded if earlier is None else earlier.with_units(loaded), options)
     for note in built.notes:
         if earlier is None or note not in earlier.notes:
             warn(note)

@@ -21,7 +21,8 @@ _CHOICES = {
 class ReadOptions:
     """See `tailwait.read`."""
 
-    variable: str | None = None
+    variable: Any = None
+    """A name or None; or a tuple of names, which `variables.py` hands to the readers one at a time."""
     columns: Sequence[str] | None = None
     start: Any = None
     end: Any = None
@@ -52,6 +53,10 @@ class ReadOptions:
             raise InputError(f"{option('header_line')} must be a line number, or 0 for no header.")
         if self.aggregate != "mean" and self.resample is None:
             raise InputError(f"{option('aggregate')} has no effect without {option('resample')}.")
+        if isinstance(self.variable, Iterable) and not isinstance(self.variable, str):
+            if not (words := _words(self.variable)):
+                raise InputError(f"{option('variable')} is an empty list. Name a variable, or leave it out.")
+            object.__setattr__(self, "variable", tuple(dict.fromkeys(words)))
         object.__setattr__(self, "missing", _words(self.missing))
         object.__setattr__(self, "columns", _words(self.columns) or None)
 

@@ -12,7 +12,7 @@ from tailwait._errors import InputError, require
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources.files import File
-from tailwait._io.tables.table import Table, from_columns, locate, unique_names
+from tailwait._io.tables.table import Table, from_columns, locate, stated_units, unique_names
 from tailwait._text import listed, printable
 
 
@@ -38,6 +38,7 @@ def read(file: File, options: ReadOptions) -> Table:
         # edfio wants the records' onsets to add up exactly, which those printed from floats do not.
         if not edf.is_continuous and _largest_slip(file, edf, 3 if kind == "BDF" else 2) > 0.5 / rate:
             raise InputError("the recording is interrupted (EDF+D). Export each continuous stretch on its own.")
+        units = stated_units((labels[number], edf.signals[number].physical_dimension) for number in chosen)
         n_samples = round(duration * rate)
     # An EDF file on disk is mapped into memory, and stays open for as long as the map is kept.
     kept = edf if kind == "BDF" or file.content is not None else None
@@ -49,7 +50,8 @@ def read(file: File, options: ReadOptions) -> Table:
 
     index = pd.Index(np.arange(n_samples) / rate, name="time_s")
     notes += [f"The {kind} file is irregular: {printable(complaint.message)}" for complaint in complaints]
-    return Table(unique_names(labels[number] for number in chosen), index, fetch, f"{kind} at {rate:g} Hz", notes=notes)
+    names = unique_names(labels[number] for number in chosen)
+    return Table(names, index, fetch, f"{kind} at {rate:g} Hz", notes=notes, units=units)
 
 
 def _common_rate(signals: list[Any]) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, quoted
 from tailwait._io.tables import flags, long
-from tailwait._io.tables.table import Table, choose_variable
+from tailwait._io.tables.table import Table, choose_variable, with_unit
 from tailwait._io.time import date_text
 
 _WIDTH = 21 + 31 * 8
@@ -22,6 +22,7 @@ _TENTHS = {
     "hPa": "ASLP|ASTP",
 }
 """The elements that are stored in tenths of a unit."""
+_WHOLE_UNITS = {"SNOW": "mm", "SNWD": "mm"}
 
 
 def recognises(text: bytes) -> bool:
@@ -55,7 +56,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
         f"GHCN-Daily, {element}" + (f" in {unit}" if unit else ""),
         options,
     )
-    return replace(table, notes=notes, variable=element)
+    return with_unit(replace(table, notes=notes, variable=element), unit or _WHOLE_UNITS.get(element))
 
 
 def _lines(text: bytes) -> list[bytes]:

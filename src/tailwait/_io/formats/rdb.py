@@ -11,7 +11,7 @@ from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import layout
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import EventLists, Table, choose_variable
+from tailwait._io.tables.table import EventLists, Table, choose_variable, with_unit
 from tailwait._text import counted, listed
 
 _WIDTHS = r"[0-9]*[sdnSDN](\t[0-9]*[sdnSDN])+\t?"
@@ -21,6 +21,7 @@ _NO_VALUE = {"ice", "eqp", "ssn", "bkw", "dis", "dry", "fld", "mnt", "pr", "rat"
 _NO_FLOW = {"zfl", "dry"}
 """Measurements of a discharge, which is then 0. A stage or a temperature has no value then."""
 _DISCHARGE = ("00060", "00061", "30208", "30209")
+_UNITS = {"00060": "ft3/s", "00061": "ft3/s", "00065": "ft", "00010": "degrees C", "00045": "in"}
 _ZONES = {"GST": "+10:00", "CHST": "+10:00", "ZP-11": "-11:00", "HDT": "-09:00", "ADT": "-03:00"}
 """As USGS uses them, for Guam and Samoa among others. Elsewhere GST is Gulf time, so only this reader knows it."""
 
@@ -49,7 +50,8 @@ def read(text: bytes, options: ReadOptions) -> Iterator[Table | EventLists]:
     for block, variables in zip(blocks, found, strict=True):
         if chosen in variables:
             part = layout.interpret(_sheet(block, (chosen, variables[chosen])), replace(options, variable=chosen))
-            yield replace(part, notes=part.notes + notes)
+            parameter = _PARAMETER.fullmatch(block[0][variables[chosen]])
+            yield with_unit(replace(part, notes=part.notes + notes), parameter and _UNITS.get(parameter[2]))
 
 
 def _variables(titles: list[str]) -> dict[str, int]:

@@ -16,6 +16,9 @@ from tailwait._io.time import even_steps, row_selection
 from tailwait._io.units import parse_length, stamp, unit_of
 from tailwait._text import counted, printable
 
+_AMOUNTS = ("mm", "cm", "in", "inch", "inches", "kg m-2")
+"""The units that a sum keeps: those of rainfall. A sum of rates or of temperatures is no rate or temperature."""
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
@@ -31,6 +34,8 @@ class Panel:
     fetch: Fetch = field(repr=False)
     n_rows: int
     """Of the source, which resampling can make far longer than the axis."""
+    units: dict[str, str] = field(default_factory=dict, repr=False)
+    """Of the values as read, by series, where the source says. It is the source's text: print it with `printable`."""
 
     @property
     def account(self) -> str:
@@ -78,6 +83,7 @@ def build(table: Table, options: ReadOptions) -> Panel:
         index=grid.index,
         fetch=_spread(table.fetch, grid),
         n_rows=n_rows,
+        units={name: table.units[name] for name in table.names if name in table.units},
     )
 
 
@@ -128,6 +134,7 @@ def _resample(table: Table, rules: even_steps.Rules, how: str) -> Table:
     notes = list(table.notes)
     if how == "sum":
         notes.append("Resampled sums add the values that are present, so a step with some missing is too low.")
+        table = replace(table, units={name: unit for name, unit in table.units.items() if unit.lower() in _AMOUNTS})
     return replace(table, index=labels[starts], fetch=fetch, notes=notes, layout=f"{table.layout}, resampled ({how})")
 
 

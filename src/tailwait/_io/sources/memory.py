@@ -12,10 +12,18 @@ from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources import objects
 from tailwait._io.tables import layout, roles
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import EventLists, Table, choose_variable, from_array, from_columns, unique_names
+from tailwait._io.tables.table import (
+    EventLists,
+    NoSuchVariable,
+    Table,
+    choose_variable,
+    from_array,
+    from_columns,
+    unique_names,
+)
 from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time.row_labels import as_times
-from tailwait._text import listed
+from tailwait._text import listed, printable
 
 
 def of_array(data: Any, form: str = "array", *, checked: bool = True) -> Table:
@@ -64,6 +72,8 @@ def of_frame(
     if isinstance(frame.columns, pd.RangeIndex) and counted_rows and options.layout == "auto":
         _check_orientation(*frame.shape)
     if frame.columns.nlevels == 2:
+        if options.variable is not None:
+            form = f"{form}, {printable(options.variable)}"
         frame, options = _one_field(frame, options), replace(options, variable=None)
     if _is_plain(frame, counted_rows, options):
         table = _of_numbers(frame, options, form)
@@ -134,5 +144,5 @@ def _one_field(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
         if options.variable in words or {"Close", "Adj Close"} & set(words):
             return frame.xs(fields[choose_variable(words, options.variable)], axis=1, level=level)
     if options.variable is not None:
-        raise InputError(f"{option('variable', options.variable)} is in neither level of the columns.")
+        raise NoSuchVariable(f"{option('variable', options.variable)} is in neither level of the columns.")
     return frame

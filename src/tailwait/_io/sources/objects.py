@@ -38,6 +38,11 @@ def as_frame(source: Any) -> pd.DataFrame | None:
     return None
 
 
+def unit_of_signal(source: Any) -> str | None:
+    """Of a neo signal's values. It prints as "1.0 mV"."""
+    return str(source.units).removeprefix("1.0 ") if is_from(source, "neo") else None
+
+
 def is_bare_array(source: Any) -> bool:
     """Nested lists, or an array that has nothing but its numbers: NumPy's, a tensor, an HDF5 or Zarr array."""
     if isinstance(source, Sequence):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, naming, option, quoted
-from tailwait._io.tables.table import EventLists, Table, from_columns
+from tailwait._io.tables.table import EventLists, Table, from_columns, stated_units
 from tailwait._io.time.row_selection import align
 from tailwait._io.units import stamp, unit_of
 from tailwait._text import counted, listed, printable
@@ -31,7 +31,7 @@ def join(parts: list[Table | EventLists], origin: str, options: ReadOptions) -> 
     sites = [part.sites for part in tables or lists if part.sites is not None]
     known = pd.concat(sites).groupby(level=0, sort=False).first() if sites else None
     joined = _join_tables(tables, options) if tables else _join_lists(lists)
-    return replace(joined, origin=origin, sites=known, notes=_notes(parts))
+    return replace(joined, origin=origin, sites=known, notes=_notes(parts) + joined.notes)
 
 
 def _notes(parts: list[Table | EventLists]) -> list[str]:
@@ -79,7 +79,9 @@ def _join_lists(parts: list[EventLists]) -> EventLists:
 def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
     variables = list(dict.fromkeys(t.variable for t in tables if t.variable is not None))
     if len({variable.casefold() for variable in variables}) > 1 and options.variable is None and _shared(tables):
-        raise InputError(f"the files hold different variables: {listed(variables)}. Choose with {option('variable')}.")
+        raise InputError(
+            f"the files hold different variables: {listed(variables)}. Choose one or several with {option('variable')}."
+        )
     sizes = [len(table.index) for table in tables]
     files = np.repeat(np.arange(len(tables)), sizes)
     times = tables[0].index.append([table.index for table in tables[1:]]).rename(tables[0].index.name)
@@ -114,7 +116,18 @@ def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
         return _notes([replace(table, notes=table.late()) for table in tables])
 
     fetch = from_columns(column, len(index))
-    return Table(names, index, fetch, layout, variable=tables[0].variable, named=True, late=late)
+    stated = {name: [tables[file].units.get(name) for file, _ in pieces[name]] for name in names}
+    units = stated_units((name, each[0]) for name, each in stated.items() if len(set(each)) == 1)
+    notes = _note_on_units(stated)
+    variable = tables[0].variable
+    return Table(names, index, fetch, layout, notes=notes, variable=variable, named=True, late=late, units=units)
+
+
+def _note_on_units(stated: dict[str, list[str | None]]) -> list[str]:
+    for name, each in stated.items():
+        if len(units := list(dict.fromkeys(filter(None, each)))) > 1:
+            return [f"The files give {quoted(name)} in different units: {listed(units)}. Convert them to one."]
+    return []
 
 
 def _shared(tables: list[Table]) -> bool:
@@ -161,10 +174,13 @@ def _renamed(tables: list[Table]) -> list[Table]:
             )
     by_file = {id(t) for t in tables if not t.named and t.variable is not None}.union(map(id, sharing))
     stems = _stems([table.origin for table in tables])
-    return [
-        replace(t, names=[stem], sites=None if t.sites is None else t.sites.set_axis([stem])) if id(t) in by_file else t
-        for t, stem in zip(tables, stems, strict=True)
-    ]
+    return [_named(t, stem) if id(t) in by_file else t for t, stem in zip(tables, stems, strict=True)]
+
+
+def _named(table: Table, name: str) -> Table:
+    """For a table of one series."""
+    sites = None if table.sites is None else table.sites.set_axis([name])
+    return replace(table, names=[name], sites=sites, units=stated_units([(name, table.units.get(table.names[0]))]))
 
 
 def _consecutive(tables: list[Table]) -> bool:

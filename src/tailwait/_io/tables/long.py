@@ -12,13 +12,14 @@ from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables import flags, grid, repeats, roles
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import EventLists, Table, choose_variable, members, note_on_lookalikes
+from tailwait._io.tables.table import EventLists, Table, choose_variable, members, note_on_lookalikes, stated_units
 from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time.row_labels import word
 from tailwait._io.time.row_selection import align
 from tailwait._text import listed, printable
 
 _VALUE_TITLES = ("value", "data_value", "obs_value", "wert", "valeur")
+_UNIT_TITLES = ("unit", "units", "uom", "unit_of_measure", "unit_measure", "einheit", "unite")
 _AND = "&"
 """Joins the parts of a `variable` that takes several choices: "PRCP&mean"."""
 
@@ -66,7 +67,9 @@ def interpret(when: Timing, keys: list[int], rest: list[int], options: ReadOptio
     table = pivot(
         found.names, found.codes, found.times, numbers, f"{sheet.form}, long, {printable(variable)} by {by}", options
     )
-    return replace(table, sites=found.sites, notes=notes, variable=variable)
+    is_the_value = len(values) == 1 or column_titles.plain(sheet.header[column]) in _VALUE_TITLES
+    units = _units(sheet, rest, found) if is_the_value else {}
+    return replace(table, sites=found.sites, notes=notes, variable=variable, units=units)
 
 
 class _Series(NamedTuple):
@@ -122,7 +125,7 @@ class _Choice:
         if wanted is None and len(words) > 1 and not strangers:
             raise InputError(
                 f"there are {len(words)} variables: {listed(words, 30)}, as {quoted(title)} tells the rows apart. "
-                f"Choose one, as in {self._example(column)}."
+                f"Choose one, as in {self._example(column)}, or several with commas between them."
             )
         chosen = choose_variable(words, wanted if wanted is not None else next(iter(strangers), None))
         self._wanted = [one for one in self._wanted if one != wanted and (wanted is not None or one not in strangers)]
@@ -190,10 +193,24 @@ class _Choice:
             return (plain or values)[0]
         if len(names) == 1 < len(titles):
             raise InputError(
-                f"{quoted(names[0])} has {len(titles)} variables: {listed(titles, 30)}. Choose one with "
+                f"{quoted(names[0])} has {len(titles)} variables: {listed(titles, 30)}. Choose one or several with "
                 f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
             )
         return values[choose_variable(titles, None)]
+
+
+def _units(sheet: Sheet, rest: list[int], found: _Series) -> dict[str, str]:
+    """From a column of units, for the series whose rows all have the same."""
+    titles = {column_titles.plain(sheet.header[c]): c for c in rest}
+    column = next((titles[title] for title in _UNIT_TITLES if title in titles), None)
+    is_scaled = "unit_mult" in titles and set(sheet.words(titles["unit_mult"])) != {"0"}  # SDMX's power of ten
+    if column is None or is_scaled or sheet.kind(column) != "text":
+        return {}
+    coded = sheet.text(column).dictionary_encode()
+    words = coded.dictionary.to_pylist()
+    rows = pd.DataFrame({"series": found.codes, "unit": np.asarray(coded.indices)})
+    single = rows.drop_duplicates().drop_duplicates("series", keep=False)
+    return stated_units((found.names[series], words[unit]) for series, unit in single.to_numpy())
 
 
 def _judges_values(sheet: Sheet, column: int, sparse: bool) -> bool:

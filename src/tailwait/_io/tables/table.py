@@ -3,8 +3,8 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,8 @@ class Table:
     """Whether the names are sure to be those of series. A column's title may be a variable's."""
     late: Callable[[], list[str]] = list
     """Notes that are known only once the values have been fetched."""
+    units: dict[str, str] = field(default_factory=dict)
+    """Of the values, by series, where the source says."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,25 @@ class EventLists:
     """When each series was observed, where the source says: (n, 2) starts and stops in seconds."""
 
 
+_Loaded = TypeVar("_Loaded", bound=Table | EventLists)
+_NO_UNIT = ("", "1", "-", "none", "n/a", "na", "unknown", "dimensionless", "unitless")
+
+
 class NoSuchVariable(InputError):
     """Among many files, one that lacks the variable is left out with a note."""
+
+
+def stated_units(units: Iterable[tuple[str, object]]) -> dict[str, str]:
+    """By series, without the words that mean no unit."""
+    words = {name: str(unit).strip() for name, unit in units if unit is not None}
+    return {name: word for name, word in words.items() if word.casefold() not in _NO_UNIT}
+
+
+def with_unit(loaded: _Loaded, unit: object) -> _Loaded:
+    """For a source whose series all have this unit, which may be None."""
+    if isinstance(loaded, Table) and unit is not None:
+        return replace(loaded, units=stated_units((name, unit) for name in loaded.names))
+    return loaded
 
 
 def from_array(values: np.ndarray) -> Fetch:
@@ -154,6 +173,7 @@ def choose_variable(names: Sequence[str], wanted: str | None) -> int:
         return locate([wanted], names, "variable", "variable")[0]
     if len(names) > 1:
         raise InputError(
-            f"there are {len(names)} variables: {listed(names, 30)}. Choose one with {option('variable')}."
+            f"there are {len(names)} variables: {listed(names, 30)}. Choose one with {option('variable')},"
+            " or several with commas between them."
         )
     return 0

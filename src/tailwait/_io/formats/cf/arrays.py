@@ -16,7 +16,7 @@ from tailwait._io.formats.cf.values import VERSIONS, Values, library
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources import memory
 from tailwait._io.tables import grid, long
-from tailwait._io.tables.table import EventLists, Table, choose_variable, unique_names
+from tailwait._io.tables.table import EventLists, Table, choose_variable, stated_units, unique_names, with_unit
 from tailwait._io.time.row_labels import as_times
 from tailwait._text import listed, printable
 
@@ -69,7 +69,8 @@ def _of_array(
     if "units" in array.attrs:
         layout += f" in {printable(array.attrs['units'])}"
     values, named = Values(array, time, space, options, close), bool(space) and not _unnamed(names)
-    return Table(names, index, values.fetch, layout, sites=sites, variable=variable, named=named, late=values.notes)
+    table = Table(names, index, values.fetch, layout, sites=sites, variable=variable, named=named, late=values.notes)
+    return with_unit(table, array.attrs.get("units"))
 
 
 def _variables(dataset: Any, time: Any, options: ReadOptions) -> list[Any]:
@@ -131,7 +132,7 @@ def _are_stations(dataset: Any, names: list[Any], options: ReadOptions) -> bool:
     units = {str(dataset[name].attrs["units"]) for name in names if "units" in dataset[name].attrs}
     if len(units) > 1 and options.layout != "wide" and not options.columns:
         raise InputError(
-            f"there are {len(names)} variables in different units: {listed(names, 30)}. Choose one with "
+            f"there are {len(names)} variables in different units: {listed(names, 30)}. Choose one or several with "
             f"{option('variable')}, or take each as a series with {option('layout', 'wide')}."
         )
     return True
@@ -145,6 +146,8 @@ def _of_columns(
     frame = pd.DataFrame(values.T, index, unique_names(names), copy=False)
     table = memory.of_frame(frame, replace(options, time_column=None), f"{kind}, a variable per series")
     notes = [f"{printable(name)}: {note}" for name, one in zip(names, columns, strict=True) for note in one.notes()]
+    if isinstance(table, Table):
+        table = replace(table, units=stated_units((str(name), dataset[name].attrs.get("units")) for name in names))
     return replace(table, notes=table.notes + notes[:5])
 
 
@@ -168,6 +171,7 @@ def _of_ragged(
     names, values = _names(stations, [station]), Values(array, time, [], options, None)
     layout = f"{kind}, stations, {printable(array.name)}"
     table = long.pivot(names, owners, index, values.fetch(np.array([0]))[0], layout, options)
+    table = with_unit(table, array.attrs.get("units"))
     return replace(table, sites=_sites(stations, [station], names), variable=str(array.name), notes=values.notes())
 
 
