@@ -156,7 +156,7 @@ def test_lead_matches_the_naive_twin_and_flips_with_the_order(a, b):
     unknown = np.full((3, 2), np.nan)
     forth, back = outline(Record.of(N, [a, b]), np.array([0, 1]), np.array([1, 0]), *unknown)["lead"]
     assume(not np.isnan(forth))
-    assert forth == -back == naive.direction.lead(a, b, 1, 4)
+    assert forth == -back == naive.direction.lead(*naive.direction.while_both_observed(a, b, N)[0], 1, 4)
 
 
 @given(TRAINS, TRAINS, st.sampled_from([0.5, 2.0]), st.integers(4, 60))
