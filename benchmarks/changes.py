@@ -77,7 +77,7 @@ def runs(label, world, settings, knows_date):
     options = {"quantile": 0.95} if world is values else {}
     for _ in range(RUNS):
         data, is_late = world(rng, **settings)
-        yield tw.changes(data, is_late if knows_date else None, **options, rng=rng, jobs=1), data, is_late
+        yield tw.changes(data, is_late if knows_date else None, **options, rng=rng, jobs=1), is_late
 
 
 def first_pair(found):
@@ -105,13 +105,11 @@ def power(label, world, settings, word):
 
 def dates(label, world, settings, _):
     errors, covered = [], []
-    for found, data, is_late in runs(label, world, settings, knows_date=False):
+    for found, is_late in runs(label, world, settings, knows_date=False):
         if found.when is not None:
-            times = data.index if world is values else pd.RangeIndex(len(is_late))
-            likeliest, earliest, latest = times.get_indexer(found._findings.dates)
-            block = len(is_late) / len(found._findings.blocks)
+            likeliest, earliest, latest = found._findings.dates["step"]
             errors.append(abs(likeliest - is_late.argmax()) / len(is_late))
-            covered.append(earliest - block / 2 <= is_late.argmax() <= latest + block / 2)
+            covered.append(earliest <= is_late.argmax() <= latest)
     if not errors:
         return label, "0%", "", ""
     return label, percent(len(errors) / RUNS, 0), percent(np.median(errors)), percent(covered, 0)

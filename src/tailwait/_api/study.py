@@ -66,7 +66,7 @@ class Study:
 
     @property
     def units(self) -> dict[str, str]:
-        return {}
+        return self.source.units if isinstance(self.source, Panel) else {}
 
     def events(self, pairs: PairSet, workers: Workers) -> tuple[Detected, list[str]]:
         """With the notes on them."""

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields, make_dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -102,6 +102,19 @@ class AnalysisFlags:
             raise InputError("--seasonal is for all series, and --seasonal-for for some. Give one.")
         keywords["seasonal"] = dict.fromkeys(seasonal_for, True) if seasonal_for else self.seasonal
         return asdict(Options(**keywords)) | {"sites": sites}
+
+
+def only_flags(names: str) -> type:
+    """Some of the `AnalysisFlags`, for a command that has no use for the others."""
+    chosen = [one for one in fields(AnalysisFlags) if one.name in names.split()]
+    return make_dataclass("Flags", [(one.name, one.type, field(default=one.default)) for one in chosen], frozen=True)
+
+
+def keywords_of(flags: Any, names: list[str], seasonal: bool = False) -> dict[str, Any]:
+    """As `AnalysisFlags.keywords`, for the flags that `only_flags` made."""
+    given = asdict(flags)
+    keywords = replace(AnalysisFlags(seasonal=seasonal), **given).keywords(names)
+    return {name: value for name, value in keywords.items() if name in given or name == "seasonal"}
 
 
 def number_or_word(text: str) -> float | str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -26,20 +26,18 @@ class Output:
         """Refuse a folder that cannot take the result now, not after the analysis."""
         if self.graphml is not None:
             check_file(self.graphml)
-        if self.out is not None:
-            from tailwait._result.folder import check_writable
-
-            check_writable(self.out)
+        check_folder(self.out)
 
     def deliver(self, analysed: "Result", command: str) -> None:
         """Print the findings, then write them. One way failing, such as a closed pipe, does not cost the others."""
         from tailwait._api.result import findings_of
         from tailwait._cli.table import print_result
+        from tailwait._result import storage
 
         result = replace(findings_of(analysed), command=command)
         ways: list[Callable[[], None]] = [partial(print_result, result, self.top)]
         if self.out is not None:
-            ways.append(partial(_save, result, self.out))
+            ways.append(partial(save_with_report, storage.save, _write_report, result, self.out))
         if self.graphml is not None:
             ways.append(partial(_write_graph, analysed, self.graphml))
         try_each(ways)
@@ -57,16 +55,29 @@ def try_each(ways: Iterable[Callable[[], None]]) -> None:
         raise min(failures, key=lambda failure: isinstance(failure, SystemExit | BrokenPipeError))
 
 
-def _save(result: "Findings", folder: Path) -> None:
-    from tailwait._result import storage
-    from tailwait._result.folder import REPORT
+def check_folder(out: Path | None) -> None:
+    if out is not None:
+        from tailwait._result.folder import check_writable
+
+        check_writable(out)
+
+
+def _write_report(result: "Findings", path: Path) -> Path:
     from tailwait._viz.report import write_report
 
+    return write_report(result, path)
+
+
+def save_with_report(
+    save: Callable[..., None], write_report: Callable[[Any, Path], Path], result: object, folder: Path
+) -> None:
+    from tailwait._result.folder import REPORT
+
     try:
-        storage.save(result, folder, {REPORT: partial(write_report, result)})
+        save(result, folder, {REPORT: partial(write_report, result)})
     except Exception:
         # The report takes the most memory and room, and can be made later from the tables.
-        storage.save(result, folder)
+        save(result, folder)
         say(f"Saved in {folder}, without the report. To try it again: {shell_line(['report', str(folder)])}")
         raise
     say(f"Saved in {folder}. Open {folder / REPORT} in a browser.")

@@ -13,9 +13,17 @@ from tailwait._errors import InputError, require
 
 
 @dataclass(frozen=True)
-class RunFlags:
+class LocalFlags:
     seed: Annotated[int | None, Option(help="Seed, to repeat a run exactly.")] = None
     jobs: Annotated[int | None, Option(help="Threads; all cores by default.")] = None
+
+    def command(self, seed: int) -> str:
+        """The command line that repeats this run."""
+        return shell_line([*sys.argv[1:], *([] if self.seed is not None else ["--seed", str(seed)])])
+
+
+@dataclass(frozen=True)
+class RunFlags(LocalFlags):
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the pairs on this Dask scheduler.")] = None
     progress: Annotated[bool, Option(help="Show progress on standard error.")] = True
 
@@ -33,7 +41,3 @@ class RunFlags:
             raise InputError(f"No Dask scheduler answers at {self.scheduler}: {error}") from error
         with client:
             yield keywords | {"client": client}
-
-    def command(self, seed: int) -> str:
-        """The command line that repeats this run."""
-        return shell_line([*sys.argv[1:], *([] if self.seed is not None else ["--seed", str(seed)])])

@@ -11,14 +11,18 @@ from rich.text import Text
 from tailwait._api.pair import Pair, detail_of
 from tailwait._axis import three_figures
 from tailwait._result import summary
+from tailwait._result.changes import cells as change_cells
+from tailwait._result.changes import words as change_words
+from tailwait._result.changes.findings import ChangeFindings
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, q_words, tells_delay
 from tailwait._result.story import story
+from tailwait._result.story.parts import Part
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable
 
-_LEFT = ("source", "target", "statistic", "tail", "via")
+_LEFT = ("source", "target", "statistic", "tail", "via", "change", "set")
 _LINKS_TOLD = 5
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
@@ -36,6 +40,12 @@ class _Page:
         for text in filter(None, paragraphs):
             self._console.print(text, soft_wrap=not self._console.is_terminal)
 
+    def tell(self, parts: Sequence[Part]) -> None:
+        """The notes are left out: they were shown as they arose."""
+        for part in parts:
+            if part.kind != "note":
+                self.say(*part.paragraphs)
+
     def table(self, rows: Sequence[dict[str, str]], legend: str = "") -> None:
         if not rows:
             return
@@ -49,11 +59,8 @@ class _Page:
 
 
 def print_result(result: Findings, top: int) -> None:
-    """The notes are left out: they were shown as they arose."""
     page, what = _Page(), "Lags" if "ratio" in result.pairs else "Waits"
-    for part in story(result, min(top, _LINKS_TOLD)):
-        if part.kind != "note":
-            page.say(*part.paragraphs)
+    page.tell(story(result, min(top, _LINKS_TOLD)))
     legend = f"{what} are in {result.axis.lag_unit.name}. * is significant."
     shown = _leading_rows(result, top)
     if "via" in shown:
@@ -61,6 +68,12 @@ def print_result(result: Findings, top: int) -> None:
     page.table([_cells(result, row) for _, row in shown.iterrows()], legend)
     if result.groups is not None:
         page.table([_cells(result, row) for _, row in strongest(result.groups, top).iterrows()], "Pairs of groups.")
+
+
+def print_changes(result: ChangeFindings, top: int) -> None:
+    page = _Page()
+    page.tell(change_words.story(result, min(top, _LINKS_TOLD)))
+    page.table(change_cells.pair_cells(result, result.top(top)), change_cells.legend(result))
 
 
 def _leading_rows(result: Findings, top: int) -> pd.DataFrame:

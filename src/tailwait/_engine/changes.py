@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from tailwait._engine.store import Columns
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._events.partition import NO_PART, Partition
-from tailwait._events.record import Record
+from tailwait._events.record import Record, Train
 from tailwait._inference.change import compare, measures, network
 from tailwait._inference.change.measures import Contrast, Rates
 from tailwait._inference.change.ratios import Ratio
@@ -24,6 +24,9 @@ from tailwait._inference.significance.fdr import Adjustment
 _TILE = 2048
 _DATES_FOR_RATES = 5
 """Before the date is known, the rates are compared at so many."""
+_FINER = 8
+"""To place the date, each block is cut into so many."""
+_MOST_FOR_DATE = 500
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,18 @@ class Blocked:
     extremes: Record | None
     """Every extreme step as an event of its own. None for event times, where they are the same."""
     blocks: Partition
+    first_lag: int
+    reaches: np.ndarray
+    """For each series as a target, the longest lag to search."""
     flank: int
+    """Chance is taken from so many lags on either side of a window, or more."""
+
+    def windows(self, of_sources: Record, sources: np.ndarray, targets: np.ndarray) -> Windows:
+        return find_windows((of_sources, self.events), sources, targets, self.first_lag, self.reaches, self.flank)
+
+    def events_in(self, blocks: np.ndarray) -> Record:
+        kept = (train.steps[np.isin(self.blocks.at(train.steps), blocks)] for train in self.events.trains())
+        return Record.of(self.events.n_steps, [Train(steps, steps, steps, steps[:0]) for steps in kept])
 
     @cached_property
     def labelled(self) -> tuple[Labelled, Labelled | None]:
@@ -70,20 +84,18 @@ class Linked(NamedTuple):
 
 class Comparison(NamedTuple):
     pairs: Columns
-    """Those of `compare.compare`, for each linked pair."""
+    """Those of `compare.compare`, and the window of lags, for each linked pair."""
     sets: list[Columns]
     """Those of `compare.describe`, for each set."""
-    grams: list[np.ndarray]
+    gram: np.ndarray
     by_block: Tallies
     """Summed over the pairs, in one row."""
 
 
-def linked_pairs(
-    data: Blocked, pairs: PairSet, first_lag: int, reaches: np.ndarray, fdr: float, workers: Workers
-) -> Linked:
+def linked_pairs(data: Blocked, pairs: PairSet, fdr: float, workers: Workers) -> Linked:
     def search(tile: PairSet) -> Linked:
         sources, targets = tile.listed()
-        found = Linked(sources, targets, find_windows(data.events, sources, targets, first_lag, reaches, data.flank))
+        found = Linked(sources, targets, data.windows(data.events, sources, targets))
         return found.take(found.windows.p <= fdr)
 
     parts = list(workers.map_here(search, pairs.tiles(_TILE)))
@@ -103,35 +115,64 @@ def contrasts_of(set_of_block: np.ndarray) -> list[Contrast]:
 
 def compare_sets(data: Blocked, linked: Linked, set_of_block: np.ndarray, workers: Workers) -> Comparison:
     contrasts = contrasts_of(set_of_block)
+    chosen = np.array([inside for inside, _ in contrasts])
+    by_set = [data.events_in(np.flatnonzero(set_of_block == number)) for number in range(set_of_block.max() + 1)]
 
     def of_tile(tile: Linked) -> Comparison:
+        for own in by_set:
+            tile = tile._replace(windows=tile.windows.widened(data.windows(own, tile.sources, tile.targets)))
         tallies, lags, further = _measured(data, tile, set_of_block, contrasts)
-        columns = compare.compare(tallies, further, _has_timing(tile), contrasts)
-        sets = [compare.describe(tallies, set_of_block == n, lags[:, n]) for n in range(lags.shape[1])]
+        columns = compare.compare(tallies, further, tile.windows.half_widths, contrasts)
+        columns |= {"lag_low": tile.windows.low, "lag_high": tile.windows.high}
+        sets = [compare.describe(tallies, tile.windows, set_of_block == n, lags[:, n]) for n in range(lags.shape[1])]
         is_tested = ~np.isnan(columns["p"])
         totals = Tallies(*(part[is_tested].sum(axis=0, keepdims=True) for part in tallies))
-        return Comparison(columns, sets, _grams(tallies, further, is_tested, _has_timing(tile)), totals)
+        residuals = _residuals(tile, tallies, further, chosen)[0][np.tile(is_tested, 2)]
+        return Comparison(columns, sets, residuals.T @ residuals, totals)
 
     parts = list(workers.map_here(of_tile, linked.tiles()))
     return Comparison(
         _stacked([part.pairs for part in parts]),
         [_stacked(columns) for columns in zip(*(part.sets for part in parts), strict=True)],
-        list(np.sum([part.grams for part in parts], axis=0)),
+        np.sum([part.gram for part in parts], axis=0),
         Tallies(*np.sum([part.by_block for part in parts], axis=0)),
     )
 
 
-def find_date(data: Blocked, linked: Linked, rng: np.random.Generator, workers: Workers) -> network.Split:
-    """The blocks are in order of time."""
-    numbers, splits = np.arange(data.blocks.n_parts), network.splits_of(data.blocks.n_parts)
-    some = splits[np.linspace(0, len(splits) - 1, _DATES_FOR_RATES + 2).astype(int)[1:-1]]
-    contrasts = [(numbers >= split, numbers < split) for split in some]
+class Date(NamedTuple):
+    p: float
+    steps: tuple[int, int, int]
+    """The first step after the likeliest date, and the ends of its interval."""
+    shares: tuple[float, float]
+    """Those ends, as shares of the record."""
 
-    def grams(tile: Linked) -> list[np.ndarray]:
-        tallies, _, further = _measured(data, tile, np.zeros_like(numbers), contrasts)
-        return _grams(tallies, further, np.ones(len(tile.sources), bool), _has_timing(tile))
 
-    return network.best_split(list(np.sum(list(workers.map_here(grams, linked.tiles())), axis=0)), rng)
+def find_date(data: Blocked, linked: Linked, gaps: np.ndarray, rng: np.random.Generator, workers: Workers) -> Date:
+    """The blocks are in order of time. At `gaps` no series is observed."""
+
+    def of_tile(tile: Linked) -> tuple[np.ndarray, np.ndarray]:
+        residuals, departures = _residuals_in_time(data, tile)
+        return residuals.T @ residuals, departures
+
+    grams, departures = zip(*workers.map_here(of_tile, linked.tiles()), strict=True)
+    split = network.best_split(np.sum(grams, axis=0), rng)
+    fine, coarse = data.blocks.cut(np.median(data.blocks.lengths(gaps)) / _FINER, gaps)
+    block = int(coarse.searchsorted(split.block))
+    if len(linked.sources):
+        most_changed = linked.take(np.argsort(-np.concatenate(departures), kind="stable")[:_MOST_FOR_DATE])
+        block = network.refined_split(_residuals_in_time(replace(data, blocks=fine), most_changed)[0], block)
+    # The change may lie anywhere in the blocks on both sides of a split.
+    earliest, latest = coarse.searchsorted([split.earliest, split.latest]) + np.array([-1, 1]) * (_FINER // 2)
+    ends = np.clip([block, min(earliest, block), max(latest, block)], 0, fine.n_parts - 1)
+    first, second, third = (int(fine.intervals(end)[0, 0]) for end in ends)
+    return Date(split.p, (first, second, third), (ends[1] / fine.n_parts, ends[2] / fine.n_parts))
+
+
+def _residuals_in_time(data: Blocked, tile: Linked) -> tuple[np.ndarray, np.ndarray]:
+    later = network.later_blocks(data.blocks.n_parts)
+    some = later[np.linspace(0, len(later) - 1, _DATES_FOR_RATES + 2).astype(int)[1:-1]]
+    tallies, _, further = _measured(data, tile, np.zeros(later.shape[1], np.int64), [(one, ~one) for one in some])
+    return _residuals(tile, tallies, further, later)
 
 
 def _measured(
@@ -143,23 +184,18 @@ def _measured(
     spells_moved, rates_moved = (rates.moved(*ends, tallies.excess, contrasts) for rates in data.rates)
     of_extremes = None
     if extremes is not None:
-        at_peak = tile.windows._replace(low=tile.windows.peak, high=tile.windows.peak)
+        at_peak = tile.windows._replace(low=tile.windows.peak, high=tile.windows.peak, centre=tile.windows.peak)
         of_extremes = tally(extremes, *ends, at_peak, 1, set_of_block)[0]
     return tallies, lags, measures.further_measures(tallies, of_extremes, spells_moved, rates_moved)
 
 
-def _has_timing(tile: Linked) -> np.ndarray:
-    return np.asarray(tile.windows.high > tile.windows.low)
-
-
-def _grams(tallies: Tallies, further: list[Ratio], rows: np.ndarray, has_timing: np.ndarray) -> list[np.ndarray]:
-    """One for each measure of strength. Each holds the timing too."""
-
-    def gram(measure: Ratio, chosen: np.ndarray) -> np.ndarray:
-        return network.gram_of(Ratio(*(part[chosen] for part in measure)))
-
-    of_timing = gram(measures.timing(tallies), rows & has_timing)
-    return [gram(measure, rows) + of_timing for measure in (measures.strength(tallies), *further)]
+def _residuals(
+    tile: Linked, tallies: Tallies, further: list[Ratio], chosen: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A row for each pair's strength, and then one for each pair's timing; and how far each pair departs in either."""
+    of_strength, by_strength = network.residuals_of([measures.strength(tallies), *further], chosen)
+    of_timing, by_timing = network.residuals_of([measures.timing(tallies)], chosen)
+    return np.vstack([of_strength, of_timing]), np.maximum(by_strength, by_timing)
 
 
 def _stacked(parts: Sequence[Columns]) -> Columns:

@@ -13,7 +13,7 @@ from scipy import special
 from tailwait._events.calendar import Calendar
 
 _HIGH = 0.9
-_LEVEL = 0.001
+_LEVEL = 1e-4
 _MONTHS, _PARTS_OF_DAY = 12, 12
 _FEWEST_CYCLES = 3
 

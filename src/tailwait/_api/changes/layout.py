@@ -26,7 +26,7 @@ from tailwait._text import listed, printable
 
 _BLOCK = 250
 """Natural steps: about a year of trading days. Blocks are this long, as far as their number allows."""
-_FEWEST_BLOCKS, _MOST_BLOCKS = 8, 16
+_FEWEST_BLOCKS, _MOST_BLOCKS = 8, 20
 """Of the shortest set."""
 _FEWEST_FOR_DATE, _MOST_FOR_DATE = 24, 50
 _MOST_IN_ALL = 400

@@ -14,7 +14,7 @@ from tailwait._api.changes.result import Changes, changes_of
 from tailwait._api.changes.sets import periods, sets_of
 from tailwait._api.execution import seed_from
 from tailwait._api.study import Study
-from tailwait._engine.changes import Blocked, Comparison, compare_sets, find_date, linked_pairs
+from tailwait._engine.changes import Blocked, Comparison, Date, Linked, compare_sets, find_date, linked_pairs
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers
 from tailwait._errors import InputError, warn
@@ -125,30 +125,35 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
     source, names, options, rng = study.source, study.names, study.options, np.random.default_rng(seed)
     pairs = PairSet.chosen(names, options)
     check_room(len(pairs), options)
-    division: Division
-    sets, division = (None, "search") if by is None else sets_of(by, source)
+
+    def laid_out(layout: Layout) -> tuple[Found, Blocked, Linked]:
+        found = events_in(layout, study, detects_seasons, workers)
+        record = _within(found.detected.record, layout)
+        flank = options.timescale or _FLANK * study.axis.natural_step
+        data = Blocked(record, found.extremes, layout.blocks, options.first_lag, _reaches(study, record, layout), flank)
+        return found, data, linked_pairs(data, pairs, options.fdr, workers)
+
+    division: Division = "search"
+    if by is None:
+        whole = Layout.of(None, study, may_lack_some=False)
+        date = find_date(*laid_out(whole)[1:], whole.gaps, rng, workers)
+        sets = periods([date.steps[0]], source)
+    else:
+        date, (sets, division) = None, sets_of(by, source)
     layout = Layout.of(sets, study, may_lack_some=division == "seasons")
-    found = events_in(layout, study, detects_seasons, workers)
-    record = _within(found.detected.record, layout)
+    found, data, linked = laid_out(layout)
+    labels, set_of_block, record, reaches = layout.labels, layout.set_of_block, data.events, data.reaches
     notes = study.notes + layout.notes + notes_on_events(names, found.detected, options, Survey(), lambda _: None)
     notes += notes_on_errors(source, found.detected)
     for note in notes:
         warn(note)
 
-    data = Blocked(record, found.extremes, layout.blocks, options.timescale or _FLANK * study.axis.natural_step)
-    reaches = _reaches(study, record, layout)
-    linked = linked_pairs(data, pairs, options.first_lag, reaches, options.fdr, workers)
-    labels, set_of_block, dates = layout.labels, layout.set_of_block, None
-    if sets is None:
-        split = find_date(data, linked, rng, workers)
-        starts = [int(layout.blocks.intervals(block)[0, 0]) for block in split[1:]]
-        labels, dates = list(periods(starts[:1], source)), source.times(np.array(starts))
-        set_of_block = (np.arange(len(set_of_block)) >= split.block).astype(np.int64)
-        comparison, p_together = _after_search(compare_sets(data, linked, set_of_block, workers)), split.p
+    comparison = compare_sets(data, linked, set_of_block, workers)
+    if date is None:
+        p_together = network.p_between_sets(comparison.gram, set_of_block, rng)
     else:
-        comparison = compare_sets(data, linked, set_of_block, workers)
-        p_together = network.p_between_sets(comparison.grams, set_of_block, rng)
-
+        comparison, p_together = _after_search(comparison, date, options.fdr), date.p
+    dates = None if date is None else pd.DataFrame({"step": date.steps, "time": source.times(np.array(date.steps))})
     table = pairs_table(pairs, linked, comparison, names, labels, options.fdr)
     return ChangeFindings(
         p=_p_of_network(p_together, table["q"]),
@@ -156,7 +161,7 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
         sets=sets_table(linked, comparison, names, labels),
         labels=labels,
         division=division,
-        dates=None if dates is None else pd.Series(dates, ["likeliest", "earliest", "latest"], name="time"),
+        dates=dates,
         blocks=_blocks_table(study, layout.blocks, pd.Index(labels).take(set_of_block), comparison),
         partition=layout.blocks,
         record=record,
@@ -201,13 +206,13 @@ def _reaches(study: Study, record: Record, layout: Layout) -> np.ndarray:
     return np.clip([train.mean_gap(record.n_steps) for train in record.trains()], least, most).astype(np.int64)
 
 
-def _after_search(comparison: Comparison) -> Comparison:
-    """The date was chosen to make the sets differ, and the pairs' p-values must allow for that."""
-    n_splits = len(network.splits_of(comparison.by_block.events.shape[1]))
-    raised = {
-        name: after_search(comparison.pairs[name], n_splits, network.TRIMMED)
-        for name in ("p", "p_strength", "p_timing", "p_any")
-    }
+def _after_search(comparison: Comparison, date: Date, fdr: float) -> Comparison:
+    """The date was chosen to make the sets differ, and the pairs' p-values must allow for that.
+
+    If the network clearly changed, chance could move the date only within its interval.
+    """
+    shares = date.shares if 2 * date.p <= fdr else (network.TRIMMED, 1 - network.TRIMMED)
+    raised = {name: after_search(comparison.pairs[name], *shares) for name in ("p", "p_strength", "p_timing", "p_any")}
     return comparison._replace(pairs=comparison.pairs | raised)
 
 

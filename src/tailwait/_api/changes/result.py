@@ -44,7 +44,7 @@ class Changes:
     def when(self) -> Any:
         """The first time after the change. None if `by` was given, or if the network did not clearly change."""
         dates = self._findings.dates
-        return dates["likeliest"] if dates is not None and self._findings.has_changed else None
+        return dates["time"].iloc[0] if dates is not None and self._findings.has_changed else None
 
     def summary(self, top: int = 5) -> str:
         """The findings in plain words, with the `top` clearest changes."""

@@ -14,6 +14,7 @@ from scipy import special
 from tailwait._inference.change.measures import Contrast, strength, timing
 from tailwait._inference.change.ratios import LEVEL, Ratio
 from tailwait._inference.change.tallies import Tallies
+from tailwait._inference.change.windows import Windows
 from tailwait._inference.lead.chances import wilson
 
 FEWEST_EVENTS = 10
@@ -25,13 +26,14 @@ _CLEAR_MASS = 2
 Columns = dict[str, np.ndarray]
 
 
-def compare(tallies: Tallies, further: list[Ratio], has_timing: np.ndarray, contrasts: Sequence[Contrast]) -> Columns:
+def compare(tallies: Tallies, further: list[Ratio], reaches: np.ndarray, contrasts: Sequence[Contrast]) -> Columns:
     """For each pair, the contrast that stands out most: its number, its p-values, and its changes with their intervals.
 
     `p_strength` and `p_timing` allow for all the pair's tests, and `p` is the smaller. `p_any` is the smallest that any
-    one measure of strength gives. They are NaN if no contrast has enough events.
+    one measure of strength gives. They are NaN if no contrast has enough events. `reaches` has the lags that
+    each pair's timing covers on either side of its centre.
     """
-    each = [_one_contrast(tallies, further, has_timing, contrast) for contrast in contrasts]
+    each = [_one_contrast(tallies, further, reaches, contrast) for contrast in contrasts]
     stacked = {name: np.array([columns[name] for columns in each]) for name in each[0]}
     n_tests = sum(np.count_nonzero(~np.isnan(stacked[name]), axis=0) for name in ("p_strength", "p_timing"))
     for name in ("p_strength", "p_timing", "p_any"):
@@ -43,9 +45,9 @@ def compare(tallies: Tallies, further: list[Ratio], has_timing: np.ndarray, cont
     return chosen | {"contrast": best}
 
 
-def _one_contrast(tallies: Tallies, further: list[Ratio], has_timing: np.ndarray, contrast: Contrast) -> Columns:
-    is_tested = np.ones(len(has_timing), bool)
-    is_timed = has_timing.copy()
+def _one_contrast(tallies: Tallies, further: list[Ratio], reaches: np.ndarray, contrast: Contrast) -> Columns:
+    is_tested = np.ones(len(reaches), bool)
+    is_timed = reaches > 0
     for blocks in contrast:
         mass = Ratio(tallies.mass, tallies.events, tallies.events).estimate(blocks)
         is_tested &= (mass.total >= FEWEST_EVENTS) & (mass.n_blocks >= _FEWEST_BLOCKS)
@@ -61,31 +63,33 @@ def _one_contrast(tallies: Tallies, further: list[Ratio], has_timing: np.ndarray
         "strength_change": change.value,
         **dict(zip(("strength_change_low", "strength_change_high"), change.interval(), strict=True)),
     }
+    # An event keeps others away from the lags beside it, which can push a mean lag beyond all the lags that it is of.
+    own, other = (np.clip(mean, -reaches, reaches) for mean in (shift.base + shift.value, shift.base))
     of_timing = {
         "p_timing": shift.p,
-        "lag_change": shift.value,
-        **dict(zip(("lag_change_low", "lag_change_high"), shift.interval(), strict=True)),
+        "lag_change": own - other,
+        **dict(zip(("lag_change_low", "lag_change_high"), shift._replace(value=own - other).interval(), strict=True)),
     }
     return {name: np.where(is_tested, values, np.nan) for name, values in of_strength.items()} | {
         name: np.where(is_tested & is_timed, values, np.nan) for name, values in of_timing.items()
     }
 
 
-def after_search(p: np.ndarray, n_splits: int, trimmed: float) -> np.ndarray:
-    """p-values that allow for a date chosen from `n_splits`, with a share `trimmed` left out at each end.
+def after_search(p: np.ndarray, first: float, last: float) -> np.ndarray:
+    """p-values that allow for a date that was chosen between the shares `first` and `last` of the record.
 
-    They are those of the best of all splits, by the formula of Miller and Siegmund (1982) or by Bonferroni.
+    They are those of the best of all such dates, by the formula of Miller and Siegmund (1982).
     """
     z = np.maximum(-special.ndtri(np.maximum(p, 1e-300) / 2), 1)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-    best_split = density * ((z - 1 / z) * 2 * np.log((1 - trimmed) / trimmed) + 4 / z)
-    return np.minimum(np.maximum(np.minimum(best_split, n_splits * p), p), 1)
+    span = special.logit(last) - special.logit(first)
+    return np.clip(density * ((z - 1 / z) * span + 4 / z), p, 1)
 
 
-def describe(tallies: Tallies, blocks: np.ndarray, lags: np.ndarray) -> Columns:
-    """Each pair in one set: its events, the share followed with its interval, the share by chance, and the lag.
+def describe(tallies: Tallies, windows: Windows, blocks: np.ndarray, lags: np.ndarray) -> Columns:
+    """Each pair in one set: its events, the share followed with its interval, the share by chance, and its lags.
 
-    `lags` are the likeliest ones. They are given only where the set has a clear link.
+    `lags` are the likeliest ones. Lags are given only where the set has a clear link.
     """
     share = Ratio(tallies.followed, tallies.events, tallies.events).estimate(blocks)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -95,4 +99,8 @@ def describe(tallies: Tallies, blocks: np.ndarray, lags: np.ndarray) -> Columns:
         low, high = wilson(share.value, worth, LEVEL)
         usually = tallies.by_chance[:, blocks].sum(axis=1) / share.total
     columns = {"n_events": share.total.astype(int), "follows": share.value, "low": low, "high": high}
-    return columns | {"usually": usually, "lag": np.where(low > usually, lags, np.nan)}
+    mean_lags = windows.centre + np.clip(
+        timing(tallies).estimate(blocks).value, -windows.half_widths, windows.half_widths
+    )
+    lag, mean_lag = (np.where(low > usually, values, np.nan) for values in (lags, mean_lags))
+    return columns | {"usually": usually, "lag": lag, "mean_lag": mean_lag}

@@ -26,10 +26,17 @@ from tailwait._inference.change.tallies import Tallies
 Contrast = tuple[np.ndarray, np.ndarray]
 """Two masks of blocks: one set, and those that it is compared with."""
 
-_MOVED = 1.64
-"""The t from which a rate counts as moved. It is low, since to miss a move costs more than to suspect one."""
+_SUSPECT, _CLEAR = 1.9, 2.5
+"""The t from which a rate counts as moved. The first balances false alarms against power."""
 _LEAST_MOVE = 0.05
 """Of the rate."""
+
+
+class Moved(NamedTuple):
+    """For each pair, whether the rate at each end differs between the sets."""
+
+    source: np.ndarray
+    target: np.ndarray
 
 
 class Rates(NamedTuple):
@@ -41,22 +48,22 @@ class Rates(NamedTuple):
 
     def moved(
         self, sources: np.ndarray, targets: np.ndarray, excess: np.ndarray, contrasts: Sequence[Contrast]
-    ) -> np.ndarray:
-        """For each pair, whether its source's rate, its target's or that of all series differs in some contrast.
+    ) -> Moved:
+        """A target that only gains or loses the events that its link brings has not moved.
 
-        A target that only gains or loses the events that its link brings has not moved.
+        A move that is too small to show in one series counts for all, if it is clear in their total.
         """
-        own = _has_moved(self.counts, self.observed, contrasts)
-        overall = _has_moved(self.counts.sum(axis=0)[None], self.observed.sum(axis=0)[None], contrasts)
-        beyond_link = _has_moved(self.counts[targets] - excess, self.observed[targets], contrasts)
-        return own[sources] | (own[targets] & beyond_link) | overall
+        own = _has_moved(self, contrasts, _SUSPECT)
+        beyond_link = _has_moved(Rates(self.counts[targets] - excess, self.observed[targets]), contrasts, _SUSPECT)
+        total = _has_moved(Rates(self.counts.sum(axis=0)[None], self.observed.sum(axis=0)[None]), contrasts, _CLEAR)
+        return Moved(own[sources] | total, (own[targets] & beyond_link) | total)
 
 
-def _has_moved(counts: np.ndarray, observed: np.ndarray, contrasts: Sequence[Contrast]) -> np.ndarray:
-    moved = np.zeros(len(counts), bool)
-    limit = _MOVED + np.log(len(contrasts)) / 4  # about the same level, over all the contrasts
+def _has_moved(rates: Rates, contrasts: Sequence[Contrast], limit: float) -> np.ndarray:
+    moved = np.zeros(len(rates.counts), bool)
+    limit += np.log(len(contrasts)) / 4  # about the same level, over all the contrasts
     for inside, outside in contrasts:
-        difference = Ratio(counts, observed, observed).difference(inside, outside)
+        difference = Ratio(rates.counts, rates.observed, rates.observed).difference(inside, outside)
         moved |= (np.abs(difference.t) >= limit) & (np.abs(difference.value) >= _LEAST_MOVE * difference.base)
     return moved
 
@@ -66,19 +73,22 @@ def strength(tallies: Tallies) -> Ratio:
 
 
 def timing(tallies: Tallies) -> Ratio:
-    """The mean lag of the events beyond chance, counted from the likeliest lag."""
+    """The mean lag of the events beyond chance, counted from the centre of the window."""
     return Ratio(tallies.moment, tallies.mass, tallies.events)
 
 
-def further_measures(
-    tallies: Tallies, of_extremes: Tallies | None, spells_moved: np.ndarray, rates_moved: np.ndarray
-) -> list[Ratio]:
-    """Each has the strength itself for the pairs that do not need it. `of_extremes` is None for event times."""
+def further_measures(tallies: Tallies, of_extremes: Tallies | None, spells: Moved, rates: Moved) -> list[Ratio]:
+    """Each has the strength itself for the pairs that do not need it.
+
+    `spells` tells of the rates of events, and `rates` of those of extreme steps. `of_extremes` is None for event times.
+    """
     plain, excess, events = strength(tallies), tallies.excess, tallies.events
-    measures = []
+    measures = [
+        Ratio(excess, tallies.target_events, events).where(rates.source, plain),
+        Ratio(excess, events - tallies.by_chance, events).where(rates.target, plain),
+        Ratio(excess, tallies.by_chance, events).where(rates.target, plain),
+    ]
     if of_extremes is not None:
         matched = Ratio(of_extremes.followed, of_extremes.events, events)
-        measures.append(matched.where(spells_moved, plain))
-    for below in (events - tallies.by_chance, tallies.target_events, tallies.by_chance):
-        measures.append(Ratio(excess, below, events).where(rates_moved, plain))
+        measures.append(matched.where(spells.source | spells.target, plain))
     return measures

@@ -25,26 +25,39 @@ DATE_LEVEL = 0.9
 _FEWEST_BLOCKS = 4
 _RESAMPLES = 500
 _IN_BATCH = 250
+_OF_THE_LARGEST = 0.6
+"""Rows whose change is a smaller share than this of the largest do not help to place the date."""
 
 
-def gram_of(measure: Ratio) -> np.ndarray:
-    """[block, block], summed over the rows of `measure`."""
+def residuals_of(measures: Sequence[Ratio], chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """[pair, block]: each pair's residuals, by the measure that differs least between the sets; and by how much.
+
+    `chosen` has a row for each set that might stand out, with True at its blocks. A measure that only follows the rates
+    thus adds nothing to the statistic, as long as another has stayed.
+    """
+    each = np.array([_residuals(measure) for measure in measures])
+    departures = np.abs(_scores(each, chosen)).max(axis=2, initial=0)
+    least, pairs = departures.argmin(axis=0), np.arange(each.shape[1])
+    return each[least, pairs], departures[least, pairs]
+
+
+def _residuals(measure: Ratio) -> np.ndarray:
+    """From each row's ratio over all blocks. Each row has mean 0 and length 1."""
     pooled = np.nan_to_num(measure.estimate(np.ones(measure.above.shape[1], bool)).value)
     residuals = measure.above - pooled[:, None] * measure.below
     residuals -= residuals.mean(axis=1, keepdims=True)
-    residuals /= np.maximum(np.linalg.norm(residuals, axis=1, keepdims=True), 1e-9)
-    return residuals.T @ residuals
+    return residuals / np.maximum(np.linalg.norm(residuals, axis=1, keepdims=True), 1e-9)
 
 
-def p_between_sets(grams: Sequence[np.ndarray], set_of_block: np.ndarray, rng: np.random.Generator) -> float:
-    """There is a Gram matrix for each measure. The change must show in all, so the largest p-value counts."""
+def _scores(residuals: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The sum of the residuals in each chosen set, in standard errors."""
+    share = chosen.mean(axis=1)
+    return residuals @ chosen.T.astype(float) / np.sqrt(share * (1 - share))
+
+
+def p_between_sets(gram: np.ndarray, set_of_block: np.ndarray, rng: np.random.Generator) -> float:
     labels = np.vstack([set_of_block, rng.permuted(np.tile(set_of_block, (PERMUTATIONS, 1)), axis=1)])
-    return max(_p_value(_between_sets(gram, labels)) for gram in _distinct(grams))
-
-
-def _distinct(grams: Sequence[np.ndarray]) -> np.ndarray:
-    """Where no rate has moved, all are the same."""
-    return np.array(list({gram.tobytes(): gram for gram in grams}.values()))
+    return _p_value(_between_sets(gram, labels))
 
 
 def _between_sets(gram: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -79,24 +92,42 @@ def splits_of(n_blocks: int) -> np.ndarray:
     return np.arange(fewest, n_blocks - fewest + 1)
 
 
-def best_split(grams: Sequence[np.ndarray], rng: np.random.Generator) -> Split:
+def later_blocks(n_blocks: int) -> np.ndarray:
+    """[split, block]: whether the block comes after the split."""
+    return np.arange(n_blocks) >= splits_of(n_blocks)[:, None]
+
+
+def best_split(gram: np.ndarray, rng: np.random.Generator) -> Split:
     """The blocks are in order of time. The statistic is the largest over all splits, and is permuted as such.
 
     The date's interval comes from drawing the blocks again, on each side of the date.
     """
-    n_blocks = len(grams[0])
+    n_blocks = len(gram)
     in_order, splits = np.arange(n_blocks), splits_of(n_blocks)
     orders = np.vstack([in_order, rng.permuted(np.tile(in_order, (PERMUTATIONS, 1)), axis=1)])
-    distinct = _distinct(grams)
-    p_values = [_p_value(_at_splits(gram, orders, splits).max(axis=1)) for gram in distinct]
-    weakest = distinct[int(np.argmax(p_values))]
-    block = int(splits[_at_splits(weakest, in_order[None], splits).argmax()])
+    statistics = _at_splits(gram, orders, splits)
+    block = int(splits[statistics[0].argmax()])
     drawn = np.hstack(
         [rng.integers(0, block, (_RESAMPLES, block)), rng.integers(block, n_blocks, (_RESAMPLES, n_blocks - block))]
     )
-    again = splits[_at_splits(_as_if_distinct(weakest, block), drawn, splits).argmax(axis=1)]
+    again = splits[_at_splits(_as_if_distinct(gram, block), drawn, splits).argmax(axis=1)]
     earliest, latest = np.quantile(again, [(1 - DATE_LEVEL) / 2, (1 + DATE_LEVEL) / 2], method="nearest")
-    return Split(max(p_values), block, min(int(earliest), block), max(int(latest), block))
+    return Split(_p_value(statistics.max(axis=1)), block, min(int(earliest), block), max(int(latest), block))
+
+
+def refined_split(residuals: np.ndarray, near: int) -> int:
+    """The first block after the change, from finer blocks than found it `near` there.
+
+    The rows that changed most are summed into one series. The answer is the posterior median for a shift in its mean,
+    which errs less than the best split does (Ibragimov and Has'minskii, 1981).
+    """
+    n_blocks = residuals.shape[1]
+    changes = _scores(residuals, np.arange(n_blocks)[None] >= near)[:, 0]
+    series = np.where(np.abs(changes) >= _OF_THE_LARGEST * np.abs(changes).max(), changes, 0) @ residuals
+    explained = _scores(series / max(np.linalg.norm(series), 1e-9), later_blocks(n_blocks)) ** 2 / n_blocks
+    log_likelihood = -n_blocks / 2 * np.log(np.maximum(1 - explained, 1e-12))
+    weights = np.cumsum(np.exp(log_likelihood - log_likelihood.max()))
+    return int(splits_of(n_blocks)[weights.searchsorted(weights[-1] / 2)])
 
 
 def _as_if_distinct(gram: np.ndarray, block: int) -> np.ndarray:

@@ -29,9 +29,9 @@ class Tallies(NamedTuple):
     target_events: np.ndarray
     """The target's, while the source is observed."""
     mass: np.ndarray
-    """The target's events beyond chance, at lags that reach equally far to both sides of the likeliest."""
+    """The target's events beyond chance, at lags that reach equally far to both sides of the window's centre."""
     moment: np.ndarray
-    """The sum of their distances from the likeliest lag. Chance adds nothing to it, on average."""
+    """The sum of their distances from that centre. Chance adds nothing to it, on average."""
 
     @property
     def excess(self) -> np.ndarray:
@@ -73,14 +73,14 @@ def _tally(
             labelled.blocks[record.offsets[sources[k]] :],
             labelled.blocks[record.offsets[targets[k]] :],
         )
-        low, high, peak = windows.low[k], windows.high[k], windows.peak[k]
-        half = max(peak - low, high - peak)
+        low, high, centre = windows.low[k], windows.high[k], windows.centre[k]
+        half = max(centre - low, high - centre)
         clear = 2 * half  # a window moved further than this misses all those lags
         side = max(flank, _FLANK_PER_WIDTH * (high - low + 1))
         gaps_a, gaps_b = gaps_of(record, sources[k]), gaps_of(record, targets[k])
         runs = np.empty(len(gaps_a) + len(gaps_b) + 2, np.int64)
-        runs = runs[: watched_runs(gaps_a, gaps_b, record.n_steps, peak - half, peak + half, runs)]
-        _count_within(b, blocks_b, runs, peak, out.target_events[k])
+        runs = runs[: watched_runs(gaps_a, gaps_b, record.n_steps, centre - half, centre + half, runs)]
+        _count_within(b, blocks_b, runs, centre, out.target_events[k])
         by_lag = np.zeros((lags.shape[1], high - low + 1))
         run = first = 0
         for i in range(len(a)):
@@ -97,13 +97,13 @@ def _tally(
             is_followed, inside, moment, beside = False, 0, 0, 0
             j = first
             while j < len(b) and b[j] <= step + clear + side + high:
-                lag, moved = b[j] - step, b[j] - peak
+                lag, moved = b[j] - step, b[j] - centre
                 if low <= lag <= high:
                     is_followed = True
                     by_lag[set_of_block[block], lag - low] += 1
-                if abs(lag - peak) <= half:
+                if abs(lag - centre) <= half:
                     inside += 1
-                    moment += lag - peak
+                    moment += lag - centre
                 elif flanks[0] <= moved < flanks[1] or flanks[2] <= moved < flanks[3]:
                     beside += 1
                 j += 1

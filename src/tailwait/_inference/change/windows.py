@@ -4,7 +4,8 @@
 2. Score each window of lags against the lags on both sides of it. A shared season or busy spell raises those too.
 3. Take the best window. Widen it to hold any other clear one, since a lag that has moved leaves two.
 
-The sets play no part, so the choice favours none of them.
+The sets play no part, so the choice favours none of them. Only a link that one set has beyond all doubt, wholly
+outside that window, widens it further: see `Windows.widened`.
 """
 
 from typing import NamedTuple
@@ -21,6 +22,8 @@ _CLEAR = 3.5
 _LEAST_HEIGHT = 0.1
 """Of a further window, against the first. A lower one would add more noise than it holds events."""
 _MOST_FURTHER = 3
+_BEYOND_DOUBT = 1e-3
+"""The p-value of one set's own window."""
 _FLANK_PER_WIDTH = 2
 
 
@@ -31,27 +34,48 @@ class Windows(NamedTuple):
     high: np.ndarray
     peak: np.ndarray
     """The likeliest lag."""
+    centre: np.ndarray
+    """The whole lag nearest to the mean of the events beyond chance."""
     p: np.ndarray
     """Roughly, that chance alone gives as good a window. It only picks the pairs to compare."""
 
     def take(self, pairs: np.ndarray | slice) -> "Windows":
         return Windows(*(column[pairs] for column in self))
 
+    @property
+    def half_widths(self) -> np.ndarray:
+        """From the centre to the further end."""
+        return np.asarray(np.maximum(self.centre - self.low, self.high - self.centre))
+
+    def widened(self, own: "Windows") -> "Windows":
+        """To hold one set's `own` windows. A lag that moved in a short set is faint among all the events."""
+        is_apart = (own.p <= _BEYOND_DOUBT) & ((own.low > self.high) | (own.high < self.low))
+        low, high = np.minimum(self.low, own.low), np.maximum(self.high, own.high)
+        return self._replace(low=np.where(is_apart, low, self.low), high=np.where(is_apart, high, self.high))
+
 
 def find_windows(
-    record: Record, sources: np.ndarray, targets: np.ndarray, first_lag: int, reaches: np.ndarray, flank: int
+    ends: tuple[Record, Record],
+    sources: np.ndarray,
+    targets: np.ndarray,
+    first_lag: int,
+    reaches: np.ndarray,
+    flank: int,
 ) -> Windows:
-    """`reaches` has the longest lag for each series as a target. Chance comes from `flank` lags on either side."""
-    lags, scores = np.zeros((3, len(sources)), np.int64), np.zeros(len(sources))
-    _find(record, sources, targets, first_lag, reaches, flank, lags, scores)
+    """`ends` has the events of the series as sources, and as targets.
+
+    `reaches` has the longest lag for each series as a target. Chance comes from `flank` lags on either side.
+    """
+    lags, scores = np.zeros((4, len(sources)), np.int64), np.zeros(len(sources))
+    _find(ends, sources, targets, first_lag, reaches, flank, lags, scores)
     n_tries = 2 * (reaches[targets] - first_lag + 1)  # windows that overlap are far from independent tries
-    low, high, peak = lags
-    return Windows(low, high, peak, np.minimum(n_tries * special.ndtr(-scores), 1))
+    low, high, peak, centre = lags
+    return Windows(low, high, peak, centre, np.minimum(n_tries * special.ndtr(-scores), 1))
 
 
 @kernel
 def _find(
-    record: Record,
+    ends: tuple[Record, Record],
     sources: np.ndarray,
     targets: np.ndarray,
     first_lag: int,
@@ -65,10 +89,11 @@ def _find(
         widest = reach // 2 + 1
         zero = max(flank, _FLANK_PER_WIDTH * widest)  # the place of lag 0 in `counts`
         counts, totals = np.zeros(2 * zero + reach + 1), np.zeros(2 * zero + reach + 2)
-        _correlogram(steps_of(record, sources[k]), steps_of(record, targets[k]), zero, counts)
+        _correlogram(steps_of(ends[0], sources[k]), steps_of(ends[1], targets[k]), zero, counts)
         first, last = zero + first_lag, zero + reach
         low, high, scores[k], chance = _best_window(counts, totals, first, last, widest, flank)
         peak = low + np.argmax(counts[low : high + 1])
+        excess = np.maximum(counts - chance, 0) + 1e-9
         least_height = _LEAST_HEIGHT * (counts[low : high + 1].mean() - chance)
         for _ in range(_MOST_FURTHER if scores[k] >= _CLEAR else 0):
             counts[low : high + 1] = chance
@@ -76,7 +101,8 @@ def _find(
             if score < _CLEAR or counts[start : end + 1].mean() - level < least_height:
                 break
             low, high = min(low, start), max(high, end)
-        lags[0, k], lags[1, k], lags[2, k] = low - zero, high - zero, peak - zero
+        centre = round((excess[low : high + 1] * np.arange(low, high + 1)).sum() / excess[low : high + 1].sum())
+        lags[0, k], lags[1, k], lags[2, k], lags[3, k] = low - zero, high - zero, peak - zero, centre - zero
 
 
 @leaf

@@ -28,8 +28,8 @@ class ChangeFindings(Outcome):
     labels: list[str]
     """Of the sets, in order."""
     division: Division
-    dates: pd.Series | None
-    """After a search: the `likeliest` date, and the `earliest` and `latest` of its interval."""
+    dates: pd.DataFrame | None
+    """After a search: the `step` and `time` of the likeliest date, and then of the two ends of its interval."""
     blocks: pd.DataFrame
     """A row for each block: its `set`, its middle `time`, and the `events` and `excess` of all compared pairs."""
     partition: Partition

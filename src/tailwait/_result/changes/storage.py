@@ -24,7 +24,7 @@ def save(result: ChangeFindings, folder: str | os.PathLike[str], extra: Mapping[
     tables = {"pairs": result.pairs, "sets": result.sets, "blocks": result.blocks, "stretches": stretches}
     tables |= saving.record_tables(result.record)
     if result.dates is not None:
-        tables["dates"] = result.dates.to_frame()
+        tables["dates"] = result.dates
     manifest = {
         "made_by": "changes",
         "p": None if np.isnan(result.p) else result.p,
@@ -50,7 +50,7 @@ def read(saved: saving.Saved) -> ChangeFindings:
         pairs=saved.table("pairs"),
         sets=saved.table("sets"),
         blocks=blocks,
-        dates=None if dates is None else dates["time"],
+        dates=dates,
         partition=Partition(np.append(stretches["start"], n_steps), np.array(stretches["block"], np.int64)),
         record=saved.record(n_steps, common["series"]),
     )

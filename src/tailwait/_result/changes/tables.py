@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailwait._engine.changes import Comparison, Linked
 from tailwait._engine.tiles import PairSet
+from tailwait._inference.change.ratios import LEVEL
 from tailwait._inference.significance.fdr import Adjustment
 from tailwait._result.changes.findings import DEPENDS
 
@@ -33,10 +34,7 @@ def pairs_table(
             "changed": changed,
             "change": change,
             "set": np.array(labels, object)[found["contrast"] + (len(labels) == 2)],
-            "lag_low": linked.windows.low,
-            "lag_high": linked.windows.high,
-            **{name: found[name] for name in _SIZES},
-            "lag": linked.windows.peak,
+            **{name: found[name] for name in ("lag_low", "lag_high", *_SIZES)},
         },
         index=linked.sources * len(names) + linked.targets,
     )[is_compared]
@@ -53,8 +51,8 @@ def _words(is_clear: np.ndarray, difference: np.ndarray, above: str, below: str)
 
 
 def _q_by_any_measure(found: dict[str, np.ndarray]) -> np.ndarray:
-    """For the pairs whose measures differ. The others count among the tests, at their own p-values."""
-    differ = found["p_any"] < found["p"]
+    """For the pairs in which some measure shows no change. The others count among the tests, at their own p-values."""
+    differ = (found["p_any"] < found["p"]) & (found["p_strength"] > 1 - LEVEL)
     p = np.where(differ, found["p_any"], found["p"])
     return np.where(differ, Adjustment([p])(p), np.nan)
 

@@ -29,9 +29,9 @@ def story(result: ChangeFindings, top: int = 5) -> list[Part]:
     changed, labels = result.top(top).query("changed"), short_labels(result)
     is_stronger = result.pairs["change"].str.contains("stronger|weaker").any()
     parts = [
-        Part("links", _joined(_verdict(result), _date(result), _counts(result)), _by_set(result)),
+        Part("links", _joined(_verdict(result), _date(result), _on_average(result), _counts(result)), _by_set(result)),
         Part("groups", _opening(result, changed), [_line(result, row, labels) for _, row in changed.iterrows()]),
-        Part("testing", _joined(_on_average(result), _what_could_be_missed(result), _on_measures(result))),
+        Part("testing", _joined(_what_could_be_missed(result), _on_measures(result))),
         Part("setting", _joined(_data(result), _events(result), _lags(result))),
         Part("caution", _NO_MECHANISM.format(what=event_noun(result)) * bool(is_stronger)),
         Part("caution", _on_the_date(result)),
@@ -71,12 +71,10 @@ def time_words(time: Any) -> str:
 def _date(result: ChangeFindings) -> str:
     if result.dates is None or np.isnan(result.p):
         return ""
-    likeliest, earliest, latest = map(time_words, result.dates)
+    likeliest, earliest, latest = map(time_words, result.dates["time"])
     if not result.has_changed:
         return f"The record was cut where its two parts differ most, at {likeliest}."
-    step = result.axis.duration(float(f"{np.median(np.diff(result.blocks['step'])):.2g}"))
-    interval = f"a {DATE_LEVEL:.0%} interval is {earliest} to {latest}, and " * (earliest != latest)
-    return f"The likeliest date is {likeliest}; {interval}the dates tried were {step} apart."
+    return f"The likeliest date is {likeliest} ({DATE_LEVEL:.0%} interval {earliest} to {latest})."
 
 
 def _counts(result: ChangeFindings) -> str:
@@ -97,7 +95,7 @@ def _by_set(result: ChangeFindings) -> list[str]:
         counts = {kind: int(changes.str.contains(kind).sum()) for kind in KINDS}
         told = [f"{count:,} {kind}" for kind, count in counts.items() if count]
         if told:
-            lines.append(f"{_capital(result.phrase(label))}, against {_others(result, label)}: {', '.join(told)}.")
+            lines.append(f"{_capital(result.phrase(label))}: {', '.join(told)} than {_otherwise(result)}.")
     return lines
 
 
@@ -105,10 +103,11 @@ def _capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _others(result: ChangeFindings, label: str) -> str:
+def _otherwise(result: ChangeFindings) -> str:
+    """What a set is compared with."""
     if len(result.labels) > 2:
-        return "the other times"
-    return "before" if result.division in ("dates", "search") else result.phrase(result.labels[0])[3:]
+        return "at other times"
+    return "before" if result.division in ("dates", "search") else result.phrase(result.labels[0])
 
 
 def _opening(result: ChangeFindings, changed: pd.DataFrame) -> str:
@@ -122,8 +121,7 @@ def _line(result: ChangeFindings, row: pd.Series, labels: pd.Series) -> str:
     sets = result.in_sets(int(row.name))  # type: ignore[call-overload]
     own, others = sets.loc[row["set"]], sets.drop(row["set"])
     source, target, when = labels[row["source"]], labels[row["target"]], result.phrase(row["set"])
-    then = "at other times" if len(others) > 1 else result.phrase(others.index[0]).partition(" ")[0]
-    then = result.phrase(others.index[0]) if then == "in" else then
+    then = _otherwise(result)
     sentences = [f"{source} to {target} is {row['change']} {when} (q {_equal(q_words(row['q'], False))})."]
     if "stronger" in row["change"] or "weaker" in row["change"]:
         elsewhere = (others["follows"] * others["n_events"]).sum() / others["n_events"].sum()
@@ -134,7 +132,9 @@ def _line(result: ChangeFindings, row: pd.Series, labels: pd.Series) -> str:
             f" {percent(elsewhere)} {then}. Beyond chance that is {value} points ({low} to {high})."
         )
     if "sooner" in row["change"] or "later" in row["change"]:
-        sentences.append(_shift(result, row))
+        sentences.append(_shift(result, row, then))
+        if own["mean_lag"] < 0:
+            sentences.append(f"So {target} then tends to come first.")
     return " ".join(sentences)
 
 
@@ -146,11 +146,12 @@ def _points(share: float) -> str:
     return f"{100 * share:+.{0 if abs(share) >= 0.095 else 1}f}"
 
 
-def _shift(result: ChangeFindings, row: pd.Series) -> str:
+def _shift(result: ChangeFindings, row: pd.Series, then: str) -> str:
     unit, sign = result.axis.unit_for(abs(row["lag_change"])), np.sign(row["lag_change"])
     low, high = sorted(sign * row[f"lag_change_{end}"] * unit.per_step for end in ("low", "high"))
     size, low_text, high_text = delay_figures(abs(row["lag_change"]) * unit.per_step, low, high)
-    return f"The mean lag is {size} {unit.name}s {'longer' if sign > 0 else 'shorter'} ({low_text} to {high_text})."
+    way = "longer" if sign > 0 else "shorter"
+    return f"The mean lag is {size} {unit.name}s {way} than {then} ({low_text} to {high_text})."
 
 
 def mean_strengths(result: ChangeFindings) -> pd.Series:
@@ -164,8 +165,8 @@ def _on_average(result: ChangeFindings) -> str:
         return ""
     each = [f"{percent(max(share, 0))} {result.phrase(str(label))}" for label, share in mean_strengths(result).items()]
     return (
-        f"A link's strength is the share of the source's {event_noun(result)}s that the target follows, less the share"
-        f" by chance. Over all compared pairs it is {', '.join(each[:-1])} and {each[-1]}."
+        f"The links' strength (the share of a source's {event_noun(result)}s that its target follows, beyond chance) is"
+        f" on average {', '.join(each[:-1])} and {each[-1]}."
     )
 
 

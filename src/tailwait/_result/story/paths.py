@@ -13,6 +13,7 @@ _PATH_FLAGS = (
     "--trials",
     "--during",
     "--pairs",
+    "--by",
     "--out",
     "--stream",
     "--checkpoint",

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
+from tailwait._errors import InputError
 from tailwait._text import printable
 from tailwait._viz.palette import GREY
 from tailwait._viz.scales import WARPS, Scale
@@ -23,6 +27,28 @@ def axes(ax: Axes | None, width: float = 6.0, height: float = 4.0) -> Axes:
         ax = plt.subplots(figsize=(width, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def two_axes(given: Sequence[Axes] | None, width: float = 10.0, height: float = 4.0) -> tuple[Axes, Axes]:
+    """The user's two axes, or those of a new figure, side by side."""
+    if given is None:
+        from matplotlib import pyplot as plt
+
+        given = plt.subplots(1, 2, figsize=(width, height), width_ratios=(2, 3), layout="constrained")[1]
+    if isinstance(given, Axes) or len(given) != 2:
+        raise InputError("This plot has two panels, so ax takes two axes, as plt.subplots(1, 2) gives.")
+    return axes(given[0]), axes(given[1])
+
+
+def time_axis(ax: Axes, times: pd.Index, steps: np.ndarray) -> np.ndarray:
+    """Set the x axis up for these times, and return their places on it. A model's dates are drawn as `steps`."""
+    if isinstance(times, pd.DatetimeIndex):
+        dates = AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))
+        return times.tz_localize(None).to_numpy()
+    numeric = pd.api.types.is_numeric_dtype(times)
+    ax.set_xlabel("Time" if numeric else "Step")
+    return times.to_numpy() if numeric else steps
 
 
 def literal(text: object) -> str:
@@ -80,6 +106,11 @@ def remark(ax: Axes, text: str) -> None:
 
 def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def as_percent(share: float, _: object = None) -> str:
+    """For the ticks of an axis."""
+    return f"{round(100 * share, 6):zg}%"
 
 
 def plain_ticks(axis: Axis, ticks: Sequence[float]) -> None:

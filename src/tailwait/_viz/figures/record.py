@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import PercentFormatter
 
 from tailwait._errors import InputError
@@ -19,7 +18,7 @@ from tailwait._result.pairs.wording import is_in_percent
 from tailwait._text import printable
 from tailwait._viz import levels as words
 from tailwait._viz import names
-from tailwait._viz.figures.canvas import axes, legend, literal, remark
+from tailwait._viz.figures.canvas import axes, legend, literal, remark, time_axis
 from tailwait._viz.palette import BLUE, GREY, INK, RED
 
 
@@ -36,7 +35,7 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
     if isinstance(panel, Panel):
         values, levels = _values(result, panel, name, steps)
         ax = axes(ax, 8, 3)
-        times = _time_axis(ax, panel.times(np.arange(len(values))), np.arange(len(values)))
+        times = time_axis(ax, panel.times(np.arange(len(values))), np.arange(len(values)))
         ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
         legend(ax, [(marks, f"events ({len(steps):,})"), *_level_lines(ax, result, name, times, levels)])
@@ -47,7 +46,7 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
             ax.yaxis.set_major_formatter(PercentFormatter(1))
     else:
         ax = axes(ax, 8, 3)
-        times = _time_axis(ax, pd.Index(result.event_times.loc[steps]), steps)
+        times = time_axis(ax, pd.Index(result.event_times.loc[steps]), steps)
         ax.step(times, np.arange(1, len(steps) + 1), where="post", color=BLUE)
         ax.set(ylabel=f"{label}\nEvents so far", ylim=(0, None))
         if not len(steps):
@@ -89,13 +88,3 @@ def _values(result: Findings, panel: Panel, name: str, events: np.ndarray) -> tu
     if len(values.turned) != result.axis.n_steps or not (values.turned[events] >= high).all():
         raise InputError("These are not the data that the result was computed from. Pass what analyze was given.")
     return values.sign * values.plain, levels
-
-
-def _time_axis(ax: Axes, times: pd.Index, steps: np.ndarray) -> np.ndarray:
-    if isinstance(times, pd.DatetimeIndex):
-        dates = AutoDateLocator(minticks=3, maxticks=8)
-        ax.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))
-        return times.tz_localize(None).to_numpy()
-    numeric = pd.api.types.is_numeric_dtype(times)
-    ax.set_xlabel("Time" if numeric else "Step")
-    return times.to_numpy() if numeric else steps
