@@ -27,7 +27,15 @@ def described(name, thing):
         members = {*vars(thing), *inspect.get_annotations(thing)}
         for member in sorted(member for member in members if not member.startswith("_")):
             yield from described(f"{name}.{member}", getattr(thing, member, None))
-    made_for_the_user = (tw.Result, tw.Pair, tw.msv.Fit, tw.msv.Attributes, tw.InputError, tw.TailwaitWarning)
+    made_for_the_user = (
+        tw.Result,
+        tw.Pair,
+        tw.Changes,
+        tw.msv.Fit,
+        tw.msv.Attributes,
+        tw.InputError,
+        tw.TailwaitWarning,
+    )
     if inspect.isfunction(thing) or (inspect.isclass(thing) and thing not in made_for_the_user):
         for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
             position = f" at {place}" if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else ""

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tailwait._errors import InputError, TailwaitWarning
 from tailwait._events.detect import each_values
-from tailwait._io import Binned, Events, Panel, read
+from tailwait._io import Binned, Events, Panel, read, steps_holding
 from tailwait._options import REST, Options, is_names, option, position
 from tailwait._text import listed, printable
 
@@ -151,19 +151,11 @@ def _events(given: Any, binned: Binned) -> dict[str, np.ndarray]:
 
 
 def _steps_holding(times: pd.Index, binned: Binned) -> np.ndarray:
-    """By bisection, since a label for every step could be too many to hold."""
-    n_steps = binned.axis.n_steps
-    first, second, last = binned.times(np.minimum([0, 1, n_steps - 1], n_steps - 1))
-    if len(times):
-        _check_same_kind(pd.Index([first]), times)
-        times = times + (second - first) * 1e-6 if times.dtype.kind == "f" else times  # 0.3 is just under 3 x 0.1
-        times = times[(times >= first) & (times < last + (second - first))]
-    low, high = np.zeros(len(times), np.int64), np.full(len(times), n_steps)
-    while (high - low > 1).any():
-        middle = (low + high) // 2
-        reached = np.asarray(binned.times(middle) <= times)
-        low, high = np.where(reached, middle, low), np.where(reached, high, middle)
-    return np.unique(low)
+    if not len(times):
+        return np.empty(0, np.int64)
+    _check_same_kind(binned.times(np.array([0])), times)
+    steps = steps_holding(times, binned, "given")
+    return np.unique(steps[(steps >= 0) & (steps < binned.axis.n_steps)])
 
 
 def _check_same_kind(ours: pd.Index, theirs: pd.Index) -> None:

@@ -22,6 +22,7 @@ from tailwait._events.smoothness import sample_by_name
 from tailwait._events.values import Preparation
 from tailwait._io import Binned, Panel
 from tailwait._options import REST, option
+from tailwait._result.changes.findings import Division
 from tailwait._text import listed, printable
 
 _BLOCK = 250
@@ -52,37 +53,40 @@ class Layout(NamedTuple):
     notes: list[str]
 
     @classmethod
-    def of(cls, sets: Sets | None, study: Study, may_lack_some: bool) -> Layout:
-        """With `may_lack_some`, a set without any data is left out."""
+    def of(cls, sets: Sets | None, study: Study, division: Division) -> Layout:
+        """`sets` is None before a search for the date."""
         axis, gaps = study.axis, _shared_gaps(study)
         given = {"": np.array([[0, axis.n_steps]])} if sets is None else sets
         lengths = {label: Partition.of([own], axis.n_steps).lengths(gaps).sum() for label, own in given.items()}
-        empty = [label for label, length in lengths.items() if may_lack_some and not length]
+        empty = [label for label, length in lengths.items() if division == "seasons" and not length]
         labels = [label for label in given if label not in empty]
         if sets is not None and len(labels) < 2:
             raise InputError(f"{option('by')} gives only one set of times, {listed(labels)}. It takes two to compare.")
         shortest = min(labels, key=lengths.__getitem__)
         fewest, most = (_FEWEST_FOR_DATE, _MOST_FOR_DATE) if sets is None else (_FEWEST_BLOCKS, _MOST_BLOCKS)
-        if lengths[shortest] < (needed := fewest * _SHORTEST_BLOCK * axis.natural_step):
-            what = "To search for a date, the record" if sets is None else f"The set '{printable(shortest)}'"
-            raise InputError(
-                f"{what} is too short: it has {lengths[shortest]:,.0f} observed steps, and needs {needed:,} or more."
-            )
         n_blocks = np.clip(lengths[shortest] // (_BLOCK * axis.natural_step), fewest, most)
         length = max(lengths[shortest] / n_blocks, sum(lengths.values()) / _MOST_IN_ALL)
-        if lengths[shortest] < _FEWEST_BLOCKS / 2 * length:
-            raise InputError(
-                f"The set '{printable(shortest)}' is too short beside the others: it has under 1% of the steps."
-                f" Compare it with a part of the record, by {option('during')}."
-            )
+        if sets is None or division != "search":  # the user has not chosen the sets that a search leaves
+            _check_length(shortest, lengths[shortest], fewest * _SHORTEST_BLOCK * axis.natural_step, length)
         partition = Partition.of([given[label] for label in labels], axis.n_steps)
-        notes = [f"There are no data in {listed(empty)}, which is left out."] if empty else []
+        notes = [f"There are no data in {listed(empty)}, so the other seasons are compared."] if empty else []
         return cls(labels, partition, *partition.cut(length, gaps, _WHOLE_FROM), gaps, notes)
 
     @property
     def shortest(self) -> float:
         """The observed steps of the shortest set; or, before there is a date, of half the record."""
         return float(self.sets.lengths(self.gaps).min()) / (2 if len(self.labels) == 1 else 1)
+
+
+def _check_length(label: str, length: float, needed: int, block: float) -> None:
+    what = f"The set '{printable(label)}'" if label else "To search for a date, the record"
+    if length < needed:
+        raise InputError(f"{what} is too short: it has {length:,.0f} observed steps, and needs {needed:,} or more.")
+    if length < _FEWEST_BLOCKS / 2 * block:
+        raise InputError(
+            f"{what} is too short beside the others: it has under 1% of the steps. Compare it with a part of the"
+            f" record, by {option('during')}."
+        )
 
 
 def _shared_gaps(study: Study) -> np.ndarray:

@@ -129,18 +129,20 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
     def laid_out(layout: Layout) -> tuple[Found, Blocked, Linked]:
         found = events_in(layout, study, detects_seasons, workers)
         record = _within(found.detected.record, layout)
+        if by is not None or len(layout.labels) == 1:
+            _check_events(record, layout)
         flank = options.timescale or _FLANK * study.axis.natural_step
         data = Blocked(record, found.extremes, layout.blocks, options.first_lag, _reaches(study, record, layout), flank)
         return found, data, linked_pairs(data, pairs, options.fdr, workers)
 
     division: Division = "search"
     if by is None:
-        whole = Layout.of(None, study, may_lack_some=False)
+        whole = Layout.of(None, study, division)
         date = find_date(*laid_out(whole)[1:], whole.gaps, rng, workers)
         sets = periods([date.steps[0]], source)
     else:
         date, (sets, division) = None, sets_of(by, source)
-    layout = Layout.of(sets, study, may_lack_some=division == "seasons")
+    layout = Layout.of(sets, study, division)
     found, data, linked = laid_out(layout)
     labels, set_of_block, record, reaches = layout.labels, layout.set_of_block, data.events, data.reaches
     notes = study.notes + layout.notes + notes_on_events(names, found.detected, options, Survey(), lambda _: None)
@@ -179,22 +181,24 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
 
 
 def _within(record: Record, layout: Layout) -> Record:
-    """With the steps of no set as gaps. A set in which no series has enough events is refused."""
+    """With the steps of no set as gaps."""
     outside, trains = layout.sets.intervals(NO_PART), []
-    most = np.zeros(len(layout.labels), int)
     for train in record.trains():
-        sets = layout.sets.at(train.steps)
-        kept = sets != NO_PART
+        kept = layout.sets.at(train.steps) != NO_PART
         gaps = stretches.merged(np.vstack([train.gaps.reshape(-1, 2), outside])).ravel()
         trains.append(Train(train.steps[kept], train.baseline[kept], train.ends[kept], gaps, train.holes))
-        most = np.maximum(most, np.bincount(sets[kept], minlength=len(most)))
+    return Record.of(record.n_steps, trains)
+
+
+def _check_events(record: Record, layout: Layout) -> None:
+    counts = [np.bincount(layout.sets.at(train.steps), minlength=len(layout.labels)) for train in record.trains()]
+    most = np.max(counts, axis=0)
     if most.min() < FEWEST_EVENTS:
         what = "The record" if len(most) == 1 else f"The set '{printable(layout.labels[most.argmin()])}'"
         raise InputError(
             f"{what} is too short: no series has {FEWEST_EVENTS} events in it. Give it more time; or, for values,"
             f" lower {option('quantile')}."
         )
-    return Record.of(record.n_steps, trains)
 
 
 def _reaches(study: Study, record: Record, layout: Layout) -> np.ndarray:

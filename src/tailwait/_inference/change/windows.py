@@ -35,7 +35,7 @@ class Windows(NamedTuple):
     peak: np.ndarray
     """The likeliest lag."""
     centre: np.ndarray
-    """The whole lag nearest to the mean of the events beyond chance."""
+    """The whole lag nearest to the mean of the events beyond chance; or the middle, if the window was widened."""
     p: np.ndarray
     """Roughly, that chance alone gives as good a window. It only picks the pairs to compare."""
 
@@ -51,7 +51,8 @@ class Windows(NamedTuple):
         """To hold one set's `own` windows. A lag that moved in a short set is faint among all the events."""
         is_apart = (own.p <= _BEYOND_DOUBT) & ((own.low > self.high) | (own.high < self.low))
         low, high = np.minimum(self.low, own.low), np.maximum(self.high, own.high)
-        return self._replace(low=np.where(is_apart, low, self.low), high=np.where(is_apart, high, self.high))
+        wider = self._replace(low=low, high=high, centre=(low + high) // 2)
+        return Windows(*(np.where(is_apart, new, old) for new, old in zip(wider, self, strict=True)))
 
 
 def find_windows(
@@ -93,7 +94,8 @@ def _find(
         first, last = zero + first_lag, zero + reach
         low, high, scores[k], chance = _best_window(counts, totals, first, last, widest, flank)
         peak = low + np.argmax(counts[low : high + 1])
-        excess = np.maximum(counts - chance, 0) + 1e-9
+        excess = np.maximum(counts[low : high + 1] - chance, 0) + 1e-9
+        centre = low + round((excess * np.arange(len(excess))).sum() / excess.sum())
         least_height = _LEAST_HEIGHT * (counts[low : high + 1].mean() - chance)
         for _ in range(_MOST_FURTHER if scores[k] >= _CLEAR else 0):
             counts[low : high + 1] = chance
@@ -101,7 +103,7 @@ def _find(
             if score < _CLEAR or counts[start : end + 1].mean() - level < least_height:
                 break
             low, high = min(low, start), max(high, end)
-        centre = round((excess[low : high + 1] * np.arange(low, high + 1)).sum() / excess[low : high + 1].sum())
+            centre = (low + high) // 2
         lags[0, k], lags[1, k], lags[2, k], lags[3, k] = low - zero, high - zero, peak - zero, centre - zero
 
 

@@ -30,6 +30,7 @@ _LINES = {
     "stronger": RED,
 }
 _MARKERS = "os^Dv"
+_MOST_MARKED = 40
 
 
 def all_pairs(result: ChangeFindings, axes: tuple[Axes, Axes] | None) -> tuple[Axes, Axes]:
@@ -51,8 +52,8 @@ def one_pair(result: ChangeFindings, row: int, axes: tuple[Axes, Axes] | None) -
     profiles = lag_profiles(result, row)
     lags = profiles.index.to_numpy() * unit.per_step
     for number, label in enumerate(result.labels):
-        marker = _style(number)["marker"] if len(lags) < 40 else ""
-        entries.append((left.plot(lags, profiles[label], ms=3.5, **_style(number) | {"marker": marker})[0], label))
+        marker_size = 3.5 if len(lags) <= _MOST_MARKED else 0
+        entries.append((left.plot(lags, profiles[label], ms=marker_size, **_style(number))[0], label))
     window = np.array([pair["lag_low"] - 0.5, pair["lag_high"] + 0.5]) * unit.per_step
     entries.append((left.axvspan(*window, color=PALE, alpha=0.5, lw=0, zorder=0), "lags compared"))
     source, target = (literal(labels[pair[end]]) for end in ("source", "target"))
