@@ -177,6 +177,17 @@ def test_sets_that_cannot_be_compared_are_refused(by, options, message):
         tw.changes(values(), by, **options)
 
 
+def test_prices_get_their_note():
+    notes = tw.changes(100 * np.exp(values().cumsum() / 100), HALF, rng=0).notes
+    assert any("wander like prices" in note for note in notes)
+
+
+def test_a_search_in_a_short_record_may_leave_a_short_set():
+    found = tw.changes(values(lag=5, is_late=np.arange(N) >= 110).head(600), rng=0)
+    assert found.sets["set"].str.startswith(("before", "from")).all()
+    assert "600 steps" in words(found)
+
+
 def test_seasons_need_dates():
     with pytest.raises(tw.InputError, match="needs dates"):
         tw.changes(values().reset_index(drop=True), "season")

@@ -65,7 +65,7 @@ class Checks(NamedTuple):
 def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Train, calendar: Calendar) -> Checks:
     n_steps, is_price, natural_step = len(values.raw), values.transform in RETURNS, calendar.axis.natural_step
     arms_at_a_level = not np.isnan(levels.low)
-    returns_often = arms_at_a_level and len(train.steps) >= np.sqrt(n_steps)
+    returns_often = arms_at_a_level and not values.is_local and len(train.steps) >= np.sqrt(n_steps)
     wandering = not returns_often and wanders(values, calendar)
     if not len(train.steps) or levels.note == BINARY:
         return Checks(wandering)

@@ -53,7 +53,7 @@ class LocalRanks(Preparation):
                 self.without_season.add(series)
                 scores = self._for_the_season(scores)
             _rank_in_windows(scores, self._by_window, self._starts)
-        return given._replace(plain=scores, turned=scores, absences=absences)
+        return given._replace(plain=scores, turned=scores, absences=absences, is_local=True)
 
     def _has_season(self, series: int, values: np.ndarray) -> bool:
         if (asked := self._seasonal[series]) is not None:

@@ -35,6 +35,8 @@ class Values(NamedTuple):
     """Changes that were taken across missing steps."""
     lost: int
     """Changes that a long gap leaves missing."""
+    is_local: bool = False
+    """Whether `plain` and `turned` are ranks among the steps nearby, in place of values."""
 
     def in_units(self, level: float) -> float | np.ndarray:
         """A level of `turned` on the user's own scale: one number, or one for each step if it follows the season."""

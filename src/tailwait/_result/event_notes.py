@@ -32,7 +32,7 @@ def note_on_peaks(smoothness: Smoothness) -> str:
     how_often = {0: "at most once", 1: "only once"}.get(n_times, f"only {n_times} times")
     return (
         f"The series change so slowly that a typical one rises from its median to its top fifth {how_often},"
-        " so the events are each series' most prominent peaks."
+        " so the events are each series' peaks."
         ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
     )
 

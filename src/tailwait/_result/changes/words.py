@@ -19,21 +19,21 @@ from tailwait._text import counted, listed, printable
 KINDS = ("stronger", "weaker", "sooner", "later")
 _CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _NO_MECHANISM = (
-    "A stronger link means that the {what}s go together more often. A shared driver that has grown does that too,"
-    " so it does not show that one series now acts more on the other."
+    "Strength is only how often the {what}s go together. A shared driver that grows or fades changes it too, so it"
+    " does not show that one series acts more, or less, on the other."
 )
 
 
 def story(result: ChangeFindings, top: int = 5) -> list[Part]:
     """The verdict, the pairs that changed, what was compared, and the cautions."""
     changed, labels = result.top(top).query("changed"), short_labels(result)
-    is_stronger = result.pairs["change"].str.contains("stronger|weaker").any()
+    is_of_strength = result.pairs["change"].str.contains("stronger|weaker").any()
     parts = [
         Part("links", _joined(_verdict(result), _date(result), _on_average(result), _counts(result)), _by_set(result)),
         Part("groups", _opening(result, changed), [_line(result, row, labels) for _, row in changed.iterrows()]),
         Part("testing", _joined(_what_could_be_missed(result), _on_measures(result))),
         Part("setting", _joined(_data(result), _events(result), _lags(result))),
-        Part("caution", _NO_MECHANISM.format(what=event_noun(result)) * bool(is_stronger)),
+        Part("caution", _NO_MECHANISM.format(what=event_noun(result)) * bool(is_of_strength)),
         Part("caution", _on_the_date(result)),
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
     ]
@@ -65,7 +65,7 @@ def _verdict(result: ChangeFindings) -> str:
 def time_words(time: Any) -> str:
     if isinstance(time, pd.Timestamp):
         return str(time.tz_localize(None)).removesuffix(" 00:00:00")
-    return f"time {time:,.12g}" if isinstance(time, float | int | np.number) else printable(time)
+    return f"time {time:.12g}" if isinstance(time, float | int | np.number) else printable(time)
 
 
 def _date(result: ChangeFindings) -> str:
@@ -113,8 +113,8 @@ def _otherwise(result: ChangeFindings) -> str:
 def _opening(result: ChangeFindings, changed: pd.DataFrame) -> str:
     if changed.empty:
         return ""
-    which = "These" if len(changed) == result.pairs["changed"].sum() else "The clearest"
-    return f"{which} follow, with 95% intervals in brackets."
+    which = "In detail" if len(changed) == result.pairs["changed"].sum() else "The clearest"
+    return f"{which}, with 95% intervals in brackets:"
 
 
 def _line(result: ChangeFindings, row: pd.Series, labels: pd.Series) -> str:
