@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from tailwait._api.changes.pipeline import changes
     from tailwait._api.changes.result import Changes
     from tailwait._api.classical import chi, extremal_coefficient, pickands
+    from tailwait._api.forecast.pipeline import forecast
+    from tailwait._api.forecast.result import Forecast
     from tailwait._api.loading import load
     from tailwait._api.pair import Pair
     from tailwait._api.result import Result
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Changes",
     "Events",
+    "Forecast",
     "InputError",
     "Pair",
     "Result",
@@ -34,6 +37,7 @@ __all__ = [
     "changes",
     "chi",
     "extremal_coefficient",
+    "forecast",
     "load",
     "msv",
     "pickands",
@@ -46,12 +50,14 @@ __all__ = [
 _HOMES = {
     "Changes": "_api.changes.result",
     "Events": "_io",
+    "Forecast": "_api.forecast.result",
     "Pair": "_api.pair",
     "Result": "_api.result",
     "analyze": "_api.analysis",
     "changes": "_api.changes.pipeline",
     "chi": "_api.classical",
     "extremal_coefficient": "_api.classical",
+    "forecast": "_api.forecast.pipeline",
     "load": "_api.loading",
     "pickands": "_api.classical",
     "read": "_io",

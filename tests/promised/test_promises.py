@@ -31,6 +31,7 @@ def described(name, thing):
         tw.Result,
         tw.Pair,
         tw.Changes,
+        tw.Forecast,
         tw.msv.Fit,
         tw.msv.Attributes,
         tw.InputError,

@@ -15,7 +15,7 @@ from tailwait._text import printable
 
 @checks_keywords
 def load(folder: str | os.PathLike[str]) -> Any:
-    """Reopen what `save` or `--out` wrote: the `Result` of `analyze`, or the `Changes` of `changes`.
+    """Reopen what `save` or `--out` wrote: a `Result`, `Changes` or a `Forecast`.
 
     Examples
     --------
@@ -32,6 +32,11 @@ def load(folder: str | os.PathLike[str]) -> Any:
         from tailwait._result.changes import storage as of_changes
 
         return changes_of(saved.read(of_changes.read))
+    if saved.made_by == "forecast":
+        from tailwait._api.forecast.result import forecast_of
+        from tailwait._result.forecast import storage as of_forecast
+
+        return forecast_of(saved.read(of_forecast.read))
     return _analysis_in(saved)
 
 

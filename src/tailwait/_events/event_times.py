@@ -28,10 +28,14 @@ _OPTIONS_FOR_VALUES = (
 )
 
 
-def from_event_times(binned: Binned, options: Options) -> Detected:
+def check_no_options_for_values(options: Options) -> None:
     for name in _OPTIONS_FOR_VALUES:
         if getattr(options, name) not in (getattr(Options(), name), getattr(Options(max_gap=USUAL_MAX_GAP), name)):
             raise InputError(f"{option(name)} applies to series of values, but the input is event times.")
+
+
+def from_event_times(binned: Binned, options: Options) -> Detected:
+    check_no_options_for_values(options)
     series = []
     for steps, gaps, missing_share in zip(binned.steps, binned.gaps, binned.missing_shares, strict=True):
         train = Train(steps, _baseline(steps, gaps), steps, gaps)

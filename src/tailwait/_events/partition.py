@@ -47,7 +47,7 @@ class Partition(NamedTuple):
 
     def lengths(self, gaps: np.ndarray) -> np.ndarray:
         """The steps of each part that lie outside `gaps` (start, stop, start, stop, ...)."""
-        return self.totals(np.diff(_observed_before(self.edges, gaps)))
+        return self.totals(np.diff(observed_before(self.edges, gaps)))
 
     def cut(self, length: float, gaps: np.ndarray, whole_from: float = np.inf) -> tuple[Partition, np.ndarray]:
         """Each part in equal pieces of about `length` observed steps; and the part that each piece came from.
@@ -73,7 +73,8 @@ class Partition(NamedTuple):
         return Partition(edges, parts)
 
 
-def _observed_before(steps: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+def observed_before(steps: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """For each of `steps`, how many steps before it lie outside `gaps`."""
     if not len(gaps):
         return steps.astype(float)
     lengths = np.zeros(len(gaps))
@@ -83,8 +84,8 @@ def _observed_before(steps: np.ndarray, gaps: np.ndarray) -> np.ndarray:
 
 def _cuts(own: np.ndarray, gaps: np.ndarray, length: float, between_stretches: bool) -> list[int]:
     """The steps at which the second piece begins, and each later one."""
-    at_start = _observed_before(own[:, 0], gaps)
-    sizes = _observed_before(own[:, 1], gaps) - at_start
+    at_start = observed_before(own[:, 0], gaps)
+    sizes = observed_before(own[:, 1], gaps) - at_start
     before, total = np.cumsum(sizes) - sizes, sizes.sum()
     n_pieces = max(1, round(total / length))
     wanted = np.round(total * np.arange(1, n_pieces) / n_pieces)

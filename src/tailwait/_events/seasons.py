@@ -98,6 +98,11 @@ class Seasons:
         return Climate(self.for_tail, median, _quantiles(values - median, self._members[1], SHARES))
 
 
+def quantile_by_window(values: np.ndarray, windows: Windows, share: float) -> np.ndarray:
+    """NaN for a window without a value."""
+    return _quantiles(values, _members(windows), np.array([share]))[:, 0]
+
+
 def _members(windows: Windows) -> np.ndarray:
     """A row of steps for each window, padded with a step past the end."""
     numbers, (n_steps, per_step) = windows.numbers.ravel(), windows.numbers.shape

@@ -150,6 +150,12 @@ def prepare(data: Any, timescale: Any = None) -> Panel | Binned:
     return data
 
 
+def on_axis(source: Any, **options: Any) -> Panel | Binned:
+    """Like `open_input`, but for any number of series and of steps."""
+    opened = source if isinstance(source, Events) else _open(source, ReadOptions(**options))[0]
+    return binned_events(opened) if isinstance(opened, Events) else opened
+
+
 def _open(source: Any, options: ReadOptions) -> tuple[Panel | Events, ReadOptions]:
     earlier = earlier_reading(source)
     if earlier is not None:

@@ -96,11 +96,7 @@ def notes_on_events(
     notes = []
     prices = [name for name, one in named if one.checks.wanders]
     if prices and len(prices) >= sum(options.transform_of(name) is None for name in names) / 2:
-        notes.append(
-            f"{listed(prices)} {_agreeing(prices, 'wanders like a price, so its', 'wander like prices, so their')}"
-            f" extremes only mark the times when {_agreeing(prices, 'it', 'they')} stood highest or lowest."
-            ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
-        )
+        notes.append(note_on_prices(prices))
     else:
         quiet = QUIET * surveyed.smoothness.natural_step
         slow = _slow_with_few_crossings(names, found, options, surveyed)
@@ -117,6 +113,14 @@ def notes_on_events(
     if few := [name for name, one in named if 0 < len(one.train.steps) < FEW_EVENTS]:
         notes.append(f"Too few events (under {FEW_EVENTS}) in {listed(few)}: only a very strong link can show.")
     return notes
+
+
+def note_on_prices(prices: list[str]) -> str:
+    return (
+        f"{listed(prices)} {_agreeing(prices, 'wanders like a price, so its', 'wander like prices, so their')}"
+        f" extremes only mark the times when {_agreeing(prices, 'it', 'they')} stood highest or lowest."
+        ' For extreme moves use --transform log-returns (in Python: transform="log-returns").'
+    )
 
 
 def _on_angles(named: list[tuple[str, Series]]) -> list[str]:

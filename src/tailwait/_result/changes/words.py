@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from tailwait._inference.change.network import DATE_LEVEL, PERMUTATIONS
 from tailwait._result.changes.findings import DEPENDS, ChangeFindings
-from tailwait._result.pairs.wording import delay_figures, event_noun, lag_words, percent, percent_range, q_words
+from tailwait._result.pairs.wording import (
+    delay_figures,
+    event_noun,
+    lag_words,
+    percent,
+    percent_range,
+    q_words,
+    time_words,
+)
 from tailwait._result.setting import times_covered
 from tailwait._result.story.names import short_labels
 from tailwait._result.story.parts import Part
@@ -60,12 +66,6 @@ def _verdict(result: ChangeFindings) -> str:
         verb = "differ" if result.has_changed else "do not clearly differ"
         return f"The links {verb} between the {what} ({p_words(result.p)})."
     return f"{'The links changed' if result.has_changed else 'The links did not clearly change'} ({p_words(result.p)})."
-
-
-def time_words(time: Any) -> str:
-    if isinstance(time, pd.Timestamp):
-        return str(time.tz_localize(None)).removesuffix(" 00:00:00")
-    return f"time {time:.12g}" if isinstance(time, float | int | np.number) else printable(time)
 
 
 def _date(result: ChangeFindings) -> str:

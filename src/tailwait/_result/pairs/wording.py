@@ -11,7 +11,7 @@ import pandas as pd
 from tailwait._inference.links.delay import DELAY_COLUMNS
 from tailwait._result.findings import Findings
 from tailwait._result.outcome import Outcome
-from tailwait._text import shown_q
+from tailwait._text import printable, shown_q
 
 Row: TypeAlias = pd.Series | Mapping[Any, Any]
 
@@ -83,6 +83,12 @@ def lag_words(result: Outcome, low: float, high: float) -> str:
     if low < 0:
         return f"from {axis.duration(-low)} earlier to {axis.duration(high)} later"
     return f"{axis.duration(low, high)} later"
+
+
+def time_words(time: Any) -> str:
+    if isinstance(time, pd.Timestamp):
+        return str(time.tz_localize(None)).removesuffix(" 00:00:00")
+    return f"time {time:.12g}" if isinstance(time, float | int | np.number) else printable(time)
 
 
 def is_in_percent(result: Outcome, series: str) -> bool:

@@ -1,0 +1,1 @@
+"""`forecast`: the chance of an extreme next, with a backtest."""

@@ -1,0 +1,37 @@
+"""The chances after the last step of a record, and what is missing from them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailwait._engine.forecast import History, chances_by
+from tailwait._inference.forecast.scores import steps_since
+from tailwait._inference.forecast.values import ValueHistory, ValueTerms
+from tailwait._result.forecast import notes
+from tailwait._result.forecast.findings import ForecastFindings
+
+
+def latest(findings: ForecastFindings, history: History, time: pd.Index) -> ForecastFindings:
+    """With `now` for the end of `history`. `time` holds the time of its last step."""
+    targets = findings.target_numbers
+    chances, terms = chances_by(history, findings.fitted, targets, slice(-1, None))
+    levels = np.full(len(targets), np.nan)
+    if isinstance(terms, ValueTerms):
+        signs = [1 if findings.options.rule_of(name).is_upper else -1 for name in findings.skill.index]
+        levels = signs * np.array([terms.level(target)[-1] for target in targets]) + 0.0
+    columns = {
+        "level": levels,
+        "chance": [one.full[0] for one in chances],
+        "usually": [one.usual[0] for one in chances],
+        "calm": [bool(terms.is_calm(target)[-1]) for target in targets],
+    }
+    names = list(terms.own_names), list(terms.other_names)
+    findings = replace(findings, now=pd.DataFrame(columns, findings.skill.index), time=time, term_names=names)
+    if isinstance(history, ValueHistory):
+        ages = np.array([steps_since(~np.isnan(values))[-1] for values in history.values])
+    else:
+        ages = np.where(terms.is_seen[:, -1], 0, np.inf)
+    return replace(findings, warnings_now=tuple(notes.on_inputs(findings, ages, terms.is_seen[:, -1])))

@@ -1,0 +1,207 @@
+"""`forecast`: the pipeline from data to its result."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailwait._api.execution import seed_from
+from tailwait._api.forecast.history import history_of, natural_step_of, plan_for, quantiles_of
+from tailwait._api.forecast.latest import latest
+from tailwait._api.forecast.new_rows import recent_of
+from tailwait._api.forecast.result import Forecast, forecast_of
+from tailwait._api.study import Study
+from tailwait._engine.forecast import History, Walk, walk_forward
+from tailwait._engine.workers import Workers
+from tailwait._errors import InputError, TailwaitWarning, warn
+from tailwait._events.checks import wanders
+from tailwait._events.event_times import check_no_options_for_values
+from tailwait._events.survey import sampled_values
+from tailwait._events.values import Preparation
+from tailwait._inference.forecast.model import FEWEST_EXTREMES
+from tailwait._inference.forecast.skill import Skill, skill_of
+from tailwait._inference.forecast.values import ValueHistory
+from tailwait._io import Binned, Panel, chosen_steps, steps_in, takes_data
+from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option
+from tailwait._result.event_notes import note_on_prices
+from tailwait._result.forecast import notes as forecast_notes
+from tailwait._result.forecast.findings import ForecastFindings, Past
+from tailwait._signals import stops_tidily
+
+_FEWEST_STEPS, _FEWEST_HORIZONS = 200, 40
+"""In the record."""
+
+
+@takes_data
+@stops_tidily
+def forecast(
+    data: Any,
+    within: Span = 1,
+    *,
+    transform: Transforms = None,
+    tail: Tails = "upper",
+    quantile: Quantiles = "auto",
+    high: Any = None,
+    low: Any = None,
+    seasonal: Switches = False,
+    quiet: Span = None,
+    events: EventKinds = "auto",
+    months: Iterable[int] | None = None,
+    during: Any = None,
+    max_gap: Span = None,
+    sources: Iterable[str] | None = None,
+    targets: Iterable[str] | None = None,
+    sites: Any = None,
+    group: str | None = None,
+    rng: int | np.random.Generator | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Forecast:
+    """Give the chance that each series reaches its extreme level soon, and say how good such chances have been.
+
+    Each target gets a logistic regression on its own past, and on those other series that clearly help. A backtest
+    forecasts the second half of the record from earlier data alone.
+
+    Parameters
+    ----------
+    data
+        Whatever `analyze` takes.
+    within
+        The horizon, in steps or as a span such as "2 days".
+    transform, tail, months, during
+        As in `analyze`.
+    quantile, high
+        The level: a quantile of the past, or a level outright. Both can be given by series. "auto" is the quantile
+        0.975, or a lower one in a short record.
+    seasonal
+        Let the quantile follow the time of year, and of day.
+    quiet, low
+        When a series counts as calm, which is where skill is measured: after `quiet` steps without an extreme (by
+        default 3 natural steps), or once it has been back to `low`.
+    events
+        "auto" or "crossings". A peak is known only after it has passed, so it cannot be forecast.
+    max_gap
+        For so many missing steps, a series' last value stands in. By default 3 natural steps.
+    sources, targets
+        The series that a model may use besides the target itself, and those to forecast. By default all.
+    sites, group, jobs, progress
+        As in `analyze`.
+    rng
+        A seed or a Generator, for the intervals of the skill. The chances do not depend on it.
+
+    Examples
+    --------
+    The valley gets the hill's rain a step later, and it has just poured on the hill.
+
+    >>> import numpy as np, pandas as pd, tailwait as tw
+    >>> rain = np.append(np.random.default_rng(0).exponential(size=5000), 9)
+    >>> found = tw.forecast(pd.DataFrame({"hill": rain[1:], "valley": rain[:-1]}), targets="valley", rng=0)
+    >>> found.now.round(1)[["level", "chance", "usually"]].to_dict("index")
+    {'valley': {'level': 3.7, 'chance': 1.0, 'usually': 0.0}}
+    """
+    given = {name: value for name, value in locals().items() if name in Options.__annotations__}
+    asked = Options(**given, direct=False)
+    if asked.has_peaks:
+        raise InputError(
+            "A forecast is of reaching a level. A peak is known only after it has passed, so leave"
+            f" {option('events')} out."
+        )
+    seed, workers = seed_from(rng), Workers.of(jobs, None)
+    study = Study.of(data, sites, replace(asked, events="crossings"))
+    options = replace(study.options, events="auto", max_gap=None if max_gap is None else study.options.max_gap)
+    return forecast_of(_findings(replace(study, options=options), within, seed, workers, progress))
+
+
+def _findings(study: Study, within: Span, seed: int, workers: Workers, progress: bool) -> ForecastFindings:
+    source, names, options, span = study.source, study.names, study.options, _span(study)
+    if isinstance(source, Binned):
+        check_no_options_for_values(replace(options, quiet=None))
+    axis = replace(study.axis, natural_step=1 if isinstance(source, Binned) else natural_step_of(source, options, span))
+    plan = plan_for(source, axis, options, steps_in("within", within, axis, least=1), span)
+    options = replace(options, max_gap=plan.carry)
+    if len(span) < (needed := max(_FEWEST_STEPS, _FEWEST_HORIZONS * plan.within)):
+        raise InputError(
+            f"The record is too short to fit and test a forecast {axis.duration(plan.within)} ahead: it has"
+            f" {len(span):,} steps, and needs {needed:,} or more."
+        )
+    quantiles = quantiles_of(options, names, plan, span)
+    history = history_of(source, options, quantiles, plan, span)
+    sources, chosen = (set(role or names) for role in options.roles)
+    targets = [number for number, name in enumerate(names) if name in chosen]
+    walk = walk_forward(history, targets, np.isin(names, list(sources)), workers, progress)
+    if all(model is None for model in walk.fitted.models):
+        remedy = (
+            "a longer horizon" if isinstance(source, Binned) else f"a lower {option('quantile')} or {option('high')}"
+        )
+        raise InputError(
+            f"No target can be forecast: that takes {FEWEST_EXTREMES} steps with an extreme ahead, and as many without."
+            f" Try {remedy}, or a longer record."
+        )
+
+    rng, index = np.random.default_rng(seed), pd.Index([names[number] for number in targets], name="target")
+    skill = pd.DataFrame([skill_of(one, rng) for one in walk.backtests], index, pd.Index(Skill._fields))
+    series = {
+        "quantile": np.array(list(quantiles.values()), float),
+        "unit": [study.units.get(one, "") for one in names],
+    }
+    findings = ForecastFindings(
+        plan=plan,
+        fitted=walk.fitted,
+        skill=skill,
+        past=_past(study, history, walk, targets, index, span),
+        recent=recent_of(source, plan, span),
+        series=pd.DataFrame(series, pd.Index(names, name="series")),
+        sites=study.sites,
+        account=source.account,
+        notes=(),
+        seed=seed,
+        options=options,
+        axis=axis,
+    )
+    findings = latest(findings, history, source.times(np.array([span[-1]])))
+    of_the_fit = study.notes + _notes_on_prices(study) + forecast_notes.on_skill(findings)
+    for note in (*of_the_fit, *findings.warnings_now):
+        warn(note)
+    return replace(findings, notes=(*source.notes, *of_the_fit))
+
+
+def _span(study: Study) -> range:
+    if study.options.during is None:
+        return range(study.axis.n_steps)
+    with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # it was noted when first read
+        intervals = chosen_steps(study.options.during, study.source)[0]
+    return range(intervals[0, 0], intervals[-1, 1])
+
+
+def _past(study: Study, history: History, walk: Walk, targets: list[int], columns: pd.Index, span: range) -> Past:
+    times = study.source.times(span.start + history.rows[walk.first_row :]).rename("time")
+
+    def table(rows: Any, dtype: type) -> pd.DataFrame:
+        return pd.DataFrame(np.transpose(rows).astype(dtype), times, columns)
+
+    values = levels = None
+    if isinstance(history, ValueHistory):
+        signs = np.array([[1 if study.options.rule_of(name).is_upper else -1] for name in columns])
+        values = table(signs * history.values[targets, walk.first_row :], np.float32)
+        levels = table(signs * walk.levels, np.float32)
+    return Past(
+        chances=table([one.chance for one in walk.backtests], float),
+        outcomes=table([one.outcome for one in walk.backtests], np.float32),
+        calm=table([one.is_calm for one in walk.backtests], bool),
+        values=values,
+        levels=levels,
+    )
+
+
+def _notes_on_prices(study: Study) -> list[str]:
+    if not isinstance(study.source, Panel):
+        return []
+    preparation = Preparation(study.source, replace(study.options, seasonal=False))
+    sample = dict(sampled_values(study.source, preparation, np.arange(len(study.names))))
+    prices = [study.names[number] for number, values in sample.items() if wanders(values, preparation.calendar)]
+    return [note_on_prices(prices)] if prices and 2 * len(prices) >= len(sample) else []

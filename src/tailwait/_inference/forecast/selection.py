@@ -1,0 +1,74 @@
+"""Which terms of other series a target's model takes: forward selection by Rao's score test.
+
+1. Score each candidate against the model so far. Its variance is the larger of the model's own and that over blocks of
+   time, since neighbouring steps are not independent.
+2. Add the best if it passes, fit again, and repeat. The first must pass Bonferroni's limit over all candidates. Later
+   ones need less, as some other series is by then known to help.
+
+A chosen term helps to predict. It need not be a link: any series that tells of the season or the weather would do.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from tailwait._inference.forecast import logistic
+from tailwait._inference.forecast.logistic import Sample
+
+MOST_TERMS = 10
+_LEVEL = 0.01
+_LATER = 0.6
+"""Of the first term's chi-square."""
+_BLOCKS = 100
+_SHORTLIST = 160
+"""After the first round, only so many of the best candidates are scored."""
+_CHECKED = 12
+"""In each round, so many of the best get their variance over blocks."""
+
+
+def select(
+    sample: Sample, candidates: np.ndarray, is_allowed: np.ndarray, ridge: float, weights: np.ndarray
+) -> tuple[list[int], np.ndarray]:
+    """The chosen columns of `candidates`, and the weights of the model with them. `weights` are those without."""
+    columns, chosen = np.arange(candidates.shape[1]), list[int]()
+    is_open = is_allowed.copy()
+    limit = special.chdtri(1, _LEVEL / max(is_open.sum(), 1))
+    squares = candidates**2
+    while len(chosen) < MOST_TERMS and is_open.any():
+        plain, guarded = _scores(sample, candidates, squares, is_open, ridge, weights)
+        best = int(guarded.argmax())
+        if guarded[best] < (_LATER * limit if chosen else limit):
+            break
+        chosen.append(int(columns[best]))
+        sample, is_open[best] = sample.with_terms(candidates[:, [best]]), False
+        weights = logistic.fit(sample, ridge, weights)
+        if len(columns) > _SHORTLIST:
+            kept = np.sort(np.argsort(-plain)[:_SHORTLIST])
+            columns, is_open, candidates, squares = columns[kept], is_open[kept], candidates[:, kept], squares[:, kept]
+    return chosen, weights
+
+
+def _scores(
+    sample: Sample, candidates: np.ndarray, squares: np.ndarray, is_open: np.ndarray, ridge: float, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each candidate's chi-square by the model's variance; and by the larger variance, for the best of them."""
+    terms, outcomes, counts = sample
+    chance = special.expit(terms @ weights.astype(np.float32))
+    residuals, variances = counts * (outcomes - chance), counts * chance * (1 - chance)
+    information = logistic.information(terms, variances) + np.diag(logistic.penalties(terms.shape[1], ridge))
+    shared = (terms * variances[:, None]).T @ candidates
+    projection = np.linalg.solve(information, shared)
+    # Only the part of a candidate that the model's terms do not span can add anything.
+    variance = np.maximum(variances @ squares - (shared * projection).sum(axis=0), 0) + ridge
+    gradient = residuals @ terms - logistic.penalties(terms.shape[1], ridge) * weights
+    score = residuals @ candidates - gradient @ projection
+    plain = np.where(is_open, score**2 / variance, 0)
+
+    best = np.argsort(-plain)[:_CHECKED]
+    beyond = candidates[:, best] - terms @ projection[:, best].astype(np.float32)
+    starts = np.unique(np.cumsum(counts).searchsorted(np.arange(_BLOCKS) * counts.sum() / _BLOCKS))
+    by_block = np.add.reduceat(beyond * residuals[:, None], starts)
+    guarded = np.zeros(len(plain))
+    guarded[best] = plain[best] * variance[best] / np.maximum(variance[best], len(starts) * by_block.var(axis=0))
+    return plain, guarded

@@ -1,0 +1,206 @@
+"""The terms of series of values: how high each is, how fast it rises, and how high and how restless it has been."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tailwait._events.seasons import Windows, quantile_by_window
+from tailwait._events.thresholds import thresholds
+from tailwait._inference.forecast.scores import Scale, carried, fading_mean, steps_since
+from tailwait._inference.forecast.terms import Plan, outcomes_from, season_terms
+
+_SPANS_OF_LEVEL, _SPANS_OF_SPREAD = (5, 30, 365), (20, 100)
+"""Of the fading means, in natural steps."""
+_REACH = 2
+"""Of a fading mean, in spans."""
+_SHARED_TERMS = ("normal score", "tail score", "normal score of the change", "tail score of the change", "recent mean")
+"""Those of a series that other targets may use."""
+N_SHARED = len(_SHARED_TERMS)
+_NORMAL, _TAIL, _LOWER = range(3)
+_MEAN_OF_EITHER_TAIL = 1 + np.log(2)
+
+
+class Definition(NamedTuple):
+    """What counts as an extreme of one series, and as calm. Levels are turned, so that extremes are large."""
+
+    quantile: float
+    high: float
+    """NaN if the quantile sets the level."""
+    is_seasonal: bool
+    quiet: int
+    """It is calm after so many steps without an extreme..."""
+    low: float
+    """...or, unless this is NaN, once it has been back down to this."""
+    is_change: bool
+    """Whether it was transformed. A stale change says nothing of the next."""
+
+
+class Basis(NamedTuple):
+    """What a fit learnt of one series, before any regression."""
+
+    levels: np.ndarray
+    """At each of the plan's nodes. NaN if it can have no extreme."""
+    of_values: Scale
+    of_changes: Scale
+
+
+def memory_of(plan: Plan) -> int:
+    """The steps that the terms look back."""
+    return plan.lag + plan.carry + _REACH * max(_spans(_SPANS_OF_LEVEL + _SPANS_OF_SPREAD, plan))
+
+
+def _spans(natural: Sequence[int], plan: Plan) -> list[int]:
+    """In steps. The first is always kept."""
+    spans = [count * plan.natural_step for count in natural]
+    return spans[:1] + [span for span in spans[1:] if span <= plan.longest]
+
+
+class ValueHistory:
+    """`values` is [series, step], turned. `phases` has each step's time of year and of day, from 0 to 1."""
+
+    def __init__(self, values: np.ndarray, phases: np.ndarray, definitions: list[Definition], plan: Plan) -> None:
+        self.values, self.definitions, self.plan = values, definitions, plan
+        self.rows = np.arange(values.shape[1])
+        self.season = season_terms(phases[[cycle in plan.cycles for cycle in ("year", "day")]])
+        self._windows = None
+        if max(plan.nodes) > 1:
+            self._windows = Windows.around(phases[0], plan.nodes[0]).crossed(Windows.around(phases[1], plan.nodes[1]))
+
+    def learn(self, n_rows: int, each: Callable[..., Iterable[Any]] = map) -> list[Basis]:
+        """From the first `n_rows` alone."""
+
+        def basis_of(series: int) -> Basis:
+            levels = self._levels(series, n_rows)
+            values = self.filled(series, levels, n_rows)
+            return Basis(levels, Scale.of(values), Scale.of(self.changes(values)))
+
+        return list(each(basis_of, range(len(self.values))))
+
+    def terms(self, bases: list[Basis], n_rows: int, each: Callable[..., Iterable[Any]] = map) -> ValueTerms:
+        return ValueTerms(self, bases, n_rows, each)
+
+    def level_at(self, series: int, levels: np.ndarray, n_rows: int) -> np.ndarray:
+        if self._windows is None or not self.definitions[series].is_seasonal:
+            return np.full(n_rows, levels[0])
+        return self._windows.blend(levels)[:n_rows]
+
+    def filled(self, series: int, levels: np.ndarray, n_rows: int) -> np.ndarray:
+        """Carried over short gaps; and, if the level follows the season, counted from it."""
+        definition, values = self.definitions[series], self.values[series, :n_rows]
+        values = values - self.level_at(series, levels, n_rows) if definition.is_seasonal else values
+        return values if definition.is_change else carried(values, self.plan.carry)
+
+    def changes(self, values: np.ndarray) -> np.ndarray:
+        return values - _earlier(values, self.plan.lag, np.nan)
+
+    def _levels(self, series: int, n_rows: int) -> np.ndarray:
+        definition, values, n_nodes = self.definitions[series], self.values[series, :n_rows], np.prod(self.plan.nodes)
+        if not np.isnan(definition.high):
+            return np.full(n_nodes, definition.high)
+        level = thresholds(np.sort(values[~np.isnan(values)]), definition.quantile, np.nan, np.nan).high
+        if self._windows is None or not definition.is_seasonal or np.isnan(level):
+            return np.full(n_nodes, level)
+        windows = Windows(self._windows.numbers[:n_rows], self._windows.weights[:n_rows])
+        levels = np.full(n_nodes, np.nan)
+        levels[: windows.n_windows] = quantile_by_window(values, windows, definition.quantile)
+        # In a dry season the quantile is 0, and the dry days must not count as extremes.
+        return np.maximum(levels, np.min(values, where=values > np.nanmin(values), initial=np.inf))
+
+
+class ValueTerms:
+    """See `Terms`."""
+
+    ridge = 10.0
+
+    def __init__(
+        self, history: ValueHistory, bases: list[Basis], n_rows: int, each: Callable[..., Iterable[Any]]
+    ) -> None:
+        self._history, self._bases, self._n_rows, self._plan = history, bases, n_rows, history.plan
+        self.other_names = list(_SHARED_TERMS)
+        self.own_names = self._own_names()
+        self.season = history.season[:n_rows]
+        self.is_seen = np.empty((len(bases), n_rows), bool)
+        self._shared = np.empty((len(bases), len(self.other_names), n_rows), np.float32)
+        self._lower = np.empty((len(bases), n_rows), np.float32)
+        list(each(self._score, range(len(bases))))
+        self.others = np.ascontiguousarray(self._shared.reshape(-1, n_rows).T)
+
+    def _score(self, series: int) -> None:
+        basis = self._bases[series]
+        values = self._history.filled(series, basis.levels, self._n_rows)
+        scores, changes = basis.of_values.scores(values), basis.of_changes.scores(self._history.changes(values))
+        recent = self._faded(scores[_NORMAL], _spans(_SPANS_OF_LEVEL, self._plan)[0], 0)
+        self._shared[series] = scores[_NORMAL], scores[_TAIL], changes[_NORMAL], changes[_TAIL], recent
+        self._lower[series] = scores[_LOWER]
+        is_change = self._history.definitions[series].is_change
+        self.is_seen[series] = ~np.isnan(carried(values, self._plan.carry) if is_change else values)
+
+    def _own_names(self) -> list[str]:
+        return [
+            *self.other_names,
+            "earlier normal score",
+            "earlier tail score",
+            "lower tail score",
+            "is extreme",
+            "recent mean tail score",
+            *(f"mean over {span} steps" for span in _spans(_SPANS_OF_LEVEL, self._plan)[1:]),
+            *(f"spread over {span} steps" for span in _spans(_SPANS_OF_SPREAD, self._plan)),
+        ]
+
+    def own(self, target: int) -> np.ndarray:
+        plan, shared, lower = self._plan, self._shared[target], self._lower[target]
+        normal, tail, level_spans = shared[0], shared[1], _spans(_SPANS_OF_LEVEL, plan)
+        either = np.maximum(tail, lower)
+        columns = [
+            *self.season.T,
+            *shared,
+            _earlier(normal, plan.lag, 0),
+            _earlier(tail, plan.lag, 1),
+            lower,
+            self._is_extreme(target, is_carried=True),
+            self._faded(tail, level_spans[0], 1),
+            *(self._faded(normal, span, 0) for span in level_spans[1:]),
+            *(np.log(self._faded(either, span, _MEAN_OF_EITHER_TAIL)) for span in _spans(_SPANS_OF_SPREAD, plan)),
+        ]
+        return np.array(columns, np.float32).T
+
+    def outcomes(self, target: int) -> np.ndarray:
+        is_watched = ~np.isnan(self._history.values[target, : self._n_rows] + self.level(target))
+        ahead = [_sum_ahead(flags, self._plan.within) for flags in (self._is_extreme(target), is_watched)]
+        outcomes = outcomes_from(ahead[0], ahead[1], self._plan.within)
+        outcomes[-self._plan.within :] = np.nan
+        return outcomes
+
+    def is_calm(self, target: int) -> np.ndarray:
+        definition, since_extreme = self._history.definitions[target], steps_since(self._is_extreme(target))
+        if np.isnan(definition.low):
+            return since_extreme >= definition.quiet
+        since_low = steps_since(self._history.values[target, : self._n_rows] <= definition.low)
+        return since_low <= since_extreme
+
+    def level(self, target: int) -> np.ndarray:
+        return self._history.level_at(target, self._bases[target].levels, self._n_rows)
+
+    def _is_extreme(self, target: int, is_carried: bool = False) -> np.ndarray:
+        values = self._history.values[target, : self._n_rows]
+        if is_carried and not self._history.definitions[target].is_change:
+            values = carried(values, self._plan.carry)
+        return np.asarray(values >= self.level(target))
+
+    @staticmethod
+    def _faded(scores: np.ndarray, span: int, mean: float) -> np.ndarray:
+        return fading_mean(scores, span, _REACH * span, float(mean))
+
+
+def _earlier(values: np.ndarray, lag: int, before: float) -> np.ndarray:
+    shifted = np.full_like(values, before)
+    shifted[lag:] = values[: max(len(values) - lag, 0)]
+    return shifted
+
+
+def _sum_ahead(flags: np.ndarray, within: int) -> np.ndarray:
+    totals = np.cumsum(flags)
+    return np.asarray(totals[np.minimum(np.arange(len(flags)) + within, len(flags) - 1)] - totals)

@@ -1,0 +1,1 @@
+"""The findings of `forecast`: as plain data, in words, and in files."""
