@@ -29,7 +29,7 @@ MOST_TARGETS, LAGS, QUANTILE = 6, 3, 0.975
 
 def falls(name):
     prices = tw.read(DATA / name)
-    return -np.log(prices).apply(lambda column: column.dropna().diff())
+    return -np.log(prices).apply(lambda column: column.dropna().diff()).dropna(how="all")
 
 
 def alarms_by_minute():

@@ -21,7 +21,7 @@ def latest(findings: ForecastFindings, history: History, time: pd.Index) -> Fore
     levels = np.full(len(targets), np.nan)
     if isinstance(terms, ValueTerms):
         signs = [1 if findings.options.rule_of(name).is_upper else -1 for name in findings.skill.index]
-        levels = signs * np.array([terms.level(target)[-1] for target in targets]) + 0.0
+        levels = np.array(signs) * np.array([terms.level(target)[-1] for target in targets]) + 0.0
     columns = {
         "level": levels,
         "chance": [one.full[0] for one in chances],
