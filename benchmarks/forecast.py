@@ -24,7 +24,7 @@ from worlds import DATA
 
 import tailwait as tw
 
-MOST_TARGETS, LAGS, QUANTILE = 6, 3, 0.975
+MOST_TARGETS, LAGS, QUANTILE = 12, 3, 0.975
 
 
 def falls(name):

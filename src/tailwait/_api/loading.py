@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tailwait._api.result import Result, result_of
 from tailwait._errors import InputError
@@ -11,6 +11,9 @@ from tailwait._keywords import checks_keywords
 from tailwait._result import storage
 from tailwait._result.saving import ANALYZE, Saved
 from tailwait._text import printable
+
+if TYPE_CHECKING:
+    from tailwait._result.forecast.findings import ForecastFindings
 
 
 @checks_keywords
@@ -34,18 +37,23 @@ def load(folder: str | os.PathLike[str]) -> Any:
         return changes_of(saved.read(of_changes.read))
     if saved.made_by == "forecast":
         from tailwait._api.forecast.result import forecast_of
-        from tailwait._result.forecast import storage as of_forecast
 
-        return forecast_of(saved.read(of_forecast.read))
-    return _analysis_in(saved)
+        return forecast_of(load_forecast(folder))
+    return load_analysis(folder)
 
 
 def load_analysis(folder: str | os.PathLike[str]) -> Result:
-    """For the commands that have no use for any other result."""
-    return _analysis_in(Saved(folder))
+    return result_of(_made_by(ANALYZE, folder).read(storage.read))
 
 
-def _analysis_in(saved: Saved) -> Result:
-    if saved.made_by != ANALYZE:
-        raise InputError(f"{saved.path} holds a result of '{printable(saved.made_by)}', and not of '{ANALYZE}'.")
-    return result_of(saved.read(storage.read))
+def load_forecast(folder: str | os.PathLike[str]) -> ForecastFindings:
+    from tailwait._result.forecast import storage as of_forecast
+
+    return _made_by("forecast", folder).read(of_forecast.read)
+
+
+def _made_by(function: str, folder: str | os.PathLike[str]) -> Saved:
+    saved = Saved(folder)
+    if saved.made_by != function:
+        raise InputError(f"{saved.path} holds a result of '{printable(saved.made_by)}', and not of '{function}'.")
+    return saved

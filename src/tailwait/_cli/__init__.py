@@ -6,12 +6,21 @@ from typing import Annotated
 
 import typer
 
-from tailwait._cli import analyze, changes, demo, fit, pair, report, simulate, sweep
+from tailwait._cli import analyze, changes, demo, fit, forecast, pair, report, simulate, sweep
 from tailwait._cli.command import command
 from tailwait._version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-_ANALYSES = (demo.demo, analyze.analyze, report.report, pair.pair, pair.chance, sweep.sweep, changes.changes)
+_ANALYSES = (
+    demo.demo,
+    analyze.analyze,
+    report.report,
+    pair.pair,
+    pair.chance,
+    sweep.sweep,
+    changes.changes,
+    forecast.forecast,
+)
 for _function in (*_ANALYSES, simulate.simulate, fit.fit):
     app.command()(command(_function))
 

@@ -51,8 +51,11 @@ class ReadFlags:
         """The input, ready for `analyze`."""
         from tailwait._io import open_input
 
-        lists = {"columns": _items(self.columns), "missing": _items(self.missing)}
-        return open_input(files, timescale, **(asdict(self) | lists))
+        return open_input(files, timescale, **self.keywords())
+
+    def keywords(self) -> dict[str, Any]:
+        """The flags as `read` takes them."""
+        return asdict(self) | {"columns": _items(self.columns), "missing": _items(self.missing)}
 
 
 def _items(given: list[str] | None) -> list[str]:

@@ -15,6 +15,8 @@ from tailwait._result.changes import cells as change_cells
 from tailwait._result.changes import words as change_words
 from tailwait._result.changes.findings import ChangeFindings
 from tailwait._result.findings import Findings
+from tailwait._result.forecast import words as forecast_words
+from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, q_words, tells_delay
 from tailwait._result.story import story
@@ -22,7 +24,7 @@ from tailwait._result.story.parts import Part
 from tailwait._result.tables import strongest
 from tailwait._text import counted, printable
 
-_LEFT = ("source", "target", "statistic", "tail", "via", "change", "set")
+_LEFT = ("source", "target", "statistic", "tail", "via", "change", "set", "uses")
 _LINKS_TOLD = 5
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
@@ -74,6 +76,12 @@ def print_changes(result: ChangeFindings, top: int) -> None:
     page = _Page()
     page.tell(change_words.story(result, min(top, _LINKS_TOLD)))
     page.table(change_cells.pair_cells(result, result.top(top)), change_cells.legend(result))
+
+
+def print_forecast(result: ForecastFindings, top: int) -> None:
+    page = _Page()
+    page.tell(forecast_words.story(result, min(top, _LINKS_TOLD)))
+    page.table(forecast_words.target_cells(result, result.ranked[:top]), forecast_words.LEGEND)
 
 
 def _leading_rows(result: Findings, top: int) -> pd.DataFrame:

@@ -88,9 +88,8 @@ def _fold(
     model = target.fit(rows, outcomes[rows], count, is_source)
     columns = np.full((len(Backtest._fields), len(outcomes) - start), np.nan)
     columns[3:] = outcomes[later], is_calm[later]
-    if model is not None and columns.size and len(calm := rows[is_calm[rows]]):
-        columns[:2] = target.chances(model, later)[:2]
-        columns[2] = target.seasonal_rate(calm, outcomes[calm], count, later)
+    if model is not None and columns.size:
+        columns[:3] = target.chances(model, later)
     return model, columns
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.cluster import hierarchy
 
 from tailwait._io.tables.grid import grid_of
-from tailwait._result.findings import Findings
+from tailwait._result.outcome import Outcome
 from tailwait._viz.scales import chosen_column, values_of
 
 MOST_AT_A_PLACE = 4
@@ -62,7 +62,7 @@ class Places:
     geographic: bool
 
     @classmethod
-    def of(cls, result: Findings) -> Places | None:
+    def of(cls, result: Outcome) -> Places | None:
         for columns in (["lon", "lat"], ["x", "y"]):
             if result.sites is not None and set(columns) <= set(result.sites):
                 xy = result.sites[columns].dropna().astype(float).set_axis(["x", "y"], axis=1)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from tailwait._result.findings import Findings
+from tailwait._result.outcome import Outcome
 from tailwait._result.pairs.wording import peak_words
 
 _VALUES = {None: "value", "log-returns": "log return", "returns": "return", "diff": "change"}
 _VALUES |= {"scaled-returns": "scaled return"}
 
 
-def value_name(result: Findings, series: str) -> str:
+def value_name(result: Outcome, series: str) -> str:
     return _VALUES[result.options.transform_of(series)]
 
 

@@ -26,8 +26,9 @@ from tailwait._events.values import Preparation
 from tailwait._inference.forecast.model import FEWEST_EXTREMES
 from tailwait._inference.forecast.skill import Skill, skill_of
 from tailwait._inference.forecast.values import ValueHistory
-from tailwait._io import Binned, Panel, chosen_steps, steps_in, takes_data
-from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option
+from tailwait._io import Binned, Panel, chosen_steps, prepare, steps_in, takes_data
+from tailwait._io.units import parse_length
+from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option, plain_span
 from tailwait._result.event_notes import note_on_prices
 from tailwait._result.forecast import notes as forecast_notes
 from tailwait._result.forecast.findings import ForecastFindings, Past
@@ -112,9 +113,18 @@ def forecast(
             f" {option('events')} out."
         )
     seed, workers = seed_from(rng), Workers.of(jobs, None)
-    study = Study.of(data, sites, replace(asked, events="crossings"))
+    within = checked_horizon(within)
+    study = Study.of(prepare(data, within), sites, replace(asked, events="crossings"))
     options = replace(study.options, events="auto", max_gap=None if max_gap is None else study.options.max_gap)
     return forecast_of(_findings(replace(study, options=options), within, seed, workers, progress))
+
+
+def checked_horizon(within: Span) -> Span:
+    """Steps, or words. Words also set the step of event times, as a timescale does."""
+    within = plain_span("within", 1 if within is None else within, 1, 2**31 - 1)
+    if isinstance(within, str):
+        parse_length(within, option("within"))
+    return within
 
 
 def _findings(study: Study, within: Span, seed: int, workers: Workers, progress: bool) -> ForecastFindings:

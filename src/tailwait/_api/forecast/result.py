@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tailwait._api.forecast.history import history_of
 from tailwait._api.forecast.latest import latest
-from tailwait._api.forecast.new_rows import joined
+from tailwait._api.forecast.new_rows import joined, recent_of
 from tailwait._engine.forecast import History, chances_by
 from tailwait._errors import warn
+from tailwait._io import Binned, Panel
 from tailwait._keywords import methods_check_keywords
 from tailwait._options import check_choice, position
 from tailwait._result.forecast import notes, storage, words
@@ -52,9 +53,10 @@ class Forecast:
         `data` needs the series that the models use, in any order, and the same step. If it goes on from the first
         record, the last rows of that serve as its past, so a single new row will do.
         """
-        findings, history, rows, times = applied(self._findings, data)
-        chances = chances_by(history, findings.fitted, findings.target_numbers, rows)[0]
-        return pd.DataFrame(np.transpose([one.full for one in chances]), times.rename("time"), self.skill.index)
+        findings, source, history, first = _applied(self._findings, data)
+        chances = chances_by(history, findings.fitted, findings.target_numbers, slice(first, None))[0]
+        times = source.times(history.rows[first:]).rename("time")
+        return pd.DataFrame(np.transpose([one.full for one in chances]), times, self.skill.index)
 
     def summary(self, top: int = 5) -> str:
         """The `top` highest chances, and how good such chances have been, in plain words."""
@@ -95,8 +97,16 @@ class Forecast:
         return self.summary()
 
 
-def applied(findings: ForecastFindings, data: Any) -> tuple[ForecastFindings, History, slice, pd.Index]:
-    """With `now` for the end of new data, whose notes are issued. Also those data, their new rows, and their times."""
+class _Applied(NamedTuple):
+    findings: ForecastFindings
+    """With `now` and its notes for the end of the new data."""
+    source: Panel | Binned
+    history: History
+    first: int
+    """The first of its rows that is new."""
+
+
+def _applied(findings: ForecastFindings, data: Any) -> _Applied:
     source, first, of_data = joined(findings, data)
     options, span = replace(findings.options, during=None), range(source.axis.n_steps)
     history = history_of(source, options, findings.quantiles, findings.plan, span)
@@ -105,7 +115,13 @@ def applied(findings: ForecastFindings, data: Any) -> tuple[ForecastFindings, Hi
     issued = (*of_data, *notes.on_overlap(findings, times), *current.warnings_now)
     for note in issued:
         warn(note)
-    return replace(current, warnings_now=issued), history, slice(first, None), times
+    return _Applied(replace(current, warnings_now=issued), source, history, first)
+
+
+def up_to_date(findings: ForecastFindings, data: Any) -> ForecastFindings:
+    """The same models, with the chances after new data, and with those as their last rows."""
+    current, source, *_ = _applied(findings, data)
+    return replace(current, recent=recent_of(source, findings.plan, range(source.axis.n_steps)))
 
 
 def forecast_of(findings: ForecastFindings) -> Forecast:

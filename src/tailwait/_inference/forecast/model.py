@@ -87,13 +87,6 @@ class Target:
         full = np.where(is_whole & ~np.isnan(alone), full, alone)
         return Chances(full, alone, logistic.chances(terms.season[rows], model.usual))
 
-    def seasonal_rate(self, fitted: np.ndarray, outcomes: np.ndarray, count: float, rows: slice) -> np.ndarray:
-        """At `rows`, from the outcomes at the rows `fitted`."""
-        season = _Standardised(self.terms.season[fitted])
-        sample = Sample(season.terms, outcomes.astype(np.float32), np.full(len(fitted), count, np.float32))
-        weights = _as_given(logistic.fit(sample, self.terms.ridge), season.means, season.spreads)
-        return logistic.chances(self.terms.season[rows], weights)
-
 
 class _Standardised:
     """Terms with mean 0 and standard deviation 1, so that one penalty suits them all. It overwrites `terms`."""

@@ -16,12 +16,12 @@ from scipy import special
 from tailwait._inference.forecast import logistic
 from tailwait._inference.forecast.logistic import Sample
 
-MOST_TERMS = 10
+MOST_TERMS = 15
 _LEVEL = 0.01
-_LATER = 0.6
+_LATER = 0.3
 """Of the first term's chi-square."""
 _BLOCKS = 100
-_SHORTLIST = 160
+_SHORTLIST = 200
 """After the first round, only so many of the best candidates are scored."""
 _CHECKED = 12
 """In each round, so many of the best get their variance over blocks."""

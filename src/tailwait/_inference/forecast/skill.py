@@ -31,7 +31,7 @@ class Backtest(NamedTuple):
     alone: np.ndarray
     """From its own past."""
     seasonal: np.ndarray
-    """The rate after a calm step at that time of year and of day."""
+    """The usual rate at that time of year and of day."""
     outcome: np.ndarray
     is_calm: np.ndarray
 

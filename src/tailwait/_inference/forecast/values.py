@@ -10,13 +10,20 @@ import numpy as np
 from tailwait._events.seasons import Windows, quantile_by_window
 from tailwait._events.thresholds import thresholds
 from tailwait._inference.forecast.scores import Scale, carried, fading_mean, steps_since
-from tailwait._inference.forecast.terms import Plan, outcomes_from, season_terms
+from tailwait._inference.forecast.terms import CALM_AFTER, Plan, outcomes_from, season_terms
 
 _SPANS_OF_LEVEL, _SPANS_OF_SPREAD = (5, 30, 365), (20, 100)
 """Of the fading means, in natural steps."""
 _REACH = 2
 """Of a fading mean, in spans."""
-_SHARED_TERMS = ("normal score", "tail score", "normal score of the change", "tail score of the change", "recent mean")
+_SHARED_TERMS = (
+    "normal score",
+    "tail score",
+    "normal score of the change",
+    "tail score of the change",
+    "recent mean",
+    "tail score if the change goes on",
+)
 """Those of a series that other targets may use."""
 N_SHARED = len(_SHARED_TERMS)
 _NORMAL, _TAIL, _LOWER = range(3)
@@ -49,7 +56,7 @@ class Basis(NamedTuple):
 
 def memory_of(plan: Plan) -> int:
     """The steps that the terms look back."""
-    return plan.lag + plan.carry + _REACH * max(_spans(_SPANS_OF_LEVEL + _SPANS_OF_SPREAD, plan))
+    return 2 * plan.lag + plan.carry + _REACH * max(_spans(_SPANS_OF_LEVEL + _SPANS_OF_SPREAD, plan))
 
 
 def _spans(natural: Sequence[int], plan: Plan) -> list[int]:
@@ -113,7 +120,7 @@ class ValueHistory:
 class ValueTerms:
     """See `Terms`."""
 
-    ridge = 10.0
+    ridge = 20.0
 
     def __init__(
         self, history: ValueHistory, bases: list[Basis], n_rows: int, each: Callable[..., Iterable[Any]]
@@ -131,9 +138,11 @@ class ValueTerms:
     def _score(self, series: int) -> None:
         basis = self._bases[series]
         values = self._history.filled(series, basis.levels, self._n_rows)
-        scores, changes = basis.of_values.scores(values), basis.of_changes.scores(self._history.changes(values))
+        moves = self._history.changes(values)
+        scores, changes = basis.of_values.scores(values), basis.of_changes.scores(moves)
+        onward = basis.of_values.scores(values + np.nan_to_num(moves))
         recent = self._faded(scores[_NORMAL], _spans(_SPANS_OF_LEVEL, self._plan)[0], 0)
-        self._shared[series] = scores[_NORMAL], scores[_TAIL], changes[_NORMAL], changes[_TAIL], recent
+        self._shared[series] = scores[_NORMAL], scores[_TAIL], changes[_NORMAL], changes[_TAIL], recent, onward[_TAIL]
         self._lower[series] = scores[_LOWER]
         is_change = self._history.definitions[series].is_change
         self.is_seen[series] = ~np.isnan(carried(values, self._plan.carry) if is_change else values)
@@ -143,8 +152,11 @@ class ValueTerms:
             *self.other_names,
             "earlier normal score",
             "earlier tail score",
+            "earlier normal score of the change",
             "lower tail score",
             "is extreme",
+            "was just extreme",
+            *(f"{name}, if just extreme" for name in _SHARED_TERMS[1:4]),
             "recent mean tail score",
             *(f"mean over {span} steps" for span in _spans(_SPANS_OF_LEVEL, self._plan)[1:]),
             *(f"spread over {span} steps" for span in _spans(_SPANS_OF_SPREAD, self._plan)),
@@ -153,14 +165,18 @@ class ValueTerms:
     def own(self, target: int) -> np.ndarray:
         plan, shared, lower = self._plan, self._shared[target], self._lower[target]
         normal, tail, level_spans = shared[0], shared[1], _spans(_SPANS_OF_LEVEL, plan)
-        either = np.maximum(tail, lower)
+        either, is_extreme = np.maximum(tail, lower), self._is_extreme(target, is_carried=True)
+        was_extreme = steps_since(is_extreme) < CALM_AFTER * plan.natural_step
         columns = [
             *self.season.T,
             *shared,
             _earlier(normal, plan.lag, 0),
             _earlier(tail, plan.lag, 1),
+            _earlier(shared[2], plan.lag, 0),
             lower,
-            self._is_extreme(target, is_carried=True),
+            is_extreme,
+            was_extreme,
+            *(was_extreme * shared[1:4]),  # a flood that goes on follows other rules than one that begins
             self._faded(tail, level_spans[0], 1),
             *(self._faded(normal, span, 0) for span in level_spans[1:]),
             *(np.log(self._faded(either, span, _MEAN_OF_EITHER_TAIL)) for span in _spans(_SPANS_OF_SPREAD, plan)),

@@ -14,6 +14,7 @@ _PATH_FLAGS = (
     "--during",
     "--pairs",
     "--by",
+    "--model",
     "--out",
     "--stream",
     "--checkpoint",

@@ -57,7 +57,7 @@ def sites(
     tiled = statistic is not None and places.cell is not None
     values = None if statistic is None else _values(result, statistic)[places.xy.index].to_numpy(float)
     ax = map_axes(places, len(result.series), ax, basemap=basemap, covered=tiled)
-    xy, shared = _moved_apart(ax, places)
+    xy, shared = moved_apart(ax, places)
     if statistic is None or values is None:
         legend(ax, [*_nodes(ax, result, xy), *shared], beside=True)
     else:
@@ -131,7 +131,7 @@ def network(
     if layout == "map" or (layout is None and places is not None and places.distinct):
         places = _places(result)
         ax = map_axes(places, len(result.series), ax, basemap=basemap)
-        xy, shared = _moved_apart(ax, places)
+        xy, shared = moved_apart(ax, places)
         shown, on_globe = layouts.among(every, xy.index).head(top), places.geographic
         if arrow := Arrow.of(result, places):
             draw_travel(ax, arrow)
@@ -171,7 +171,7 @@ def _nodes(ax: Axes, result: Findings, xy: pd.DataFrame) -> list[tuple[Artist, s
     ]
 
 
-def _moved_apart(ax: Axes, places: Places) -> tuple[pd.DataFrame, list[tuple[Artist, str]]]:
+def moved_apart(ax: Axes, places: Places) -> tuple[pd.DataFrame, list[tuple[Artist, str]]]:
     """Each series' point, with those that share a place set around it on a disc; and the legend's entry for that."""
     offsets = places.offsets()
     centres = places.xy[offsets.any(axis=1)].drop_duplicates()

@@ -1,0 +1,78 @@
+"""`tailwait forecast`."""
+
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tailwait._cli.command import say
+from tailwait._cli.flags import Files, keywords_of, only_flags, steps_or_span
+from tailwait._cli.output import check_folder, save_with_report, try_each
+from tailwait._cli.reading import ReadFlags
+from tailwait._cli.running import LocalFlags
+from tailwait._errors import InputError
+
+if TYPE_CHECKING:
+    from tailwait._result.forecast.findings import ForecastFindings
+
+ForecastFlags = only_flags(
+    "transform tail events quantile high low seasonal seasonal_for quiet months during max_gap sources targets sites"
+    " group"
+)
+
+
+def forecast(
+    files: Files,
+    flags: ForecastFlags,  # type: ignore[valid-type]
+    reading: ReadFlags,
+    running: LocalFlags,
+    within: Annotated[str | None, Option(metavar="STEPS|SPAN", help="How far ahead; one step by default.")] = None,
+    model: Annotated[
+        Path | None, Option(metavar="DIR", help="Do not fit: apply this saved forecast to the new rows in FILE.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save the models, the tables and a report here.")] = None,
+    top: Annotated[int, Option(min=0, help="Rows of the table.")] = 15,
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+) -> None:
+    """Give the chance that each series reaches its extreme level soon, and how good such chances have been."""
+    keywords_of(flags, [])  # a mistyped flag should not wait for a large file
+    check_folder(out)
+
+    import tailwait
+    from tailwait._api.forecast.pipeline import checked_horizon
+    from tailwait._api.forecast.result import findings_of
+    from tailwait._cli.table import print_forecast
+    from tailwait._result.forecast import storage
+    from tailwait._viz.forecast.report import write_report
+
+    if model is None:
+        horizon = checked_horizon(steps_or_span(within))
+        data = reading.open(files, horizon)
+        say(data.account)
+        how: dict[str, Any] = {"rng": running.seed, "jobs": running.jobs, "progress": progress}
+        found = tailwait.forecast(data, horizon, **keywords_of(flags, data.names), **how)
+        result = replace(findings_of(found), command=running.command(found.seed))
+    else:
+        _check_nothing_to_fit(flags, within)
+        result = _applied(model, tailwait.read(files, **reading.keywords()))
+    ways = [partial(print_forecast, result, top)]
+    if out is not None:
+        ways.append(partial(save_with_report, storage.save, write_report, result, out))
+    try_each(ways)
+
+
+def _check_nothing_to_fit(flags: Any, within: str | None) -> None:
+    defaults = asdict(ForecastFlags()) | {"within": None}
+    if given := [name for name, value in (asdict(flags) | {"within": within}).items() if value != defaults[name]]:
+        raise InputError(
+            f"--{given[0].replace('_', '-')} is for fitting, and --model applies a fit as it is. Give one."
+        )
+
+
+def _applied(folder: Path, data: Any) -> "ForecastFindings":
+    from tailwait._api.forecast.result import up_to_date
+    from tailwait._api.loading import load_forecast
+
+    return up_to_date(load_forecast(folder), data)
