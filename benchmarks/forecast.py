@@ -121,7 +121,7 @@ def skill(name, within):
     return name, within, ours, peer, stricter, f"{slopes.median():.2f} ({slopes.min():.2f} to {slopes.max():.2f})"
 
 
-def alarms(kind, world, n_tables=25, n_series=8):
+def alarms(kind, world, n_tables=13, n_series=8):
     rng = generator(kind)
     found = pd.concat([tw.forecast(world(rng, n_series), rng=rng, jobs=1).skill for _ in range(n_tables)])
     return kind, len(found), int((found["uses"] != "").sum()), int(found["helped"].sum())

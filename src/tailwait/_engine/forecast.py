@@ -81,11 +81,10 @@ def _fold(
     plan, steps, later = history.plan, history.rows, slice(start, None)
     target, outcomes, is_calm = Target(terms, number), terms.outcomes(number), terms.is_calm(number)
     stride = max(1, plan.lag // _ROWS_PER_LAG) if isinstance(history, ValueHistory) else 1
-    count = stride / plan.natural_step  # so that a finer sampling rate is no more evidence
     rows = np.arange(0, start, stride)
     is_past = steps[rows] + plan.within <= steps[start - 1]
     rows = rows[is_past & ~np.isnan(outcomes[rows]) & terms.is_seen[number, rows]]
-    model = target.fit(rows, outcomes[rows], count, is_source)
+    model = target.fit(rows, outcomes[rows], is_source)
     columns = np.full((len(Backtest._fields), len(outcomes) - start), np.nan)
     columns[3:] = outcomes[later], is_calm[later]
     if model is not None and columns.size:

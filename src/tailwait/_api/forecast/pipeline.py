@@ -23,7 +23,7 @@ from tailwait._events.checks import wanders
 from tailwait._events.event_times import check_no_options_for_values
 from tailwait._events.survey import sampled_values
 from tailwait._events.values import Preparation
-from tailwait._inference.forecast.model import FEWEST_EXTREMES
+from tailwait._inference.forecast.model import FEWEST_SPELLS
 from tailwait._inference.forecast.skill import Skill, skill_of
 from tailwait._inference.forecast.values import ValueHistory
 from tailwait._io import Binned, Panel, chosen_steps, prepare, steps_in, takes_data
@@ -146,10 +146,10 @@ def _findings(study: Study, within: Span, seed: int, workers: Workers, progress:
     walk = walk_forward(history, targets, np.isin(names, list(sources)), workers, progress)
     if all(model is None for model in walk.fitted.models):
         remedy = (
-            "a longer horizon" if isinstance(source, Binned) else f"a lower {option('quantile')} or {option('high')}"
+            "another horizon" if isinstance(source, Binned) else f"another {option('quantile')} or {option('high')}"
         )
         raise InputError(
-            f"No target can be forecast: that takes {FEWEST_EXTREMES} steps with an extreme ahead, and as many without."
+            f"No target can be forecast: that takes {FEWEST_SPELLS} separate spells of extremes."
             f" Try {remedy}, or a longer record."
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailwait._events.partition import observed_before
 from tailwait._events.record import Train
-from tailwait._inference.forecast.terms import Plan, outcomes_from, season_terms
+from tailwait._inference.forecast.terms import RIDGE, Plan, outcomes_from, season_terms
 
 _WINDOWS = (1, 2, 4, 8, 32, 128, 512, 2048)
 """In units of the plan's lag."""
@@ -46,7 +46,7 @@ class EventHistory:
 class EventTerms:
     """See `Terms`."""
 
-    ridge = 1.0
+    ridge = RIDGE
 
     def __init__(self, history: EventHistory, n_rows: int) -> None:
         self._history, self._rows = history, history.rows[:n_rows]

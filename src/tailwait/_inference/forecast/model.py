@@ -11,8 +11,8 @@ from tailwait._inference.forecast.logistic import Sample
 from tailwait._inference.forecast.selection import select
 from tailwait._inference.forecast.terms import Terms
 
-FEWEST_EXTREMES = 10
-"""Rows with an extreme ahead, and rows without, that a fit needs."""
+FEWEST_SPELLS = 5
+"""Of extremes, that a fit needs."""
 _KEPT_PER_CHANCE, _LEAST_KEPT = 10, 0.1
 """For the choice of terms, a row without an extreme is kept with so many times its chance, or at least this often."""
 _FEWEST_KEPT = 2000
@@ -50,13 +50,13 @@ class Target:
         self.terms, self.number, self.own = terms, number, terms.own(number)
         self._series_of = np.arange(terms.others.shape[1]) // len(terms.other_names)
 
-    def fit(self, rows: np.ndarray, outcomes: np.ndarray, count: float, is_source: np.ndarray) -> Model | None:
-        """On these rows, each of which counts so much. None if they have too few extremes, or too few steps without."""
+    def fit(self, rows: np.ndarray, outcomes: np.ndarray, is_source: np.ndarray) -> Model | None:
+        """On these rows. None if they have too few spells of extremes."""
         terms, n_season = self.terms, self.terms.season.shape[1]
-        if min(outcomes.sum(), (1 - outcomes).sum()) * count < FEWEST_EXTREMES:
+        if np.count_nonzero(np.diff(outcomes) > 0) < FEWEST_SPELLS:
             return None
         own = _Standardised(self.own[rows])
-        sample = Sample(own.terms, outcomes.astype(np.float32), np.full(len(rows), count, np.float32))
+        sample = Sample(own.terms, outcomes.astype(np.float32), np.ones(len(rows), np.float32))
         usual = logistic.fit(sample._replace(terms=own.terms[:, :n_season]), terms.ridge)
         alone = logistic.fit(sample, terms.ridge, usual)
 

@@ -33,6 +33,12 @@ class Scale(NamedTuple):
         middles = (ordered.searchsorted(knots, "left") + ordered.searchsorted(knots, "right")) / 2
         return cls(knots, middles / len(ordered))
 
+    @property
+    def spread(self) -> float:
+        """The width of the middle 68% of the values: two standard deviations, if they are normal."""
+        low, high = self.knots[_SHARES.searchsorted(special.ndtr([-1, 1]))]
+        return float(high - low)
+
     def scores(self, values: np.ndarray) -> np.ndarray:
         """[3, step]: the normal score, the tail score, and the tail score of the lower tail.
 

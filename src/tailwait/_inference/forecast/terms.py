@@ -9,6 +9,8 @@ import numpy as np
 
 CALM_AFTER = 3
 """Natural steps without an extreme, unless the user says otherwise."""
+RIDGE = 20.0
+"""The penalty on the squared weights of the standardised terms."""
 _HARMONICS = 2
 _LEAST_WATCHED = 0.75
 """The share of the steps ahead that must be observed for the outcome to be known."""

@@ -10,7 +10,7 @@ import numpy as np
 from tailwait._events.seasons import Windows, quantile_by_window
 from tailwait._events.thresholds import thresholds
 from tailwait._inference.forecast.scores import Scale, carried, fading_mean, steps_since
-from tailwait._inference.forecast.terms import CALM_AFTER, Plan, outcomes_from, season_terms
+from tailwait._inference.forecast.terms import CALM_AFTER, RIDGE, Plan, outcomes_from, season_terms
 
 _SPANS_OF_LEVEL, _SPANS_OF_SPREAD = (5, 30, 365), (20, 100)
 """Of the fading means, in natural steps."""
@@ -26,6 +26,8 @@ _SHARED_TERMS = (
 )
 """Those of a series that other targets may use."""
 N_SHARED = len(_SHARED_TERMS)
+_MOST_RELIEF = 5
+"""Smooth series are nearly certain over a short time, which a full penalty would hide. So it is cut by up to this."""
 _NORMAL, _TAIL, _LOWER = range(3)
 _MEAN_OF_EITHER_TAIL = 1 + np.log(2)
 
@@ -120,12 +122,11 @@ class ValueHistory:
 class ValueTerms:
     """See `Terms`."""
 
-    ridge = 20.0
-
     def __init__(
         self, history: ValueHistory, bases: list[Basis], n_rows: int, each: Callable[..., Iterable[Any]]
     ) -> None:
         self._history, self._bases, self._n_rows, self._plan = history, bases, n_rows, history.plan
+        self.ridge = RIDGE / min(self._plan.natural_step, _MOST_RELIEF)
         self.other_names = list(_SHARED_TERMS)
         self.own_names = self._own_names()
         self.season = history.season[:n_rows]
@@ -155,6 +156,8 @@ class ValueTerms:
             "earlier normal score of the change",
             "lower tail score",
             "is extreme",
+            "distance from the level",
+            "distance from the level if the change goes on",
             "was just extreme",
             *(f"{name}, if just extreme" for name in _SHARED_TERMS[1:4]),
             "recent mean tail score",
@@ -175,6 +178,7 @@ class ValueTerms:
             _earlier(shared[2], plan.lag, 0),
             lower,
             is_extreme,
+            *self._distances(target),
             was_extreme,
             *(was_extreme * shared[1:4]),  # a flood that goes on follows other rules than one that begins
             self._faded(tail, level_spans[0], 1),
@@ -199,6 +203,15 @@ class ValueTerms:
 
     def level(self, target: int) -> np.ndarray:
         return self._history.level_at(target, self._bases[target].levels, self._n_rows)
+
+    def _distances(self, target: int) -> np.ndarray:
+        """From -1 to 1, in usual changes: scores cannot tell a river just under its level from one well under it."""
+        basis, history = self._bases[target], self._history
+        values = history.filled(target, basis.levels, self._n_rows)
+        above = values if history.definitions[target].is_seasonal else values - basis.levels[0]
+        part = min(1, self._plan.within / self._plan.lag)
+        onward = above + part * np.nan_to_num(history.changes(values))
+        return np.tanh(np.nan_to_num(np.array([above, onward]) / (part * basis.of_changes.spread or 1), nan=-1))
 
     def _is_extreme(self, target: int, is_carried: bool = False) -> np.ndarray:
         values = self._history.values[target, : self._n_rows]

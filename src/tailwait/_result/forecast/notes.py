@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from tailwait._inference.forecast.model import FEWEST_EXTREMES
+from tailwait._inference.forecast.model import FEWEST_SPELLS
 from tailwait._inference.forecast.skill import GOOD_SLOPES
 from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._text import listed
@@ -21,13 +21,13 @@ def on_skill(result: ForecastFindings) -> list[str]:
     unfitted = [name for name, model in zip(skill.index, result.fitted.models, strict=True) if model is None]
     if unfitted:
         notes.append(
-            f"There is no forecast for {listed(unfitted)}: that takes {FEWEST_EXTREMES} steps with an extreme ahead,"
-            " and as many without. Choose a lower level, or a longer horizon."
+            f"There is no forecast for {listed(unfitted)}: that takes {FEWEST_SPELLS} separate spells of extremes."
+            " A less extreme level gives more."
         )
     if untested := [name for name in skill.index[skill["skill"].isna()] if name not in unfitted]:
         notes.append(
             f"The chances for {listed(untested)} are untested: too few extremes fell in the backtest, or before it."
-            " A lower level gives more."
+            " A less extreme level gives more."
         )
     return notes + _on_slopes(skill) + _on_rates(result)
 
@@ -46,10 +46,11 @@ def _on_slopes(skill: pd.DataFrame) -> list[str]:
         chance = "That is beyond the backtest's own noise" + (
             f" for the first {n_clear}." if n_clear < len(off) else "."
         )
+    told = [f"{name} ({slope:.{3 if round(slope, 2) in GOOD_SLOPES else 2}f})" for name, slope in worst_first.items()]
     return [
         f"The calibration slope is not between {low} and {high} for {len(off):,} of {skill['slope'].count():,} targets:"
-        f" {listed([f'{name} ({slope:.2f})' for name, slope in worst_first.items()])}. {chance} Under 1, high chances"
-        " have been too high; over 1, too low. The reliability diagram shows by how much."
+        f" {listed(told)}. {chance} Under 1, high chances have been too high; over 1, too low. The reliability diagram"
+        " shows by how much."
     ]
 
 

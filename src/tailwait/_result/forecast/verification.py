@@ -26,7 +26,7 @@ def reliability(chances: np.ndarray, outcomes: np.ndarray) -> pd.DataFrame:
 
 
 def warning_levels(chances: np.ndarray, outcomes: np.ndarray, levels: Sequence[float] | np.ndarray) -> pd.DataFrame:
-    """For a warning at each `chance`: the `warnings` given, the share of extremes `caught`, and the share `false`."""
+    """For a warning at each `chance`: the `warnings` given, the hit rate `caught`, and the share `false`."""
     n_warnings = len(chances) - np.sort(chances).searchsorted(levels)
     n_hits = outcomes.sum() - np.sort(chances[outcomes > 0]).searchsorted(levels)
     with np.errstate(divide="ignore", invalid="ignore"):

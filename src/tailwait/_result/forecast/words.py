@@ -81,14 +81,14 @@ def _skill(result: ForecastFindings, labels: pd.Series) -> str:
     if skill.empty:
         return f"The backtest had too few {event_noun(result)}s to say how good such chances are."
     whose = "The skill" if len(skill) == 1 else "The median skill"
-    spread = f"{skill['skill'].min():z.2f} to {skill['skill'].max():z.2f} by target"
+    spread = f"{_figure(skill['skill'].min())} to {_figure(skill['skill'].max())} by target"
     if len(skill) == 1:
-        spread = f"95% interval {skill['skill_low'].iloc[0]:z.2f} to {skill['skill_high'].iloc[0]:z.2f}"
+        spread = f"95% interval {_figure(skill['skill_low'].iloc[0])} to {_figure(skill['skill_high'].iloc[0])}"
     sentences = [
         f"A backtest from {time_words(times[0])} to {time_words(times[-1])} took each chance from earlier data alone.",
-        f"{whose} on calm steps was {skill['skill'].median():z.2f} ({spread}), where 0 is no better than the usual rate"
-        " for the season and 1 is perfect.",
-        f"From the target's own past alone it was {skill['skill_alone'].median():z.2f}.",
+        f"{whose} on calm steps was {_figure(skill['skill'].median())} ({spread}), where 0 is no better than the"
+        " usual rate for the season and 1 is perfect.",
+        f"From the target's own past alone it was {_figure(skill['skill_alone'].median())}.",
     ]
     poor = skill.index[~(skill["skill_low"] > 0)]
     if len(poor) == len(skill):
@@ -120,9 +120,9 @@ def _warnings(result: ForecastFindings) -> str:
     useful = table[table["caught"] >= 1 / 3]
     row = useful.iloc[0] if len(useful) else table.iloc[-1]
     return (
-        f"On calm steps, a warning at a chance of {percent(row['chance'])} would have been given before"
-        f" {percent(row['caught'])} of the {event_noun(result)}s, and {percent(row['false'])} of the warnings would"
-        " have been false."
+        f"On calm steps, a warning at a chance of {percent(row['chance'])} would have been given at"
+        f" {percent(row['caught'])} of those with an {event_noun(result)} ahead, and {percent(row['false'])} of the"
+        " warnings would have been false."
     )
 
 
@@ -161,7 +161,7 @@ def target_cells(result: ForecastFindings, targets: list[str]) -> list[dict[str,
         cells |= {
             name: chance_words(now[name]).replace("under ", "<").replace("over ", ">") for name in ("chance", "usually")
         }
-        interval = f" ({skill['skill_low']:z.2f} to {skill['skill_high']:z.2f})"
+        interval = f" ({_figure(skill['skill_low'])} to {_figure(skill['skill_high'])})"
         cells["skill"] = _figure(skill["skill"]) and _figure(skill["skill"]) + interval
         cells |= {"alone": _figure(skill["skill_alone"]), "slope": _figure(skill["slope"])}
         rows.append(cells | {"uses": listed(labels[result.uses(target)].tolist(), 3) + "*" * bool(skill["helped"])})
@@ -175,4 +175,4 @@ LEGEND = (
 
 
 def _figure(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:z.2f}"
+    return "" if pd.isna(value) else f"{value:z.{2 if abs(value) >= 0.0995 else 3}f}"

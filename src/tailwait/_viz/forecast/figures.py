@@ -26,6 +26,8 @@ from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED, SEQUENTIAL
 MOST_BARS, _MOST_LABELS = 15, 10
 WARNING_LEVELS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
 _TICKS = (0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 1)
+_TOPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+"""Of the axis of chances in a record."""
 _ROOT = {"value": "function", "functions": (lambda x: np.sqrt(np.maximum(x, 0)), np.square)}
 """A scale on which the many small chances can be told apart."""
 
@@ -95,11 +97,12 @@ def record(result: ForecastFindings, target: str, ax: Axes | None, rows: slice =
         (ax.plot(times[came], chances[came], "o", color=RED, ms=2.5, **many)[0], f"an {event_noun(result)} came"),  # type: ignore[arg-type]
     ]
     label = literal(short_labels(result)[target])
-    ax.set(ylabel=f"{label}\nChance", ylim=(-0.02, 1.02))
-    ax.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
+    top = next(top for top in _TOPS if not chances.max() > top)
+    ax.set(ylabel=f"{label}\nChance", ylim=(-0.02 * top, 1.02 * top))
+    ax.set_yticks([0, top / 2, top], [as_percent(tick) for tick in (0, top / 2, top)])
     ax.margins(x=0.01)
     if past.values is not None and past.levels is not None:
-        ax.set_ylim(-0.04, 2.3)
+        ax.set_ylim(-0.04 * top, 2.3 * top)
         ax.yaxis.label.set_y(0.25)
         entries += _values_above(
             ax, result, target, times, past.values[target].iloc[rows], past.levels[target].iloc[rows]
@@ -142,7 +145,7 @@ def reliability(result: ForecastFindings, target: str | None, ax: Axes | None) -
 def warnings(result: ForecastFindings, target: str | None, ax: Axes | None) -> Axes:
     ax, (chances, outcomes) = axes(ax, 4.8, 4.6), result.past.on_calm_steps(target)
     ax.set(xlim=(0, 1.02), ylim=(0, 1.02), xlabel="Warnings that were false")
-    ax.set_ylabel(f"{event_noun(result).capitalize()}s that had a warning")
+    ax.set_ylabel(f"Hits: warned, of the steps with an {event_noun(result)} ahead")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(as_percent)
     if not outcomes.any():

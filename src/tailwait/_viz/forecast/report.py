@@ -59,14 +59,15 @@ def _warnings(result: ForecastFindings) -> Section:
         {
             "Warn from a chance of": percent(row["chance"]),
             "Warnings": f"{row['warnings']:,.0f}",
-            f"{what.capitalize()}s with a warning": percent(row["caught"]),
+            "Hits": percent(row["caught"]),
             "False warnings": percent(row["false"]),
         }
         for row in table.to_dict("records")
     ]
     text = (
         "If acting costs a fifth of what it saves, act from a chance of 20%, provided that the chances are well"
-        " calibrated. The table counts each step of each target as one warning."
+        " calibrated. The table counts each calm step of each target. Hits are the steps that had a warning, among"
+        f" those with an {what} ahead."
     )
     return Section("Choosing a warning level", [text], [picture(both, caption, (10, 4.6), ncols=2)], rows)
 
@@ -75,14 +76,17 @@ def _records(result: ForecastFindings, target: str) -> list[Picture]:
     label, past = short_labels(result)[target], result.past
     if past.chances[target].isna().all():
         return []
-    pictures = [picture(partial(figures.record, result, target), f"{label}: the whole backtest.", (10, 3.4))]
+    height, what = past.chances[target].to_numpy(), "its highest chance"
     if past.values is not None and past.levels is not None:
         sign = 1 if result.options.rule_of(target).is_upper else -1
-        beyond = np.nan_to_num(sign * (past.values[target] - past.levels[target]).to_numpy(), nan=-np.inf)
-        middle, reach = int(beyond.argmax()), _CLOSE_UP * max(result.plan.within, result.plan.natural_step)
-        close_up = partial(figures.record, result, target, rows=slice(max(middle - reach, 0), middle + reach))
-        pictures.append(picture(close_up, f"{label}: around its most extreme value.", (10, 3.4)))
-    return pictures
+        height, what = sign * (past.values[target] - past.levels[target]).to_numpy(), "its most extreme value"
+    middle = int(np.nan_to_num(height, nan=-np.inf).argmax())
+    reach = _CLOSE_UP * max(result.plan.within, result.plan.natural_step)
+    draw, close_up = partial(figures.record, result, target), slice(max(middle - reach, 0), middle + reach)
+    return [
+        picture(draw, f"{label}: the whole backtest.", (10, 3.4)),
+        picture(partial(draw, rows=close_up), f"{label}: around {what}.", (10, 3.4)),
+    ]
 
 
 def _method(result: ForecastFindings) -> list[str]:
