@@ -91,6 +91,12 @@ def test_the_reference_names_everything_public():
     assert [name for name in names if f"`{name}" not in reference] == []
 
 
+@pytest.mark.parametrize(("kind", "page"), [(tw.Changes, "changes.md"), (tw.Forecast, "forecast.md")])
+def test_a_guide_names_the_members_of_its_result(kind, page):
+    names = {*dir(kind), *kind.__annotations__} - {"account", "notes", "seed"}
+    assert [name for name in names if name[0] != "_" and f"`{name}" not in text_of(ROOT / "docs" / page)] == []
+
+
 def test_the_readme_lists_every_page():
     assert [
         page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in text_of(ROOT / "README.md")
@@ -98,7 +104,7 @@ def test_the_readme_lists_every_page():
 
 
 MAIN = ["analyze", "sweep", "read", "load", "Events", "chi", "extremal_coefficient", "pickands", "msv.Model"]
-MAIN += ["Result.chance"]
+MAIN += ["Result.chance", "changes", "forecast"]
 
 
 @pytest.mark.parametrize("name", MAIN)

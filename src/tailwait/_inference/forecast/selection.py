@@ -18,8 +18,8 @@ from tailwait._inference.forecast.logistic import Sample
 
 MOST_TERMS = 15
 _LEVEL = 0.01
-_LATER = 0.3
-"""Of the first term's chi-square."""
+_LATER = 0.4
+"""Of the first term's chi-square; but a later term must still pass the level as a test of its own."""
 _BLOCKS = 100
 _SHORTLIST = 200
 """After the first round, only so many of the best candidates are scored."""
@@ -34,11 +34,11 @@ def select(
     columns, chosen = np.arange(candidates.shape[1]), list[int]()
     is_open = is_allowed.copy()
     limit = special.chdtri(1, _LEVEL / max(is_open.sum(), 1))
-    squares = candidates**2
+    later_limit, squares = max(_LATER * limit, special.chdtri(1, _LEVEL)), candidates**2
     while len(chosen) < MOST_TERMS and is_open.any():
         plain, guarded = _scores(sample, candidates, squares, is_open, ridge, weights)
         best = int(guarded.argmax())
-        if guarded[best] < (_LATER * limit if chosen else limit):
+        if guarded[best] < (later_limit if chosen else limit):
             break
         chosen.append(int(columns[best]))
         sample, is_open[best] = sample.with_terms(candidates[:, [best]]), False
