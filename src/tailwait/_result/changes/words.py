@@ -61,6 +61,8 @@ def _verdict(result: ChangeFindings) -> str:
             "No pair has a link that is clear enough to compare, with events in every set."
             " tailwait.analyze shows which links there are."
         )
+    if not result.has_changed and result.pairs["changed"].any():
+        return f"For the network as a whole, the evidence of a change is weak ({p_words(result.p)})."
     if result.division in ("seasons", "labels"):
         what = "seasons" if result.division == "seasons" else "sets of times"
         verb = "differ" if result.has_changed else "do not clearly differ"
