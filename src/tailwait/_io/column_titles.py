@@ -31,21 +31,28 @@ _SERIES = _words(
 )
 SURE_RANKS = _SERIES.index("unit")
 """Titles ranked before this name a series even when there is only one; "unit" may just say "mm"."""
-_VARIABLES = set(_words("variable element parameter datatype"))
+_VARIABLES = set(_words("variable element parameter datatype field"))
 _PARTS = _meanings(
-    year="year yr yyyy yy jahr annee ano anno jaar",
-    month="month mo mon mm mnth mth monat mois mes mese maand",
+    year="year yr yyyy yy jahr annee ano anno jaar epiyear isoyear",
+    quarter="quarter qtr quartal trimestre",
+    month="month mo mon mm mnth mth monat mois mes mese maand month_name",
+    week="week wk week_year year_week yearweek weekofyear isoweek epiweek woche kalenderwoche semaine semana settimana",
     day="day dy dd tag jour dia giorno dag",
-    doy="doy day_of_year dayofyear yday jday julian_day",
-    hour="hour hr hh stunde uur",
+    doy="doy day_year dayofyear yday jday julian_day",
+    day_of_week="weekday week_day day_week dayofweek dow wday day_name wochentag",
+    hour="hour hr hh hour_day stunde uur hora heure ora",
     minute="minute min mn",
     second="second sec ss",
+    period="period periode periodo interval slot timeslot half_hour halfhour quarter_hour "
+    "time_period time_block time_code time_slot time_interval",
 )
-_CALENDAR_PARTS = _meanings(
-    day_of_week="weekday week_day day_of_week dayofweek dow wday day_name wochentag",
-    week="week wk week_of_year weekofyear iso_week isoweek week_number week_no woche",
-    month="month month_name",
-    quarter="quarter qtr quartal",
+_WITH_PARTS = set(
+    _words("of the number num no nr code id index calendar iso epi epidemiological epidemiologica mmwr utc gmt local")
+    + _words("delivery settlement trading ending beginning")
+)
+"""Words that leave a part of the time what it is: "MMWR week", "hour ending"."""
+_CLOCK_CHANGE = re.compile(
+    r"(^|_)(dst|dstflag|fold|tz|time_?zone)(_|$)|repeat\w*_hour|summer_?time|sommerzeit|daylight_sav"
 )
 _SITE_FIELDS = _meanings(
     lat="lat latitude lat_deg latitude_deg lat_n latitude_n latitude_y "
@@ -181,7 +188,7 @@ def may_describe(title: object) -> bool:
     if _NUMBERED_SERIES.fullmatch(str(title)):
         return False
     place = site_field(title) is not None or names_height(title)
-    return place or bool(calendar_part(title)) or may_count(title) or names_identifier(title) or may_flag(title)
+    return place or bool(date_part(title)) or may_count(title) or names_identifier(title) or may_flag(title)
 
 
 def series_rank(title: object) -> int | None:
@@ -219,13 +226,19 @@ def is_meaningful(title: object) -> bool:
     return any(hints)
 
 
+@lru_cache(maxsize=4096)
 def date_part(title: object) -> str | None:
-    return _PARTS.get(plain(title))
+    word = plain(title)
+    bare = "_".join(one for one in word.split("_") if one not in _WITH_PARTS)
+    return _PARTS.get(word) or _PARTS.get(bare)
 
 
-def calendar_part(title: object) -> str | None:
-    """What a column so named may say again about the dates beside it."""
-    return _CALENDAR_PARTS.get(plain(title))
+def names_weeks(title: object) -> bool:
+    return date_part(title) == "week" or any(date_part(word) == "week" for word in plain(title).split("_"))
+
+
+def names_clock_change(title: object) -> bool:
+    return _CLOCK_CHANGE.search(plain(title)) is not None
 
 
 def site_field(title: object) -> str | None:

@@ -12,7 +12,6 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._files import replacing
 from tailwait._result.findings import Findings
-from tailwait._text import printable
 
 
 def network(result: Findings, direct: bool = False) -> nx.DiGraph:
@@ -50,5 +49,7 @@ def _known(row: dict[Any, Any]) -> dict[str, Any]:
 
 
 def _xml_safe(value: Any) -> Any:
-    """XML cannot hold control characters, even escaped."""
-    return re.sub("[\x00-\x1f]", lambda match: printable(match[0]), value) if isinstance(value, str) else value
+    """XML cannot hold control characters, surrogates, U+FFFE or U+FFFF, even escaped."""
+    if not isinstance(value, str):
+        return value
+    return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", lambda match: ascii(match[0])[1:-1], value)

@@ -62,7 +62,8 @@ def read(text: bytes, options: ReadOptions, notes: list[str], *, labels: bool = 
     if table is None:
         table = _ragged(body, delimiter, head, notes)
         if table.num_columns > len(head.titles):
-            head = replace(head, titles=[*head.titles, f"column {table.num_columns}"])
+            title = f"column {table.num_columns}" if column_titles.is_placeholder(head.titles[-1]) else "flag"
+            head = replace(head, titles=[*head.titles, title])
     columns = [_series(column) for column in table.columns[: len(head.titles)]]
 
     def place(row: int) -> str:
@@ -208,9 +209,8 @@ def _records(body: pa.Buffer, delimiter: str, head: Heading) -> Iterator[Row]:
 
 
 def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) -> pa.Table:
-    """The slow way, for rows of unequal length. With no header, some rows may end in a flag that others lack."""
-    needed, spare = row_kinds.filled(head.titles), column_titles.is_placeholder(head.titles[-1])
-    width = len(head.titles) + spare
+    """The slow way, for rows of unequal length. Some may end in words that have no title, and are a flag."""
+    needed, width = row_kinds.filled(head.titles), len(head.titles) + 1
     short: list[int] = []
     last = 0
 
@@ -218,10 +218,11 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
         nonlocal last
         for last, row in _records(body, delimiter, head):
             trimmed = [cells.trim(cell) for cell in row]
-            flagged = spare and row_kinds.filled(trimmed) == width and row_kinds.kind(trimmed[width - 1]) == "text"
-            if row_kinds.filled(trimmed) > width - spare + flagged or (
-                delimiter == " " and len(row) < needed and any(trimmed)
-            ):
+            own, extra = trimmed[: width - 1], " ".join(filter(None, trimmed[width - 1 :]))
+            # Words after a number cannot have been pushed there by a stray separator.
+            is_flag = bool(extra) and row_kinds.kind(own[-1]) != "text" and row_kinds.kind(extra) == "text"
+            is_flag = is_flag and not any(map(cells.is_number, trimmed[width - 1 :]))
+            if (extra and not is_flag) or (delimiter == " " and len(row) < needed and any(trimmed)):
                 raise InputError(
                     f"line {head.line + last:,} has {counted(len(row), 'cell')} but the header has "
                     f"{len(head.titles):,}. Correct the line (a stray separator, or a decimal comma without quotes?), "
@@ -229,7 +230,7 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
                 )
             if len(row) < needed and any(trimmed):
                 short.append(last)
-            yield trimmed[:width] + [""] * (width - len(row))
+            yield [*own, *[""] * (width - 1 - len(own)), extra]
 
     rows, chunks = evened(), list[list[pa.Array]]()
     while batch := list(islice(rows, max(1, 2**20 // width))):
@@ -243,6 +244,6 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
             "The cells lacking were taken to be the last ones, and are missing."
         )
     columns = [pa.chunked_array([chunk[c] for chunk in chunks], pa.large_string()) for c in range(width)]
-    if spare and columns[-1].unique().to_pylist() in ([], [""]):
+    if columns[-1].unique().to_pylist() in ([], [""]):
         columns.pop()
     return pa.table(columns, names=[str(column) for column in range(len(columns))])

@@ -13,7 +13,7 @@ from tailwait._io.tables.table import Table, choose_variable, with_unit
 from tailwait._io.time import date_text
 
 _WIDTH = 21 + 31 * 8
-_START = rb"[A-Z]{2}[A-Z0-9_-]{9}[0-9]{4}(?:0[1-9]|1[0-2])[A-Z0-9]{4}"
+_START = rb"[A-Z]{2}[A-Za-z0-9_-]{9}[0-9]{4}(?:0[1-9]|1[0-2])[A-Z0-9]{4}"
 _LINE = re.compile(_START + rb"(?:(?: {4}| {3}[-0-9]| {2}[-0-9][0-9]| [-0-9][0-9]{2}|[-0-9][0-9]{3})[0-9][ -~]{3}){31}")
 _TENTHS = {
     "mm": "PRCP|EVAP|MDEV|MDPR|THIC|WESD|WESF",
@@ -56,7 +56,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
         f"GHCN-Daily, {element}" + (f" in {unit}" if unit else ""),
         options,
     )
-    return with_unit(replace(table, notes=notes, variable=element), unit or _WHOLE_UNITS.get(element))
+    return with_unit(replace(table, notes=notes + table.notes, variable=element), unit or _WHOLE_UNITS.get(element))
 
 
 def _lines(text: bytes) -> list[bytes]:

@@ -21,11 +21,9 @@ from tailwait._io.formats.row_kinds import (
     names_times,
 )
 from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables import stacked
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.tables.table import choose_variable
-from tailwait._text import counted, printable
-
-_PRICE_FIELDS = {"close", "adj_close"}
+from tailwait._text import counted
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,9 @@ class Heading:
     kinds: list[str]
     """Of the first few columns."""
     header_line: int = 0
-    fields: list[str] | None = None
-    """The variable in each column, where a second header row gives it."""
+    levels: stacked.Levels | None = None
+    """All rows of the header, where the titles do not name the series by themselves."""
+    is_comment: bool = False
     notes: list[str] = field(default_factory=list)
 
     def is_footnote(self, row: list[str]) -> bool:
@@ -55,16 +54,17 @@ class Heading:
         )
 
     def finish(self, sheet: Sheet, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
-        """Keep one variable of a table that has a column per variable and series."""
+        """The sheet with what its header adds, and the options that are left to apply to it."""
         sheet = replace(sheet, notes=sheet.notes + self.notes)
-        if self.header_line > 1 and self.fields is None:
-            sheet = replace(sheet, form=f"{sheet.form} with its header on line {self.header_line:,}")
-        if self.fields is None:
-            return sheet, options
-        names = list(dict.fromkeys(name for name in self.fields[1:] if name))
-        chosen = names[choose_variable(names, options.variable)]
-        sheet = sheet.keep_columns([0, *(c for c, name in enumerate(self.fields) if c and name == chosen)])
-        return replace(sheet, form=f"{sheet.form}, {printable(chosen)}", time=0), replace(options, variable=None)
+        if self.levels is not None:
+            sheet = replace(sheet, form=f"{sheet.form} with a header of {len(self.levels)} rows")
+            return stacked.flattened(
+                sheet, [row + [""] * (len(sheet.header) - len(row)) for row in self.levels], options
+            )
+        if self.header_line > 1 or self.is_comment:
+            where = "in a comment on" if self.is_comment else "on"
+            sheet = replace(sheet, form=f"{sheet.form} with its header {where} line {self.header_line:,}")
+        return sheet, options
 
 
 def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Heading:
@@ -90,9 +90,7 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
         line, row = next(placed, spanning[0])
         return Heading(_fitted(row, later, width, kinds), line, kinds, line)
     start = _first_data(body, kinds, used)
-    above = [(line, row) for line, row in body[:start] if _spans(row, used)]
-    if above and (priced := _price_heading(body[:start], kinds)):
-        return priced
+    above = [(line, row) for line, row in body[:start] if _spans(row, used) and not _is_misfit(row, width)]
     best = _best(above, width) if above else None
     commented = commented_header(rows, body[start][0], width) if start < len(body) else None
     if best is None or is_outdone(best, commented) or is_metadata(best, body[:start], width, kinds):
@@ -101,6 +99,8 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     between = [one for one in body[:start] if one[0] > line]
     # Rows with figures where the time should be are damaged data, and reading them gives the right message.
     units = between if all(_is_about_columns(cells, kinds) for _, cells in between) else []
+    if levels := _levels([one for one in body[:start] if one[0] < line], best, units, width):
+        return Heading(_fitted(row, later, width, kinds), levels[-1][0], kinds, levels[0][0], [r for _, r in levels])
     notes = [f"Skipped line {n:,}, under the header: {quoted(' '.join(filter(None, r)))}." for n, r in units[:3]]
     return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
 
@@ -126,6 +126,8 @@ def _spans(row: list[str], width: int) -> bool:
 def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
     seen_header, skipped = False, in_preamble(body, kinds, width)
     for place, (_, row) in enumerate(body):
+        if not seen_header and _is_misfit(row, len(body[-1][1])) and _are_even(body[place + 1 :]):
+            continue
         if place < skipped or not is_data(row, kinds) or (not seen_header and _numbers_columns(row, body[place + 1 :])):
             seen_header = seen_header or _spans(row, width)
             continue
@@ -137,12 +139,19 @@ def _first_data(body: list[Row], kinds: list[str], width: int) -> int:
     return len(body)
 
 
+def _are_even(rows: list[Row]) -> bool:
+    """Whether these rows have one length, but for a few at the top."""
+    return len(rows) > 3 and len({len(row) for _, row in rows[min(5, len(rows) // 4) :]}) == 1
+
+
 def _numbers_columns(row: list[str], below: list[Row]) -> bool:
     """Whether a row of numbers is a header: 0, 1, 2, ..., or whole numbers above fractions."""
     titles = row[not row[0] : filled(row)]
     if len(titles) < 2 or len(set(titles)) < len(titles) or not all(t.isascii() and t.isdigit() for t in titles):
         return False
     if titles == [str(number) for number in range(len(titles))] or (not row[0] and all(r[0] for _, r in below)):
+        return True
+    if below and all(len(other) == len(row) + 1 == filled(other) for _, other in below):  # As R writes it.
         return True
     values = [cell for _, other in below for cell in other[:LOOKED_AT] if cell]
     like_names = min(map(len, titles)) > 2 or titles == [str(number + 1) for number in range(len(titles))]
@@ -163,15 +172,24 @@ def _best(above: list[Row], width: int) -> Row:
     return max(above, key=lambda one: (filled(one[1]), -one[0]))
 
 
-def _price_heading(rows: list[Row], kinds: list[str]) -> Heading | None:
-    """yfinance writes a row of fields and a row of tickers, in either order, and then "Date" alone."""
-    if len(rows) not in (2, 3) or (len(rows) == 3 and filled(rows[2][1]) != 1):
-        return None
-    for fields, tickers in ((rows[0][1], rows[1][1]), (rows[1][1], rows[0][1])):
-        named = column_titles.plain(fields[0]) == "price" or _PRICE_FIELDS & set(map(column_titles.plain, fields[1:]))
-        if named and len(fields) == len(tickers) and column_titles.plain(tickers[0]) in ("ticker", "symbols", ""):
-            return Heading(["Date", *tickers[1:]], rows[-1][0], kinds, rows[0][0], fields)
-    return None
+def _levels(above: list[Row], best: Row, below: list[Row], width: int) -> list[Row]:
+    """The rows of a stacked header. It is one where a title is repeated or left out, or a row is labelled as names."""
+    levels = [best, *below]
+    for line, row in reversed(above):
+        if sum(map(bool, row)) < 2 or row[0].endswith(":") or (row[0] and len(row) < filled(best[1])):
+            break
+        levels.insert(0, (line, row))
+    titles = [title for title in best[1][1:] if title and not column_titles.may_name_time(title)]
+    titles = [title for title in titles if not column_titles.may_flag(title)]
+    merged = any(cell and not title for _, row in below for title, cell in zip(best[1][1:], row[1:], strict=False))
+    of_names = any(column_titles.plain(row[0]) in ("ticker", "symbols") for _, row in levels)
+    is_stacked = len(set(titles)) < len(titles) or merged or of_names
+    return [(line, row[:width]) for line, row in levels] if is_stacked and len(levels) > 1 else []
+
+
+def _is_misfit(row: list[str], width: int) -> bool:
+    """Figures in a row of another length than the table's, such as a station's place."""
+    return abs(len(row) - width) > 1 and kind(row[0]) == "number"
 
 
 def _fitted(titles: list[str], data: list[list[str]], width: int, kinds: list[str]) -> list[str]:
@@ -193,7 +211,7 @@ def _headless(rows: list[Row], data: list[Row], width: int, kinds: list[str]) ->
             f"cannot find the table's header and rows. Set {option('header_line')} or {option('delimiter')}."
         )
     if (commented := commented_header(rows, data[0][0], width)) is not None:
-        return Heading(commented[1], commented[0], kinds, commented[0])
+        return Heading(commented[1], commented[0], kinds, commented[0], is_comment=True)
     above = [(line, row) for line, row in rows if line < data[0][0] and any(row) and not is_comment(row)]
     if (
         above

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io.options import ReadOptions
+from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.tables import layout
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, with_unit
@@ -43,10 +43,15 @@ def read(text: bytes, options: ReadOptions) -> Iterator[Table | EventLists]:
         yield from (layout.interpret(_sheet(block, None), options) for block in blocks)
         return
     fuller = [name for name in names if name.startswith(f"{options.variable}_")]
+    sensors = [name for name in names if f"_{options.variable}_" in f"{name}_" and _PARAMETER.fullmatch(name)]
+    remedy = f"Choose one, as in {option('variable', sensors[0])}." if sensors else ""
+    if len(sensors) > 1 and not fuller and options.variable not in names:
+        raise InputError(f"several sensors measure {quoted(options.variable)}: {listed(sensors, 30)}. {remedy}")
     wanted = fuller[0] if len(fuller) == 1 and options.variable not in names else options.variable
     chosen = names[choose_variable(names, wanted)]
     lacking = [rows[0][1][1] for (_, rows), variables in zip(blocks, found, strict=True) if chosen not in variables]
-    notes = [f"Left out {listed(lacking)}, where there is no {chosen}."] if lacking else []
+    cause = f"is no {chosen}, or several sensors for it. {remedy}" if len(sensors) > 1 else f"is no {chosen}."
+    notes = [f"Left out {listed(lacking)}, where there {cause}"] if lacking else []
     for block, variables in zip(blocks, found, strict=True):
         if chosen in variables:
             part = layout.interpret(_sheet(block, (chosen, variables[chosen])), replace(options, variable=chosen))
@@ -84,7 +89,7 @@ def _sheet(block: _Block, variable: tuple[str, int] | None) -> Sheet:
         zones = (_ZONES.get(zone.upper(), zone) for zone in columns["tz_cd"])
         columns["datetime"] = [f"{time} {zone}" for time, zone in zip(columns["datetime"], zones, strict=True)]
     columns = {title: cells for title, cells in columns.items() if not title.endswith("_cd")}
-    notes = []
+    notes, flag_of = [], {}
     if variable is not None:
         values = [row[variable[1]] for _, row in rows]
         discharge = any(code in _DISCHARGE for code in variable[0].split("_"))
@@ -95,5 +100,15 @@ def _sheet(block: _Block, variable: tuple[str, int] | None) -> Sheet:
         columns[variable[0]] = ["" if value.lower() in _NO_VALUE else value for value in values]
         if marked := [value for value in values if value.lower() in _NO_VALUE]:
             notes.append(f"Read {counted(len(marked), 'value')} marked {listed(sorted(set(marked)))} as missing.")
+        if f"{titles[variable[1]]}_cd" in titles:
+            codes = (row[titles.index(f"{titles[variable[1]]}_cd")] for _, row in rows)
+            columns["qualifier"] = [_qualifiers(code) for code in codes]
+            flag_of["qualifier"] = variable[0]
     series = [pd.Series(cells, dtype="string") for cells in columns.values()]
-    return Sheet(list(columns), series, "USGS RDB", lambda row: f"line {rows[row][0]:,}", ".", notes=notes)
+    sheet = Sheet(list(columns), series, "USGS RDB", lambda row: f"line {rows[row][0]:,}", ".")
+    return replace(sheet, notes=notes, flag_of=flag_of)
+
+
+def _qualifiers(code: str) -> str:
+    """Without A and P, approved and provisional, of which every value has one."""
+    return ":".join(part for part in re.split("[: ,]+", code) if part not in ("A", "P"))

@@ -73,7 +73,7 @@ def _sample_rate(folder: Path) -> float | None:
     file = folder / "params.py"
     text = file.read_text(errors="replace") if file.is_file() else ""
     stated = re.search(
-        r"^\s*sample_rate\s*=\s*(?:[\w.]+\()?([0-9][0-9_]*\.?[0-9]*(e\+?[0-9]+)?)\)?\s*(#|$)", text, re.M
+        r"^\s*sample_rate\s*=\s*(?:[\w.]+\()?([0-9][0-9_]*\.?[0-9]*([eE]\+?[0-9]+)?)\)?\s*(#|$)", text, re.M
     )
     return (float(stated[1]) or None) if stated else None
 

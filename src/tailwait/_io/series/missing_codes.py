@@ -9,33 +9,23 @@ def _both_precisions(codes: list[float]) -> np.ndarray:
     return np.unique(np.concatenate([codes, np.array(codes, np.float32).astype(np.float64)]))
 
 
-_NINES = [whole + part for whole in (999, 9999, 99999, 999999, 9999999) for part in (0, 0.9, 0.99, 0.999)]
-_CERTAIN = _both_precisions([-code for code in _NINES])
+def _spelled(codes: list[float]) -> np.ndarray:
+    """Without the 10000 that float32 makes of 9999.9999."""
+    both = _both_precisions(codes)
+    return both[both % 10 != 0]
+
+
+def _nines(digits: range, decimals: range) -> list[float]:
+    return [float("9" * before + "." + "9" * after) for before in digits for after in decimals]
+
+
+_CERTAIN = _spelled([-code for code in _nines(range(3, 11), range(7))])
 """Hardly ever measured, so suspect wherever they lie."""
-_LIKELY = _both_precisions(
-    [
-        *_NINES,
-        99,
-        99.9,
-        99.99,
-        -99,
-        -99.9,
-        -99.99,
-        -888,
-        -8888,
-        -7777,
-        -7999,
-        -6999,
-        -9990,
-        -9998,
-        -32767,
-        -32768,
-        32767,
-        65535,
-        -(2**31),
-        1 - 2**31,
-    ]
-)
+_RUNS = [sign * code for code in _nines(range(2, 11), range(7)) + _nines(range(1, 2), range(3, 7)) for sign in (1, -1)]
+_LONG_RUNS = _spelled([code for code in _RUNS if str(code).count("9") > 4])
+"""Five nines or more, as in -99.999. Chance may put one among real values, but no pile."""
+_OTHERS = [-888, -8888, -7777, -7999, -6999, -9990, -9998, -32767, -32768, 32767, 65535, -(2**31), 1 - 2**31]
+_LIKELY = np.union1d(_spelled(_RUNS), _OTHERS)
 """Also plausible measurements (999.9 hPa), so suspect only at the very end of a series' range."""
 _SMALL = _both_precisions([-1, -9, -9.9, -9.99])
 """Too ordinary to remove unasked, but worth a note as the only negative value of a series."""
@@ -45,6 +35,8 @@ _ANY = frozenset([*_CERTAIN.tolist(), *_LIKELY.tolist(), *_SMALL.tolist()])
 _AMONG_REAL_VALUES = (9999, 99999)
 """The codes that data may exceed: a large river's floods pass the 9999 that marks its missing days."""
 
+_SAMPLED = 2000
+"""Values that are enough to meet a code that lies among real ones, unless it is too rare to matter."""
 _FILL_FLOOR = 1e19
 """Just under the smallest fill value."""
 _FILL_TOLERANCE = 1e-4
@@ -81,6 +73,13 @@ def worth_a_look(series: np.ndarray, low: float, high: float) -> bool:
     """A quick test on a series and its range, which spares most series the sorting that `find` needs."""
     if low <= -_LONG_CODE or high >= _FILL_FLOOR or low in _ANY or high in _ANY:
         return True
+    sample, runs = series[:: 1 + len(series) // _SAMPLED], _LONG_RUNS[(low < _LONG_RUNS) & (high > _LONG_RUNS)]
+    if runs.size and (runs[runs.searchsorted(sample).clip(max=runs.size - 1)] == sample).any():
+        return True
+    for end, near in ((low, np.less), (high, np.greater)) if -np.inf < low < high < np.inf else ():
+        count = np.count_nonzero(series == end)
+        if count > 1 and count == np.count_nonzero(near(series, low / 2 + high / 2)):
+            return True
     return any(low < code < high and np.count_nonzero(series == code) >= _PILE_COUNT for code in _AMONG_REAL_VALUES)
 
 
@@ -99,9 +98,7 @@ def find(series: np.ndarray) -> tuple[list[float], list[float]]:
             codes.append(suspect.value)
         elif _is_doubtful(suspect):
             doubtful.append(suspect.value)
-    if _only_negative_is_a_small_code(real, real_counts):
-        doubtful.append(float(real[0]))
-    return codes, doubtful
+    return codes, doubtful + _set_apart(real, real_counts)
 
 
 @dataclass(frozen=True)
@@ -147,7 +144,8 @@ class _Suspect:
 def _is_code(suspect: _Suspect) -> bool:
     if suspect.hardly_ever_measured:
         return suspect.piled_up or not suspect.near.any() or suspect.whole_among_fractions
-    if suspect.reach < 1 and suspect.too_precise:
+    is_long = suspect.value in _LONG_RUNS
+    if (suspect.too_precise and (suspect.reach < 1 or is_long)) or (is_long and suspect.piled_up):
         return True
     if suspect.count == 1 and 0 < suspect.value < _LONG_CODE:
         return suspect.reach <= _REACH_OF_A_STORM
@@ -159,11 +157,19 @@ def _is_code(suspect: _Suspect) -> bool:
 def _is_doubtful(suspect: _Suspect) -> bool:
     """Whether a value that is kept deserves a note."""
     pile_among_real_values = suspect.piled_up and suspect.reach > 1
+    if suspect.value in _LONG_RUNS and (suspect.reach < 1 or suspect.count > 2 * suspect.real_counts.max()):
+        return True
     return suspect.hardly_ever_measured or suspect.reach < _REACH_WITHOUT_DOUBT or pile_among_real_values
 
 
-def _only_negative_is_a_small_code(real: np.ndarray, counts: np.ndarray) -> bool:
-    return len(real) >= _VALUES_TO_SHOW_SIGN and real[0] in _SMALL and real[1] >= 0 and counts[0] >= _SMALL_CODE_REPEATS
+def _set_apart(real: np.ndarray, counts: np.ndarray) -> list[float]:
+    """Repeated values, however spelled, that lie further from all others than those spread; or a lone negative code."""
+    if len(real) < _VALUES_TO_SHOW_SIGN:
+        return []
+    middle = real[0] / 2 + real[-1] / 2
+    lone_negative = real[0] in _SMALL and real[1] >= 0 and counts[0] >= _SMALL_CODE_REPEATS
+    ends = {0: real[1] > middle or lone_negative, -1: real[-2] < middle}
+    return [float(real[end]) for end, is_apart in ends.items() if is_apart and counts[end] > 1]
 
 
 def _are_fill_values(values: np.ndarray) -> np.ndarray:

@@ -10,9 +10,10 @@ from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._io import limits
 from tailwait._io.options import ReadOptions, option
+from tailwait._io.series import own_steps
 from tailwait._io.series.value_scan import scan_values
 from tailwait._io.tables.table import Fetch, Table, batches, locate
-from tailwait._io.time import even_steps, row_selection
+from tailwait._io.time import even_steps, row_selection, snapping
 from tailwait._io.units import parse_length, stamp, unit_of
 from tailwait._text import counted, printable
 
@@ -70,11 +71,13 @@ def build(table: Table, options: ReadOptions) -> Panel:
         rules = replace(rules, step=parse_length(options.resample, option("resample")))
         table = _resample(table, rules, options.aggregate)
         found = scan_values(table.fetch, table.names, table.index, ReadOptions(missing="none"))
+    never_meet = options.resample is None and options.calendar == "auto" and found.never_meet
+    on_steps = own_steps.notes(found.intervals, table.index, never_meet)
     grid = even_steps.build(table.index, found.observed, rules)
     return Panel(
         names=table.names,
         axis=grid.axis,
-        notes=table.notes + _notes_on_absences(grid, table.index),
+        notes=table.notes + on_steps + _notes_on_absences(grid, table.index),
         origin=table.origin,
         sites=table.sites,
         layout=table.layout,
@@ -93,7 +96,8 @@ def _select(table: Table, options: ReadOptions) -> Table:
         raise InputError(f"there are no {'rows of data' if table.names else 'series'}.")
     if len(table.names) > limits.SERIES:
         raise InputError(f"{len(table.names):,} series is past the limit of {limits.SERIES:,}.")
-    index = _timed(table.index, options)
+    notes = list(table.notes)
+    index = snapping.snapped(_timed(table.index, options), None, options, notes)
     chosen = np.arange(len(table.names))
     if options.columns:
         chosen = np.array(locate(options.columns, table.names, "series", "columns"))
@@ -106,7 +110,8 @@ def _select(table: Table, options: ReadOptions) -> Table:
         return np.concatenate([table.fetch(part).take(order, axis=1) for part in batches(chosen[series], len(index))])
 
     sites = None if table.sites is None else table.sites[table.sites.index.isin(names)]
-    return replace(table, names=names, index=index if order is None else index[order], fetch=fetch, sites=sites)
+    times = index if order is None else index[order]
+    return replace(table, names=names, index=times, fetch=fetch, sites=sites, notes=notes)
 
 
 def _timed(index: pd.Index, options: ReadOptions) -> pd.Index:

@@ -10,10 +10,14 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.series import missing_codes
+from tailwait._io.series import missing_codes, own_steps
 from tailwait._io.tables.table import Fetch, batches
 from tailwait._io.units import stamp
 from tailwait._text import counted, listed
+
+_FALLS_OF_A_TOTAL = 0.3
+"""A running total falls after at most this share of its positive values. Rain by the hour does after most."""
+_FEWEST_RISES = 10
 
 
 @dataclass
@@ -21,6 +25,10 @@ class ValueScan:
     observed: np.ndarray
     """Per row: whether any series has a value."""
     n_values: int = 0
+    intervals: dict[str, float] = field(default_factory=dict)
+    """Of the series that regularly skip rows."""
+    never_meet: bool = False
+    """Whether all series skip rows, and no row has a value of each."""
     codes: dict[int, list[float]] = field(default_factory=dict)
     """Per series that has any: the numbers that mean missing."""
     notes: list[str] = field(default_factory=list)
@@ -44,7 +52,9 @@ def scan_values(
     found = ValueScan(np.zeros(len(index), bool))
     stated = missing_codes.spellings(options.missing_numbers)
     masked: Counter[float] = Counter()
-    doubtful: dict[str, float] = {}
+    doubtful: dict[float, list[str]] = {}
+    totals: list[str] = []
+    shared, n_filled = np.ones(len(index), bool), 0
     constants: set[float] = set()
     for series in batches(np.arange(len(names)), len(index), small=True):
         block = fetch(series)
@@ -57,7 +67,8 @@ def scan_values(
                     guessed, unsure = ([low], []) if low in proven else (guessed, unsure)
                     constants.add(low)
                 masked.update({float(f"{code:.7g}"): int((row == code).sum()) for code in guessed})
-                doubtful.update([(names[number], value) for value in unsure])
+                for value in unsure:
+                    doubtful.setdefault(value, []).append(names[number])
                 codes += guessed
                 if guessed:
                     found.notes.append(names[number])
@@ -66,14 +77,37 @@ def scan_values(
                 row[np.isin(row, codes)] = np.nan
             if np.isinf([low, high]).any():
                 _refuse_infinity(row, names[number], lambda place: stamp(index[place]))
+            if (low >= 0 or codes) and _is_running_total(row):
+                totals.append(names[number])
         present = ~np.isnan(block)
+        counts = np.count_nonzero(present, axis=1) if not present.all() else np.full(len(block), len(index))
+        for place in np.flatnonzero(counts < 0.8 * len(index)):
+            if (interval := own_steps.interval(present[place], index)) is not None:
+                found.intervals[names[series[place]]] = interval
+                shared &= present[place]
+        n_filled += np.count_nonzero(counts)
         found.observed |= present.any(axis=0)
-        found.n_values += int(np.count_nonzero(present))
+        found.n_values += int(counts.sum())
         found.checksum = checksum(block, found.checksum)
-    if not proven and (shared := constants.intersection(code for codes in found.codes.values() for code in codes)):
-        return scan_values(fetch, names, index, options, frozenset(shared))
-    found.notes = _notes(masked, found.notes, doubtful)
+    if not proven and (known := constants.intersection(code for codes in found.codes.values() for code in codes)):
+        return scan_values(fetch, names, index, options, frozenset(known))
+    found.notes = _notes(masked, found.notes, doubtful, totals)
+    found.never_meet = len(found.intervals) == n_filled and not shared.any()
     return found
+
+
+def _is_running_total(series: np.ndarray) -> bool:
+    """It builds up by uneven amounts, and falls only to start again, as rain since midnight does."""
+    before, after = series[:-1], series[1:]
+    falls = after < before
+    n_falls = np.count_nonzero(falls)
+    if n_falls > _FALLS_OF_A_TOTAL * len(series) or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero(before > 0):
+        return False
+    rises = (after - before)[(after > before) & (before > 0)]
+    if len(rises) < (_FEWEST_RISES if n_falls else 5 * _FEWEST_RISES) or rises.max() < 2 * rises.min():
+        return False
+    restarts = np.count_nonzero(after[falls] <= before[falls] / 2)
+    return bool(np.nanmin(series) >= 0 and n_falls - restarts <= 0.3 * restarts + 0.01 * len(rises))
 
 
 def checksum(block: np.ndarray, so_far: int) -> int:
@@ -90,7 +124,9 @@ def _refuse_infinity(row: np.ndarray, name: str, time: Callable[[int], str]) -> 
         )
 
 
-def _notes(masked: Counter[float], affected: list[str], doubtful: dict[str, float]) -> list[str]:
+def _notes(
+    masked: Counter[float], affected: list[str], doubtful: dict[float, list[str]], totals: list[str]
+) -> list[str]:
     notes = []
     if masked:
         codes = listed([f"{code:.10g} ({counted(count, 'value')})" for code, count in masked.items()])
@@ -98,10 +134,15 @@ def _notes(masked: Counter[float], affected: list[str], doubtful: dict[str, floa
             f"Read {codes} as missing, in {listed(affected)}. "
             f"If these are measurements, keep them with {option('missing', 'none')}."
         )
-    if doubtful:
-        code = f"{next(iter(doubtful.values())):.7g}"
+    for value, names in list(doubtful.items())[:3]:
+        code = f"{value:.10g}" if float(f"{value:.10g}") == value else f"{value:.7g}"
         notes.append(
-            f"Kept {code} as a value in {listed(list(doubtful))}, where it could be a measurement. "
+            f"Kept {code} as a value in {listed(names)}, where it could be a measurement. "
             f"If it means missing, say so with {option('missing', code)}."
+        )
+    if totals:
+        notes.append(
+            f"The values of {listed(totals)} build up as running totals do, which blurs the time of an extreme. "
+            "If they are totals, give the amount of each step instead."
         )
     return notes

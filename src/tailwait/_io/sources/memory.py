@@ -10,7 +10,7 @@ from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources import objects
-from tailwait._io.tables import layout, roles
+from tailwait._io.tables import layout, roles, stacked
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import (
     EventLists,
@@ -138,11 +138,10 @@ def _without_other_columns(table: Table, frame: pd.DataFrame, options: ReadOptio
 
 def _one_field(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """Columns such as yfinance's (field, ticker) hold several variables."""
-    for level in (0, 1):
-        fields = frame.columns.unique(level)
-        words = [str(field) for field in fields]
-        if options.variable in words or {"Close", "Adj Close"} & set(words):
-            return frame.xs(fields[choose_variable(words, options.variable)], axis=1, level=level)
+    levels = [[str(field) for field in frame.columns.unique(level)] for level in (0, 1)]
+    if (level := stacked.variable_level(levels, options.variable)) is not None:
+        field = frame.columns.unique(level)[choose_variable(levels[level], options.variable)]
+        return frame.xs(field, axis=1, level=level)
     if options.variable is not None:
         raise NoSuchVariable(f"{option('variable', options.variable)} is in neither level of the columns.")
     return frame

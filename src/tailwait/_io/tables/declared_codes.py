@@ -9,7 +9,10 @@ from tailwait._io.options import ReadOptions, option
 from tailwait._io.tables.sheet import Sheet
 from tailwait._text import counted, listed
 
-_ABSENT = r"missing|no[ _-]?data|no value|fill[ _]?value|rinval|invalid|not available|fehl(?:wert|kennung|end)|manquant"
+_ABSENT = (
+    r"missing|no[ _-]?data|no value|(?:fill|null|nan|bad)[ _]?value|undef|rinval|invalid|not available"
+    r"|fehl(?:wert|kennung|end)|manquant"
+)
 _NUMBER = r"(?<![0-9.])(?:-|(?<![\w-]))[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?(?![\w%/]|[-.:][0-9])"
 _AFTER = re.compile(rf"(?:{_ABSENT})[^0-9|;()]{{0,100}}?({_NUMBER}(?:(?:[, ]+(?:or |and )?){_NUMBER})*)(?! *=)", re.I)
 _BEFORE = re.compile(rf"({_NUMBER})[\"']?[ =:,;-]+(?:[a-z]+ ){{0,2}}[\"']?(?:{_ABSENT})", re.I)

@@ -19,9 +19,9 @@ _CODES_BELOW = -999
 """A flag on such a value needs no note, as the value will be found missing anyway."""
 _BAD = re.compile(
     r"bad|suspect|suspicious|doubtful|dubious|questionable|invalid|erroneous|errors?|wrong|faulty|rejected|unreliable"
-    r"|fail(ed|s)?|missing|absent|accumulated|fehlerhaft|falsch|zweifelhaft|douteuse|douteux"
+    r"|fault|nonfunctional|fail(ed|s|ure)?|missing|absent|accumulated|fehlerhaft|falsch|zweifelhaft|douteuse|douteux"
 )
-_REASSURING = {"good", "valid", "ok", "no", "not", "non", "corrected"}
+_REASSURING = {"good", "valid", "ok", "no", "not", "non", "corrected", "within"}
 _ANSWERS = {True: {"true", "t", "yes", "y"}, False: {"false", "f", "no", "n"}}
 _QARTOD = {"3", "4", "9"}
 """Suspect, failed and missing, in the scheme that ocean observatories share."""
@@ -32,21 +32,25 @@ NOAA = "that failed NOAA's quality checks"
 
 def means_bad(meaning: str) -> bool:
     words = re.findall(r"[^\W\d_]+", meaning.lower())
-    if words[:2] == ["not", "valid"]:
+    if words[:2] == ["not", "valid"] or (words[:1] in (["out"], ["outside"]) and "range" in words):
         return True
     return bool(words) and words[0] not in _REASSURING and any(map(_BAD.fullmatch, words[:3]))
 
 
 def find(sheet: Sheet, columns: list[int]) -> list[int]:
     """Those of these columns that hold flags. The title must say so, and the cells agree."""
-    titled = [c for c in columns if column_titles.may_flag(sheet.header[c])]
-    untitled = [c for c in columns if column_titles.is_placeholder(sheet.header[c]) and sheet.kind(c) == "text"]
-    found = [c for c in titled if _is_flag(sheet, c, columns)]
-    return sorted(found + [c for c in untitled if _are_marks(sheet, c, columns)])
+    return [c for c in columns if _is_flag(sheet, c, columns)]
 
 
 def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
-    title, kind = sheet.header[column], sheet.kind(column)
+    title = sheet.header[column]
+    if title in sheet.flag_of:
+        return sheet.kind(column) != "number" or _has_few_codes(sheet, column)
+    if column_titles.is_placeholder(title):
+        return _are_marks(sheet, column, columns)
+    if not column_titles.may_flag(title):
+        return False
+    kind = sheet.kind(column)
     if column_titles.counts_days_in_a_total(title):
         return True
     sure, subject = column_titles.flag_title(title)
@@ -65,8 +69,12 @@ def _is_flag(sheet: Sheet, column: int, columns: list[int]) -> bool:
         return False
     if (sure and len(title) > 2) or sheet.header.count(title) > 1:
         return True
-    mostly_one = sheet.columns[column].value_counts().max() > _USUAL_CODE * sheet.n_rows
-    return (sure or title.lower() == "status") and mostly_one and any(not _has_few_codes(sheet, c) for c in others)
+    hinted = sure or title.lower() == "status"
+    return hinted and _is_mostly_one(sheet, column) and any(not _has_few_codes(sheet, c) for c in others)
+
+
+def _is_mostly_one(sheet: Sheet, column: int) -> bool:
+    return sheet.columns[column].value_counts(dropna=False).max() > _USUAL_CODE * sheet.n_rows
 
 
 def holds_verdicts(sheet: Sheet, column: int) -> bool:
@@ -80,7 +88,15 @@ def _has_few_codes(sheet: Sheet, column: int) -> bool:
 
 
 def _are_marks(sheet: Sheet, column: int, columns: list[int]) -> bool:
-    """In a table without a header, a few short words that follow a column of numbers."""
+    """In a table without a header, a few short words that follow numbers, or a few digits that follow fractions."""
+    if sheet.kind(column) == "number":
+        dated = len(columns) < len(sheet.header)
+        if not (dated and column - 1 in columns and sheet.kind(column - 1) == "number"):
+            return False
+        digits = sheet.share_whole(column) == 1 and 0 < sheet.columns[column].nunique() <= 3
+        return digits and _is_mostly_one(sheet, column) and sheet.share_whole(column - 1) < 1
+    if sheet.kind(column) != "text":
+        return False
     words = sheet.text(column).unique().to_pylist()
     short = len(words) <= _FEW_CODES and all(len(word) <= 5 and not word[:1].isdigit() for word in words)
     return short and any(sheet.kind(c) == "number" for c in columns if c < column)
@@ -100,9 +116,11 @@ def _named_owner(sheet: Sheet, flag: int, columns: list[int]) -> int | None:
 
 def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> list[int]:
     """A flag that names no column is about the one before it, unless it is the only such flag."""
+    title, values = sheet.header[flag], [c for c in values if sheet.kind(c) != "empty"]
+    if title in sheet.flag_of:
+        return [c for c in values if sheet.header[c] == sheet.flag_of[title]]
     if (owner := _named_owner(sheet, flag, values)) is not None:
         return [owner]
-    title = sheet.header[flag]
     counts_days = column_titles.counts_days_in_a_total(title)
     if column_titles.may_flag(title) and column_titles.flag_title(title)[1] and not counts_days:
         return values if len(values) == 1 and _named_owner(sheet, flag, [*range(len(sheet.header))]) is None else []
@@ -112,6 +130,11 @@ def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> lis
     of_rows = column_titles.verdict(title) is not None or column_titles.names_remarks(title)
     alone = len(alike) == 1 and (of_rows or not any(c > flag for c in values))
     return values if not before or (alone and not counts_days) else before[-1:]
+
+
+def of(sheet: Sheet, column: int, flags: list[int], values: list[int]) -> list[int]:
+    """Those of the `flags` that are about this column."""
+    return [flag for flag in flags if column in _owners(sheet, flag, flags, values)]
 
 
 def screened(
@@ -134,7 +157,7 @@ def screened(
         coded, title = sheet.text(flag).dictionary_encode(), sheet.header[flag]
         rows, codes = np.asarray(coded.indices), coded.dictionary.to_pylist()
         bad, why = _bad_codes(sheet, flag, codes, times)
-        listed_by_user = np.array([f"{title}={code}" in options.missing for code in codes])
+        listed_by_user = np.array([_is_listed(sheet, title, code, options) for code in codes])
         for column in owners:
             series = numbers[column] if column in numbers else sheet.numbers(column, options)
             series = np.where(listed_by_user[rows], np.nan, series)
@@ -144,16 +167,27 @@ def screened(
                 series = np.where(bad[rows], np.nan, series)
             numbers[column] = series
             counts = np.bincount(rows[series > _CODES_BELOW], minlength=len(codes)) * ~bad
-            unusual = [codes[k] for k in np.argsort(-counts, kind="stable")[1:] if counts[k]]
-            settled = options.keep_flagged or listed_by_user.any() or why == NOAA or len(codes) > _FEW_CODES
-            if any(unusual) and not settled and not _NOT_ON_QUALITY.fullmatch(column_titles.plain(title)):
-                unexplained[title] = list(filter(None, unusual))
+            met = [codes[k] for k in np.argsort(-counts, kind="stable") if counts[k]]
+            # The commonest code says that all is well, unless a blank does.
+            blank_is_usual = title in sheet.flag_of and sheet.kind(flag) == "text"
+            unusual = list(filter(None, met if blank_is_usual else met[1:]))
+            settled = options.keep_flagged or listed_by_user.any() or why == NOAA
+            if unusual and not settled and not _NOT_ON_QUALITY.fullmatch(column_titles.plain(title)):
+                unexplained[title] = unusual
     notes += [left_out_note(count, why) for why, count in list(left_out.items())[:5]]
-    notes += _note_on_unexplained(unexplained)
+    notes += note_on_unexplained(unexplained)
     return numbers
 
 
-def _note_on_unexplained(unexplained: dict[str, list[str]]) -> list[str]:
+def _is_listed(sheet: Sheet, title: str, code: str, options: ReadOptions) -> bool:
+    """As "title=code". A mark on the values needs no title, and one of several ("A:e") will do."""
+    forms = {f"{title}={one}" for one in [code, *code.split(":")]}
+    if title in sheet.flag_of:
+        forms.update(set(code.split(":")).intersection(options.missing_words))
+    return not forms.isdisjoint(options.missing)
+
+
+def note_on_unexplained(unexplained: dict[str, list[str]]) -> list[str]:
     if not unexplained:
         return []
     title, codes = next(iter(unexplained.items()))

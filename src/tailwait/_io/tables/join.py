@@ -11,7 +11,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, naming, option, quoted
 from tailwait._io.tables.table import EventLists, Table, from_columns, stated_units
-from tailwait._io.time.row_selection import align
+from tailwait._io.time.row_selection import align_each
 from tailwait._io.units import stamp, unit_of
 from tailwait._text import counted, listed, printable
 
@@ -82,11 +82,8 @@ def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
         raise InputError(
             f"the files hold different variables: {listed(variables)}. Choose one or several with {option('variable')}."
         )
-    sizes = [len(table.index) for table in tables]
-    files = np.repeat(np.arange(len(tables)), sizes)
-    times = tables[0].index.append([table.index for table in tables[1:]]).rename(tables[0].index.name)
-    index, rows = align(times, files, [table.origin for table in tables], options)
-    places = np.split(rows, np.cumsum(sizes)[:-1])
+    notes: list[str] = []
+    index, places = align_each([table.index for table in tables], [table.origin for table in tables], options, notes)
     pieces: dict[str, list[tuple[int, int]]] = {}
     for file, table in enumerate(tables):
         for series, name in enumerate(table.names):
@@ -118,7 +115,7 @@ def _join_tables(tables: list[Table], options: ReadOptions) -> Table:
     fetch = from_columns(column, len(index))
     stated = {name: [tables[file].units.get(name) for file, _ in pieces[name]] for name in names}
     units = stated_units((name, each[0]) for name, each in stated.items() if len(set(each)) == 1)
-    notes = _note_on_units(stated)
+    notes += _note_on_units(stated)
     variable = tables[0].variable
     return Table(names, index, fetch, layout, notes=notes, variable=variable, named=True, late=late, units=units)
 
@@ -147,8 +144,6 @@ def _on_one_clock(tables: list[Table]) -> list[Table]:
         raise InputError(f"{printable(first)} has {one} but {printable(second)} has {other}. {advice}")
     if "no times" in kinds and len({len(table.index) for table in tables}) > 1:
         raise InputError("the files have no times and differ in length, so their rows cannot be matched.")
-    if len(zones) > 1:
-        return [replace(table, index=table.index.tz_convert("UTC")) for table in tables]
     return tables
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles
+from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import long, repeats, roles, series_column, time_columns
+from tailwait._io.tables import long, marks, own_times, repeats, roles, series_column, time_columns
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, unique_names
 from tailwait._io.tables.time_columns import Timing
-from tailwait._io.time import date_text
-from tailwait._io.time.row_labels import word
+from tailwait._io.time import date_text, row_labels
 from tailwait._text import listed, printable
 
 _DATE_TITLES = 3
@@ -31,8 +31,6 @@ _STEP_JITTER, _SHARE_OF_SINGLE_STEPS = 1.3, 0.5
 """A clock moves by its shortest step, within this factor, on over this share of the rows. A running total does not."""
 _SHARE_OF_EQUAL_INTERVALS = 0.3
 """Even a record with gaps, or by months, has one interval on this share of its rows."""
-_LEAST_STAMP = 1e9
-"""Without a title, only numbers as large as Unix times are taken for a second clock."""
 _MOST_TIED_TIMES = 0.5
 """Event times are mostly distinct: no more than this share repeat an earlier one."""
 _FEWEST_REPEATED_NAMES = 0.8
@@ -45,7 +43,8 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if _is_transposed(sheet):
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
-    when = time_columns.find(sheet, options)
+    sheet = marks.split(sheet)
+    when = own_times.joined(sheet, options) or time_columns.find(sheet, options)
     sheet = when.sheet
     rest = [c for c in range(len(sheet.header)) if c not in when.used]
     if 0 in rest and _counts_rows(sheet) and sheet.header[0] not in (options.columns or ()):
@@ -87,7 +86,7 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
         rest = [c for c in rest if c not in other_times]
         notes.append(
             f"Took the time from {quoted(sheet.header[when.used[0]] or f'column {when.used[0] + 1}')} and left out "
-            f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
+            f"{listed([_compared(when, c) for c in other_times])}. Choose another with {option('time_column')}."
         )
     about = roles.find(when, rest)
     if options.layout == "wide":
@@ -167,13 +166,25 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     hinted = (
         column_titles.names_time(title) or column_titles.may_name_time(title) or column_titles.may_count_rows(title)
     )
-    if column_titles.is_placeholder(title):
-        first = word(sheet.columns[column].iloc[0]).strip()
-        hinted = first.isdecimal() and float(first) > _LEAST_STAMP
-    if not hinted or options.columns or sheet.n_rows < _ROWS_TO_SHOW_A_RISE:
+    fewest = _ROWS_TO_SHOW_A_RISE if hinted else _VALUES_TO_SHOW_ALL_RISE
+    if not (hinted or column_titles.is_placeholder(title)) or options.columns or sheet.n_rows < fewest:
         return False
     jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
     return bool((jumps > 0).all() and np.mean(jumps < _STEP_JITTER * jumps.min()) > _SHARE_OF_SINGLE_STEPS)
+
+
+def _compared(when: Timing, column: int) -> str:
+    """The title of a second column of times, and whether it keeps step with the first."""
+    sheet = when.sheet
+    title, cells = sheet.header[column] or f"column {column + 1}", sheet.columns[column]
+    if sheet.kind(column) != "date" or not isinstance(when.index, pd.DatetimeIndex):
+        return title
+    try:
+        times = row_labels.convert(pd.Index(cells), ReadOptions(), [])
+    except BadCell:
+        return f"{title} (not all of it times)"
+    lags = np.abs(times.tz_localize(None) - when.index.tz_localize(None))
+    return f"{title} (up to {lags.max()} apart)" if lags.max() > lags.min() else title
 
 
 def _describes_a_station(sheet: Sheet, column: int) -> bool:

@@ -64,12 +64,14 @@ def interpret(when: Timing, keys: list[int], rest: list[int], options: ReadOptio
     numbers = screened[column] if screened else sheet.numbers(column, options)
     variable = _AND.join(choice.made) or sheet.header[column]
     by = " and ".join(printable(sheet.header[key]) for key in keys)
-    table = pivot(
-        found.names, found.codes, found.times, numbers, f"{sheet.form}, long, {printable(variable)} by {by}", options
-    )
+    layout = f"{sheet.form}, long, {printable(variable)} by {by}"
+    heeded = {column, *found.described, *choice.columns, *flags.of(sheet, column, roles.of_flags(about), values)}
+    if unused := [sheet.header[c] or f"column {c + 1}" for c in rest if c not in heeded]:
+        layout += f" (not used: {listed(unused)})"
+    table = pivot(found.names, found.codes, found.times, numbers, layout, options)
     is_the_value = len(values) == 1 or column_titles.plain(sheet.header[column]) in _VALUE_TITLES
     units = _units(sheet, rest, found) if is_the_value else {}
-    return replace(table, sites=found.sites, notes=notes, variable=variable, units=units)
+    return replace(table, sites=found.sites, notes=notes + table.notes, variable=variable, units=units)
 
 
 class _Series(NamedTuple):
@@ -214,7 +216,7 @@ def _units(sheet: Sheet, rest: list[int], found: _Series) -> dict[str, str]:
 
 
 def _judges_values(sheet: Sheet, column: int, sparse: bool) -> bool:
-    """No note lists a long table's unused columns, so remarks must be heeded or reported as flags are."""
+    """Only the account lists a long table's unused columns, so remarks must be heeded or reported as flags are."""
     title = sheet.header[column]
     if sheet.kind(column) != "text" or column_titles.may_tell_quantities(title):
         return False
@@ -244,7 +246,8 @@ def pivot(
     names: list[str], codes: np.ndarray, times: pd.Index, values: np.ndarray, layout: str, options: ReadOptions
 ) -> Table:
     """A table from one (series, time, value) per record. It is only ever dense a block at a time."""
-    index, rows = align(times, codes, names, options)
+    notes: list[str] = []
+    index, rows = align(times, codes, names, options, notes)
     owned = members(codes, len(names))
 
     def fetch(series: np.ndarray) -> np.ndarray:
@@ -253,7 +256,7 @@ def pivot(
             row[rows[owned[number]]] = values[owned[number]]
         return block
 
-    return Table(names, index, fetch, layout, named=True)
+    return Table(names, index, fetch, layout, notes=notes, named=True)
 
 
 def _labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:

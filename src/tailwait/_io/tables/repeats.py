@@ -28,7 +28,6 @@ _STAYS_IN_TURNS = 0.7
 """Labels take turns if one follows itself less than this share as often as it would by chance."""
 _ROWS_TO_SHOW_TURNS = 20_000
 """Series with about this many rows between them are enough, which spares sorting a large table."""
-_STEP_OF_A_DAY = ("period", "interval", "slot")
 
 
 def telling_columns(sheet: Sheet, keys: list[pd.Series | pd.Index], columns: list[int]) -> list[int]:
@@ -42,12 +41,14 @@ def telling_columns(sheet: Sheet, keys: list[pd.Series | pd.Index], columns: lis
     most = min(_LABELS_PER_REPEAT * sizes.max(), sheet.n_rows / _ROWS_PER_LABEL)
     near = dict.fromkeys(columns[:_LEADING_COLUMNS] + columns[-_LEADING_COLUMNS:])
     labels = {c: codes for c in near if 1 < (codes := _joint([sheet.columns[c]])).max() + 1 <= most}
+    # A number for each series and quantity also tells the rows apart, but a choice of it keeps only one series.
+    labels = dict(sorted(labels.items(), key=lambda item: item[1].max()))
     if repeated <= _FEW_REPEATS:  # Then only a column that holds its values in blocks is believed.
         labels = {c: codes for c, codes in labels.items() if np.count_nonzero(np.diff(codes)) <= 2 * codes.max()}
     for some in (*combinations(labels, 1), *combinations(labels, 2)):
         n_labels = _joint([labels[c] for c in some]).max() + 1
         if n_labels <= most and sheet.repeats(groups, *(labels[c] for c in some)) <= _UNEXPLAINED * repeated:
-            return list(some)
+            return sorted(some)
     return []
 
 
@@ -101,15 +102,10 @@ def refuse_mixed_rows(when: Timing, rest: list[int], options: ReadOptions) -> No
     sheet, times = when.sheet, when.local(options)
     if telling := telling_columns(sheet, [times], rest):
         titles = [sheet.header[c] for c in telling]
-        if column_titles.plain(titles[-1]).endswith(_STEP_OF_A_DAY) and times.is_monotonic_increasing:
-            raise InputError(
-                f"each time occurs once for each value of {quoted(titles[-1])}. If that counts the steps of a day, "
-                f"take the rows in order with {option('time_column', 'none')} and list the series with "
-                f"{option('columns')}; if it names series, say {option('series_column', ','.join(titles))}."
-            )
         raise InputError(
             f"each time occurs once for each value of {' and '.join(map(quoted, titles))}. To take each value as a "
-            f"series, say {option('series_column', ','.join(titles))}; or else keep the rows of one value."
+            f"series, say {option('series_column', ','.join(titles))}; or else keep the rows of one value. "
+            "If it counts the periods of a day, title it period."
         )
     if options.resample is None and times.dtype != object:
         _refuse_second_record(sheet, times, rest)

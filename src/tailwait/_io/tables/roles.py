@@ -6,7 +6,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option
-from tailwait._io.tables import declared_codes, flags
+from tailwait._io.tables import declared_codes, flags, time_parts
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.time_columns import Timing
 from tailwait._text import listed
@@ -30,24 +30,11 @@ def find(when: Timing, rest: list[int]) -> dict[int, str]:
         if column in roles:
             continue
         role = _of_numbers(when, column, fields) if sheet.kind(column) == "number" else _of_text(when, column)
-        if _restates_the_date(when, column):
+        if column_titles.date_part(sheet.header[column]) and time_parts.restates(sheet, column, when.index):
             role = DATE_PART
         if role is not None:
             roles[column] = role
     return dict(sorted(roles.items()))
-
-
-def _restates_the_date(when: Timing, column: int) -> bool:
-    """A weekday, week, month or quarter, however it is numbered or spelled."""
-    sheet, dates = when.sheet, when.index
-    part = column_titles.calendar_part(sheet.header[column])
-    if part is None or not isinstance(dates, pd.DatetimeIndex):
-        return False
-    if part == "week":  # Weeks start on Sunday or Monday, and are counted from 0 or 1.
-        weeks = pd.to_numeric(np.array(sheet.words(column), object), errors="coerce")
-        return bool(((weeks - dates.day_of_year.to_numpy() / 7 + 2) % 52 < 4).all())
-    stated, true = sheet.columns[column], getattr(dates, part)
-    return 0 < sheet.repeats(true) == sheet.repeats(stated) == sheet.repeats(true, stated)
 
 
 def _of_numbers(when: Timing, column: int, fields: set[str | None]) -> str | None:
@@ -105,11 +92,15 @@ def note(sheet: Sheet, roles: dict[int, str]) -> list[str]:
     return [f"Left out {listed(titles, 8)}. To keep a column of numbers, list the series with {option('columns')}."]
 
 
+def of_flags(roles: dict[int, str]) -> list[int]:
+    return [column for column, role in roles.items() if role == FLAG]
+
+
 def screened(
     when: Timing, wanted: list[int], values: list[int], roles: dict[int, str], options: ReadOptions, notes: list[str]
 ) -> dict[int, np.ndarray]:
     """The numbers of those `wanted` columns that the file's own flags and codes bear on. Adds its notes."""
-    marks = [column for column, role in roles.items() if role == FLAG]
+    marks = of_flags(roles)
     read = flags.screened(when.sheet, wanted, values, marks, when.index, options, notes)
     notes += flags.note_on_unknown(when.sheet, marks, options)
     notes += declared_codes.remove(when.sheet, wanted, values, read, options)

@@ -49,6 +49,8 @@ class Sheet:
     """The reading options do not apply to a table of sites, so its messages must not offer them."""
     preamble: str = ""
     """The lines above and below the data, which may explain codes and flags."""
+    flag_of: dict[str, str] = field(default_factory=dict)
+    """By title, the columns that the source's layout attaches to a column of values, and the title of that column."""
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Sheet":
@@ -205,4 +207,4 @@ def kind_of(cell: str) -> str:
         return "number"
     if date_text.is_date(cell):
         return "date"
-    return "clock" if date_text.CLOCK_ALONE.fullmatch(cell) else "text"
+    return "clock" if date_text.is_clock(cell) else "text"

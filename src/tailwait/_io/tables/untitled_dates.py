@@ -1,4 +1,4 @@
-"""Dates that no title announces, known by how their numbers run."""
+"""Parts of the time that no title announces, known by how their numbers run."""
 
 import numpy as np
 import pandas as pd
@@ -6,9 +6,12 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.cells import BadCell
-from tailwait._io.options import ReadOptions, option
+from tailwait._io.options import option
+from tailwait._io.tables import time_parts
 from tailwait._io.tables.sheet import Sheet
-from tailwait._io.time import date_text, row_labels
+from tailwait._io.tables.time_parts import Parts
+from tailwait._io.time import row_labels
+from tailwait._io.units import DAY
 from tailwait._text import listed
 
 _LEADING_COLUMNS = 6
@@ -16,7 +19,17 @@ _LEADING_COLUMNS = 6
 _FEWEST_ROWS = 10
 """Fewer rows could run like dates by chance."""
 _YEARS = (1600, 2400)
-_SECONDS_PER_DAY = 86_400
+_ORDERS = {
+    "yjmd": ("year", "doy", "month", "day"),
+    "ymd": ("year", "month", "day"),
+    "dmy": ("day", "month", "year"),
+    "mdy": ("month", "day", "year"),
+    "yj": ("year", "doy"),
+    "ym": ("year", "month"),
+    "yw": ("year", "week"),
+}
+_PERIODS_PER_DAY = (0, 24, 48, 96, 144, 288)
+"""Any other count under an unknown title is more likely to number the series. 0 stands for clock readings."""
 
 
 def packed(sheet: Sheet) -> int | None:
@@ -32,74 +45,76 @@ def packed(sheet: Sheet) -> int | None:
     return None
 
 
-def parts(sheet: Sheet, order: str | None) -> dict[str, int]:
-    """Neighbouring columns that count like year, month, day, hour and minute, as far as the rows need them."""
-    return _year_first(sheet) or _year_last(sheet, order)
-
-
-def _year_last(sheet: Sheet, order: str | None) -> dict[str, int]:
-    """Day and month before the year, in the order in which they make a calendar."""
-    for column in _leading(sheet, *_YEARS):
-        if column < 2 or (year := _whole(sheet, column, *_YEARS)) is None or not _repeats(year):
+def parts(sheet: Sheet, stated_order: str | None) -> Parts:
+    """Neighbouring columns that count like a calendar, in the first of the `_ORDERS` that fits."""
+    for year in _leading(sheet, *_YEARS):
+        if _whole(sheet, year, *_YEARS) is None:
             continue
         fits = {}
-        for name, first, second in (("dmy", "day", "month"), ("mdy", "month", "day")):
-            found = {first: column - 2, second: column - 1, "year": column}
-            month, day = _whole(sheet, found["month"], 1, 12), _whole(sheet, found["day"], 1, 31)
-            if month is None or day is None:
-                continue
-            dates, valid = date_text.assemble(year, month, day)
-            months, days = 12 * year + month, dates.astype(np.int64)
-            if valid.all() and (_refines(months, days) if _repeats(months) and np.ptp(day) else _refines(year, months)):
-                fits[name] = found | clock(sheet, column + 1, days)
-        if len(fits) > 1 and order not in fits:
+        for order, names in _ORDERS.items():
+            found = {part: year + place - names.index("year") for place, part in enumerate(names)}
+            if _is_a_calendar(sheet, found):
+                fits[order] = found
+        if list(fits)[:2] == ["dmy", "mdy"] and stated_order not in fits:
             raise InputError(
-                f"{listed(sheet.header[column - 2 : column])} could be day and month, or month and day. "
+                f"{listed(sheet.header[year - 2 : year])} could be day and month, or month and day. "
                 f"Say {option('date_order', 'dmy')} or mdy."
             )
         if fits:
-            return fits.get(str(order)) or next(iter(fits.values()))
+            return fits.get(str(stated_order)) or next(iter(fits.values()))
     return {}
 
 
-def _year_first(sheet: Sheet) -> dict[str, int]:
-    for column in _leading(sheet, *_YEARS):
-        year = _whole(sheet, column, *_YEARS)
-        if year is None or not _repeats(year):
-            continue
-        ones = np.ones_like(year)
-        if (month := _whole(sheet, column + 1, 1, 12)) is not None and _refines(year, 12 * year + month):
-            found, day = {"year": column, "month": column + 1}, _whole(sheet, column + 2, 1, 31)
-            if not _repeats(12 * year + month):
-                return found
-        elif (doy := _whole(sheet, column + 1, 1, 366)) is not None and doy.max() > 53:  # Not weeks.
-            days = date_text.assemble(year, ones, ones)[0].astype(np.int64) + doy - 1
-            if _refines(year, days):
-                return {"year": column, "doy": column + 1} | clock(sheet, column + 2, days)
-            continue
-        else:  # Within one month, the month has no steps to show.
-            found, day = {"year": column, "month": column + 1}, _whole(sheet, column + 2, 1, 31)
-        if month is not None and day is not None:
-            dates, valid = date_text.assemble(year, month, day)
-            if valid.all() and _refines(12 * year + month, days := dates.astype(np.int64)):
-                return found | {"day": column + 2} | clock(sheet, column + 3, days)
-    return {}
+def _is_a_calendar(sheet: Sheet, found: Parts) -> bool:
+    read = {}
+    for part, column in found.items():
+        if (numbers := _whole(sheet, column, *time_parts.RANGES[part])) is None:
+            return False
+        read[part] = numbers
+    try:
+        dates = time_parts.days(sheet, found, [])[0]
+    except InputError:
+        return False
+    year, days, months = read["year"], dates.astype(np.int64), dates.astype("M8[M]").astype(np.int64)
+    if "doy" in read and not np.array_equal(read["doy"], pd.DatetimeIndex(dates).day_of_year):
+        return False
+    if not _repeats(year):
+        return False
+    if not np.ptp(days):  # Within one day, only the clock has steps to show.
+        return "day" in read and bool(clock(sheet, max(found.values()) + 1, days))
+    if "week" in read:
+        return read["week"].max() >= 52 and _refines(year, days)
+    if "month" not in read:
+        return read["doy"].max() > 53 and _refines(year, days)
+    by_month = "day" not in read or not np.ptp(read["day"])
+    if by_month:
+        return _refines(year, months)
+    return _repeats(months) and (_refines(months, days) or np.abs(np.diff(days)).max() == 1)
 
 
-def clock(sheet: Sheet, column: int, days: np.ndarray) -> dict[str, int]:
-    """Columns from this one on that tell the rows of a day apart: hours and minutes, or numbers such as 2345."""
-    if not _repeats(days) or (numbers := _whole(sheet, column, 0, 2400)) is None:
+def clock(sheet: Sheet, column: int, days: np.ndarray) -> Parts:
+    """Columns from this one on that tell the rows of a day apart: hours, minutes and seconds, or one period."""
+    found: Parts = {}
+    tried: Parts = {}
+    times = days * DAY
+    for place, (part, size) in enumerate(time_parts.SECONDS.items(), column):
+        numbers = _whole(sheet, place, *time_parts.RANGES[part]) if _repeats(times) else None
+        if numbers is None:
+            break
+        tried[part] = place
+        if _refines(times, times + size * numbers):
+            found = dict(tried)
+        elif np.ptp(numbers):
+            break
+        times = times + size * numbers
+    if found or not _repeats(days) or not _may_count(sheet, column):
+        return found
+    periods = time_parts.periods(time_parts.numbers(sheet, column), days)
+    if periods is None or not _refines(days, days * DAY + periods[0]):
         return {}
-    start = days * _SECONDS_PER_DAY
-    if numbers.max() > 24:
-        timed = (numbers % 100 < 60).all() and _refines(days, start + numbers // 100 * 3600 + numbers % 100 * 60)
-        return {"hhmm": column} if timed and (start != start[0]).any() else {}
-    hours = start + 3600 * numbers
-    if not _refines(days, hours) or (days == days[0]).all():
-        return {}
-    minutes = _whole(sheet, column + 1, 0, 59) if _repeats(hours) else None
-    finer = minutes is not None and _refines(hours, hours + 60 * minutes)
-    return {"hour": column} | ({"minute": column + 1} if finer else {})
+    return (
+        {"period": column} if periods[1] in _PERIODS_PER_DAY or column_titles.names_time(sheet.header[column]) else {}
+    )
 
 
 def _leading(sheet: Sheet, low: float, high: float) -> list[int]:
@@ -110,20 +125,22 @@ def _leading(sheet: Sheet, low: float, high: float) -> list[int]:
     return [c for c, cell in enumerate(firsts) if cell.isascii() and cell.isdigit() and low <= float(cell) <= high]
 
 
+def _may_count(sheet: Sheet, column: int) -> bool:
+    if not 0 <= column < len(sheet.header) or sheet.kind(column) != "number":
+        return False
+    title = sheet.header[column]
+    return column_titles.series_rank(title) is None and not column_titles.may_tell_quantities(title)
+
+
 def _whole(sheet: Sheet, column: int, low: int, high: int) -> np.ndarray | None:
-    if column >= len(sheet.header) or sheet.kind(column) != "number":
-        return None
-    if column_titles.series_rank(sheet.header[column]) is not None:
-        return None
     try:
-        numbers = sheet.numbers(column, ReadOptions())
+        return time_parts.whole(sheet, column, low, high) if _may_count(sheet, column) else None
     except InputError:
         return None
-    return numbers.astype(np.int64) if ((numbers >= low) & (numbers <= high) & (numbers % 1 == 0)).all() else None
 
 
 def _repeats(times: np.ndarray) -> bool:
-    return bool(np.mean(np.diff(times) == 0) > 0.3)
+    return len(times) > 1 and bool(np.mean(np.diff(times) == 0) > 0.3)
 
 
 def _refines(coarse: np.ndarray, fine: np.ndarray) -> bool:
@@ -132,7 +149,7 @@ def _refines(coarse: np.ndarray, fine: np.ndarray) -> bool:
     Stations numbered 1 to 5 within each day also move by one, but do not run on into the next day.
     """
     steps, turns = np.diff(fine), np.diff(coarse) != 0
-    if not steps.any():
+    if not steps[~turns].any():
         return False
-    usual = pd.Series(steps[steps != 0]).mode().iloc[0]
+    usual = pd.Series(steps[~turns & (steps != 0)]).mode().iloc[0]
     return bool(np.mean(steps[steps != 0] == usual) > 0.6 and (not turns.any() or (steps[turns] == usual).any()))

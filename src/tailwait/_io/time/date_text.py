@@ -35,13 +35,17 @@ _CLOCK = (
     r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,9}))?)?)?"
     r" ?(?P<half>am|pm)?"
 )
+_ZONE = rf"(?P<zone>(?:utc|gmt)?[-+][0-9]{{2}}(?::?[0-9]{{2}})?|{'|'.join(_ZONES)})"
 _DATE = (
     rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(?P<a>{_PART})(?:st|nd|rd|th)?[-/., ]+(?P<b>{_PART})"
     rf"(?:st|nd|rd|th)?(?:[-/., ]+(?P<c>[0-9]{{1,4}})\.?(?:[t ,_]+{_CLOCK}"
-    rf" ?(?P<zone>(?:utc|gmt)?[-+][0-9]{{2}}(?::?[0-9]{{2}})?|{'|'.join(_ZONES)})?)?)?$"
+    rf" ?\(?{_ZONE}?\)?)?)?$"
 )
 _YMD = "^([12][0-9]{3})([01][0-9])([0-3][0-9])"
+_UNTIL = "(?: [-\N{EN DASH}] | to | bis |/| ?~ ?)"
 _REWRITES = (
+    # An interval is dated by its start.
+    (f"^([0-9]{{1,4}}[-/.][0-9a-z]{{1,3}}[-/.][0-9]{{2,4}}[^/]*?){_UNTIL}[0-9]{{1,4}}[-/.:][0-9a-z].*$", r"\1"),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5:\6"),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5"),
     (_YMD + "[t _]?([0-9]{2})$", r"\1-\2-\3 \4"),
@@ -53,7 +57,16 @@ _REWRITES = (
 )
 _ANY_REWRITE = re.compile("|".join(pattern for pattern, _ in _REWRITES))
 _DATE_PATTERN = re.compile(_DATE)
-CLOCK_ALONE = re.compile(r"[0-9]{1,3}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[ap]m)?", re.IGNORECASE)
+_CLOCK_REWRITES = (
+    (r"^([0-9]{1,2})h([0-9]{2})", r"\1:\2"),
+    (r"^([0-9]{2})([0-9]{2}) ?([a-z]+)$", r"\1:\2 \3"),
+    (r"^([0-9]{2}) ?(z|utc|gmt)$", r"\1:00 \2"),
+    (r"^([0-9]{1,2}) ?([ap]m)$", r"\1:00 \2"),
+    ("^([0-9]{1,2}) [-\N{EN DASH}] [0-9]{1,2}$", r"\1:00"),
+    (r" ?(h|hrs|uhr)$", ""),
+)
+_CLOCK_CELL = f"^{_CLOCK} ?{_ZONE}?(?: ?(?:[-~\N{EN DASH}]|to) ?[0-9]{{1,2}}:[0-9]{{2}}[0-9: apm]*)?$"
+WEEK = r"^(?P<year>[12][0-9]{3})[-_/ ]?(?P<letter>w|wk|ew|kw|s)?[- ]?(?P<week>[0-9]{1,2})$"
 _EXAMPLE = f"Write dates like 2014-12-31, or give their pattern with {option('date_format', '%d.%m.%Y')}"
 
 
@@ -71,6 +84,8 @@ def is_date(cell: str) -> bool:
     if not 5 < len(cell) < 60 or re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]*(e[-+]?[0-9]+)?", cell):
         return False
     text = cell.lower()
+    if (week := re.match(WEEK, text)) and week["letter"]:
+        return True
     if _ANY_REWRITE.match(text):
         for pattern, replacement in _REWRITES:
             text = re.sub(pattern, replacement, text)
@@ -79,6 +94,17 @@ def is_date(cell: str) -> bool:
         return False
     sizes = [len(part) if part.isdigit() else 0 for part in (match["a"], match["b"], match["c"] or "")]
     return 3 not in sizes and sizes[1] != 4 if match["c"] else (0 in sizes[:2] or sorted(sizes)[1:] in ([1, 4], [2, 4]))
+
+
+def is_clock(cell: str) -> bool:
+    """Whether one cell has the form of a time of day, or of an interval within a day."""
+    if not cell[:1].isdigit() or len(cell) > 40:
+        return False
+    text = " ".join(cell.lower().split())
+    for pattern, replacement in _CLOCK_REWRITES:
+        text = re.sub(pattern, replacement, text)
+    match = re.match(_CLOCK_CELL, text)
+    return match is not None and match["minute"] is not None
 
 
 def parse(cells: pa.Array, order: str | None) -> Spelled:
@@ -93,18 +119,24 @@ def parse(cells: pa.Array, order: str | None) -> Spelled:
 
 
 def _parse(cells: pa.Array, order: str | None) -> Spelled:
-    text = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
-    parts = pc.extract_regex(text, _DATE)
-    if parts.null_count:
-        for pattern, replacement in _REWRITES:
-            text = pc.replace_substring_regex(text, pattern, replacement)
-        parts = pc.extract_regex(text, _DATE)
-    _refuse(flags(parts.is_null()), f"is not a date. {_EXAMPLE}")
+    parts = _fields(cells, _DATE, _REWRITES)
+    refuse(flags(parts.is_null()), f"is not a date. {_EXAMPLE}")
     days, note = _days([_Token.of(parts.field(name)) for name in "abc"], order)
-    return Spelled(days + clock(parts), _offsets(parts.field("zone")), note)
+    return Spelled(days + clock(parts), _offsets(parts), note)
 
 
-def _refuse(wrong: np.ndarray, problem: str) -> None:
+def _fields(cells: pa.Array, form: str, rewrites: tuple[tuple[str, str], ...]) -> pa.StructArray:
+    """The named groups of the form. Other spellings are rewritten only if some cell needs it."""
+    text = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
+    parts = pc.extract_regex(text, form)
+    if not parts.null_count:
+        return parts
+    for pattern, replacement in rewrites:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return pc.extract_regex(text, form)
+
+
+def refuse(wrong: np.ndarray, problem: str) -> None:
     if wrong.any():
         raise BadCell(int(np.argmax(wrong)), problem)
 
@@ -135,6 +167,22 @@ def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple[np.n
     return days, (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
 
 
+def week_starts(year: np.ndarray, week: np.ndarray, title: str, notes: list[str]) -> np.ndarray:
+    """The first days of numbered weeks. Week 1 holds 4 January, and starts on a Monday (ISO) or a Sunday (MMWR).
+
+    The two systems give a 53rd week to different years. Where that does not settle it, the title does.
+    """
+    systems = {"ISO weeks, which start on Monday": 3, "epidemiological weeks, which start on Sunday": 4}
+    names = list(systems)[:: -1 if re.search("epi|mmwr", title, re.I) else 1]
+    fourth = assemble(year, np.ones_like(year), np.full_like(year, 4))[0]
+    starts = {name: fourth - (fourth.astype(np.int64) + systems[name]) % 7 + 7 * (week - 1) for name in names}
+    wrong = {name: (days + 3).astype("M8[Y]") != fourth.astype("M8[Y]") for name, days in starts.items()}
+    best = min(names, key=lambda name: (wrong[name].any(), np.ptp(starts[name])))
+    refuse(wrong[best], "is not a week of that year. Correct it, or give each row a date")
+    notes.append(f"Read the weeks as {best}, and dated each by its first day.")
+    return starts[best]
+
+
 def _reading(tokens: list[_Token], order: str) -> tuple[np.ndarray, np.ndarray, bool]:
     year, month, day = (tokens[order.index(letter)] for letter in "ymd")
     short = bool((year.digits == 2).all())
@@ -163,7 +211,7 @@ def _days(tokens: list[_Token], stated: str | None) -> tuple[np.ndarray, str | N
     if not fits:
         best = max(orders, key=lambda order: int(readings[order][1].sum()))
         reading = "-".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in best)
-        _refuse(~readings[best][1], f"is not a {reading} date. Correct it, and write all dates one way")
+        refuse(~readings[best][1], f"is not a {reading} date. Correct it, and write all dates one way")
     order = _settle(fits)
     days, _, short = readings[order]
     return days, note_on_century(days.min().astype("M8[Y]"), days.max().astype("M8[Y]")) if short else None
@@ -201,30 +249,44 @@ def clock(parts: pa.StructArray) -> np.ndarray:
     """Time since midnight. 24:00 is the end of the day."""
     hour, minute, second = (_integers(parts.field(name)) for name in ("hour", "minute", "second"))
     morning, afternoon = (flags(pc.equal(parts.field("half"), half)) for half in ("am", "pm"))
-    _refuse((hour > np.where(morning | afternoon, 12, 24)) | (minute > 59) | (second > 59), "is not a time of day")
+    refuse((hour > np.where(morning | afternoon, 12, 24)) | (minute > 59) | (second > 59), "is not a time of day")
     hour = np.where(morning | afternoon, hour % 12 + 12 * afternoon, hour)
     nanoseconds = _integers(pc.utf8_rpad(parts.field("fraction"), 9, "0"))
     return ((hour * 3600 + minute * 60 + second) * 10**6 + (nanoseconds + 500) // 1000).astype("m8[us]")
 
 
-def elapsed(cells: pa.Array, *, unwrap: bool = True) -> np.ndarray:
+def times_of_day(cells: pa.Array) -> tuple[np.ndarray, np.ndarray | None]:
+    """Seconds since midnight, and minutes ahead of UTC where the cells say."""
+    coded = cells.dictionary_encode()
+    parts = _fields(coded.dictionary, _CLOCK_CELL, _CLOCK_REWRITES).take(coded.indices)
+    refuse(flags(parts.is_null()), "is not a time of day")
+    return clock(parts) / np.timedelta64(1, "s"), _offsets(parts)
+
+
+def elapsed(cells: pa.Array) -> np.ndarray:
     """Seconds, from times of day that have no date."""
-    parts = pc.extract_regex(pc.utf8_lower(cells), f"^{_CLOCK}$")
-    _refuse(flags(parts.is_null()), "is not a time of day")
-    seconds = clock(parts) / np.timedelta64(1, "s")
+    seconds = times_of_day(cells)[0]
     jumps = np.diff(seconds, prepend=seconds[0])
     past_midnight = jumps < -43_200
-    return seconds + 86_400 * np.cumsum(past_midnight) if unwrap and ((jumps >= 0) | past_midnight).all() else seconds
+    return seconds + 86_400 * np.cumsum(past_midnight) if ((jumps >= 0) | past_midnight).all() else seconds
 
 
-def _offsets(zones: pa.Array) -> np.ndarray | None:
+def _offsets(parts: pa.StructArray) -> np.ndarray | None:
+    zones = parts.field("zone")
     stated = flags(pc.not_equal(zones, ""))
     if not stated.any():
         return None
-    _refuse(stated != stated[0], "and the first time differ in having a time zone. Give one to all or to none")
+    # In 05:00-06:00, what looks like an offset is the end of an interval, so it moves with the clock.
+    ends = set(zones.unique().to_pylist())
+    if len(ends) > 2 and all(end.startswith("-") for end in ends):
+        starts = clock(parts) // np.timedelta64(1, "m")
+        lengths = (-np.array([_minutes(end) for end in zones.to_pylist()]) - starts) % 1440
+        if np.mean(lengths == np.median(lengths)) > 0.9:
+            return None
+    refuse(stated != stated[0], "and the first time differ in having a time zone. Give one to all or to none")
     coded = zones.dictionary_encode()
     minutes = np.array([_minutes(zone) for zone in coded.dictionary.to_pylist()])[np.asarray(coded.indices)]
-    _refuse(np.abs(minutes) > 18 * 60, "has an impossible offset from UTC")
+    refuse(np.abs(minutes) > 18 * 60, "has an impossible offset from UTC")
     return minutes
 
 

@@ -67,7 +67,7 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
         else:
             grid = _numbered(index, rules)
     except step_size.Uneven as fault:
-        raise InputError(_uneven(index, fault.row)) from None
+        raise InputError(_uneven(index, fault)) from None
     except step_size.Sparse as fault:
         raise InputError(
             f"the time jumps from {stamp(index[fault.row])} to {stamp(index[fault.row + 1])}, so "
@@ -80,19 +80,28 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
     return grid
 
 
-def _uneven(index: pd.Index, row: int) -> str:
+def length_to_resample(seconds: float) -> str:
+    """About this long, as `resample` takes it."""
+    if seconds > 27 * DAY:
+        return f"{max(1, round(12 * seconds / YEAR))}month"
+    count, unit = in_words(round(seconds / DAY) * DAY if seconds > 0.9 * DAY else seconds)
+    return f"{count:g}{_SHORT.get(unit, unit)}"
+
+
+def _uneven(index: pd.Index, fault: step_size.Uneven) -> str:
     example: Any = float(f"{(index[-1] - index[0]) / len(index) * 2:.1g}") if index.dtype.kind in "iuf" else "1day"
     if isinstance(index, pd.DatetimeIndex):
         intervals = (index[1:] - index[:-1]).total_seconds()
-        typical = 2 * float(np.median(intervals))
-        ladder = {"10ms": 0.02, "1s": 2, "1min": 120, "1h": 7200, "1day": 2 * DAY, "1week": 14 * DAY}
-        example = next((word for word, reach in ladder.items() if typical <= reach), "1month")
-        if typical <= 2 * DAY and np.mean(intervals == typical / 2) > 0.5:  # An even record with a few stray rows.
-            count, unit = in_words(typical / 2)
-            example = f"{count:g}{_SHORT.get(unit, unit)}"
-    near = ", ".join(stamp(time) for time in index[max(0, row - 1) : row + 3])
+        usual = float(np.median(intervals))
+        ladder = {"10ms": 0.01, "1s": 1, "1min": 60, "1h": 3600, "1day": DAY, "1week": 7 * DAY}
+        example = next((word for word, reach in ladder.items() if usual <= reach), "1month")
+        if usual <= DAY and np.mean(intervals == usual) > 0.5:  # An even record with a few stray rows.
+            example = length_to_resample(usual)
+    where = "see " + ", ".join(stamp(time) for time in index[max(0, fault.row - 1) : fault.row + 3])
+    if fault.is_stray:
+        where = f"{stamp(index[fault.row + 1])} is off the step of the others"
     return (
-        f"the times are unevenly spaced (see {near}), so a wait in steps has no fixed length. Put them on an "
+        f"the times are unevenly spaced ({where}), so a wait in steps has no fixed length. Put them on an "
         f"even grid with {option('resample', example)}, or count each row as one step with "
         f"{option('calendar', 'rows')}. If each row is an event, say {option('layout', 'events')}."
         + if_not_times(index)

@@ -44,7 +44,9 @@ def convert(index: pd.Index, options: ReadOptions, notes: list[str], decimal: st
         return pd.Index(pd.TimedeltaIndex(index).total_seconds(), name="time_s")
     if is_model_time(index):
         return index
-    if index.dtype.kind in "iuf":
+    if options.date_format is None and index.dtype.kind != "M" and _holds_weeks(index):
+        times = _of_weeks(as_text(index), str(index.name), notes)
+    elif index.dtype.kind in "iuf":
         times = _of_numbers(index.to_numpy(getattr(index.dtype, "numpy_dtype", None)), index.name, options, notes)
     elif index.dtype.kind == "M":
         times = pd.DatetimeIndex(index)
@@ -81,6 +83,28 @@ def word(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
+def are_weeks(text: pa.Array) -> bool:
+    """Whether the cells could be a year and a week: 2018-W50, 2018-50 or 201850."""
+    return len(text) > 0 and all(
+        len(cell) > 5 and re.match(date_text.WEEK, cell.lower()) for cell in text[:50].to_pylist()
+    )
+
+
+def _holds_weeks(index: pd.Index) -> bool:
+    """Without a letter, only the title tells them from months."""
+    first = as_text(index[:50])
+    return are_weeks(first) and (
+        column_titles.names_weeks(index.name) or re.search("[a-zA-Z]", first[0].as_py()) is not None
+    )
+
+
+def _of_weeks(text: pa.Array, title: str, notes: list[str]) -> pd.DatetimeIndex:
+    parts = pc.extract_regex(pc.utf8_lower(text), date_text.WEEK)
+    date_text.refuse(cells.flags(parts.is_null()), "is not a year and a week like the others. Correct it")
+    year, week = (np.asarray(parts.field(name).cast(pa.int64())) for name in ("year", "week"))
+    return pd.DatetimeIndex(date_text.week_starts(year, week, title, notes).astype("M8[us]"))
+
+
 def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], decimal: str) -> pd.Index:
     blank = cells.flags(pc.equal(text, ""))
     if blank.any():
@@ -98,7 +122,7 @@ def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], 
         except pa.ArrowInvalid:
             numbers = cells.parse(text, decimal)
         return _of_numbers(numbers, name, options, notes)
-    elif date_text.CLOCK_ALONE.fullmatch(sample[0]):
+    elif date_text.is_clock(sample[0]):
         return pd.Index(date_text.elapsed(text), name="time_s")
     elif re.match(r"[0-9]+ days? ", sample[0]):
         return convert(pd.to_timedelta(text.to_pylist(), errors="coerce"), options, notes)
@@ -118,14 +142,17 @@ def _of_format(text: pa.Array, pattern: str) -> pd.Index:
 def _of_spelled(spelled: date_text.Spelled, notes: list[str]) -> pd.DatetimeIndex:
     if spelled.note:
         notes.append(spelled.note)
-    wall = pd.DatetimeIndex(spelled.wall)
+    return with_offsets(pd.DatetimeIndex(spelled.wall), spelled.offsets)
+
+
+def with_offsets(wall: pd.DatetimeIndex, minutes: np.ndarray | None) -> pd.DatetimeIndex:
     # Local midnights with their offsets are dates; in UTC some would fall on the day before.
-    if spelled.offsets is None or wall.is_normalized:
+    if minutes is None or wall.is_normalized:
         return wall
-    times = pd.DatetimeIndex(spelled.wall - spelled.offsets.astype("m8[m]"), tz="UTC")
-    if np.ptp(spelled.offsets) or not spelled.offsets[0]:
+    times = (wall - minutes.astype("m8[m]")).tz_localize("UTC")
+    if np.ptp(minutes) or not minutes[0]:
         return times
-    return times.tz_convert(datetime.timezone(datetime.timedelta(minutes=int(spelled.offsets[0]))))
+    return times.tz_convert(datetime.timezone(datetime.timedelta(minutes=int(minutes[0]))))
 
 
 def _of_numbers(numbers: np.ndarray, name: Any, options: ReadOptions, notes: list[str]) -> pd.Index:
@@ -223,20 +250,32 @@ def compact_dates(numbers: np.ndarray) -> pd.DatetimeIndex | None:
     return pd.DatetimeIndex(days + (hour * 3600 + minute * 60 + second).astype("m8[s]"))
 
 
-def localize(times: pd.Index, options: ReadOptions, series: np.ndarray | None = None) -> pd.Index:
-    """Apply `timezone`. Of an hour that occurs twice, a series' earlier row is the summer one."""
-    if options.timezone is None or not isinstance(times, pd.DatetimeIndex):
-        return times
+def zone_of(options: ReadOptions) -> zoneinfo.ZoneInfo:
     try:
-        zone = zoneinfo.ZoneInfo(options.timezone)
+        return zoneinfo.ZoneInfo(str(options.timezone))
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(
             f"{quoted(options.timezone)} is not a time zone. Write it as in {option('timezone', 'Europe/Berlin')}."
         ) from None
+
+
+def may_change_clocks(times: pd.DatetimeIndex) -> np.ndarray:
+    """Which times lie in the small hours of a Sunday."""
+    return np.asarray((times.day_of_week == 6) & (times.hour >= 1) & (times.hour <= 3))
+
+
+def localize(
+    times: pd.Index, options: ReadOptions, series: np.ndarray | None = None, summer: np.ndarray | None = None
+) -> pd.Index:
+    """Apply `timezone`. Of an hour that occurs twice, a series' earlier row is by default the `summer` one."""
+    if options.timezone is None or not isinstance(times, pd.DatetimeIndex):
+        return times
+    zone = zone_of(options)
     if times.tz is not None:
         return times.tz_convert(zone)
-    rows = pd.DataFrame({"time": times, "series": 0 if series is None else series})
-    summer = ~rows.duplicated(keep="last" if times[0] > times[-1] else "first").to_numpy()
+    if summer is None:
+        rows = pd.DataFrame({"time": times, "series": 0 if series is None else series})
+        summer = ~rows.duplicated(keep="last" if times[0] > times[-1] else "first").to_numpy()
     local = times.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward" if times.is_normalized else "NaT")
     if local.hasnans:
         raise BadCell(

@@ -9,6 +9,8 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io.options import ReadOptions, option, quoted
 from tailwait._io.time.even_steps import if_not_times, is_model_time
+from tailwait._io.time.row_labels import may_change_clocks
+from tailwait._io.time.snapping import snapped
 from tailwait._io.units import DAY, Length, per_second, stamp, unit_of
 from tailwait._text import counted
 
@@ -68,8 +70,23 @@ def ordered(index: pd.Index, options: ReadOptions) -> np.ndarray | None:
     return rows
 
 
-def align(times: pd.Index, owners: np.ndarray, names: list[str], options: ReadOptions) -> tuple[pd.Index, np.ndarray]:
+def align_each(
+    indexes: list[pd.Index], names: list[str], options: ReadOptions, notes: list[str]
+) -> tuple[pd.Index, list[np.ndarray]]:
+    """`align` for times that are held apart by owner."""
+    sizes = [len(index) for index in indexes]
+    if len({str(getattr(index, "tz", None)) for index in indexes}) > 1:
+        indexes = [index.tz_convert("UTC") for index in indexes]
+    times = indexes[0].append(indexes[1:]).rename(indexes[0].name)
+    index, rows = align(times, np.repeat(np.arange(len(sizes)), sizes), names, options, notes)
+    return index, np.split(rows, np.cumsum(sizes)[:-1])
+
+
+def align(
+    times: pd.Index, owners: np.ndarray, names: list[str], options: ReadOptions, notes: list[str]
+) -> tuple[pd.Index, np.ndarray]:
     """Shared rows for the times of several owners: the rows' times, and the row of each given time."""
+    times = snapped(times, owners, options, notes)
     codes, distinct = times.factorize(sort=True)
     distinct = distinct.rename(times.name)
     pairs = pd.Series(codes.astype(np.int64) * len(names) + owners)
@@ -93,7 +110,7 @@ def repeated_times(repeats: pd.Index, series: str | None = None) -> str:
     remedy = f"Remove the repeats, or combine them with {option('resample')}."
     remedy += f" If they belong to different series, name their column with {option('series_column')}."
     remedy += if_not_times(repeats)
-    if isinstance(first, pd.Timestamp) and first.tz is None and first.weekday() == 6 and 1 <= first.hour <= 3:
+    if isinstance(repeats, pd.DatetimeIndex) and repeats.tz is None and may_change_clocks(repeats[:1])[0]:
         remedy = f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
     return f"the time {stamp(first)} occurs more than once{where} ({counted(len(repeats), 'repeat')}). {remedy}"
 

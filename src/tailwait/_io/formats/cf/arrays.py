@@ -12,7 +12,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles, limits
 from tailwait._io.formats.cf import times
-from tailwait._io.formats.cf.values import VERSIONS, Values, library
+from tailwait._io.formats.cf.values import VERSIONS, Values, is_flag, library
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.sources import memory
 from tailwait._io.tables import grid, long
@@ -28,9 +28,16 @@ def of_xarray(
 ) -> Table | EventLists:
     """`close` closes the file behind the data, which xarray opens again when it needs to."""
     time, labels = times.find(data, options)
-    index = as_times(labels, options, [])
     if not hasattr(data, "data_vars"):
-        return _of_array(data, time, index, options, kind, close)
+        return _of_array(data, time, as_times(labels, options, []), options, kind, close)
+    labels, notes = times.starts(data, labels)
+    loaded = _of_dataset(data, time, as_times(labels, options, []), options, kind, close)
+    return replace(loaded, notes=notes + loaded.notes)
+
+
+def _of_dataset(
+    data: Any, time: Any, index: pd.Index, options: ReadOptions, kind: str, close: Callable[[], None] | None
+) -> Table | EventLists:
     names = _variables(data, time, options)
     if _are_stations(data, names, options):
         return _of_columns(data, names, time, index, options, "Dataset" if kind == "DataArray" else kind)
@@ -91,7 +98,7 @@ def _variables(dataset: Any, time: Any, options: ReadOptions) -> list[Any]:
 def _flags_of(dataset: Any, name: Any) -> list[str]:
     """The flags that a variable names; failing that, those named after it (`temp_qc`) or after nothing (`qc`)."""
     variables = dataset.variables
-    flags = [other for other, variable in variables.items() if other != name and "flag_meanings" in variable.attrs]
+    flags = [other for other, variable in variables.items() if other != name and is_flag(variable)]
     if named := [flag for flag in flags if flag in _ancillary(variables[name])]:
         return named
     subjects = {flag: column_titles.flag_title(str(flag))[1] for flag in flags if column_titles.may_flag(flag)}
@@ -172,7 +179,8 @@ def _of_ragged(
     layout = f"{kind}, stations, {printable(array.name)}"
     table = long.pivot(names, owners, index, values.fetch(np.array([0]))[0], layout, options)
     table = with_unit(table, array.attrs.get("units"))
-    return replace(table, sites=_sites(stations, [station], names), variable=str(array.name), notes=values.notes())
+    sites, notes = _sites(stations, [station], names), table.notes + values.notes()
+    return replace(table, sites=sites, variable=str(array.name), notes=notes)
 
 
 def _field(name: Any, variable: Any) -> str | None:

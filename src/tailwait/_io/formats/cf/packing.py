@@ -29,7 +29,7 @@ def as_its_file_reads(data: Any) -> Any:
 def decoded(raw: Any) -> Any:
     """Changes the attributes of `raw`, a Dataset."""
     xarray = require("xarray", "netcdf", "Reading NetCDF")
-    times.set_months_aside(raw)
+    times.restate(raw)
     for variable in raw.data_vars.values():
         _complete(variable)
     with warnings.catch_warnings(action="ignore", category=xarray.SerializationWarning):
@@ -37,7 +37,7 @@ def decoded(raw: Any) -> Any:
 
 
 def _is_encoded(variable: Any) -> bool:
-    counts_time = re.search(r" since +\d+-\d", str(variable.attrs.get("units", ""))) is not None
+    counts_time = re.search(r" since +\d+-\d| as %Y", str(variable.attrs.get("units", ""))) is not None
     return variable.dtype.kind in "iuf" and (counts_time or not _PACKING.isdisjoint(variable.attrs))
 
 

@@ -6,29 +6,64 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailwait._errors import InputError
+from tailwait._errors import InputError, require
 from tailwait._io import column_titles
+from tailwait._io.formats.cf.values import library
 from tailwait._io.options import ReadOptions, option
 from tailwait._io.tables.table import locate
 from tailwait._io.time import date_text
 from tailwait._io.time.even_steps import is_model_time
 from tailwait._io.time.row_labels import word
-from tailwait._text import listed
+from tailwait._io.units import DAY
+from tailwait._text import listed, printable
 
 _MONTHS = "months from January 1970"
 """Stands in for the units of such times until they are read. xarray leaves it alone, as it has no "since"."""
+_SINCE = r"(?:common_|calendar[ _])?(month|year)s? since (\d{1,4})(?:-(\d\d?))?"
+_SECONDS = "seconds since 1970-01-01"
 _ROUNDING = 0.01
 """Of a month. A twelfth of a year is not exact in binary."""
 
 
-def set_months_aside(dataset: Any) -> None:
-    """Months and years since a date are common, and xarray refuses them in real calendars."""
+def restate(dataset: Any) -> None:
+    """Restate the times that xarray cannot decode: months and years since a date, and CDO's "day as %Y%m%d.%f"."""
     for name, variable in list(dataset.variables.items()):
         units = str(variable.attrs.get("units", "")).strip().lower()
-        if since := re.match(r"(?:common_|calendar[ _])?(month|year)s? since (\d{1,4})(?:-(\d\d?))?", units):
-            elapsed = np.floor(variable.to_numpy() * (12.0 if since[1] == "year" else 1.0) + _ROUNDING)
-            months = (int(since[2]) - 1970) * 12 + int(since[3] or 1) - 1 + elapsed
-            dataset.coords[name] = (variable.dims, months, variable.attrs | {"units": _MONTHS})
+        if not re.match(rf"{_SINCE}|(day|month|year) as %y", units):
+            continue
+        for one in {name, variable.attrs.get("bounds")}.intersection(dataset.variables):
+            own = dataset.variables[one]
+            numbers, attrs = _restated(own.to_numpy(), units, variable.attrs.get("calendar", "standard"))
+            dataset.coords[one] = (own.dims, numbers, own.attrs | attrs)
+
+
+def _restated(numbers: np.ndarray, units: str, calendar: str) -> tuple[np.ndarray, dict[str, str]]:
+    if since := re.match(_SINCE, units):
+        elapsed = np.floor(numbers * (12.0 if since[1] == "year" else 1.0) + _ROUNDING)
+        return (int(since[2]) - 1970) * 12 + int(since[3] or 1) - 1 + elapsed, {"units": _MONTHS}
+    whole = np.floor(numbers).astype(np.int64)
+    if not units.startswith("day"):
+        year, month = (whole, 1) if units.startswith("year") else np.divmod(whole, 100)
+        return (year - 1970) * 12 + month - 1, {"units": _MONTHS}
+    cftime = require("cftime", "netcdf", "Reading NetCDF")
+    days = [cftime.datetime(n // 10_000, n // 100 % 100, n % 100, calendar=calendar) for n in whole.ravel().tolist()]
+    seconds = np.reshape(cftime.date2num(days, _SECONDS), whole.shape) + np.rint((numbers - whole) * DAY)
+    return seconds, {"units": _SECONDS, "calendar": calendar}
+
+
+def starts(dataset: Any, labels: pd.Index) -> tuple[pd.Index, list[str]]:
+    """Where the bounds show that each stamp ends what its value covers, the starts instead, and a note."""
+    stamps = dataset.variables.get(labels.name)
+    name = None if stamps is None else (stamps.attrs | stamps.encoding).get("bounds")
+    if name not in dataset.variables or dataset[name].shape != (len(labels), 2) or labels.dtype.kind not in "MO":
+        return labels, []
+    with library():
+        first, last = (_labels(labels.name, dataset.variables[name][:, side]) for side in (0, 1))
+    if first.dtype.kind != labels.dtype.kind:
+        return labels, []
+    if not ((first < last) & (last <= labels))[1:].all() or not first[-1] < last[-1] <= labels[-1]:
+        return labels, []
+    return first, [f"Each time ends the interval that {printable(name)} gives, so the values are dated by its start."]
 
 
 def find(data: Any, options: ReadOptions) -> tuple[Any, pd.Index]:

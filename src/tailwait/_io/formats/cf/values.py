@@ -1,21 +1,25 @@
 """The values of an xarray variable, a slab at a time, without those that its attributes rule out."""
 
+import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailwait._io.formats.reader_errors import parsing
 from tailwait._io.options import ReadOptions
-from tailwait._io.tables.flags import left_out_note, means_bad
+from tailwait._io.tables.flags import left_out_note, means_bad, note_on_unexplained
 from tailwait._text import printable
 
 VERSIONS = "expver"
 """ERA5's dimension for final and preliminary data. Each time has values in only one of them."""
 _SLAB_BYTES = 256 * 2**20
 """Files are usually stored time by time, so each read costs a pass over the file. Few, large reads."""
+_GOOD = re.compile("good|pass|within|^(ok|valid|nominal|no_error)", re.IGNORECASE)
 _LOCK = threading.RLock()
 
 
@@ -38,31 +42,48 @@ class Values:
         self._reach = max(1, _SLAB_BYTES // (array.dtype.itemsize * max(1, self._n_steps) * self._width))
         self._held: dict[int, list[np.ndarray]] = {}
         self._range = None if options.keep_flagged else _valid_range(array)
-        self._flags = {} if options.keep_flagged else _bad_flags(array)
+        self._flags = _flags(array)
+        self._options = options
+        self._unexplained: dict[str, list[str]] = {}
         self._left_out: dict[str, dict[int, int]] = {}
         if close is not None and array.nbytes <= _SLAB_BYTES // 16:  # Reading now spares a second opening.
             self._slab(0)
 
     def fetch(self, series: np.ndarray) -> np.ndarray:
         block = np.empty((len(series), self._n_steps))
-        flagged = np.zeros(block.shape if self._flags else 0, bool)
+        marks = np.empty((len(self._flags), *block.shape))
         slabs, places = np.divmod(series, self._reach * self._width)
         for number in np.unique(slabs):
-            values, *flags = self._slab(int(number))
-            block[slabs == number] = values[places[slabs == number]]
-            for marks, bad in zip(flags, self._flags.values(), strict=True):
-                flagged[slabs == number] |= np.isin(marks[places[slabs == number]], bad)
+            for whole, slab in zip([block, *marks], self._slab(int(number)), strict=True):
+                whole[slabs == number] = slab[places[slabs == number]]
         if self._range is not None:
             why = "outside the variable's valid range, which may date from before a change of units"
             self._leave_out(block, (block < self._range[0]) | (block > self._range[1]), series, why)
-        if self._flags:
-            why = f"that {printable(' or '.join(self._flags))} marks as bad or suspect"
-            self._leave_out(block, flagged & ~np.isnan(block), series, why)
+        for name, codes in zip(self._flags, marks, strict=True):
+            self._heed(name, codes, block, series)
         return block
 
     def notes(self) -> list[str]:
         """On the series that have been fetched."""
-        return [left_out_note(sum(by_series.values()), why) for why, by_series in self._left_out.items()]
+        notes = [left_out_note(sum(by_series.values()), why) for why, by_series in self._left_out.items()]
+        return notes + note_on_unexplained(self._unexplained)
+
+    def _heed(self, name: str, codes: np.ndarray, block: np.ndarray, series: np.ndarray) -> None:
+        bad = []
+        for code in filter(np.isfinite, pd.unique(codes[~np.isnan(block)])):
+            held = self._flags[name].meanings_of(int(code))
+            if any(f"{name}={word}" in self._options.missing for word in [int(code), *held, *held.values()]):
+                block[codes == code] = np.nan
+            elif self._options.keep_flagged:
+                continue
+            elif any(map(means_bad, held.values())):
+                bad.append(code)
+            else:
+                known = self._unexplained.get(name, [])
+                new = [word for word in held.values() if word not in known and not _GOOD.search(word)]
+                self._unexplained |= {name: known + new} if new else {}
+        why = f"that {printable(name)} marks as bad or suspect"
+        self._leave_out(block, np.isin(codes, bad) & ~np.isnan(block), series, why)
 
     def _leave_out(self, block: np.ndarray, wrong: np.ndarray, series: np.ndarray, why: str) -> None:
         if wrong.any():
@@ -112,12 +133,39 @@ def _valid_range(array: Any) -> tuple[float, float] | None:
     return low, high
 
 
-def _bad_flags(array: Any) -> dict[str, list[Any]]:
-    """CF's status flags among the array's coordinates, with those of their values that mean bad."""
+@dataclass(frozen=True)
+class _Flag:
+    """A status flag. An entry applies to a code that has the entry's value in the bits of its mask."""
+
+    values: list[int]
+    masks: list[int]
+    meanings: list[str]
+
+    def meanings_of(self, code: int) -> dict[int, str]:
+        """By the entries' values. A code that the file does not explain stands for itself."""
+        entries = zip(self.values, self.masks, self.meanings, strict=False)
+        held = {value: meaning for value, mask, meaning in entries if code & mask == value}
+        return held or ({code: str(code)} if code else {})
+
+
+def _flags(array: Any) -> dict[str, _Flag]:
+    """CF's status flags among the array's coordinates."""
     found = {}
     for name, flag in array.coords.items():
-        if set(flag.dims) == set(array.dims) and "flag_values" in flag.attrs and "flag_masks" not in flag.attrs:
-            pairs = zip(np.ravel(flag.attrs["flag_values"]), flag.attrs.get("flag_meanings", "").split(), strict=False)
-            if bad := [value for value, meaning in pairs if means_bad(meaning)]:
-                found[name] = bad
+        if set(flag.dims) == set(array.dims) and is_flag(flag):
+            values, masks = (_integers(flag.attrs.get(key, ())) for key in ("flag_values", "flag_masks"))
+            meanings = re.findall(r"[^\s,]+", " ".join(map(str, np.ravel(flag.attrs.get("flag_meanings", "")))))
+            found[name] = _Flag(values or masks, masks or [-1] * len(values), meanings)
     return found
+
+
+def is_flag(variable: Any) -> bool:
+    return variable.dtype.kind in "biuf" and not {"flag_values", "flag_masks", "flag_meanings"}.isdisjoint(
+        variable.attrs
+    )
+
+
+def _integers(attribute: Any) -> list[int]:
+    """Some files give them as text: "0, 1, 2" or "0b 1b 2b"."""
+    words = re.findall(r"-?[0-9]+(?:\.[0-9]*)?", " ".join(map(str, np.ravel(attribute))))
+    return [int(float(word)) for word in words]

@@ -1,0 +1,140 @@
+"""The time of day that other columns add to a date: a clock, hours or periods, and a flag for the repeated hour."""
+
+import numpy as np
+import pandas as pd
+
+from tailwait._errors import InputError
+from tailwait._io import column_titles
+from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.tables import time_parts, untitled_dates
+from tailwait._io.tables.sheet import Sheet
+from tailwait._io.tables.time_parts import Parts
+from tailwait._io.time import date_text, row_labels
+from tailwait._io.units import DAY
+
+_HOUR = 3600
+_REACH = 3
+"""A time of day under an unknown title stands within this many columns after the date."""
+
+
+def added(
+    sheet: Sheet, dates: pd.DatetimeIndex, parts: Parts, used: list[int], options: ReadOptions
+) -> tuple[pd.Index, int]:
+    """The dates with their time of day, and `Timing.ending`. The columns are appended to `used`."""
+    days = dates.tz_localize(None).to_numpy().astype("M8[D]").astype(np.int64)
+    clocks = [c for c in range(len(sheet.header)) if sheet.kind(c) == "clock"]
+    if not clocks and not parts.keys() & {"hour", "period"}:
+        parts = _untitled(sheet, days, used, options)
+    seconds, offsets = np.zeros(len(dates)), None
+    if clocks:
+        with sheet.blaming(clocks[0]):
+            seconds, offsets = date_text.times_of_day(sheet.text(clocks[0]))
+        used.append(clocks[0])
+    elif "hour" in parts and (parts.keys() & {"minute"} or _are_hours(sheet, parts["hour"])):
+        for part, size in time_parts.SECONDS.items():
+            if part not in parts:  # "min" is minutes only beside an hour.
+                break
+            seconds += size * time_parts.whole(sheet, parts[part], *time_parts.RANGES[part])
+            used.append(parts[part])
+    elif "hour" in parts:
+        parts = {"period": parts["hour"]}
+    ending = _HOUR if seconds.min() >= _HOUR and seconds.max() >= DAY and not (seconds % _HOUR).any() else 0
+    seconds -= ending
+    if "period" in parts and (within := _periods(sheet, parts["period"], days, seconds)) is not None:
+        seconds, ending = seconds + within, 0
+        used.append(parts["period"])
+    if offsets is not None:
+        return row_labels.with_offsets(_plus(dates.tz_localize(None), seconds + ending), offsets), 0
+    if not clocks and seconds.any() and _follow_the_clocks(sheet, dates, seconds, used[-1], options):
+        return _plus(row_labels.localize(dates, options), seconds + ending), 0
+    return _plus(at_clock_changes(sheet, _plus(dates, seconds), used, options), ending), ending
+
+
+def _plus(times: pd.Index, seconds: np.ndarray | int) -> pd.Index:
+    return times + np.rint(np.multiply(seconds, 1e6)).astype("m8[us]")
+
+
+def _are_hours(sheet: Sheet, column: int) -> bool:
+    """Rather than 2345 or 23.75, which are also found under that title."""
+    values = time_parts.numbers(sheet, column)
+    return np.isnan(values).any() or bool((values <= 25).all() and not (values % 1).any())
+
+
+def _untitled(sheet: Sheet, days: np.ndarray, used: list[int], options: ReadOptions) -> Parts:
+    for column in range(max(used) + 1, min(max(used) + 1 + _REACH, len(sheet.header))):
+        title = sheet.header[column]
+        if title != options.series_column and (found := untitled_dates.clock(sheet, column, days)):
+            if not column_titles.names_time(title):
+                remedy = f"If it numbers series, say {option('series_column', title)}."
+                sheet.notes.append(f"Read {quoted(title)} as the time of day. {remedy}")
+            return found
+    return {}
+
+
+def _periods(sheet: Sheet, column: int, days: np.ndarray, seconds: np.ndarray) -> np.ndarray | None:
+    """Seconds within the day, or within the hour if that is known. None if the column does not divide them."""
+    starts, values = days * DAY + seconds, time_parts.numbers(sheet, column)
+    if sheet.repeats(starts, values) == sheet.repeats(starts) or (seconds % _HOUR).any():
+        return None
+    span = _HOUR if seconds.any() else DAY
+    if (found := time_parts.periods(values, starts, span)) is None:
+        return None
+    if found[1]:
+        sheet.notes.append(time_parts.note_on_periods(sheet.header[column], found[1], span))
+    return found[0]
+
+
+def _follow_the_clocks(
+    sheet: Sheet, dates: pd.DatetimeIndex, seconds: np.ndarray, column: int, options: ReadOptions
+) -> bool:
+    """Whether the periods are counted on through a change of the clocks, so that a day has 23 or 25 hours."""
+    hours = pd.Series(seconds // _HOUR).groupby(dates.to_numpy()).agg(["max", "nunique"])
+    midnights = pd.DatetimeIndex(hours.index)
+    is_long = (hours["nunique"] > 24) & (hours["nunique"].median() <= 24.5)
+    if options.timezone is None or dates.tz is not None:
+        if is_long.any():
+            raise InputError(
+                f"{quoted(sheet.header[column])} counts 25 hours on {midnights[is_long][0].date()}. "
+                f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
+            )
+        return False
+    lengths = row_labels.localize(midnights + pd.Timedelta(days=1), options) - row_labels.localize(midnights, options)
+    is_short = (lengths < pd.Timedelta(days=1)) & (hours["max"] == 22) & (hours["nunique"] == 23)
+    return bool(is_long.any() or is_short.any())
+
+
+def at_clock_changes(sheet: Sheet, times: pd.DatetimeIndex, used: list[int], options: ReadOptions) -> pd.Index:
+    """Heed a column that marks the repeated hour, and append it to `used`.
+
+    Whatever it says, the earlier of the two hours is marked as the rows before it are.
+    """
+    flag = _repeated_hour_flag(sheet, times, used)
+    if flag is None:
+        return times
+    used.append(flag)
+    if options.timezone is None or times.tz is not None:
+        return times
+    marks = pd.Series(pd.factorize(sheet.columns[flag])[0], times)
+    by_time = marks.groupby(level=0).agg(["min", "max"])
+    before = by_time["min"].where(by_time["min"] == by_time["max"]).ffill().fillna(marks.iloc[0])
+    with sheet.blaming(used[0]):
+        return row_labels.localize(times, options, summer=marks.to_numpy() == before[times].to_numpy())
+
+
+def _repeated_hour_flag(sheet: Sheet, times: pd.DatetimeIndex, used: list[int]) -> int | None:
+    """A column of two values that is titled so, or that tells rows apart only on the night of a change."""
+    others = [c for c in range(min(len(sheet.header), 30)) if c not in used]
+    for column in (c for c in others if column_titles.names_clock_change(sheet.header[c])):
+        if sheet.columns[column].nunique() <= 2:
+            return column
+    if times.is_unique:
+        return None
+    at_night = row_labels.may_change_clocks(times)
+    if not 0 < at_night.mean() < 0.5:
+        return None
+    for column in (c for c in others if sheet.columns[c][at_night].nunique(dropna=False) == 2):
+        kinds = pd.Series(pd.factorize(sheet.columns[column])[0], times).groupby(level=0).nunique()
+        split = kinds.index[kinds > 1]
+        if len(split) and row_labels.may_change_clocks(split).all():
+            return column
+    return None
