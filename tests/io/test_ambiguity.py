@@ -195,8 +195,7 @@ def test_a_column_of_event_times_per_series(read):
 
 def test_event_times_and_unit_numbers_without_a_header(read):
     text = "".join(f"{k * k / 8} {k % 3}\n" for k in range(40))
-    with pytest.raises(tw.InputError, match=r"'column 2' repeats itself.*--series-column"):
-        read(text, layout="events")
+    assert read(text, layout="events")["1"][:2].tolist() == [0.125, 2]
     assert read(text, time_column="column 1", series_column="column 2")["1"][:2].tolist() == [0.125, 2]
 
 

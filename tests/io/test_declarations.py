@@ -99,7 +99,7 @@ def test_the_year_may_come_last_without_a_header(write, order, start, step):
     times, hour = pd.date_range(start, periods=N, freq=step), " {t.hour}" * (step == "3h")
     data, notes = noted(write(lines(f"{order} {{t.year}}{hour} {{a}} {{b}}", times)))
     holds(data.set_axis(["a", "b"], axis=1), {"a": A, "b": B}, times)
-    assert len(notes) == 2
+    assert len(notes) == (3 if hour else 2)
 
 
 def test_twelve_days_or_twelve_months_must_be_settled(write):

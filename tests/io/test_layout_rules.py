@@ -68,6 +68,7 @@ READ = {
     "times and names": ({"time": RISING, "who": cycle("p", "q")}, {}, "events p q"),
     "times and unit numbers": ({"time": RISING, "neuron": cycle(1, 2)}, {}, "events 1 2"),
     "whole numbers beside values": (wide(cell=cycle(1, 2)), {}, "series cell a"),
+    "times and labels, untitled": ({"p": RISING, "q": cycle(1, 2)}, {"layout": "events"}, "events 1 2"),
     "a column of times each": ({"p": RISING, "q": RISING + 1}, {"layout": "events"}, "events p q"),
     "too short to show that all rise": (head({"p": RISING, "q": RISING + 1}, 9), {}, "series p q"),
     "too short to show units": (head({"p": RISING, "q": cycle(1, 2)}, 19), {}, "series p q"),
@@ -83,7 +84,7 @@ REFUSED = {
     "a name for each row": (wide(station=[f"s{row}" for row in ROWS]), {"layout": "long"}, "no column names"),
     "all rise": (head({"p": RISING, "q": RISING + 1}, 10), {}, "every column only rises"),
     "untitled times and units": (head({"q": cycle(1, 2), "p": RISING}, 20), {}, "'p' only rises"),
-    "names among event times": ({"p": RISING, "q": cycle(1, 2)}, {"layout": "events"}, "'q' repeats itself"),
+    "names among event times": ({"p": RISING, "q": cycle(1, 2), "r": RISING}, {"layout": "events"}, "'q' repeats"),
 }
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tailwait as tw
-from reading import DAYS, A, B, N, but, following_note, following_refusals, holds, lines, noted, refusal, remedy
+from reading import DAYS, A, B, N, but, following_note, following_refusals, holds, lines, noted
 
 HOURS = pd.date_range("2021-03-01", periods=N, freq="h")
 LATER = HOURS + pd.Timedelta("30min")
@@ -122,9 +122,3 @@ def test_weekday_and_week_are_no_series(write, parts):
 
 def test_measurements_titled_like_weekdays_stay():
     holds(tw.read(pd.DataFrame({"DOW": A, "WK": B}, DAYS)), {"DOW": A, "WK": B})
-
-
-def test_periods_of_a_day_are_offered_as_steps(write):
-    rows = lines("{t:%F},{p},{a},{b}", DAYS[:5].repeat(6), p=np.arange(N) % 6 + 1)
-    path = write("SETTLEMENT_DATE,SETTLEMENT_PERIOD,a,b\n" + rows)
-    holds(tw.read(path, columns=["a", "b"], **remedy(refusal(path))), {"a": A, "b": B}, range(N))

@@ -237,6 +237,12 @@ def names_weeks(title: object) -> bool:
     return date_part(title) == "week" or any(date_part(word) == "week" for word in plain(title).split("_"))
 
 
+def names_end(title: object) -> bool:
+    return (
+        re.search(r"(^|_)(end|ends|ending|ende|stop|to|until|bis|fin)(_|$)|^end(time|date)", plain(title)) is not None
+    )
+
+
 def names_clock_change(title: object) -> bool:
     return _CLOCK_CHANGE.search(plain(title)) is not None
 

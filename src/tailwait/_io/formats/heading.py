@@ -146,12 +146,13 @@ def _are_even(rows: list[Row]) -> bool:
 
 def _numbers_columns(row: list[str], below: list[Row]) -> bool:
     """Whether a row of numbers is a header: 0, 1, 2, ..., or whole numbers above fractions."""
+    if below and all(len(other) == len(row) + 1 and other[0].isdecimal() for _, other in below):
+        # R writes no title over its row numbers. A first row that lacks a value would count on into the next.
+        return any(other[-1] for _, other in below) and row[0] != str(int(below[0][1][0]) - 1)
     titles = row[not row[0] : filled(row)]
     if len(titles) < 2 or len(set(titles)) < len(titles) or not all(t.isascii() and t.isdigit() for t in titles):
         return False
     if titles == [str(number) for number in range(len(titles))] or (not row[0] and all(r[0] for _, r in below)):
-        return True
-    if below and all(len(other) == len(row) + 1 == filled(other) for _, other in below):  # As R writes it.
         return True
     values = [cell for _, other in below for cell in other[:LOOKED_AT] if cell]
     like_names = min(map(len, titles)) > 2 or titles == [str(number + 1) for number in range(len(titles))]
@@ -176,11 +177,12 @@ def _levels(above: list[Row], best: Row, below: list[Row], width: int) -> list[R
     """The rows of a stacked header. It is one where a title is repeated or left out, or a row is labelled as names."""
     levels = [best, *below]
     for line, row in reversed(above):
-        if sum(map(bool, row)) < 2 or row[0].endswith(":") or (row[0] and len(row) < filled(best[1])):
+        row = ["", *row] if len(row) == filled(row) == width - 1 and row[0] else row  # Nothing over the dates.
+        if sum(map(bool, row)) < 2 or (row[0] and len(row) < filled(best[1])):
             break
         levels.insert(0, (line, row))
     titles = [title for title in best[1][1:] if title and not column_titles.may_name_time(title)]
-    titles = [title for title in titles if not column_titles.may_flag(title)]
+    titles = [title for title in titles if not column_titles.flag_title(title)[0]]
     merged = any(cell and not title for _, row in below for title, cell in zip(best[1][1:], row[1:], strict=False))
     of_names = any(column_titles.plain(row[0]) in ("ticker", "symbols") for _, row in levels)
     is_stacked = len(set(titles)) < len(titles) or merged or of_names

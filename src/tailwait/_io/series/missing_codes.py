@@ -138,14 +138,19 @@ class _Suspect:
     def too_precise(self) -> bool:
         """99.99 was not measured by a gauge that reads to tenths. One decimal proves nothing."""
         shown = len(self.real) >= _VALUES_TO_SHOW_PRECISION
-        return shown and _decimals(np.array([self.value])) > max(1, _decimals(self.real))
+        return (
+            shown
+            and not self.value.is_integer()
+            and len(f"{self.value:.7g}".partition(".")[2]) > max(1, _decimals(self.real))
+        )
 
 
 def _is_code(suspect: _Suspect) -> bool:
+    if suspect.value in _LONG_RUNS and (suspect.too_precise or suspect.piled_up):
+        return True
     if suspect.hardly_ever_measured:
         return suspect.piled_up or not suspect.near.any() or suspect.whole_among_fractions
-    is_long = suspect.value in _LONG_RUNS
-    if (suspect.too_precise and (suspect.reach < 1 or is_long)) or (is_long and suspect.piled_up):
+    if suspect.reach < 1 and suspect.too_precise:
         return True
     if suspect.count == 1 and 0 < suspect.value < _LONG_CODE:
         return suspect.reach <= _REACH_OF_A_STORM

@@ -36,5 +36,6 @@ def notes(intervals: dict[str, float], index: pd.Index, never_meet: bool) -> lis
     length = length_to_resample(longest) if index.dtype.kind == "M" else float(f"{longest:.6g}")
     remedy = f"Put all on one step with {option('resample', length)}."
     if never_meet:
-        raise InputError(f"{listed(list(intervals))} never meet: their values fall at different times. {remedy}")
+        meet = "never meet" if len(intervals) == 2 else "never all meet"
+        raise InputError(f"{listed(list(intervals))} {meet}: their values fall at different times. {remedy}")
     return [f"The values of {listed(list(intervals))} come at longer steps than the rows do. {remedy}"]

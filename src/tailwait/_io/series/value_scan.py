@@ -16,7 +16,7 @@ from tailwait._io.units import stamp
 from tailwait._text import counted, listed
 
 _FALLS_OF_A_TOTAL = 0.3
-"""A running total falls after at most this share of its positive values. Rain by the hour does after most."""
+"""A running total falls after at most this share of its values above the lowest. Rain by the hour does after most."""
 _FEWEST_RISES = 10
 
 
@@ -85,7 +85,7 @@ def scan_values(
             if (interval := own_steps.interval(present[place], index)) is not None:
                 found.intervals[names[series[place]]] = interval
                 shared &= present[place]
-        n_filled += np.count_nonzero(counts)
+        n_filled += int(np.count_nonzero(counts))
         found.observed |= present.any(axis=0)
         found.n_values += int(counts.sum())
         found.checksum = checksum(block, found.checksum)
@@ -101,13 +101,16 @@ def _is_running_total(series: np.ndarray) -> bool:
     before, after = series[:-1], series[1:]
     falls = after < before
     n_falls = np.count_nonzero(falls)
-    if n_falls > _FALLS_OF_A_TOTAL * len(series) or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero(before > 0):
+    if n_falls > _FALLS_OF_A_TOTAL * len(series):
         return False
-    rises = (after - before)[(after > before) & (before > 0)]
+    low = np.fmin.reduce(series)
+    if not low >= 0 or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero(before > low):
+        return False
+    rises = (after - before)[(after > before) & (before > low)]
     if len(rises) < (_FEWEST_RISES if n_falls else 5 * _FEWEST_RISES) or rises.max() < 2 * rises.min():
         return False
     restarts = np.count_nonzero(after[falls] <= before[falls] / 2)
-    return bool(np.nanmin(series) >= 0 and n_falls - restarts <= 0.3 * restarts + 0.01 * len(rises))
+    return bool(n_falls - restarts <= 0.3 * restarts + 0.01 * len(rises))
 
 
 def checksum(block: np.ndarray, so_far: int) -> int:

@@ -93,6 +93,8 @@ def _are_marks(sheet: Sheet, column: int, columns: list[int]) -> bool:
         dated = len(columns) < len(sheet.header)
         if not (dated and column - 1 in columns and sheet.kind(column - 1) == "number"):
             return False
+        if len(set(sheet.columns[column].array[:8])) > 3:  # Spares a wide table the counting.
+            return False
         digits = sheet.share_whole(column) == 1 and 0 < sheet.columns[column].nunique() <= 3
         return digits and _is_mostly_one(sheet, column) and sheet.share_whole(column - 1) < 1
     if sheet.kind(column) != "text":
@@ -116,7 +118,8 @@ def _named_owner(sheet: Sheet, flag: int, columns: list[int]) -> int | None:
 
 def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> list[int]:
     """A flag that names no column is about the one before it, unless it is the only such flag."""
-    title, values = sheet.header[flag], [c for c in values if sheet.kind(c) != "empty"]
+    title = sheet.header[flag]
+    values = [c for c in values if not column_titles.is_placeholder(sheet.header[c]) or not sheet.blank(c).all()]
     if title in sheet.flag_of:
         return [c for c in values if sheet.header[c] == sheet.flag_of[title]]
     if (owner := _named_owner(sheet, flag, values)) is not None:

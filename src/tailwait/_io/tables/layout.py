@@ -44,6 +44,8 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
     sheet = marks.split(sheet)
+    if options.layout == "events" and not options.series_column and (pair := _times_and_names(sheet)):
+        sheet, options = replace(sheet, time=pair[0]), replace(options, series_column=sheet.header[pair[1]])
     when = own_times.joined(sheet, options) or time_columns.find(sheet, options)
     sheet = when.sheet
     rest = [c for c in range(len(sheet.header)) if c not in when.used]
@@ -98,6 +100,8 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
         _refuse_event_columns(sheet, rest, options)
         if sheet.form != "DataFrame" and options.time_column is None and options.step is None:
             notes.append(f"No column holds times, so each row is one step. Give its length with {option('step')}.")
+            if _times_and_names(sheet):
+                notes[-1] += f" If each row is an event, say {option('layout', 'events')}."
     return of_series(when, rest, about, options, notes)
 
 
@@ -169,7 +173,10 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     fewest = _ROWS_TO_SHOW_A_RISE if hinted else _VALUES_TO_SHOW_ALL_RISE
     if not (hinted or column_titles.is_placeholder(title)) or options.columns or sheet.n_rows < fewest:
         return False
-    jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
+    values = sheet.numbers(column, options)
+    if len(set(np.sign(np.diff(values[:fewest])).tolist())) > 1 and when.index.is_monotonic_increasing:
+        return False
+    jumps = np.diff(values[when.index.argsort()])
     return bool((jumps > 0).all() and np.mean(jumps < _STEP_JITTER * jumps.min()) > _SHARE_OF_SINGLE_STEPS)
 
 
@@ -184,7 +191,7 @@ def _compared(when: Timing, column: int) -> str:
     except BadCell:
         return f"{title} (not all of it times)"
     lags = np.abs(times.tz_localize(None) - when.index.tz_localize(None))
-    return f"{title} (up to {lags.max()} apart)" if lags.max() > lags.min() else title
+    return f"{title} (up to {lags.max()} apart)" if lags.max() > pd.Timedelta(0) else title
 
 
 def _describes_a_station(sheet: Sheet, column: int) -> bool:
@@ -195,14 +202,12 @@ def _describes_a_station(sheet: Sheet, column: int) -> bool:
 
 def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions) -> None:
     """Spike times, with a column per unit or beside the units' numbers, would pass for rising series."""
-    if len(columns) == 2:
-        for times, names in (columns, columns[::-1]):
-            if _are_times_and_unit_numbers(sheet, times, names, options):
-                raise InputError(
-                    f"{quoted(sheet.header[times])} only rises, as event times do. If each row is an event, say "
-                    f"{option('time_column', sheet.header[times])} and {option('series_column', sheet.header[names])}"
-                    f"; if the columns are series, say {option('layout', 'wide')}."
-                )
+    pair = _times_and_names(sheet.keep_columns(columns)) if sheet.n_rows >= _ROWS_TO_SHOW_A_RISE else None
+    if pair and _rise_by_name(sheet, columns[pair[0]], columns[pair[1]], options):
+        raise InputError(
+            f"{quoted(sheet.header[columns[pair[0]]])} only rises, as event times do. If each row is an event, say "
+            f"{option('layout', 'events')}; if the columns are series, say wide."
+        )
     if columns and all(_only_rises(sheet, column, options) for column in columns):
         raise InputError(
             f"every column only rises, as lists of event times do. If they are, say {option('layout', 'events')}; "
@@ -210,15 +215,19 @@ def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions
         )
 
 
-def _are_times_and_unit_numbers(sheet: Sheet, times: int, names: int, options: ReadOptions) -> bool:
-    if sheet.n_rows < _ROWS_TO_SHOW_A_RISE or sheet.kind(times) != "number" or sheet.kind(names) != "number":
-        return False
-    return (
-        bool((np.diff(sheet.numbers(times, options)) >= 0).all())
-        and sheet.repeats(sheet.columns[times]) < _MOST_TIED_TIMES
-        and sheet.share_whole(names) == 1
-        and sheet.repeats(sheet.columns[names]) > _FEWEST_REPEATED_NAMES
-    )
+def _times_and_names(sheet: Sheet) -> tuple[int, int] | None:
+    """Of just two columns, one of many numbers and one of a few recurring labels."""
+    if len(sheet.header) != 2:
+        return None
+    names, times = sorted((0, 1), key=lambda column: sheet.columns[column].nunique())
+    is_label = sheet.kind(names) == "text" or sheet.share_whole(names) == 1
+    recurs = sheet.repeats(sheet.columns[names]) > _FEWEST_REPEATED_NAMES and not sheet.blank(names).any()
+    return (times, names) if is_label and recurs and sheet.kind(times) == "number" else None
+
+
+def _rise_by_name(sheet: Sheet, times: int, names: int, options: ReadOptions) -> bool:
+    steps = pd.Series(sheet.numbers(times, options)).groupby(pd.factorize(sheet.columns[names])[0]).diff()
+    return not (steps < 0).any() and sheet.repeats(sheet.columns[times]) < _MOST_TIED_TIMES
 
 
 def _only_rises(sheet: Sheet, column: int, options: ReadOptions) -> bool:

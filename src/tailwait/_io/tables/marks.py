@@ -38,6 +38,10 @@ def _has_marks(sheet: Sheet, column: int) -> bool:
         return False
     if column == sheet.time or column_titles.is_meaningful(title) or column_titles.may_describe(title):
         return False
+    if sheet.kind(column) == "text" and not any(
+        re.match(_MARKED, str(cell)) for cell in sheet.columns[column].iloc[:50]
+    ):
+        return False
     form, text = _MARK if sheet.kind(column) == "number" else _SIGNS, sheet.text(column)
     rest = pc.utf8_trim(text, _FIGURES)
     found = [word for word in rest.unique()[:1000].to_pylist() if re.fullmatch(form, word)]

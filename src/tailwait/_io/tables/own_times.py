@@ -10,7 +10,7 @@ import pandas as pd
 from tailwait._errors import InputError
 from tailwait._io import column_titles
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import time_columns
+from tailwait._io.tables import time_columns, time_parts
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.time_columns import Timing
 from tailwait._io.time import row_selection
@@ -26,17 +26,17 @@ def joined(sheet: Sheet, options: ReadOptions) -> Timing | None:
     if options.time_column or options.series_column or options.layout not in ("auto", "wide"):
         return None
     blocks = _blocks(sheet)
-    firsts = [sheet.columns[times[0]] for times, _ in blocks]
-    if len(blocks) < 2 or any(sheet.could_name_series(c) and sheet.repeats(firsts[0]) for c in blocks[0][1]):
+    if len(blocks) < 2 or all(_alike(sheet, times, blocks[0][0]) for times, _ in blocks):
         return None
-    if all(_alike(sheet, times, blocks[0][0]) for times, _ in blocks):
-        return None
+    if any(map(sheet.could_name_series, blocks[0][1])) and sheet.repeats(*(sheet.columns[c] for c in blocks[0][0])):
+        return None  # A long table.
     parts = [_timed(sheet, block, options) for block in blocks]
-    parts = [part for part in parts if part is not None]
     indexes = [part.local(options) for part in parts]
-    if len({(index.dtype.kind == "M", getattr(index, "tz", None) is None, _unit(index)) for index in indexes}) > 1:
+    if all(_only_describes(index, indexes[0]) for index in indexes[1:]):
+        return None
+    if len({(getattr(index, "tz", None) is None, _unit(index)) for index in indexes}) > 1:
         titles = listed([sheet.header[times[0]] for times, _ in blocks])
-        raise InputError(f"the columns of times ({titles}) differ in kind. Choose one with {option('time_column')}.")
+        raise InputError(f"the columns of times ({titles}) differ in their unit or time zone. Make them alike.")
     names = [part.sheet.header[len(part.used)] for part in parts]
     notes = [*sheet.notes, *dict.fromkeys(note for part in parts for note in part.sheet.notes)]
     notes.append(f"The columns of times differ, so {listed(names)} were each read on the times beside them.")
@@ -49,6 +49,15 @@ def joined(sheet: Sheet, options: ReadOptions) -> Timing | None:
     return Timing(replace(whole, place=lambda row: f"the row of {stamp(index[row])}"), index, [0])
 
 
+def _only_describes(times: pd.Index, first: pd.Index) -> bool:
+    """Whether these say when the rows were issued, or when within its day each value was taken."""
+    if 2 * times.nunique() < len(times) and first.is_unique:
+        return True
+    if not isinstance(first, pd.DatetimeIndex):
+        return False
+    return not isinstance(times, pd.DatetimeIndex) or times.normalize().equals(first)
+
+
 def _unit(index: pd.Index) -> str | None:
     return unit_of(index.name) if index.dtype.kind in "iuf" else None
 
@@ -56,7 +65,7 @@ def _unit(index: pd.Index) -> str | None:
 def _blocks(sheet: Sheet) -> list[_Block]:
     """Times date the columns after them, or before them if the table ends in times; or those that they name."""
     columns = range(len(sheet.header))
-    timed = [c for c in columns if _holds_times(sheet, c)]
+    timed = [c for c in columns if _holds_times(sheet, c) and not column_titles.names_end(sheet.header[c])]
     if any(sheet.kind(c) != "number" for c in timed):  # Beside dates, numbers under "time" are durations or clocks.
         timed = [c for c in timed if sheet.kind(c) != "number" or _stem(sheet.header[c]) in ("date", "datum")]
     if len(timed) < 2:
@@ -67,23 +76,25 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     if sum(len(own) for _, own in blocks) == len(values) and all(own for _, own in blocks):
         return blocks
     runs = [list(run) for _, run in groupby(columns, key=set(timed).__contains__)]
-    if runs[0][0] not in timed and column_titles.may_count_rows(sheet.header[0]) and len(runs[0]) == 1:
-        runs = runs[1:] if len(runs) % 2 else runs
-    if len(runs) % 2:
-        return []
-    first, second = runs[::2], runs[1::2]
-    return list(zip(first, second, strict=True) if first[0][0] in timed else zip(second, first, strict=True))
+    clocks, others = ([run for run in runs if (run[0] in timed) == wanted] for wanted in (True, False))
+    if len(others) > len(clocks):  # Labels or row numbers at the front.
+        front = others.pop(0)
+        others[0] += [] if column_titles.may_count_rows(sheet.header[0]) and front == [0] else front
+    elif len(others) < len(clocks) and others:  # A further time at the end.
+        others[-1] += clocks.pop()
+    blocks = list(zip(clocks, others, strict=False))
+    return blocks if all(any(sheet.kind(c) == "number" for c in own) for _, own in blocks) else []
 
 
 def _holds_times(sheet: Sheet, column: int) -> bool:
     if sheet.kind(column) != "number":
         return sheet.kind(column) in ("date", "clock")
     title = sheet.header[column]
-    if not column_titles.may_name_time(title) or column_titles.may_count_rows(title):
+    is_like_the_first = title.partition(".")[0] == sheet.header[0] and (column > 0 or title in sheet.header[1:])
+    if not (is_like_the_first or (column_titles.may_name_time(title) and _stem(title))) or not title:
         return False
-    steps = np.diff(pd.to_numeric(np.array(sheet.words(column), object), errors="coerce"))
-    rises = not (steps < 0).any() or not (steps > 0).any()
-    return rises and column_titles.names_time(_stem(title))
+    steps = np.diff(time_parts.numbers(sheet, column))
+    return not (steps < 0).any() or not (steps > 0).any()
 
 
 def _stem(title: str) -> str:
@@ -92,19 +103,18 @@ def _stem(title: str) -> str:
 
 
 def _names(time: str, value: str) -> bool:
-    return f"_{column_titles.plain(value)}_" in f"_{column_titles.plain(time)}_"
+    """As 'date_AAA' and 'AAAtime' name 'AAA'."""
+    return re.sub("date|time|datum", "", column_titles.plain(time)).strip("_") == column_titles.plain(value) != ""
 
 
 def _alike(sheet: Sheet, one: list[int], other: list[int]) -> bool:
     return len(one) == len(other) and all(sheet.text(a).equals(sheet.text(b)) for a, b in zip(one, other, strict=True))
 
 
-def _timed(sheet: Sheet, block: _Block, options: ReadOptions) -> Timing | None:
-    """With the columns of the time first. None for a block that is empty."""
+def _timed(sheet: Sheet, block: _Block, options: ReadOptions) -> Timing:
+    """With the columns of the time first."""
     times, values = block
     part = replace(sheet.keep_columns(times + values), decimal=sheet.mark, time=0, notes=[])
-    if part.blank(0).all():
-        return None
     when = time_columns.find(part, options)
     if when.used != [*range(len(when.used))] or len(when.used) < len(times):
         raise InputError(

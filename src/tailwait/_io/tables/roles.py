@@ -86,9 +86,11 @@ def _of_text(when: Timing, column: int) -> str | None:
 
 
 def note(sheet: Sheet, roles: dict[int, str]) -> list[str]:
-    if not roles:
+    """Marks have notes of their own."""
+    shown = [c for c in roles if sheet.header[c] not in sheet.flag_of or sheet.kind(c) == "number"]
+    if not shown:
         return []
-    titles = [f"{sheet.header[c] or f'column {c + 1}'} ({role})" for c, role in roles.items()]
+    titles = [f"{sheet.header[c] or f'column {c + 1}'} ({roles[c]})" for c in shown]
     return [f"Left out {listed(titles, 8)}. To keep a column of numbers, list the series with {option('columns')}."]
 
 

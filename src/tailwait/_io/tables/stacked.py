@@ -18,7 +18,7 @@ def flattened(sheet: Sheet, levels: Levels, options: ReadOptions) -> tuple[Sheet
     `variable` chooses within a row. The series are named from the rows that tell the remaining columns apart.
     """
     own = [next((row[c] for row in reversed(levels) if row[c]), "") for c in range(len(sheet.header))]
-    values = [c for c in range(len(own)) if _holds_values(sheet, c, own[c])]
+    values = [c for c in range(_n_leading(levels, own), len(own)) if _holds_values(sheet, c, own[c])]
     levels = _spread(levels, values)
     owners = _owners(levels, [c for c in range(len(own)) if c in set(values) or sheet.kind(c) == "text"], values)
     values = [c for c in values if c not in owners]
@@ -47,11 +47,18 @@ def variable_level(levels: Levels, variable: str | None) -> int | None:
     return next((level for level, row in enumerate(levels) if {"Close", "Adj Close"} & set(row)), None)
 
 
+def _n_leading(levels: Levels, own: list[str]) -> int:
+    """The first columns hold the time. They have nothing above them, or are titled as its parts."""
+    for column in range(1, len(own)):
+        if any(levels[0][: column + 1]) and column_titles.date_part(own[column]) is None:
+            return column
+    return len(own)
+
+
 def _holds_values(sheet: Sheet, column: int, title: str) -> bool:
-    timed = column_titles.names_time(title) or column_titles.date_part(title) in ("year", "month", "day", "hour")
-    return (
-        column > 0 and not timed and (sheet.kind(column) == "number" or (sheet.kind(column) == "empty" and bool(title)))
-    )
+    if column_titles.names_time(title):
+        return False
+    return sheet.kind(column) == "number" or (sheet.kind(column) == "empty" and bool(title))
 
 
 def _spread(levels: Levels, values: list[int]) -> Levels:

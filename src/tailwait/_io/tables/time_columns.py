@@ -17,6 +17,7 @@ from tailwait._io.time import row_labels
 from tailwait._text import listed
 
 _WITHIN_A_YEAR = {"quarter", "month", "week", "doy"}
+_PERIODS_OF_A_YEAR = {4: "quarter", 12: "month", 52: "week", 53: "week"}
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,12 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
     parts = time_parts.titled(sheet, options)
     if column is None:
         column = _dated(sheet)
-    if column is None and "week" in parts and row_labels.are_weeks(sheet.text(parts["week"])):
-        column = parts["week"]
+    if column is None and "week" in parts and np.nanmax(time_parts.numbers(sheet, parts["week"]), initial=0) > 1e5:
+        column = parts["week"]  # As in 201850.
+    if column is None and {"year", "period"} <= parts.keys() and not parts.keys() & _WITHIN_A_YEAR:
+        count = np.nan_to_num(time_parts.numbers(sheet, parts["period"])).max()
+        if count in _PERIODS_OF_A_YEAR:
+            parts[_PERIODS_OF_A_YEAR[count]] = parts.pop("period")
     free = column is None and options.layout != "events" and options.date_format is None
     titled = "year" in parts and bool(parts.keys() & _WITHIN_A_YEAR) and column in (None, parts["year"])
     found = untitled_dates.parts(sheet, options.date_order or _titled_order(parts)) if free else {}
@@ -65,10 +70,13 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
         return _from_parts(_without_empty_rows(sheet, parts["year"]), parts, options)
     if column is None:
         column = _numbered(sheet, options)
-    if column is None and free and (column := untitled_dates.packed(sheet)) is not None:
-        sheet.notes.append(
-            f"Read {quoted(sheet.header[column])} as dates. If it is a series, say {option('time_column', 'none')}."
-        )
+        # A clock or a period that comes round again needs the dates beside it.
+        packed = untitled_dates.packed(sheet) if free else None
+        if packed is not None and (column is None or (column > packed and not sheet.columns[column].is_unique)):
+            column = packed
+            sheet.notes.append(
+                f"Read {quoted(sheet.header[packed])} as dates. If it is a series, say {option('time_column', 'none')}."
+            )
     if column is None:
         return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
     return _from_column(_without_empty_rows(sheet, column), column, parts, options)
@@ -91,11 +99,16 @@ def _has_other_time(sheet: Sheet, found: Parts) -> bool:
 
 
 def _dated(sheet: Sheet) -> int | None:
-    """The best column of dates: one that varies, and then one that is named as such."""
+    """The best column of dates: one that varies, that does not end an interval, and that is named as a time."""
     columns = [c for c in range(len(sheet.header)) if sheet.kind(c) == "date"]
     if len(columns) < 2:
         return columns[0] if columns else None
-    return min(columns, key=lambda c: (sheet.columns[c].nunique() < 2, not column_titles.names_time(sheet.header[c])))
+
+    def doubts(column: int) -> tuple[bool, bool, bool]:
+        title = sheet.header[column]
+        return sheet.columns[column].nunique() < 2, column_titles.names_end(title), not column_titles.names_time(title)
+
+    return min(columns, key=doubts)
 
 
 def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
@@ -136,6 +149,8 @@ def _runs_like_time(sheet: Sheet, column: int, hinted: bool, options: ReadOption
             return False
         if (values % 1 == 0).all() and row_labels.compact_dates(values.astype(np.int64)) is not None:
             return len(np.unique(values)) > len(values) / 2 or hinted
+        if row_labels.weeks(pd.Index(values, name=sheet.header[column])) is not None:
+            return True
     except (InputError, BadCell):
         return False
     jumps = np.diff(values) * np.sign(values[-1] - values[0])
@@ -191,7 +206,7 @@ def _completed(sheet: Sheet, index: pd.DatetimeIndex, parts: Parts, used: list[i
         index = time_of_day.at_clock_changes(sheet, index, used, options)
     others = [c for c in range(len(sheet.header)) if c not in used and sheet.header[c] not in (options.columns or ())]
     wall = index.tz_localize(None)
-    used = used + [c for c in others if c <= max(used) + 40 and time_parts.restates(sheet, c, wall)]
+    used = used + [c for c in others if time_parts.restates(sheet, c, wall)]
     if len(used) > 1:
         sheet = replace(sheet, form=f"{sheet.form}, time from {listed([sheet.header[c] for c in used], 8)}")
     return _without_skipped_hour(Timing(sheet, index, used, ending), options)

@@ -23,6 +23,7 @@ def added(
     """The dates with their time of day, and `Timing.ending`. The columns are appended to `used`."""
     days = dates.tz_localize(None).to_numpy().astype("M8[D]").astype(np.int64)
     clocks = [c for c in range(len(sheet.header)) if sheet.kind(c) == "clock"]
+    clocks.sort(key=lambda c: column_titles.names_end(sheet.header[c]))
     if not clocks and not parts.keys() & {"hour", "period"}:
         parts = _untitled(sheet, days, used, options)
     seconds, offsets = np.zeros(len(dates)), None

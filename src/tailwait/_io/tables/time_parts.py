@@ -26,6 +26,8 @@ RANGES = {
     "second": (0, 59),
 }
 SECONDS = {"hour": 3600, "minute": 60, "second": 1}
+_UNTITLED_PARTS = 12
+"""Without a header, the parts of the time are among so many first columns."""
 _LETTERED = re.compile(r"\D*?([0-9]+)\D*")
 """A number with letters beside it: W05, Q3, H24."""
 
@@ -141,9 +143,11 @@ def periods(values: np.ndarray, groups: np.ndarray, span: float = DAY) -> tuple[
 def restates(sheet: Sheet, column: int, times: pd.Index) -> bool:
     """Whether a column only says again what the times say, however it numbers or spells its part."""
     part = column_titles.date_part(sheet.header[column])
-    untitled = column_titles.is_placeholder(sheet.header[column]) and sheet.kind(column) == "number"
-    if not isinstance(times, pd.DatetimeIndex) or not (part or untitled) or part == "period":
+    if not isinstance(times, pd.DatetimeIndex) or part == "period":
         return False
+    if part is None:
+        leading = column_titles.is_placeholder(sheet.header[column]) and column < _UNTITLED_PARTS
+        return leading and sheet.kind(column) == "number" and _is_hour_or_day(numbers(sheet, column), times)
     if part in ("day_of_week", "month", "quarter"):
         stated, true = sheet.columns[column], getattr(times, part)
         if 0 < sheet.repeats(true) == sheet.repeats(stated) == sheet.repeats(true, stated):
@@ -153,11 +157,15 @@ def restates(sheet: Sheet, column: int, times: pd.Index) -> bool:
         return bool(((stated % 100 - times.day_of_year.to_numpy() / 7 + 2) % 52 < 4).all())
     if part == "year":  # The year of a week, or a water year, may be a neighbouring one.
         return bool((np.abs(stated - times.year) <= 1).all())
-    if part is None:
-        hours = (times - times.normalize()).total_seconds() / 3600
-        return any(np.ptp(one) > 0 and np.allclose(stated, one, 0, 0.01) for one in (hours, times.day_of_year))
     meanings = {"doy": ["day_of_year"], "day": ["day", "day_of_year"]}.get(part, [part])
     return any(np.array_equal(stated, getattr(times, meaning)) for meaning in meanings)
+
+
+def _is_hour_or_day(values: np.ndarray, times: pd.DatetimeIndex) -> bool:
+    stride = 1 + len(times) // 1000
+    values, times = values[::stride], times[::stride]
+    hours = (times - times.normalize()).total_seconds() / 3600
+    return any(np.ptp(true) > 0 and np.allclose(values, true, 0, 0.01) for true in (hours, times.day_of_year))
 
 
 def note_on_periods(title: str, count: int, span: float) -> str:

@@ -30,6 +30,7 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, 
 _ZONES |= {f"{zone}st": hours for zone, hours in {"e": -5, "c": -6, "m": -7, "p": -8, "ak": -9}.items()}
 _ZONES |= {f"{zone}dt": hours for zone, hours in {"e": -4, "c": -5, "m": -6, "p": -7, "ak": -8}.items()}
 
+_Rewrites = tuple[tuple[str, str], ...]
 _PART = "[0-9]{1,4}|" + "|".join(sorted(MONTHS, key=len, reverse=True))
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,9}))?)?)?"
@@ -45,7 +46,10 @@ _YMD = "^([12][0-9]{3})([01][0-9])([0-3][0-9])"
 _UNTIL = "(?: [-\N{EN DASH}] | to | bis |/| ?~ ?)"
 _REWRITES = (
     # An interval is dated by its start.
-    (f"^([0-9]{{1,4}}[-/.][0-9a-z]{{1,3}}[-/.][0-9]{{2,4}}[^/]*?){_UNTIL}[0-9]{{1,4}}[-/.:][0-9a-z].*$", r"\1"),
+    (
+        f"^([0-9]{{1,4}}[-/.][0-9a-z]{{1,3}}[-/.][0-9]{{2,4}}[0-9a-z:. +]*?){_UNTIL}[0-9]{{1,4}}[-/.:][-0-9a-z/.: +()]+$",
+        r"\1",
+    ),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5:\6"),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5"),
     (_YMD + "[t _]?([0-9]{2})$", r"\1-\2-\3 \4"),
@@ -66,7 +70,11 @@ _CLOCK_REWRITES = (
     (r" ?(h|hrs|uhr)$", ""),
 )
 _CLOCK_CELL = f"^{_CLOCK} ?{_ZONE}?(?: ?(?:[-~\N{EN DASH}]|to) ?[0-9]{{1,2}}:[0-9]{{2}}[0-9: apm]*)?$"
-WEEK = r"^(?P<year>[12][0-9]{3})[-_/ ]?(?P<letter>w|wk|ew|kw|s)?[- ]?(?P<week>[0-9]{1,2})$"
+_WEEK = r"^(?P<year>[12][0-9]{3})[-_/ ]?(?P<letter>w|wk|week|ew|kw)?[- ]?(?P<week>[0-5]?[0-9])$"
+_WEEK_REWRITES = (
+    (r"^(w|wk|week|ew|kw)? ?([0-9]{1,2})[-/., ]+([0-9]{4})$", r"\3-\1\2"),
+    (r"(w[0-9]{2})-?1$", r"\1"),
+)
 _EXAMPLE = f"Write dates like 2014-12-31, or give their pattern with {option('date_format', '%d.%m.%Y')}"
 
 
@@ -84,11 +92,10 @@ def is_date(cell: str) -> bool:
     if not 5 < len(cell) < 60 or re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]*(e[-+]?[0-9]+)?", cell):
         return False
     text = cell.lower()
-    if (week := re.match(WEEK, text)) and week["letter"]:
+    if "w" in text and re.match(_WEEK, _rewritten(text, _WEEK_REWRITES)):
         return True
     if _ANY_REWRITE.match(text):
-        for pattern, replacement in _REWRITES:
-            text = re.sub(pattern, replacement, text)
+        text = _rewritten(text, _REWRITES)
     match = _DATE_PATTERN.match(text)
     if match is None:
         return False
@@ -100,11 +107,14 @@ def is_clock(cell: str) -> bool:
     """Whether one cell has the form of a time of day, or of an interval within a day."""
     if not cell[:1].isdigit() or len(cell) > 40:
         return False
-    text = " ".join(cell.lower().split())
-    for pattern, replacement in _CLOCK_REWRITES:
-        text = re.sub(pattern, replacement, text)
-    match = re.match(_CLOCK_CELL, text)
+    match = re.match(_CLOCK_CELL, _rewritten(" ".join(cell.lower().split()), _CLOCK_REWRITES))
     return match is not None and match["minute"] is not None
+
+
+def _rewritten(text: str, rewrites: _Rewrites) -> str:
+    for pattern, replacement in rewrites:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def parse(cells: pa.Array, order: str | None) -> Spelled:
@@ -125,7 +135,7 @@ def _parse(cells: pa.Array, order: str | None) -> Spelled:
     return Spelled(days + clock(parts), _offsets(parts), note)
 
 
-def _fields(cells: pa.Array, form: str, rewrites: tuple[tuple[str, str], ...]) -> pa.StructArray:
+def _fields(cells: pa.Array, form: str, rewrites: _Rewrites) -> pa.StructArray:
     """The named groups of the form. Other spellings are rewritten only if some cell needs it."""
     text = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
     parts = pc.extract_regex(text, form)
@@ -165,6 +175,22 @@ def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple[np.n
     months = ((np.clip(year, 0, 10_000) - 1970) * 12 + np.clip(month, 0, 13) - 1).astype("M8[M]")
     days = months.astype("M8[D]") + (np.clip(day, 0, 32) - 1).astype("m8[D]")
     return days, (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
+
+
+def years_and_weeks(cells: pa.Array, titled: bool) -> tuple[np.ndarray, np.ndarray] | None:
+    """From cells such as 2018-W50, 50/2018 or 201850. None if nothing tells them from months or other numbers.
+
+    A letter does, or a title for weeks, or a count that runs up to 52 and goes on in the next year.
+    """
+    parts = _fields(cells, _WEEK, _WEEK_REWRITES)
+    wrong = flags(parts.is_null()) | flags(pc.less(pc.utf8_length(cells), 6))
+    said = titled or flags(pc.not_equal(parts.field("letter"), "")).any()
+    if wrong.mean() > (0.5 if said else 0):
+        return None
+    refuse(wrong, "is not a year and a week like the others. Correct it")
+    year, week = _integers(parts.field("year")), _integers(parts.field("week"))
+    runs_on = 52 <= week.max() <= 53 and week.min() == 1 and np.ptp(year) > 0
+    return (year, week) if said or runs_on else None
 
 
 def week_starts(year: np.ndarray, week: np.ndarray, title: str, notes: list[str]) -> np.ndarray:

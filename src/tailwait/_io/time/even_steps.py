@@ -178,6 +178,10 @@ def _daily(index: pd.DatetimeIndex, observed: np.ndarray, rules: Rules) -> Grid 
     days = np.rint(elapsed).astype(np.int64)
     if np.ptp(elapsed - days) > 0.25 or not np.diff(days).all():
         return None
+    # Among plain dates, a stamp late in the evening is not the next day's. 23:00 may be, by summer time.
+    is_late = (wall % day >= 0.75 * day) & (wall % day < 0.95 * day)
+    if is_late.any() and np.mean(wall % day == 0) > 0.5:
+        raise step_size.Uneven(int(np.argmax(is_late)) - 1, is_stray=True)
     first = wall[0] // day
     known = rules.step.seconds / DAY if rules.step else None
 

@@ -44,8 +44,8 @@ def convert(index: pd.Index, options: ReadOptions, notes: list[str], decimal: st
         return pd.Index(pd.TimedeltaIndex(index).total_seconds(), name="time_s")
     if is_model_time(index):
         return index
-    if options.date_format is None and index.dtype.kind != "M" and _holds_weeks(index):
-        times = _of_weeks(as_text(index), str(index.name), notes)
+    if options.date_format is None and (numbers := weeks(index)) is not None:
+        times = pd.DatetimeIndex(date_text.week_starts(*numbers, str(index.name), notes))
     elif index.dtype.kind in "iuf":
         times = _of_numbers(index.to_numpy(getattr(index.dtype, "numpy_dtype", None)), index.name, options, notes)
     elif index.dtype.kind == "M":
@@ -83,26 +83,11 @@ def word(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def are_weeks(text: pa.Array) -> bool:
-    """Whether the cells could be a year and a week: 2018-W50, 2018-50 or 201850."""
-    return len(text) > 0 and all(
-        len(cell) > 5 and re.match(date_text.WEEK, cell.lower()) for cell in text[:50].to_pylist()
-    )
-
-
-def _holds_weeks(index: pd.Index) -> bool:
-    """Without a letter, only the title tells them from months."""
-    first = as_text(index[:50])
-    return are_weeks(first) and (
-        column_titles.names_weeks(index.name) or re.search("[a-zA-Z]", first[0].as_py()) is not None
-    )
-
-
-def _of_weeks(text: pa.Array, title: str, notes: list[str]) -> pd.DatetimeIndex:
-    parts = pc.extract_regex(pc.utf8_lower(text), date_text.WEEK)
-    date_text.refuse(cells.flags(parts.is_null()), "is not a year and a week like the others. Correct it")
-    year, week = (np.asarray(parts.field(name).cast(pa.int64())) for name in ("year", "week"))
-    return pd.DatetimeIndex(date_text.week_starts(year, week, title, notes).astype("M8[us]"))
+def weeks(labels: pd.Index) -> tuple[np.ndarray, np.ndarray] | None:
+    """The years and the weeks, if that is what the labels are. The first spares most columns a closer look."""
+    if not len(labels) or date_text.years_and_weeks(as_text(labels[:1]), titled=True) is None:
+        return None
+    return date_text.years_and_weeks(as_text(labels), column_titles.names_weeks(labels.name))
 
 
 def _of_text(text: pa.Array, name: Any, options: ReadOptions, notes: list[str], decimal: str) -> pd.Index:

@@ -37,7 +37,7 @@ def snapped(times: pd.Index, owners: np.ndarray | None, options: ReadOptions, no
     if (furthest := np.abs(offsets).max() / ticks) >= 1:
         count, unit = in_words(step / ticks)
         notes.append(
-            f"Moved {counted(np.count_nonzero(offsets), 'time')} by up to {counted(round(furthest), 'second')}, "
+            f"Moved {counted(int(np.count_nonzero(offsets)), 'time')} by up to {counted(round(furthest), 'second')}, "
             f"onto even steps of {counted(int(count), unit)}."
         )
     return times - offsets.astype(f"m8[{times.unit}]")
@@ -51,7 +51,7 @@ def _round_step(wall: np.ndarray, owners: np.ndarray, ticks: int) -> int | None:
     usual = np.median(intervals) / ticks
     step = int(_ROUND_STEPS[np.argmin(np.abs(_ROUND_STEPS - usual))])
     # 23:59 may stand for the day that it ends, so days that are stamped exactly stay as they are.
-    is_exact = step == DAY and np.mean(intervals % (step * ticks) == 0) > 0.9
+    is_exact = step == DAY and len(np.unique(wall % (step * ticks))) <= max(3, len(np.unique(owners)))
     return step * ticks if abs(usual - step) < _NEAR * step and not is_exact else None
 
 
