@@ -61,3 +61,8 @@ def test_a_repeated_value_far_from_all_others_gets_a_note(write, code):
     path = write("date,a,b\n" + lines("{t:%F},{a},{b}", a=but(A + 1000, [3, 9], code)))
     holds(following_note(path, "could be a measurement"), {"a": but(A + 1000, [3, 9]), "b": B})
     assert not noted(write("date,a,b\n" + lines("{t:%F},{a},{b}", a=but(A + 1000, 3, code))))[1]
+
+
+def test_a_marked_cell_can_be_listed_as_missing(write):
+    path = write("date,a\n" + lines("{t:%F},{a}", a=but(but(A, 3, "<0.1"), 4, "<0.5")))
+    holds(tw.read(path, missing="<0.1"), {"a": but(but(A, 3), 4, 0.5)})

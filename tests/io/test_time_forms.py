@@ -243,3 +243,16 @@ def test_within_error_bounds_is_good():
     data, notes = noted(flagged([1, 1, 2], flag_values=[0, 1, 2], flag_meanings="good within_error_bounds bad"))
     holds(data, {"a": but(A, 5), "b": B})
     assert len(notes) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "one", "other"), [("period", A.round() % 9 + 1, B.round() % 9 + 1), ("period", A / 3, B / 3)]
+)
+def test_a_measured_period_is_no_part_of_the_time(write, title, one, other):
+    path = write(f"date,site,{title},height\n" + lines("{t:%F},a,{a},1.5\n{t:%F},b,{b},2.5", a=one, b=other))
+    holds(tw.read(path, variable=title), {"a": one, "b": other})
+
+
+def test_classes_are_no_clock(write):
+    path = write("date,age,cases\n" + lines("{t:%F},00 - 09,{a}\n{t:%F},10 - 19,{b}"))
+    holds(tw.read(path), {"00 - 09": A, "10 - 19": B})

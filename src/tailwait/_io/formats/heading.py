@@ -181,8 +181,8 @@ def _levels(above: list[Row], best: Row, below: list[Row], width: int) -> list[R
         if sum(map(bool, row)) < 2 or (row[0] and len(row) < filled(best[1])):
             break
         levels.insert(0, (line, row))
-    titles = [title for title in best[1][1:] if title and not column_titles.may_name_time(title)]
-    titles = [title for title in titles if not column_titles.flag_title(title)[0]]
+    titles = [title for title in best[1] if title and not column_titles.may_name_time(title)]
+    titles = [title for title in titles if not column_titles.may_flag(title)] or titles
     merged = any(cell and not title for _, row in below for title, cell in zip(best[1][1:], row[1:], strict=False))
     of_names = any(column_titles.plain(row[0]) in ("ticker", "symbols") for _, row in levels)
     is_stacked = len(set(titles)) < len(titles) or merged or of_names

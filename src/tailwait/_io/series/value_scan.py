@@ -104,7 +104,7 @@ def _is_running_total(series: np.ndarray) -> bool:
     if n_falls > _FALLS_OF_A_TOTAL * len(series):
         return False
     low = np.fmin.reduce(series)
-    if not low >= 0 or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero(before > low):
+    if not low >= 0 or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero((before > low) & (after >= low)):
         return False
     rises = (after - before)[(after > before) & (before > low)]
     if len(rises) < (_FEWEST_RISES if n_falls else 5 * _FEWEST_RISES) or rises.max() < 2 * rises.min():

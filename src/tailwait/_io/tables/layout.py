@@ -43,7 +43,7 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if _is_transposed(sheet):
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
-    sheet = marks.split(sheet)
+    sheet = marks.split(sheet, options)
     if options.layout == "events" and not options.series_column and (pair := _times_and_names(sheet)):
         sheet, options = replace(sheet, time=pair[0]), replace(options, series_column=sheet.header[pair[1]])
     when = own_times.joined(sheet, options) or time_columns.find(sheet, options)

@@ -7,22 +7,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwait._io import column_titles
+from tailwait._io.options import ReadOptions
 from tailwait._io.tables.sheet import Sheet, text_column
 
 _SIGNS = "[*#?!~^<>\N{DAGGER}\N{DOUBLE DAGGER}]{1,3}"
-_LETTER = r"[AC-FH-JLN-SU-Zac-jln-z]"
-"""Not k, M, B, G or T, which may multiply the number."""
+_LETTER = r"[AC-FHJLNP-SU-Zac-jnp-z]"
+"""Not k, M, B, G or T, which may multiply the number, nor a letter that is mistyped for 0 or 1."""
 _MARK = rf"{_SIGNS}|{_LETTER}|\([A-Za-z*]+\)|\[[A-Za-z*]+\]"
 _MARKED = rf"^(?P<before>{_SIGNS})? ?(?P<number>[-+]?[0-9.,]*[0-9]) ?(?P<after>{_MARK})?$"
 _FIGURES = "0123456789.,+- "
 
 
-def split(sheet: Sheet) -> Sheet:
+def split(sheet: Sheet, options: ReadOptions) -> Sheet:
+    """A cell that is listed as `missing` stays whole."""
+    listed = pa.array([word.lower() for word in options.missing_words], pa.large_string())
     header, columns, flag_of = list(sheet.header), list(sheet.columns), dict(sheet.flag_of)
     for column in reversed(range(len(header))):
-        if _has_marks(sheet, column):
+        if header[column] not in (options.series_column, options.time_column) and _has_marks(sheet, column):
             text = sheet.text(column)
-            parts = pc.extract_regex(text, _MARKED)
+            parts = pc.extract_regex(pc.if_else(pc.is_in(pc.utf8_lower(text), listed), None, text), _MARKED)
             marks = pc.binary_join_element_wise(parts.field("before"), parts.field("after"), pa.scalar("", text.type))
             numbers = pc.if_else(parts.is_null(), text, parts.field("number"))
             columns[column : column + 1] = [text_column(numbers), text_column(marks)]

@@ -28,7 +28,9 @@ def joined(sheet: Sheet, options: ReadOptions) -> Timing | None:
     blocks = _blocks(sheet)
     if len(blocks) < 2 or all(_alike(sheet, times, blocks[0][0]) for times, _ in blocks):
         return None
-    if any(map(sheet.could_name_series, blocks[0][1])) and sheet.repeats(*(sheet.columns[c] for c in blocks[0][0])):
+    times, values = blocks[0]
+    repeating = sheet.repeats(*(sheet.columns[c] for c in times)) > sheet.blank(times[0]).mean()
+    if repeating and any(sheet.could_name_series(c) and not sheet.blank(c).any() for c in values):
         return None  # A long table.
     parts = [_timed(sheet, block, options) for block in blocks]
     indexes = [part.local(options) for part in parts]

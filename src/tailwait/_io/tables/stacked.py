@@ -18,7 +18,7 @@ def flattened(sheet: Sheet, levels: Levels, options: ReadOptions) -> tuple[Sheet
     `variable` chooses within a row. The series are named from the rows that tell the remaining columns apart.
     """
     own = [next((row[c] for row in reversed(levels) if row[c]), "") for c in range(len(sheet.header))]
-    values = [c for c in range(_n_leading(levels, own), len(own)) if _holds_values(sheet, c, own[c])]
+    values = [c for c in range(_n_leading(sheet, levels, own), len(own)) if _holds_values(sheet, c, own[c])]
     levels = _spread(levels, values)
     owners = _owners(levels, [c for c in range(len(own)) if c in set(values) or sheet.kind(c) == "text"], values)
     values = [c for c in values if c not in owners]
@@ -47,9 +47,9 @@ def variable_level(levels: Levels, variable: str | None) -> int | None:
     return next((level for level, row in enumerate(levels) if {"Close", "Adj Close"} & set(row)), None)
 
 
-def _n_leading(levels: Levels, own: list[str]) -> int:
-    """The first columns hold the time. They have nothing above them, or are titled as its parts."""
-    for column in range(1, len(own)):
+def _n_leading(sheet: Sheet, levels: Levels, own: list[str]) -> int:
+    """The first columns hold the time, unless the last does. They have nothing above, or are titled as its parts."""
+    for column in range(0 if sheet.kind(len(own) - 1) == "date" else 1, len(own)):
         if any(levels[0][: column + 1]) and column_titles.date_part(own[column]) is None:
             return column
     return len(own)

@@ -64,8 +64,11 @@ def _are_hours(sheet: Sheet, column: int) -> bool:
 def _untitled(sheet: Sheet, days: np.ndarray, used: list[int], options: ReadOptions) -> Parts:
     for column in range(max(used) + 1, min(max(used) + 1 + _REACH, len(sheet.header))):
         title = sheet.header[column]
-        if title != options.series_column and (found := untitled_dates.clock(sheet, column, days)):
-            if not column_titles.names_time(title):
+        if title == options.series_column or column_titles.names_identifier(title):
+            continue
+        found, is_titled = untitled_dates.clock(sheet, column, days), column_titles.names_time(title)
+        if found and (is_titled or column_titles.is_placeholder(title) or sheet.columns[column].nunique() > 3):
+            if not is_titled:
                 remedy = f"If it numbers series, say {option('series_column', title)}."
                 sheet.notes.append(f"Read {quoted(title)} as the time of day. {remedy}")
             return found
@@ -77,12 +80,20 @@ def _periods(sheet: Sheet, column: int, days: np.ndarray, seconds: np.ndarray) -
     starts, values = days * DAY + seconds, time_parts.numbers(sheet, column)
     if sheet.repeats(starts, values) == sheet.repeats(starts) or (seconds % _HOUR).any():
         return None
+    if column_titles.date_part(sheet.header[column]) == "period" and not _recur_evenly(starts, values):
+        return None  # The period of waves, say.
     span = _HOUR if seconds.any() else DAY
     if (found := time_parts.periods(values, starts, span)) is None:
         return None
     if found[1]:
         sheet.notes.append(time_parts.note_on_periods(sheet.header[column], found[1], span))
     return found[0]
+
+
+def _recur_evenly(starts: np.ndarray, values: np.ndarray) -> bool:
+    """Whether a day usually has most of the values, and each of them equally often."""
+    by_day = pd.Series(values).groupby(starts).value_counts().groupby(level=0).agg(["size", "nunique"])
+    return bool(((by_day["nunique"] == 1) & (2 * by_day["size"] > len(np.unique(values)))).mean() >= 0.5)
 
 
 def _follow_the_clocks(

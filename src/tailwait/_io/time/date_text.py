@@ -43,13 +43,11 @@ _DATE = (
     rf" ?\(?{_ZONE}?\)?)?)?$"
 )
 _YMD = "^([12][0-9]{3})([01][0-9])([0-3][0-9])"
+_START = "[0-9]{1,4}[-/.][0-9a-z]{1,3}[-/.][0-9]{2,4}[0-9a-z:. +]*?"
 _UNTIL = "(?: [-\N{EN DASH}] | to | bis |/| ?~ ?)"
 _REWRITES = (
     # An interval is dated by its start.
-    (
-        f"^([0-9]{{1,4}}[-/.][0-9a-z]{{1,3}}[-/.][0-9]{{2,4}}[0-9a-z:. +]*?){_UNTIL}[0-9]{{1,4}}[-/.:][-0-9a-z/.: +()]+$",
-        r"\1",
-    ),
+    (f"^({_START}){_UNTIL}[0-9]{{1,4}}[-/.:][-0-9a-z/.: +()]+$", r"\1"),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5:\6"),
     (_YMD + "[t _]?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5"),
     (_YMD + "[t _]?([0-9]{2})$", r"\1-\2-\3 \4"),
@@ -61,12 +59,13 @@ _REWRITES = (
 )
 _ANY_REWRITE = re.compile("|".join(pattern for pattern, _ in _REWRITES))
 _DATE_PATTERN = re.compile(_DATE)
+_HOURS = "^([0-9]{2}) [-\N{EN DASH}] ([0-9]{2})$"
 _CLOCK_REWRITES = (
     (r"^([0-9]{1,2})h([0-9]{2})", r"\1:\2"),
     (r"^([0-9]{2})([0-9]{2}) ?([a-z]+)$", r"\1:\2 \3"),
     (r"^([0-9]{2}) ?(z|utc|gmt)$", r"\1:00 \2"),
     (r"^([0-9]{1,2}) ?([ap]m)$", r"\1:00 \2"),
-    ("^([0-9]{1,2}) [-\N{EN DASH}] [0-9]{1,2}$", r"\1:00"),
+    (_HOURS, r"\1:00"),
     (r" ?(h|hrs|uhr)$", ""),
 )
 _CLOCK_CELL = f"^{_CLOCK} ?{_ZONE}?(?: ?(?:[-~\N{EN DASH}]|to) ?[0-9]{{1,2}}:[0-9]{{2}}[0-9: apm]*)?$"
@@ -107,7 +106,10 @@ def is_clock(cell: str) -> bool:
     """Whether one cell has the form of a time of day, or of an interval within a day."""
     if not cell[:1].isdigit() or len(cell) > 40:
         return False
-    match = re.match(_CLOCK_CELL, _rewritten(" ".join(cell.lower().split()), _CLOCK_REWRITES))
+    text = " ".join(cell.lower().split())
+    if hours := re.match(_HOURS, text):  # 10 - 19 is a class of age or depth.
+        return int(hours[1]) < 24 and (int(hours[2]) - int(hours[1])) % 24 == 1
+    match = re.match(_CLOCK_CELL, _rewritten(text, _CLOCK_REWRITES))
     return match is not None and match["minute"] is not None
 
 
@@ -304,10 +306,10 @@ def _offsets(parts: pa.StructArray) -> np.ndarray | None:
         return None
     # In 05:00-06:00, what looks like an offset is the end of an interval, so it moves with the clock.
     ends = set(zones.unique().to_pylist())
-    if len(ends) > 2 and all(end.startswith("-") for end in ends):
+    if len(ends) > 1 and all(end.startswith("-") for end in ends):
         starts = clock(parts) // np.timedelta64(1, "m")
         lengths = (-np.array([_minutes(end) for end in zones.to_pylist()]) - starts) % 1440
-        if np.mean(lengths == np.median(lengths)) > 0.9:
+        if np.mean(lengths == np.median(lengths)) >= (0.9 if len(ends) > 2 else 1):
             return None
     refuse(stated != stated[0], "and the first time differ in having a time zone. Give one to all or to none")
     coded = zones.dictionary_encode()
