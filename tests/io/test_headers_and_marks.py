@@ -66,3 +66,9 @@ def test_a_repeated_value_far_from_all_others_gets_a_note(write, code):
 def test_a_marked_cell_can_be_listed_as_missing(write):
     path = write("date,a\n" + lines("{t:%F},{a}", a=but(but(A, 3, "<0.1"), 4, "<0.5")))
     holds(tw.read(path, missing="<0.1"), {"a": but(but(A, 3), 4, 0.5)})
+
+
+def test_units_that_are_lengths_of_time_are_no_header(write):
+    months = pd.date_range("2019", periods=N, freq="MS")
+    path = write("Testfield\n yyyy mm a b\n days hours\n" + lines(" {t:%Y %m} {a} {b}#", months))
+    holds(tw.read(path), {"a": A, "b": B}, months)

@@ -38,6 +38,12 @@ PARTS = {
     "an hour and its half": ("Delivery Date,Delivery Hour,Interval", "{t:%F},{t:%H},{half}", HALVES),
     "a decimal hour": ("Year,DoY,Hour", "{t:%Y,%j},{decimal}", HALVES),
     "minutes of the day": ("date,mod", "{t:%F},{minutes}", HALVES),
+    "an unknown zone": ("date,time", "{t:%F},{t:%R} JST", HOURS),
+    "a clock with a point": ("Datum,Klo", "{t:%d.%m.%Y},{t:%H.%M}", HALVES),
+    "hours with a word": ("日付,時刻", "{t:%Y/%m/%d},{t.hour}時", HOURS),
+    "the period first": ("SP,Date", "{p},{t:%F}", HALVES),
+    "the hour, and the period of the day": ("Data,Ora,Periodo", "{t:%Y%m%d},{t:%H},{p}", HALVES),
+    "weeks of one year": ("Reporting year,Reporting week", "{t:%G,%V}", WEEKS - pd.Timedelta(weeks=35)),
     "an ISO week": ("when", "{t:%G-W%V}", WEEKS),
     "a packed week": ("SE", "{t:%G%V}", WEEKS),
     "the week first": ("Kalenderwoche", "{t:%V/%G}", WEEKS),
@@ -123,6 +129,8 @@ def test_an_empty_row_for_the_hour_that_the_clocks_skip(write):
         ("a,when,b,when", "{a},{t:%F},{b},{u:%d %b %Y}"),
         ("Date,Time,a,Date,Time,b", "{t:%F,%R},{a},{u:%F,%R},{b}"),
         ("date_a,date_b,a,b", "{t:%F},{u:%F},{a},{b}"),
+        ("pvm,a,pvm2,b", "{t:%Y%m%d},{a},{u:%Y%m%d},{b}"),
+        ("year,month,day,a,year,month,day,b", "{t:%Y,%m,%d},{a},{u:%Y,%m,%d},{b}"),
         (",date,a,date,b", "{k},{t:%F},{a},{u:%F},{b}"),
     ],
 )
@@ -256,3 +264,14 @@ def test_a_measured_period_is_no_part_of_the_time(write, title, one, other):
 def test_classes_are_no_clock(write):
     path = write("date,age,cases\n" + lines("{t:%F},00 - 09,{a}\n{t:%F},10 - 19,{b}"))
     holds(tw.read(path), {"00 - 09": A, "10 - 19": B})
+
+
+def test_hours_across_the_columns_are_no_series(write):
+    path = write("date," + ",".join(f"H{hour:02}" for hour in range(1, 25)) + "\n" + lines("{t:%F}" + ",{a}" * 24))
+    assert "hours of one series" in refusal(path)
+    assert following_refusals(path).shape == (N, 24)
+
+
+def test_the_range_of_a_query_dates_no_values(write):
+    rows = lines("2019-01-01,2020-01-01,{t:%F},{a},a\n2019-01-01,2020-01-01,{t:%F},{b},b")
+    holds(tw.read(write("_start,_stop,_time,_value,host\n" + rows)), {"a": A, "b": B})

@@ -24,7 +24,7 @@ _PATTERNS = re.compile(r"(yyyy_mm(_dd)?|dd_mm_yyyy|mm_dd_yyyy|hh_mm|hhmm|hrmn)(_
 _PERHAPS_TIME = set(_words("t data dt ts ds step steps sample samples frame index period tag jour s ms sec yr"))
 _COUNTERS = {"", *_words("unnamed_0 index level_0 id row no nr n")}
 _SERIES = _words(
-    "series series_id site_no station_id stations_id stationid sdo_id station site_id site ticker symbol unit_id "
+    "series series_id site_no station_id stations_id stationid station site_id site ticker symbol unit_id "
     "neuron_id neuron cluster_id cluster sensor_id sensor gauge_id gauge unique_id cell_id cell unit channel "
     "spike_clusters spike_cluster spike_templates clusters senders sender "
     "electrode id code location currency stock asset station_name name city country region"
@@ -43,7 +43,7 @@ _PARTS = _meanings(
     hour="hour hr hh hour_day stunde uur hora heure ora",
     minute="minute min mn",
     second="second sec ss",
-    period="period periode periodo interval slot timeslot half_hour halfhour quarter_hour "
+    period="period periodid periode periodo interval slot timeslot half_hour halfhour quarter_hour "
     "time_period time_block time_code time_slot time_interval",
 )
 _WITH_PARTS = set(

@@ -208,6 +208,10 @@ def _records(body: pa.Buffer, delimiter: str, head: Heading) -> Iterator[Row]:
         raise InputError(f"line {head.line + done + 1:,} opens a quote that it does not close. Correct it.") from None
 
 
+def _ends_in_a_value(row: list[str]) -> bool:
+    return cells.is_missing(row[-1]) or re.match(r"[-+<>.]?[0-9]", row[-1]) is not None
+
+
 def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) -> pa.Table:
     """The slow way, for rows of unequal length. Some may end in words that have no title, and are a flag."""
     needed, width = row_kinds.filled(head.titles), len(head.titles) + 1
@@ -220,7 +224,7 @@ def _ragged(body: pa.Buffer, delimiter: str, head: Heading, notes: list[str]) ->
             trimmed = [cells.trim(cell) for cell in row]
             own, extra = trimmed[: width - 1], " ".join(filter(None, trimmed[width - 1 :]))
             # Words after a number cannot have been pushed there by a stray separator.
-            is_flag = bool(extra) and row_kinds.kind(own[-1]) != "text" and row_kinds.kind(extra) == "text"
+            is_flag = bool(extra) and _ends_in_a_value(own) and row_kinds.kind(extra) == "text"
             is_flag = is_flag and not any(map(cells.is_number, trimmed[width - 1 :]))
             if (extra and not is_flag) or (delimiter == " " and len(row) < needed and any(trimmed)):
                 raise InputError(

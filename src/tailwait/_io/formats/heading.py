@@ -163,7 +163,7 @@ def _best(above: list[Row], width: int) -> Row:
     """The last row that names a time; failing that, words under a list of figures, or the first of the widest."""
     timed = [one for one in above if any(map(column_titles.names_time, one[1][:LOOKED_AT])) or names_times(one[1])]
     if timed:
-        while len(timed) > 1 and are_units(timed[-1][1]) and len(timed[-1][1]) == len(timed[-2][1]):
+        while len(timed) > 1 and are_units(timed[-1][1]) and len(timed[-1][1]) <= len(timed[-2][1]):
             timed.pop()
         return timed[-1]
     last = above[-1][1]

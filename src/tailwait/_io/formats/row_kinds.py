@@ -11,7 +11,7 @@ COMMENT = r"[ \t]*\"?#(?!N/A|NV|DIV/|VALUE!|NUM!|REF!|NULL!|[0-9]{1,3}[,;\t ])"
 LOOKED_AT = 40
 """Columns that are enough to tell a header from data."""
 _UNIT = re.compile(
-    r"[kcm]?m|mi|ft|in|s|sec|min|mn|h|hr|d|dy|mo|yr|utc|%|-|°.?|deg\w*|[hk]?pa|mb|mbar|[cfk]|m?v|nmi|cfs|ppm|kts?"
+    r"[kcm]?m|mi|ft|in|s|sec|min|mn|h|hr|hours?|d|dy|days?|mo|yr|utc|%|-|°.?|deg\w*|[hk]?pa|mb|mbar|[cfk]|m?v|nmi|cfs|ppm|kts?"
     r"|[a-zµ]{1,4}[23²³]?(/[a-z]{1,3}\^?[23²³]?)+|y{4}[-/.:mdhs ]*|hh:mm(:ss)?|\(.*\)|\[.*\]",
     re.IGNORECASE,
 )

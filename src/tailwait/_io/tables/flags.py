@@ -191,14 +191,12 @@ def _is_listed(sheet: Sheet, title: str, code: str, options: ReadOptions) -> boo
 
 
 def note_on_unexplained(unexplained: dict[str, list[str]]) -> list[str]:
-    if not unexplained:
-        return []
-    title, codes = next(iter(unexplained.items()))
-    others = f" (and others in {listed(list(unexplained)[1:], 3)})" if len(unexplained) > 1 else ""
-    return [
-        f"Kept the values that {quoted(title)} flags as {listed(codes)}{others}. If a flag marks bad values, "
+    notes = [
+        f"Kept the values that {quoted(title)} flags as {listed(codes)}. If a flag marks bad values, "
         f"leave them out as in {option('missing', f'{title}={codes[-1]}')}."
+        for title, codes in list(unexplained.items())[:3]
     ]
+    return notes + ([f"Kept flagged values too in {listed(list(unexplained)[3:])}."] if len(unexplained) > 3 else [])
 
 
 def _bad_codes(sheet: Sheet, flag: int, codes: list[str], times: pd.Index) -> tuple[np.ndarray, str]:

@@ -1,5 +1,6 @@
 """Decide whether a sheet is wide, long or a list of events, and make a table of it."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -138,9 +139,9 @@ def of_series(when: Timing, rest: list[int], about: dict[int, str], options: Rea
 
 def _refuse_other_shapes(when: Timing, values: list[int], options: ReadOptions) -> None:
     sheet = when.sheet
-    if _begin_with_the_months([sheet.header[c] for c in values[:12]]):
+    if part := _part_across([sheet.header[c] for c in values[:24]]):
         raise InputError(
-            "the columns are the months of one series. Give each month a row, or compare the months as "
+            f"the columns are the {part}s of one series. Give each {part} a row, or compare the {part}s as "
             f"series with {option('layout', 'wide')}."
         )
     words = [sheet.header[c] for c in values if sheet.kind(c) == "text"]
@@ -158,8 +159,14 @@ def _are_irregular(times: pd.Index) -> bool:
     return (ordered[1:] - ordered[:-1]).value_counts().max() < _SHARE_OF_EQUAL_INTERVALS * len(times)
 
 
-def _begin_with_the_months(titles: list[str]) -> bool:
-    return [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]
+def _part_across(titles: list[str]) -> str | None:
+    """The part of the time that the titles count through, if they do."""
+    if [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
+        return "month"
+    hourly = [
+        date_text.is_clock(title) or re.fullmatch(r"(h|he|hr|hour|hora)[ _]?\d+", title.lower()) for title in titles
+    ]
+    return "hour" if len(titles) == 24 and all(hourly) else None
 
 
 def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles
-from tailwait._io.options import ReadOptions, option, quoted
+from tailwait._io.options import ReadOptions
 from tailwait._io.tables import time_columns, time_parts
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.time_columns import Timing
@@ -17,6 +17,8 @@ from tailwait._io.time import row_selection
 from tailwait._io.units import stamp, unit_of
 from tailwait._text import listed
 
+_SEARCHED = 40
+"""A second column of times is among so many first columns, if there is one."""
 _Block = tuple[list[int], list[int]]
 """The columns of a time, and those of the values that it dates."""
 
@@ -28,11 +30,13 @@ def joined(sheet: Sheet, options: ReadOptions) -> Timing | None:
     blocks = _blocks(sheet)
     if len(blocks) < 2 or all(_alike(sheet, times, blocks[0][0]) for times, _ in blocks):
         return None
-    times, values = blocks[0]
+    times = blocks[0][0]
     repeating = sheet.repeats(*(sheet.columns[c] for c in times)) > sheet.blank(times[0]).mean()
-    if repeating and any(sheet.could_name_series(c) and not sheet.blank(c).any() for c in values):
+    if repeating and any(sheet.could_name_series(c) and not sheet.blank(c).any() for c in range(len(sheet.header))):
         return None  # A long table.
     parts = [_timed(sheet, block, options) for block in blocks]
+    if any(sorted(part.used) != [*range(len(times))] for part, (times, _) in zip(parts, blocks, strict=True)):
+        return None
     indexes = [part.local(options) for part in parts]
     if all(_only_describes(index, indexes[0]) for index in indexes[1:]):
         return None
@@ -67,10 +71,11 @@ def _unit(index: pd.Index) -> str | None:
 def _blocks(sheet: Sheet) -> list[_Block]:
     """Times date the columns after them, or before them if the table ends in times; or those that they name."""
     columns = range(len(sheet.header))
+    if sum(_holds_times(sheet, c) for c in columns[:_SEARCHED]) < 2:
+        return []
     timed = [c for c in columns if _holds_times(sheet, c) and not column_titles.names_end(sheet.header[c])]
-    if any(sheet.kind(c) != "number" for c in timed):  # Beside dates, numbers under "time" are durations or clocks.
-        timed = [c for c in timed if sheet.kind(c) != "number" or _stem(sheet.header[c]) in ("date", "datum")]
-    if len(timed) < 2:
+    zones = {tuple(re.findall("utc|gmt|local", sheet.header[c].lower())) for c in timed if sheet.kind(c) == "date"}
+    if len(timed) < 2 or len(zones) > 1:
         return []
     values = [c for c in columns if c not in timed]
     named = {v: [t for t in timed if _names(sheet.header[t], sheet.header[v])] for v in values[:200]}
@@ -89,19 +94,25 @@ def _blocks(sheet: Sheet) -> list[_Block]:
 
 
 def _holds_times(sheet: Sheet, column: int) -> bool:
+    """Dates that vary; or numbers that are titled as times, or that rise through much the same as the first column."""
+    title, first = sheet.header[column], sheet.header[0]
     if sheet.kind(column) != "number":
-        return sheet.kind(column) in ("date", "clock")
-    title = sheet.header[column]
-    is_like_the_first = title.partition(".")[0] == sheet.header[0] and (column > 0 or title in sheet.header[1:])
-    if not (is_like_the_first or (column_titles.may_name_time(title) and _stem(title))) or not title:
+        return sheet.kind(column) == "clock" or (sheet.kind(column) == "date" and sheet.columns[column].nunique() > 1)
+    if column_titles.date_part(title) and sheet.header.count(title) > 1:
+        return True
+    recurs = column_titles.names_time(title) and sheet.header.count(title) > 1
+    is_titled = recurs or title.lower().startswith(("date", "datum"))
+    if not is_titled and (sheet.kind(0) != "number" or column_titles.may_count_rows(first)):
         return False
-    steps = np.diff(time_parts.numbers(sheet, column))
-    return not (steps < 0).any() or not (steps > 0).any()
+    if not _moves_one_way(time_parts.first_numbers(sheet, column, 10)):
+        return False
+    values = time_parts.numbers(sheet, column)
+    return _moves_one_way(values) and (is_titled or np.isin(values, time_parts.numbers(sheet, 0)).mean() > 0.5)
 
 
-def _stem(title: str) -> str:
-    """'Date.1' and 'date_b' both become 'date'."""
-    return next(filter(column_titles.names_time, re.findall(r"[^\W\d_]+", title.lower())), "")
+def _moves_one_way(values: np.ndarray) -> bool:
+    steps = np.diff(values[~np.isnan(values)])
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _names(time: str, value: str) -> bool:
@@ -116,11 +127,6 @@ def _alike(sheet: Sheet, one: list[int], other: list[int]) -> bool:
 def _timed(sheet: Sheet, block: _Block, options: ReadOptions) -> Timing:
     """With the columns of the time first."""
     times, values = block
-    part = replace(sheet.keep_columns(times + values), decimal=sheet.mark, time=0, notes=[])
-    when = time_columns.find(part, options)
-    if when.used != [*range(len(when.used))] or len(when.used) < len(times):
-        raise InputError(
-            f"cannot tell which values {quoted(sheet.header[times[0]])} dates. "
-            f"Put each column of times before its values, or choose one for all with {option('time_column')}."
-        )
-    return when
+    first = 0 if len(times) == 1 else None
+    part = replace(sheet.keep_columns(times + values), decimal=sheet.mark, time=first, notes=[])
+    return time_columns.find(part, options)

@@ -1,5 +1,6 @@
 """The time of day that other columns add to a date: a clock, hours or periods, and a flag for the repeated hour."""
 
+
 import numpy as np
 import pandas as pd
 
@@ -13,8 +14,6 @@ from tailwait._io.time import date_text, row_labels
 from tailwait._io.units import DAY
 
 _HOUR = 3600
-_REACH = 3
-"""A time of day under an unknown title stands within this many columns after the date."""
 
 
 def added(
@@ -41,8 +40,8 @@ def added(
         parts = {"period": parts["hour"]}
     ending = _HOUR if seconds.min() >= _HOUR and seconds.max() >= DAY and not (seconds % _HOUR).any() else 0
     seconds -= ending
-    if "period" in parts and (within := _periods(sheet, parts["period"], days, seconds)) is not None:
-        seconds, ending = seconds + within, 0
+    if "period" in parts and (starts := _periods(sheet, parts["period"], days, seconds)) is not None:
+        seconds, ending = starts, 0
         used.append(parts["period"])
     if offsets is not None:
         return row_labels.with_offsets(_plus(dates.tz_localize(None), seconds + ending), offsets), 0
@@ -62,9 +61,11 @@ def _are_hours(sheet: Sheet, column: int) -> bool:
 
 
 def _untitled(sheet: Sheet, days: np.ndarray, used: list[int], options: ReadOptions) -> Parts:
-    for column in range(max(used) + 1, min(max(used) + 1 + _REACH, len(sheet.header))):
-        title = sheet.header[column]
-        if title == options.series_column or column_titles.names_identifier(title):
+    if not (days[1:] == days[:-1]).any():
+        return {}
+    for column, title in enumerate(sheet.header[: time_parts.LEADING_COLUMNS]):
+        is_name = title == options.series_column or column_titles.names_identifier(title)
+        if column in used or is_name or not _moves_regularly(sheet, column):
             continue
         found, is_titled = untitled_dates.clock(sheet, column, days), column_titles.names_time(title)
         if found and (is_titled or column_titles.is_placeholder(title) or sheet.columns[column].nunique() > 3):
@@ -75,11 +76,18 @@ def _untitled(sheet: Sheet, days: np.ndarray, used: list[int], options: ReadOpti
     return {}
 
 
+def _moves_regularly(sheet: Sheet, column: int) -> bool:
+    steps = np.diff(time_parts.first_numbers(sheet, column, 500)).round(2)
+    return not np.isnan(steps).any() and len(np.unique(steps)) <= max(6, len(steps) / 20)
+
+
 def _periods(sheet: Sheet, column: int, days: np.ndarray, seconds: np.ndarray) -> np.ndarray | None:
-    """Seconds within the day, or within the hour if that is known. None if the column does not divide them."""
+    """Seconds since midnight, from a column that divides the day or the known hour. None if it does neither."""
     starts, values = days * DAY + seconds, time_parts.numbers(sheet, column)
     if sheet.repeats(starts, values) == sheet.repeats(starts) or (seconds % _HOUR).any():
         return None
+    if len(np.unique(values)) > 24:  # They are counted through the day, whatever the hour.
+        starts, seconds = days * DAY, np.zeros(len(days))
     if column_titles.date_part(sheet.header[column]) == "period" and not _recur_evenly(starts, values):
         return None  # The period of waves, say.
     span = _HOUR if seconds.any() else DAY
@@ -87,7 +95,7 @@ def _periods(sheet: Sheet, column: int, days: np.ndarray, seconds: np.ndarray) -
         return None
     if found[1]:
         sheet.notes.append(time_parts.note_on_periods(sheet.header[column], found[1], span))
-    return found[0]
+    return seconds + found[0]
 
 
 def _recur_evenly(starts: np.ndarray, values: np.ndarray) -> bool:

@@ -1,6 +1,7 @@
 """The arithmetic of a time made of parts. `Parts` says which column holds which."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,18 +27,19 @@ RANGES = {
     "second": (0, 59),
 }
 SECONDS = {"hour": 3600, "minute": 60, "second": 1}
-_UNTITLED_PARTS = 12
-"""Without a header, the parts of the time are among so many first columns."""
-_LETTERED = re.compile(r"\D*?([0-9]+)\D*")
-"""A number with letters beside it: W05, Q3, H24."""
+LEADING_COLUMNS = 12
+"""A part of the time that no title announces is looked for among so many first columns."""
+_LETTERED = re.compile(r"\D*?([0-9]+)(?:[:.h]([0-9]{2}))?\D*")
+"""A number with letters beside it: W05, Q3, H24. A clock such as 12:30 JST gives 1230."""
 
 
 def titled(sheet: Sheet, options: ReadOptions) -> Parts:
     """Columns of years, months and so on. "MO", "DD" and "HR" also name series, so their values must agree."""
     parts: Parts = {}
+    qualifier = _qualifier(sheet)
     for column in sorted(range(len(sheet.header)), key=lambda c: is_short(sheet.header[c])):
         title = sheet.header[column]
-        part = column_titles.date_part(title)
+        part = column_titles.date_part(column_titles.plain(title).removeprefix(qualifier))
         if title.lower() == "mm" and parts.get("hour") == column - 1:
             part = "minute"
         if part is None or title == options.series_column or sheet.kind(column) == "empty":
@@ -45,6 +47,15 @@ def titled(sheet: Sheet, options: ReadOptions) -> Parts:
         if not (is_short(title) and _is_measured(sheet, column, part)):
             parts.setdefault(part, column)
     return parts
+
+
+def _qualifier(sheet: Sheet) -> str:
+    """What stands before "year" over a column of years, as in "Reporting year". The other parts may have it too."""
+    for column, title in enumerate(sheet.header[:LEADING_COLUMNS]):
+        word = column_titles.plain(title)
+        if word.endswith("_year") and 1600 < numbers(sheet, column)[0] < 2400:
+            return word.removesuffix("year")
+    return ""
 
 
 def is_short(title: str) -> bool:
@@ -69,8 +80,16 @@ def numbers(sheet: Sheet, column: int) -> np.ndarray:
             pass
     coded = sheet.text(column).dictionary_encode()
     words = coded.dictionary.to_pylist()
-    found = [m[1] if (m := _LETTERED.fullmatch(w)) else date_text.MONTHS.get(w.lower(), np.nan) for w in words]
+    found = [
+        "".join(m.groups("")) if (m := _LETTERED.fullmatch(w)) else date_text.MONTHS.get(w.lower(), np.nan)
+        for w in words
+    ]
     return np.array(found, np.float64)[np.asarray(coded.indices)]
+
+
+def first_numbers(sheet: Sheet, column: int, count: int) -> np.ndarray:
+    """A quick look, which spares most columns a search."""
+    return numbers(replace(sheet, header=[""], columns=[sheet.columns[column].iloc[:count]], decimal=sheet.mark), 0)
 
 
 def whole(sheet: Sheet, column: int, low: int, high: int) -> np.ndarray:
@@ -121,6 +140,9 @@ def periods(values: np.ndarray, groups: np.ndarray, span: float = DAY) -> tuple[
     distinct = np.unique(values)
     if len(distinct) < 2 or not 0 <= distinct[0] < distinct[-1] <= 240_000:
         return None
+    hundreds = np.rint(100 * distinct)
+    if (distinct % 1).any() and (hundreds % 100 < 60).all() and len(set(np.diff(hundreds - hundreds // 100 * 40))) == 1:
+        values, distinct = np.rint(100 * values), hundreds  # Steps are even if 12.30 is half past twelve.
     is_whole, gap = not (distinct % 1).any(), np.diff(distinct).min()
     if is_whole and distinct[-1] >= 100 and (distinct % 100 < 60).all():
         clock = values if distinct[-1] > 2400 else 100 * values
@@ -146,7 +168,7 @@ def restates(sheet: Sheet, column: int, times: pd.Index) -> bool:
     if not isinstance(times, pd.DatetimeIndex) or part == "period":
         return False
     if part is None:
-        leading = column_titles.is_placeholder(sheet.header[column]) and column < _UNTITLED_PARTS
+        leading = column_titles.is_placeholder(sheet.header[column]) and column < LEADING_COLUMNS
         return leading and sheet.kind(column) == "number" and _is_hour_or_day(numbers(sheet, column), times)
     if part in ("day_of_week", "month", "quarter"):
         stated, true = sheet.columns[column], getattr(times, part)

@@ -94,6 +94,8 @@ def _is_a_calendar(sheet: Sheet, found: Parts) -> bool:
 
 def clock(sheet: Sheet, column: int, days: np.ndarray) -> Parts:
     """Columns from this one on that tell the rows of a day apart: hours, minutes and seconds, or one period."""
+    if not _may_count(sheet, column) or sheet.kind(column) == "date":
+        return {}
     found: Parts = {}
     tried: Parts = {}
     times = days * DAY
@@ -107,7 +109,7 @@ def clock(sheet: Sheet, column: int, days: np.ndarray) -> Parts:
         elif np.ptp(numbers):
             break
         times = times + size * numbers
-    if found or not _repeats(days) or not _may_count(sheet, column):
+    if found or not _repeats(days):
         return found
     periods = time_parts.periods(time_parts.numbers(sheet, column), days)
     if periods is None or not _refines(days, days * DAY + periods[0]):
@@ -126,7 +128,9 @@ def _leading(sheet: Sheet, low: float, high: float) -> list[int]:
 
 
 def _may_count(sheet: Sheet, column: int) -> bool:
-    if not 0 <= column < len(sheet.header) or sheet.kind(column) != "number":
+    if not 0 <= column < len(sheet.header):
+        return False
+    if sheet.kind(column) != "number" and not row_labels.word(sheet.columns[column].iloc[0])[:1].isdigit():
         return False
     title = sheet.header[column]
     return column_titles.series_rank(title) is None and not column_titles.may_tell_quantities(title)
