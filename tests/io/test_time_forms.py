@@ -275,3 +275,24 @@ def test_hours_across_the_columns_are_no_series(write):
 def test_the_range_of_a_query_dates_no_values(write):
     rows = lines("2019-01-01,2020-01-01,{t:%F},{a},a\n2019-01-01,2020-01-01,{t:%F},{b},b")
     holds(tw.read(write("_start,_stop,_time,_value,host\n" + rows)), {"a": A, "b": B})
+
+
+def test_a_file_of_periods_for_each_day(write):
+    text, series = record("date,period,a,b", "{t:%F},{p},{a},{b}", HALVES)
+    header, *rows = text.splitlines(keepends=True)
+    for day in range(3):
+        path = write("".join([header, *rows[48 * day : 48 * day + 48]]), f"days/{day}.csv")
+    holds(tw.read(path.parent), series, HALVES)
+
+
+def test_a_day_of_46_periods_gets_a_note(write):
+    times = pd.date_range("2021-03-26", periods=238, freq="30min", tz="Europe/Berlin")
+    text, series = record("date,period,a,b", "{t:%F},{p},{a},{b}", times)
+    holds(following_note(write(text), "counts 23 hours on 2021-03-28"), series, times)
+
+
+def test_own_dates_of_unequal_length_in_a_frame_and_a_workbook(tmp_path):
+    frame = pd.DataFrame({"Date": DAYS, "a": A}).join(pd.DataFrame({"Date.1": DAYS[2:], "b": B[2:]}))
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    for source in (frame, frame.set_index("Date"), tmp_path / "a.xlsx"):
+        holds(tw.read(source), {"a": A, "b": but(B, [0, 1])})

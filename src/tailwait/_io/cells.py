@@ -12,7 +12,7 @@ _SIGNS = ["", "?", ".", "..", "...", "-", "--", "---", "--:--", "\N{EN DASH}", "
 _ERRORS = ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!"]
 MISSING = frozenset(_WORDS + _SIGNS + _ERRORS)
 _SPACES = " \t\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
-_PADDING = _SPACES + "\r\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
+PADDING = _SPACES + "\r\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 _GROUPERS = _SPACES + "'\N{RIGHT SINGLE QUOTATION MARK}"
 _MINUS = "\N{MINUS SIGN}\N{EN DASH}"
 _CURRENCY = "[$€£¥]"
@@ -34,11 +34,11 @@ class BadCell(Exception):
 
 
 def trim(cell: str) -> str:
-    return cell.strip(_PADDING)
+    return cell.strip(PADDING)
 
 
 def trimmed(cells: pa.Array) -> pa.Array:
-    return pc.utf8_trim(cells.fill_null(""), _PADDING)
+    return pc.utf8_trim(cells.fill_null(""), PADDING)
 
 
 def is_number(cell: str) -> bool:

@@ -51,7 +51,8 @@ def split(line: str, delimiter: str) -> list[str]:
         row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [""])
     except csv.Error:
         row = line.split(delimiter)
-    return [cells.trim(cell).replace("\n", " ") for cell in row] or [""]
+    row = [cell.strip(cells.PADDING) for cell in row] or [""]
+    return [cell.replace("\n", " ") for cell in row] if "\n" in line else row
 
 
 def sniff(lines: list[str]) -> str:

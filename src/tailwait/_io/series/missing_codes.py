@@ -73,13 +73,15 @@ def worth_a_look(series: np.ndarray, low: float, high: float) -> bool:
     """A quick test on a series and its range, which spares most series the sorting that `find` needs."""
     if low <= -_LONG_CODE or high >= _FILL_FLOOR or low in _ANY or high in _ANY:
         return True
-    sample, runs = series[:: 1 + len(series) // _SAMPLED], _LONG_RUNS[(low < _LONG_RUNS) & (high > _LONG_RUNS)]
-    if runs.size and (runs[runs.searchsorted(sample).clip(max=runs.size - 1)] == sample).any():
-        return True
-    for end, near in ((low, np.less), (high, np.greater)) if -np.inf < low < high < np.inf else ():
-        count = np.count_nonzero(series == end)
-        if count > 1 and count == np.count_nonzero(near(series, low / 2 + high / 2)):
+    if low < -9.99 or high > 99.99:
+        sample = np.sort(series[:: 1 + len(series) // _SAMPLED])
+        if (sample.take(sample.searchsorted(_LONG_RUNS), mode="clip") == _LONG_RUNS).any():
             return True
+    middle = low / 2 + high / 2
+    if (n_lowest := np.count_nonzero(series == low)) > 1 and n_lowest == np.count_nonzero(series < middle):
+        return True
+    if (n_highest := np.count_nonzero(series == high)) > 1 and n_highest == np.count_nonzero(series > middle):
+        return True
     return any(low < code < high and np.count_nonzero(series == code) >= _PILE_COUNT for code in _AMONG_REAL_VALUES)
 
 

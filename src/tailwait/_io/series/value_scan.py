@@ -1,5 +1,6 @@
 """One pass over a table's values, for what must be known before its time axis is laid out."""
 
+import math
 import zlib
 from collections import Counter
 from collections.abc import Callable
@@ -75,9 +76,10 @@ def scan_values(
             if codes:
                 found.codes[number] = codes
                 row[np.isin(row, codes)] = np.nan
-            if np.isinf([low, high]).any():
+            if math.isinf(low) or math.isinf(high):
                 _refuse_infinity(row, names[number], lambda place: stamp(index[place]))
-            if (low >= 0 or codes) and _is_running_total(row):
+            low = np.fmin.reduce(row) if codes else low
+            if low >= 0 and _is_running_total(row, low):
                 totals.append(names[number])
         present = ~np.isnan(block)
         counts = np.count_nonzero(present, axis=1) if not present.all() else np.full(len(block), len(index))
@@ -96,15 +98,14 @@ def scan_values(
     return found
 
 
-def _is_running_total(series: np.ndarray) -> bool:
+def _is_running_total(series: np.ndarray, low: float) -> bool:
     """It builds up by uneven amounts, and falls only to start again, as rain since midnight does."""
     before, after = series[:-1], series[1:]
     falls = after < before
     n_falls = np.count_nonzero(falls)
-    if n_falls > _FALLS_OF_A_TOTAL * len(series):
+    if n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero(series > low):
         return False
-    low = np.fmin.reduce(series)
-    if not low >= 0 or n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero((before > low) & (after >= low)):
+    if n_falls > _FALLS_OF_A_TOTAL * np.count_nonzero((before > low) & (after >= low)):  # The same, but for gaps.
         return False
     rises = (after - before)[(after > before) & (before > low)]
     if len(rises) < (_FEWEST_RISES if n_falls else 5 * _FEWEST_RISES) or rises.max() < 2 * rises.min():

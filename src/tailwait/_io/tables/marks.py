@@ -46,7 +46,7 @@ def _has_marks(sheet: Sheet, column: int) -> bool:
     ):
         return False
     form, text = _MARK if sheet.kind(column) == "number" else _SIGNS, sheet.text(column)
-    rest = pc.utf8_trim(text, _FIGURES)
+    rest = pc.ascii_trim(text, _FIGURES)
     found = [word for word in rest.unique()[:1000].to_pylist() if re.fullmatch(form, word)]
     if not found:
         return False

@@ -86,7 +86,7 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     clocks, others = ([run for run in runs if (run[0] in timed) == wanted] for wanted in (True, False))
     if len(others) > len(clocks):  # Labels or row numbers at the front.
         front = others.pop(0)
-        others[0] += [] if column_titles.may_count_rows(sheet.header[0]) and front == [0] else front
+        others[0] += [c for c in front if c > 0 or not column_titles.may_count_rows(sheet.header[0])]
     elif len(others) < len(clocks) and others:  # A further time at the end.
         others[-1] += clocks.pop()
     blocks = list(zip(clocks, others, strict=False))
@@ -97,7 +97,8 @@ def _holds_times(sheet: Sheet, column: int) -> bool:
     """Dates that vary; or numbers that are titled as times, or that rise through much the same as the first column."""
     title, first = sheet.header[column], sheet.header[0]
     if sheet.kind(column) != "number":
-        return sheet.kind(column) == "clock" or (sheet.kind(column) == "date" and sheet.columns[column].nunique() > 1)
+        sample = sheet.columns[column].iloc[:: 1 + sheet.n_rows // 100]
+        return sheet.kind(column) == "clock" or (sheet.kind(column) == "date" and sample.nunique() > 1)
     if column_titles.date_part(title) and sheet.header.count(title) > 1:
         return True
     recurs = column_titles.names_time(title) and sheet.header.count(title) > 1

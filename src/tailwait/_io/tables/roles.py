@@ -54,7 +54,7 @@ def _of_numbers(when: Timing, column: int, fields: set[str | None]) -> str | Non
         return COORDINATE
     if constant and field in ("x", "y", "z") and {"x", "y"} <= fields:
         return COORDINATE
-    if not (values % 1 == 0).all():
+    if not (np.isfinite(values).all() and (values % 1 == 0).all()):
         return None
     steps = np.diff(values)
     counts = max(np.mean(steps == 1), np.mean(steps == -1)) > _SHARE_COUNTING

@@ -1,6 +1,5 @@
 """The time of day that other columns add to a date: a clock, hours or periods, and a flag for the repeated hour."""
 
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +10,7 @@ from tailwait._io.tables import time_parts, untitled_dates
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.time_parts import Parts
 from tailwait._io.time import date_text, row_labels
-from tailwait._io.units import DAY
+from tailwait._io.units import DAY, stamp
 
 _HOUR = 3600
 
@@ -25,12 +24,14 @@ def added(
     clocks.sort(key=lambda c: column_titles.names_end(sheet.header[c]))
     if not clocks and not parts.keys() & {"hour", "period"}:
         parts = _untitled(sheet, days, used, options)
+        if not parts:
+            return dates, 0
     seconds, offsets = np.zeros(len(dates)), None
     if clocks:
         with sheet.blaming(clocks[0]):
             seconds, offsets = date_text.times_of_day(sheet.text(clocks[0]))
         used.append(clocks[0])
-    elif "hour" in parts and (parts.keys() & {"minute"} or _are_hours(sheet, parts["hour"])):
+    elif "hour" in parts and ("minute" in parts or _are_hours(sheet, parts["hour"])):
         for part, size in time_parts.SECONDS.items():
             if part not in parts:  # "min" is minutes only beside an hour.
                 break
@@ -38,7 +39,8 @@ def added(
             used.append(parts[part])
     elif "hour" in parts:
         parts = {"period": parts["hour"]}
-    ending = _HOUR if seconds.min() >= _HOUR and seconds.max() >= DAY and not (seconds % _HOUR).any() else 0
+    counts_from_one = seconds.min() >= _HOUR and seconds.max() >= DAY and not (seconds % _HOUR).any()
+    ending = _HOUR if counts_from_one else 0
     seconds -= ending
     if "period" in parts and (starts := _periods(sheet, parts["period"], days, seconds)) is not None:
         seconds, ending = starts, 0
@@ -61,6 +63,7 @@ def _are_hours(sheet: Sheet, column: int) -> bool:
 
 
 def _untitled(sheet: Sheet, days: np.ndarray, used: list[int], options: ReadOptions) -> Parts:
+    """The first column whose numbers run through each day as a clock does."""
     if not (days[1:] == days[:-1]).any():
         return {}
     for column, title in enumerate(sheet.header[: time_parts.LEADING_COLUMNS]):
@@ -111,16 +114,18 @@ def _follow_the_clocks(
     hours = pd.Series(seconds // _HOUR).groupby(dates.to_numpy()).agg(["max", "nunique"])
     midnights = pd.DatetimeIndex(hours.index)
     is_long = (hours["nunique"] > 24) & (hours["nunique"].median() <= 24.5)
-    if options.timezone is None or dates.tz is not None:
-        if is_long.any():
-            raise InputError(
-                f"{quoted(sheet.header[column])} counts 25 hours on {midnights[is_long][0].date()}. "
-                f"If the clocks went back then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
-            )
-        return False
-    lengths = row_labels.localize(midnights + pd.Timedelta(days=1), options) - row_labels.localize(midnights, options)
-    is_short = (lengths < pd.Timedelta(days=1)) & (hours["max"] == 22) & (hours["nunique"] == 23)
-    return bool(is_long.any() or is_short.any())
+    is_short = (hours["max"] == 22) & (hours["nunique"] == 23) & (midnights.day_of_week == 6)
+    is_short &= (hours["nunique"].median() == 24) & (midnights < midnights.max())
+    if options.timezone is not None or dates.tz is not None:
+        return bool(is_long.any() or is_short.any())
+    remedy = f"If the clocks changed then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
+    if is_long.any():
+        raise InputError(f"{quoted(sheet.header[column])} counts 25 hours on {stamp(midnights[is_long][0])}. {remedy}")
+    if is_short.any():
+        sheet.notes.append(
+            f"{quoted(sheet.header[column])} counts 23 hours on {stamp(midnights[is_short][0])}. {remedy}"
+        )
+    return False
 
 
 def at_clock_changes(sheet: Sheet, times: pd.DatetimeIndex, used: list[int], options: ReadOptions) -> pd.Index:
@@ -143,7 +148,7 @@ def at_clock_changes(sheet: Sheet, times: pd.DatetimeIndex, used: list[int], opt
 
 def _repeated_hour_flag(sheet: Sheet, times: pd.DatetimeIndex, used: list[int]) -> int | None:
     """A column of two values that is titled so, or that tells rows apart only on the night of a change."""
-    others = [c for c in range(min(len(sheet.header), 30)) if c not in used]
+    others = [c for c in range(len(sheet.header))[: time_parts.LEADING_COLUMNS] if c not in used]
     for column in (c for c in others if column_titles.names_clock_change(sheet.header[c])):
         if sheet.columns[column].nunique() <= 2:
             return column

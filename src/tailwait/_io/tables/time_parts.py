@@ -26,6 +26,7 @@ RANGES = {
     "minute": (0, 59),
     "second": (0, 59),
 }
+PERIODS_PER_DAY = (24, 48, 96, 144, 288)
 SECONDS = {"hour": 3600, "minute": 60, "second": 1}
 LEADING_COLUMNS = 12
 """A part of the time that no title announces is looked for among so many first columns."""
@@ -151,9 +152,10 @@ def periods(values: np.ndarray, groups: np.ndarray, span: float = DAY) -> tuple[
     # The first and the last day may be cut short, and a change of the clocks lengthens one.
     ends = pd.Series(values).groupby(groups).max()
     last = ends.mode().max() if len(ends) > 3 else ends.iloc[: max(1, len(ends) - 1)].max()
-    if is_whole and gap == 1 and distinct[0] <= 1 and len(ends) > 1:
+    if is_whole and gap == 1 and distinct[-1] < 1440 / 4:  # Too few for minutes.
         count = int(last - distinct[0] + 1)
-        return (values - distinct[0]) * span / count, count
+        is_counted = distinct[0] <= 1 and (len(ends) > 1 or count in PERIODS_PER_DAY)
+        return ((values - distinct[0]) * span / count, count) if is_counted else None
     per_day = next((size for size in (1, 24, 1440, DAY) if distinct[-1] <= size), None)
     if per_day is None or span != DAY:
         return None

@@ -28,8 +28,6 @@ _ORDERS = {
     "ym": ("year", "month"),
     "yw": ("year", "week"),
 }
-_PERIODS_PER_DAY = (0, 24, 48, 96, 144, 288)
-"""Any other count under an unknown title is more likely to number the series. 0 stands for clock readings."""
 
 
 def packed(sheet: Sheet) -> int | None:
@@ -114,9 +112,9 @@ def clock(sheet: Sheet, column: int, days: np.ndarray) -> Parts:
     periods = time_parts.periods(time_parts.numbers(sheet, column), days)
     if periods is None or not _refines(days, days * DAY + periods[0]):
         return {}
-    return (
-        {"period": column} if periods[1] in _PERIODS_PER_DAY or column_titles.names_time(sheet.header[column]) else {}
-    )
+    # Any other count under an unknown title is more likely to number the series.
+    is_usual = periods[1] in (0, *time_parts.PERIODS_PER_DAY)
+    return {"period": column} if is_usual or column_titles.names_time(sheet.header[column]) else {}
 
 
 def _leading(sheet: Sheet, low: float, high: float) -> list[int]:
