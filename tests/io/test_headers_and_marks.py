@@ -12,6 +12,7 @@ STACKED = {
     "a labelled row": "Station:,a,b\nTime,Flow,Flow\n",
     "a title and units": "Daily flows,,\n,a,b\nDate,Q,Q\n,m3/s,m3/s\n",
     "a region over the names": ",Alps,Alps\n,a,b\ndate,flow,flow\n",
+    "both rows a cell short": "flow,flow\na,b\n",
     "nothing over the dates": "a,b\ndate,flow,flow\n",
 }
 
@@ -35,7 +36,7 @@ def test_a_flag_under_each_station(write):
 
 
 @pytest.mark.parametrize("form", ["{}*", "{} E", "{}p", "<{}", "{} (p)", "{}#"])
-@pytest.mark.parametrize("layout", ["date;a;b\n{t:%F};{a};{b}", "date;site;v\n{t:%F};a;{a}\n{t:%F};b;{b}"])
+@pytest.mark.parametrize("layout", ["date;a;b\n{t:%F};{a};{b}", "date;site;Q\n{t:%F};a;{a}\n{t:%F};b;{b}"])
 def test_a_mark_is_a_flag(write, form, layout):
     header, pattern = layout.split("\n", 1)
     path = write(header + "\n" + lines(pattern, a=but(A, 3, form.format(A[3]))).replace(".", ","))
@@ -72,3 +73,9 @@ def test_units_that_are_lengths_of_time_are_no_header(write):
     months = pd.date_range("2019", periods=N, freq="MS")
     path = write("Testfield\n yyyy mm a b\n days hours\n" + lines(" {t:%Y %m} {a} {b}#", months))
     holds(tw.read(path), {"a": A, "b": B}, months)
+
+
+def test_full_width_digits(write):
+    wide = str.maketrans("0123456789.", "".join(map(chr, [*range(0xFF10, 0xFF1A), 0xFF0E])))
+    text = "date,a,b\n" + lines("{t:%F},{a},{b}", a=[str(value).translate(wide) for value in A])
+    holds(tw.read(write(text)), {"a": A, "b": B})

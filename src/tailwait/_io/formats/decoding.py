@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import pyarrow as pa
 
@@ -15,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_FULL_WIDTH = re.compile(r"(?<![^\s,;\"|])[\uff0b\uff0d-\uff19]+(?![^\s,;\"|])")
+"""A cell of nothing but the wide digits and signs of East Asian keyboards."""
 
 
 def decode(raw: bytes, options: ReadOptions) -> tuple[bytes, list[str]]:
@@ -44,6 +47,8 @@ def decode(raw: bytes, options: ReadOptions) -> tuple[bytes, list[str]]:
             f"The text is not UTF-8, and was read as Windows-1252. If {quoted(example[0].decode(errors='ignore'))} "
             f"is misspelled, name the code page, as in {option('encoding', 'cp1250')}."
         )
+    if b"\xef" in text and b"\xef\xbc" in text:  # One byte is far quicker to search for.
+        text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text.decode()).encode()
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not text or text.isspace():

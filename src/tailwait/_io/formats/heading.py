@@ -58,9 +58,8 @@ class Heading:
         sheet = replace(sheet, notes=sheet.notes + self.notes)
         if self.levels is not None:
             sheet = replace(sheet, form=f"{sheet.form} with a header of {len(self.levels)} rows")
-            return stacked.flattened(
-                sheet, [row + [""] * (len(sheet.header) - len(row)) for row in self.levels], options
-            )
+            levels = [row + [""] * (len(sheet.header) - len(row)) for row in self.levels]
+            return stacked.flattened(sheet, levels, options)
         if self.header_line > 1 or self.is_comment:
             where = "in a comment on" if self.is_comment else "on"
             sheet = replace(sheet, form=f"{sheet.form} with its header {where} line {self.header_line:,}")
@@ -99,10 +98,11 @@ def find(rows: list[Row], options: ReadOptions, *, labels: bool = False) -> Head
     between = [one for one in body[:start] if one[0] > line]
     # Rows with figures where the time should be are damaged data, and reading them gives the right message.
     units = between if all(_is_about_columns(cells, kinds) for _, cells in between) else []
-    if levels := _levels([one for one in body[:start] if one[0] < line], best, units, width):
-        return Heading(_fitted(row, later, width, kinds), levels[-1][0], kinds, levels[0][0], [r for _, r in levels])
+    titles = _fitted(row, later, width, kinds)
+    if levels := _levels([one for one in body[:start] if one[0] < line], (line, titles), units, width):
+        return Heading(titles, levels[-1][0], kinds, levels[0][0], [r for _, r in levels])
     notes = [f"Skipped line {n:,}, under the header: {quoted(' '.join(filter(None, r)))}." for n, r in units[:3]]
-    return Heading(_fitted(row, later, width, kinds), units[-1][0] if units else line, kinds, line, notes=notes)
+    return Heading(titles, units[-1][0] if units else line, kinds, line, notes=notes)
 
 
 def _is_about_columns(row: list[str], kinds: list[str]) -> bool:
@@ -175,9 +175,9 @@ def _best(above: list[Row], width: int) -> Row:
 
 def _levels(above: list[Row], best: Row, below: list[Row], width: int) -> list[Row]:
     """The rows of a stacked header. It is one where a title is repeated or left out, or a row is labelled as names."""
+    above, below = ([(line, _over_values(row, width)) for line, row in rows] for rows in (above, below))
     levels = [best, *below]
     for line, row in reversed(above):
-        row = ["", *row] if len(row) == filled(row) == width - 1 and row[0] else row  # Nothing over the dates.
         if sum(map(bool, row)) < 2 or (row[0] and len(row) < filled(best[1])):
             break
         levels.insert(0, (line, row))
@@ -187,6 +187,11 @@ def _levels(above: list[Row], best: Row, below: list[Row], width: int) -> list[R
     of_names = any(column_titles.plain(row[0]) in ("ticker", "symbols") for _, row in levels)
     is_stacked = len(set(titles)) < len(titles) or merged or of_names
     return [(line, row[:width]) for line, row in levels] if is_stacked and len(levels) > 1 else []
+
+
+def _over_values(row: list[str], width: int) -> list[str]:
+    """A full row that is one cell short has nothing over the dates."""
+    return ["", *row] if len(row) == width - 1 and all(row) else row
 
 
 def _is_misfit(row: list[str], width: int) -> bool:

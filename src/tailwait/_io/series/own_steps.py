@@ -16,16 +16,14 @@ _SHARE_REGULAR = 0.7
 def interval(present: np.ndarray, index: pd.Index) -> float | None:
     """For a series that regularly skips rows, the usual interval between its values. For dates it is in seconds."""
     n_values = np.count_nonzero(present)
-    if (
-        n_values < _FEWEST_VALUES
-        or 2 * np.count_nonzero(present[1:] & present[:-1]) > n_values
-        or index.dtype == object
-    ):
+    n_neighbours = np.count_nonzero(present[1:] & present[:-1])
+    if n_values < _FEWEST_VALUES or 2 * n_neighbours > n_values or index.dtype == object:
         return None
     times = index[present]
     intervals = np.asarray((times[1:] - times[:-1]).total_seconds() if times.dtype.kind == "M" else np.diff(times))
     usual = float(np.median(intervals))
-    return usual if np.mean(np.abs(intervals - usual) < 0.11 * usual) > _SHARE_REGULAR else None
+    n_regular = np.count_nonzero(np.abs(intervals - usual) < 0.11 * usual)  # Months differ by a tenth.
+    return usual if n_regular >= max(_FEWEST_VALUES, _SHARE_REGULAR * len(intervals)) else None
 
 
 def notes(intervals: dict[str, float], index: pd.Index, never_meet: bool) -> list[str]:

@@ -95,7 +95,8 @@ def _are_marks(sheet: Sheet, column: int, columns: list[int]) -> bool:
             return False
         if len(set(sheet.columns[column].array[:8])) > 3:  # Spares a wide table the counting.
             return False
-        digits = sheet.share_whole(column) == 1 and 0 < sheet.columns[column].nunique() <= 3
+        digits = sheet.share_whole(column) == 1 and sheet.columns[column].nunique() <= 3
+        digits = digits and not sheet.blank(column).any()
         return digits and _is_mostly_one(sheet, column) and sheet.share_whole(column - 1) < 1
     if sheet.kind(column) != "text":
         return False

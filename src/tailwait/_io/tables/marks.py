@@ -39,11 +39,14 @@ def _has_marks(sheet: Sheet, column: int) -> bool:
     title = sheet.header[column]
     if sheet.is_numeric(column) or sheet.kind(column) not in ("number", "text") or title in sheet.flag_of:
         return False
-    if column == sheet.time or column_titles.is_meaningful(title) or column_titles.may_describe(title):
+    names_rows = column_titles.names_time(title) or column_titles.date_part(title) or column_titles.site_field(title)
+    if column == sheet.time or names_rows or column_titles.flag_title(title)[0]:
         return False
-    if sheet.kind(column) == "text" and not any(
-        re.match(_MARKED, str(cell)) for cell in sheet.columns[column].iloc[:50]
-    ):
+    is_label = column_titles.names_identifier(title) or column_titles.series_rank(title) is not None
+    if is_label and sheet.share_whole(column) == 1:
+        return False
+    first_cells = sheet.columns[column].iloc[:50]
+    if sheet.kind(column) == "text" and not any(re.match(_MARKED, str(cell)) for cell in first_cells):
         return False
     form, text = _MARK if sheet.kind(column) == "number" else _SIGNS, sheet.text(column)
     rest = pc.ascii_trim(text, _FIGURES)

@@ -17,10 +17,11 @@ def flattened(sheet: Sheet, levels: Levels, options: ReadOptions) -> tuple[Sheet
 
     `variable` chooses within a row. The series are named from the rows that tell the remaining columns apart.
     """
-    own = [next((row[c] for row in reversed(levels) if row[c]), "") for c in range(len(sheet.header))]
+    own = [next((row[c] for row in reversed(levels) if row[c]), sheet.header[c]) for c in range(len(sheet.header))]
     values = [c for c in range(_n_leading(sheet, levels, own), len(own)) if _holds_values(sheet, c, own[c])]
     levels = _spread(levels, values)
-    owners = _owners(levels, [c for c in range(len(own)) if c in set(values) or sheet.kind(c) == "text"], values)
+    worded = [c for c in range(len(own)) if sheet.kind(c) == "text"]
+    owners = _owners(levels, sorted(values + worded), values)
     values = [c for c in values if c not in owners]
     dropped: set[int] = set()
     if (level := variable_level([[row[c] for c in values] for row in levels], options.variable)) is not None:
@@ -40,9 +41,8 @@ def flattened(sheet: Sheet, levels: Levels, options: ReadOptions) -> tuple[Sheet
 def variable_level(levels: Levels, variable: str | None) -> int | None:
     """The row that holds the variable that is asked for, or else the fields of prices, of which one must be chosen."""
     for level, row in enumerate(levels):
-        if variable is not None and column_titles.plain(variable) in map(column_titles.without_units, set(row)):
-            return level
-        if variable in row:
+        short = {column_titles.without_units(title) for title in set(row)}
+        if variable is not None and (variable in row or column_titles.plain(variable) in short):
             return level
     return next((level for level, row in enumerate(levels) if {"Close", "Adj Close"} & set(row)), None)
 
