@@ -1,5 +1,6 @@
 """Decide whether a sheet is wide, long or a list of events, and make a table of it."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -8,13 +9,13 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._io import column_titles
+from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions, option, quoted
-from tailwait._io.tables import long, repeats, roles, series_column, time_columns
+from tailwait._io.tables import long, marks, own_times, repeats, roles, series_column, time_columns
 from tailwait._io.tables.sheet import Sheet
 from tailwait._io.tables.table import EventLists, Table, choose_variable, from_columns, unique_names
 from tailwait._io.tables.time_columns import Timing
-from tailwait._io.time import date_text
-from tailwait._io.time.row_labels import word
+from tailwait._io.time import date_text, row_labels
 from tailwait._text import listed, printable
 
 _DATE_TITLES = 3
@@ -31,8 +32,6 @@ _STEP_JITTER, _SHARE_OF_SINGLE_STEPS = 1.3, 0.5
 """A clock moves by its shortest step, within this factor, on over this share of the rows. A running total does not."""
 _SHARE_OF_EQUAL_INTERVALS = 0.3
 """Even a record with gaps, or by months, has one interval on this share of its rows."""
-_LEAST_STAMP = 1e9
-"""Without a title, only numbers as large as Unix times are taken for a second clock."""
 _MOST_TIED_TIMES = 0.5
 """Event times are mostly distinct: no more than this share repeat an earlier one."""
 _FEWEST_REPEATED_NAMES = 0.8
@@ -45,7 +44,10 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if _is_transposed(sheet):
         raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = sheet.keep_columns([c for c, title in enumerate(sheet.header) if title or not sheet.blank(c).all()])
-    when = time_columns.find(sheet, options)
+    sheet = marks.split(sheet, options)
+    if options.layout == "events" and not options.series_column and (pair := _times_and_names(sheet)):
+        sheet, options = replace(sheet, time=pair[0]), replace(options, series_column=sheet.header[pair[1]])
+    when = own_times.joined(sheet, options) or time_columns.find(sheet, options)
     sheet = when.sheet
     rest = [c for c in range(len(sheet.header)) if c not in when.used]
     if 0 in rest and _counts_rows(sheet) and sheet.header[0] not in (options.columns or ()):
@@ -87,7 +89,7 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
         rest = [c for c in rest if c not in other_times]
         notes.append(
             f"Took the time from {quoted(sheet.header[when.used[0]] or f'column {when.used[0] + 1}')} and left out "
-            f"{listed([sheet.header[c] for c in other_times])}. Choose another with {option('time_column')}."
+            f"{listed([_compared(when, c) for c in other_times])}. Choose another with {option('time_column')}."
         )
     about = roles.find(when, rest)
     if options.layout == "wide":
@@ -99,6 +101,8 @@ def _wide(when: Timing, rest: list[int], options: ReadOptions) -> Table:
         _refuse_event_columns(sheet, rest, options)
         if sheet.form != "DataFrame" and options.time_column is None and options.step is None:
             notes.append(f"No column holds times, so each row is one step. Give its length with {option('step')}.")
+            if _times_and_names(sheet):
+                notes[-1] += f" If each row is an event, say {option('layout', 'events')}."
     return of_series(when, rest, about, options, notes)
 
 
@@ -135,9 +139,9 @@ def of_series(when: Timing, rest: list[int], about: dict[int, str], options: Rea
 
 def _refuse_other_shapes(when: Timing, values: list[int], options: ReadOptions) -> None:
     sheet = when.sheet
-    if _begin_with_the_months([sheet.header[c] for c in values[:12]]):
+    if part := _part_across([sheet.header[c] for c in values[:24]]):
         raise InputError(
-            "the columns are the months of one series. Give each month a row, or compare the months as "
+            f"the columns are the {part}s of one series. Give each {part} a row, or compare the {part}s as "
             f"series with {option('layout', 'wide')}."
         )
     words = [sheet.header[c] for c in values if sheet.kind(c) == "text"]
@@ -155,8 +159,14 @@ def _are_irregular(times: pd.Index) -> bool:
     return (ordered[1:] - ordered[:-1]).value_counts().max() < _SHARE_OF_EQUAL_INTERVALS * len(times)
 
 
-def _begin_with_the_months(titles: list[str]) -> bool:
-    return [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]
+def _part_across(titles: list[str]) -> str | None:
+    """The part of the time that the titles count through, if they do."""
+    if [date_text.MONTHS.get(title.lower()) for title in titles[:12]] == [*range(1, 13)]:
+        return "month"
+    hourly = [
+        date_text.is_clock(title) or re.fullmatch(r"(h|he|hr|hour|hora)[ _]?\d+", title.lower()) for title in titles
+    ]
+    return "hour" if len(titles) == 24 and all(hourly) else None
 
 
 def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
@@ -167,13 +177,28 @@ def _is_another_time(when: Timing, column: int, options: ReadOptions) -> bool:
     hinted = (
         column_titles.names_time(title) or column_titles.may_name_time(title) or column_titles.may_count_rows(title)
     )
-    if column_titles.is_placeholder(title):
-        first = word(sheet.columns[column].iloc[0]).strip()
-        hinted = first.isdecimal() and float(first) > _LEAST_STAMP
-    if not hinted or options.columns or sheet.n_rows < _ROWS_TO_SHOW_A_RISE:
+    fewest = _ROWS_TO_SHOW_A_RISE if hinted else _VALUES_TO_SHOW_ALL_RISE
+    if not (hinted or column_titles.is_placeholder(title)) or options.columns or sheet.n_rows < fewest:
         return False
-    jumps = np.diff(sheet.numbers(column, options)[when.index.argsort()])
+    values = sheet.numbers(column, options)
+    if len(set(np.sign(np.diff(values[:fewest])).tolist())) > 1 and when.index.is_monotonic_increasing:
+        return False
+    jumps = np.diff(values[when.index.argsort()])
     return bool((jumps > 0).all() and np.mean(jumps < _STEP_JITTER * jumps.min()) > _SHARE_OF_SINGLE_STEPS)
+
+
+def _compared(when: Timing, column: int) -> str:
+    """The title of a second column of times, and whether it keeps step with the first."""
+    sheet = when.sheet
+    title, cells = sheet.header[column] or f"column {column + 1}", sheet.columns[column]
+    if sheet.kind(column) != "date" or not isinstance(when.index, pd.DatetimeIndex):
+        return title
+    try:
+        times = row_labels.convert(pd.Index(cells), ReadOptions(), [])
+    except BadCell:
+        return f"{title} (not all of it times)"
+    lags = np.abs(times.tz_localize(None) - when.index.tz_localize(None))
+    return f"{title} (up to {lags.max()} apart)" if lags.max() > pd.Timedelta(0) else title
 
 
 def _describes_a_station(sheet: Sheet, column: int) -> bool:
@@ -184,14 +209,12 @@ def _describes_a_station(sheet: Sheet, column: int) -> bool:
 
 def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions) -> None:
     """Spike times, with a column per unit or beside the units' numbers, would pass for rising series."""
-    if len(columns) == 2:
-        for times, names in (columns, columns[::-1]):
-            if _are_times_and_unit_numbers(sheet, times, names, options):
-                raise InputError(
-                    f"{quoted(sheet.header[times])} only rises, as event times do. If each row is an event, say "
-                    f"{option('time_column', sheet.header[times])} and {option('series_column', sheet.header[names])}"
-                    f"; if the columns are series, say {option('layout', 'wide')}."
-                )
+    pair = _times_and_names(sheet.keep_columns(columns)) if sheet.n_rows >= _ROWS_TO_SHOW_A_RISE else None
+    if pair and _rise_by_name(sheet, columns[pair[0]], columns[pair[1]], options):
+        raise InputError(
+            f"{quoted(sheet.header[columns[pair[0]]])} only rises, as event times do. If each row is an event, say "
+            f"{option('layout', 'events')}; if the columns are series, say wide."
+        )
     if columns and all(_only_rises(sheet, column, options) for column in columns):
         raise InputError(
             f"every column only rises, as lists of event times do. If they are, say {option('layout', 'events')}; "
@@ -199,15 +222,19 @@ def _refuse_event_columns(sheet: Sheet, columns: list[int], options: ReadOptions
         )
 
 
-def _are_times_and_unit_numbers(sheet: Sheet, times: int, names: int, options: ReadOptions) -> bool:
-    if sheet.n_rows < _ROWS_TO_SHOW_A_RISE or sheet.kind(times) != "number" or sheet.kind(names) != "number":
-        return False
-    return (
-        bool((np.diff(sheet.numbers(times, options)) >= 0).all())
-        and sheet.repeats(sheet.columns[times]) < _MOST_TIED_TIMES
-        and sheet.share_whole(names) == 1
-        and sheet.repeats(sheet.columns[names]) > _FEWEST_REPEATED_NAMES
-    )
+def _times_and_names(sheet: Sheet) -> tuple[int, int] | None:
+    """Of just two columns, one of many numbers and one of a few recurring labels."""
+    if len(sheet.header) != 2:
+        return None
+    names, times = sorted((0, 1), key=lambda column: sheet.columns[column].nunique())
+    is_label = sheet.kind(names) == "text" or sheet.share_whole(names) == 1
+    recurs = sheet.repeats(sheet.columns[names]) > _FEWEST_REPEATED_NAMES and not sheet.blank(names).any()
+    return (times, names) if is_label and recurs and sheet.kind(times) == "number" else None
+
+
+def _rise_by_name(sheet: Sheet, times: int, names: int, options: ReadOptions) -> bool:
+    steps = pd.Series(sheet.numbers(times, options)).groupby(pd.factorize(sheet.columns[names])[0]).diff()
+    return not (steps < 0).any() and sheet.repeats(sheet.columns[times]) < _MOST_TIED_TIMES
 
 
 def _only_rises(sheet: Sheet, column: int, options: ReadOptions) -> bool:
