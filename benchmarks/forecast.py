@@ -95,6 +95,8 @@ def scores(table, level, chances, within, with_peer=True):
         forecasts[2, start:stop] = seasonal_rate(season[past], outcomes[past], season[start:stop])
         forecasts[3, start:stop] = seasonal_rate(season[calm], outcomes[calm], season[start:stop])
     scored = is_calm & ~np.isnan(outcomes + forecasts[0])
+    if not scored.any():  # the series has a gap throughout the folds that could be fitted
+        return np.nan, np.nan, np.nan
     ours, peer, usual, usual_if_calm = ((forecasts[:, scored] - outcomes[scored]) ** 2).sum(axis=1)
     return 1 - ours / usual, 1 - peer / usual, 1 - ours / usual_if_calm
 
@@ -116,7 +118,7 @@ def skill(name, within):
     table = RECORDS[name]()
     found, levels = forecast_of(table, within)
     each = [scores(table, levels[target], found.backtest[target], within) for target in found.backtest]
-    ours, peer, stricter = (f"{value:.3f}" for value in np.mean(each, axis=0))
+    ours, peer, stricter = (f"{value:.3f}" for value in np.nanmean(each, axis=0))
     slopes = found.skill["slope"]
     return name, within, ours, peer, stricter, f"{slopes.median():.2f} ({slopes.min():.2f} to {slopes.max():.2f})"
 

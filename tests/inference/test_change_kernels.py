@@ -14,20 +14,21 @@ from tailwait._events.record import Record
 from tailwait._inference.change import network
 from tailwait._inference.change.compare import after_search
 from tailwait._inference.change.ratios import Ratio
-from tailwait._inference.change.tallies import Labelled, tally
+from tailwait._inference.change.tallies import Flanks, Labelled, tally
 from tailwait._inference.change.windows import Windows, find_windows
 
 N, FIRST, SECOND = 120, np.array([0]), np.array([1])
+FLANKS = st.builds(Flanks, st.integers(1, 9), st.sampled_from([0, 0, 2, 5]))
 
 
 @settings(max_examples=60)
-@given(trains(N), trains(N), st.integers(0, 4), st.integers(0, 3), st.integers(0, 3), st.integers(1, 9))
+@given(trains(N), trains(N), st.integers(0, 4), st.integers(0, 3), st.integers(0, 3), FLANKS)
 def test_tallies_match_the_naive_twin(a, b, low, to_centre, to_high, flank):
     centre, high, record = low + to_centre, low + to_centre + to_high, Record.of(N, [a, b])
     block_of = np.repeat([0, 1, NO_PART, 2, 0, 2], N // 6)
     windows = Windows(*(np.array([lag]) for lag in (low, high, centre, centre)), np.zeros(1))
     found, _ = tally(Labelled(record, block_of[record.steps]), FIRST, SECOND, windows, flank, np.array([0, 0, 1]))
-    np.testing.assert_allclose(np.vstack(found), naive.tallies(a, b, block_of, low, high, centre, flank), atol=1e-9)
+    np.testing.assert_allclose(np.vstack(found), naive.tallies(a, b, block_of, low, high, centre, *flank), atol=1e-9)
 
 
 @settings(max_examples=60)

@@ -11,7 +11,7 @@ def observed(train, n_steps):
     return seen
 
 
-def tallies(a, b, block_of, low, high, centre, flank):
+def tallies(a, b, block_of, low, high, centre, flank, day):
     """A row for each field of `Tallies`, and a column for each block."""
     n_steps, half = len(block_of), max(centre - low, high - centre)
     seen_a, seen_b, fired = observed(a, n_steps), observed(b, n_steps), set(b.steps.tolist())
@@ -26,12 +26,9 @@ def tallies(a, b, block_of, low, high, centre, flank):
         if 0 <= step - centre < n_steps and watched[step - centre] and block_of[step] >= 0:
             out[3, block_of[step]] += 1
     for step in a.steps:
-        beside = [
-            other
-            for other in range(n_steps)
-            if 2 * half < abs(other - step) <= 2 * half + side and all(watched[min(step, other) : max(step, other) + 1])
-        ]
-        if block_of[step] >= 0 and beside:
+        distances = [d for d in range(2 * half + 1, 200) if d % (day or 1) == 0][: 7 if day else side]
+        beside = [other for other in range(n_steps) if abs(other - step) in distances and watched[other]]
+        if block_of[step] >= 0 and watched[step] and beside:
             inside = [lag - centre for lag in lags if step + lag in fired]
             rate = np.mean([other + centre in fired for other in beside])
             by_chance = np.mean(list(map(is_followed, beside)))

@@ -120,6 +120,31 @@ def test_the_rates_alone_change_no_link_and_the_measure_is_named(margins):
     assert "For 1 pair the answer depends on the measure" in words(found)
 
 
+def test_days_that_one_set_lacks_weaken_no_link():
+    data = values()
+    found = tw.changes(data.mask(pd.Series(IS_LATE & (DAYS.dayofweek >= 5), DAYS), axis=0), HALF, quantile=0.95, rng=0)
+    assert found.pairs["strength_change"].dropna().to_numpy() == pytest.approx([0, 0], abs=0.1)
+
+
+def test_a_daily_cycle_of_event_times_is_no_link():
+    rng, hours = np.random.default_rng(0), pd.date_range("2020", periods=60_000, freq="h")
+    rate = 0.1 * (1 + (np.arange(60_000) >= 30_000) * np.cos(2 * np.pi * hours.hour / 24))
+    found = tw.changes(tw.Events({name: hours[rng.random(60_000) < rate] for name in "ab"}, step="1h"), hours[30_000])
+    assert (found.sets["follows"] - found.sets["usually"]).abs().max() < 0.025
+    assert changed(found) == {}
+
+
+def test_a_pair_that_starts_late_moves_no_average_and_one_too_late_is_named():
+    data = values()
+    data["b"] = 0.5 * np.roll(data["a"], 2) + np.random.default_rng(1).normal(size=N)
+    late, too_late = (data.assign(c=data["c"][first:], d=data["d"][first:]) for first in (3500, 4990))
+    before, after = map(
+        int, re.search(r"average (\d+)% before .* and (\d+)% from", words(tw.changes(late, HALF))).groups()
+    )
+    assert abs(after - before) <= 4
+    assert "1 linked pair could not be compared, chiefly of c, d" in words(tw.changes(too_late, HALF))
+
+
 def test_conditions_from_a_file_on_the_command_line(tmp_path):
     data = spikes(after=0.2)
     table = pd.concat(pd.DataFrame({"unit": name, "time_s": data[name]}) for name in "ab")

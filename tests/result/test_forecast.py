@@ -158,6 +158,34 @@ def test_stale_and_missing_inputs_are_told(fitted):
     assert last["b"] == pytest.approx(stats.norm.sf(1.5), abs=0.04)
 
 
+def test_old_rows_among_the_new_correct_the_kept_ones_and_erase_none(fitted):
+    data = chain()
+    pd.testing.assert_series_equal(
+        fitted.predict(data.iloc[[N - 20, N]]).iloc[-1], fitted.predict(data[: N + 1]).iloc[-1]
+    )
+
+
+def test_a_wild_value_and_another_unit_are_caught(fitted):
+    with pytest.warns(tw.TailwaitWarning, match="latest value at a lies far beyond"):
+        fitted.predict(chain()[N : N + 1].assign(a=888))
+    xarray = pytest.importorskip("xarray")
+    old, new = (xarray.DataArray(chain()[rows], dims=["time", "station"]) for rows in (slice(N), slice(N, None)))
+    with pytest.raises(tw.InputError, match="'a' in m3/s, but the new data have it in ft3/s"):
+        tw.forecast(old.assign_attrs(units="m3/s")).predict(new.assign_attrs(units="ft3/s"))
+
+
+def test_skipped_trading_days_get_a_note():
+    data = chain(freq="B")
+    with pytest.warns(tw.TailwaitWarning, match="no row for the 6 working days"):
+        assert tw.forecast(data[:N]).predict(data[N + 6 : N + 7]).notna().all(axis=None)
+
+
+def test_one_series_is_forecast_from_its_own_past():
+    alone = pd.Series(signal.lfilter([1], [1, -0.8], chain()["a"]), chain().index, name="a")
+    skill = tw.forecast(alone, rng=0).skill.loc["a"]
+    assert skill["skill"] == skill["skill_alone"] > 0.05
+
+
 def test_rows_long_after_the_record_get_a_note(fitted):
     with pytest.warns(tw.TailwaitWarning, match="The model looks back"):
         assert len(fitted.predict(chain()[N:].shift(5000, "D"))) == 50
@@ -219,13 +247,21 @@ def test_the_morning_command(tmp_path):
     data[:N].to_csv(tmp_path / "past.csv")
     data[N : N + 1].to_csv(tmp_path / "today.csv")
     model, run = str(tmp_path / "model"), CliRunner().invoke
-    assert run(app, ["forecast", str(tmp_path / "past.csv"), "--high", "1.5", "--out", model]).exit_code == 0
+    assert (
+        run(app, ["forecast", str(tmp_path / "past.csv"), "--high", "1.5", "--missing", "8", "--out", model]).exit_code
+        == 0
+    )
+    data[N : N + 1].assign(**{data.columns[0]: 8}).to_csv(tmp_path / "coded.csv")
+    assert "is stale at" in run(app, ["forecast", str(tmp_path / "coded.csv"), "--model", model]).output
     done = run(app, ["forecast", str(tmp_path / "today.csv"), "--model", model, "--out", model])
     chance = tw.load(model).now["chance"].iloc[1]
     assert chance > 0.8
     assert f"- </script>: {chance:.0%} chance of 1.5 or more within 1 day (usually " in done.output
     assert f"after {data.index[N]:%Y-%m-%d}" in done.output
     assert len(tw.load(model).predict(data[N + 1 : N + 2]).dropna()) == 1
+    assert (
+        "lose later rows" in run(app, ["forecast", str(tmp_path / "past.csv"), "--model", model, "--out", model]).output
+    )
     page = (tmp_path / "model" / "report.html").read_text()
     assert "script>" not in page.replace("&lt;/script&gt;", "")
     assert str(tmp_path) not in page

@@ -39,8 +39,8 @@ class Study:
     """Not yet issued, unlike those of `source`."""
 
     @classmethod
-    def of(cls, data: Any, sites: Any, options: Options) -> Study:
-        source = prepare(data, options.timescale)
+    def of(cls, data: Any, sites: Any, options: Options, *, may_be_one: bool = False) -> Study:
+        source = prepare(data, options.timescale, may_be_one=may_be_one)
         if options.during is not None:
             intervals, plain = chosen_steps(options.during, source)
             source = source.only_during(intervals) if isinstance(source, Binned) else source

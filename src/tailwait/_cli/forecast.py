@@ -49,14 +49,15 @@ def forecast(
 
     if model is None:
         horizon = checked_horizon(steps_or_span(within))
-        data = reading.open(files, horizon)
+        data = reading.open(files, horizon, may_be_one=True)
         say(data.account)
         how: dict[str, Any] = {"rng": running.seed, "jobs": running.jobs, "progress": progress}
         found = tailwait.forecast(data, horizon, **keywords_of(flags, data.names), **how)
-        result = replace(findings_of(found), command=running.command(found.seed))
+        for_any_file = {name: value for name, value in _how_read(reading).items() if name not in ("start", "end")}
+        result = replace(findings_of(found), command=running.command(found.seed), reading=for_any_file)
     else:
         _check_nothing_to_fit(flags, within)
-        result = _applied(model, tailwait.read(files, **reading.keywords()))
+        result = _applied(model, files, reading, is_kept=out is not None)
     ways = [partial(print_forecast, result, top)]
     if out is not None:
         ways.append(partial(save_with_report, storage.save, write_report, result, out))
@@ -71,8 +72,21 @@ def _check_nothing_to_fit(flags: Any, within: str | None) -> None:
         )
 
 
-def _applied(folder: Path, data: Any) -> "ForecastFindings":
+def _how_read(reading: ReadFlags) -> dict[str, Any]:
+    """The keywords that were set."""
+    defaults = ReadFlags().keywords()
+    return {name: value for name, value in reading.keywords().items() if value != defaults[name]}
+
+
+def _applied(folder: Path, files: list[str], reading: ReadFlags, is_kept: bool) -> "ForecastFindings":
+    import tailwait
     from tailwait._api.forecast.result import up_to_date
     from tailwait._api.loading import load_forecast
 
-    return up_to_date(load_forecast(folder), data)
+    fitted = load_forecast(folder)
+    result = up_to_date(fitted, tailwait.read(files, **fitted.reading | _how_read(reading)))
+    if is_kept and result.time[0] < fitted.time[0]:
+        raise InputError(
+            "These rows end before the model's last one, so saving would lose later rows. Leave --out out."
+        )
+    return result

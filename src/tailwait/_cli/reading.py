@@ -47,11 +47,11 @@ class ReadFlags:
     sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None
     keep_flagged: Annotated[bool, Option("--keep-flagged", help="Keep values that the file flags as bad.")] = False
 
-    def open(self, files: list[str], timescale: str | None = None) -> Any:
+    def open(self, files: list[str], timescale: str | None = None, *, may_be_one: bool = False) -> Any:
         """The input, ready for `analyze`."""
         from tailwait._io import open_input
 
-        return open_input(files, timescale, **self.keywords())
+        return open_input(files, timescale, may_be_one=may_be_one, **self.keywords())
 
     def keywords(self) -> dict[str, Any]:
         """The flags as `read` takes them."""

@@ -17,7 +17,7 @@ from tailwait._events.record import Record, Train
 from tailwait._inference.change import compare, measures, network
 from tailwait._inference.change.measures import Contrast, Rates
 from tailwait._inference.change.ratios import Ratio
-from tailwait._inference.change.tallies import Labelled, Tallies, tally
+from tailwait._inference.change.tallies import Flanks, Labelled, Tallies, tally
 from tailwait._inference.change.windows import Windows, find_windows
 from tailwait._inference.significance.fdr import Adjustment
 
@@ -40,11 +40,12 @@ class Blocked:
     first_lag: int
     reaches: np.ndarray
     """For each series as a target, the longest lag to search."""
-    flank: int
-    """Chance is taken from so many lags on either side of a window, or more."""
+    flanks: Flanks
 
     def windows(self, of_sources: Record, sources: np.ndarray, targets: np.ndarray) -> Windows:
-        return find_windows((of_sources, self.events), sources, targets, self.first_lag, self.reaches, self.flank)
+        return find_windows(
+            (of_sources, self.events), sources, targets, self.first_lag, self.reaches, self.flanks.width
+        )
 
     def events_in(self, blocks: np.ndarray) -> Record:
         kept = (train.steps[np.isin(self.blocks.at(train.steps), blocks)] for train in self.events.trains())
@@ -88,8 +89,8 @@ class Comparison(NamedTuple):
     sets: list[Columns]
     """Those of `compare.describe`, for each set."""
     gram: np.ndarray
-    by_block: Tallies
-    """Summed over the pairs, in one row."""
+    by_block: np.ndarray
+    """[2, block]: the events of all compared pairs, and how far their excess lies above each pair's own mean."""
 
 
 def linked_pairs(data: Blocked, pairs: PairSet, fdr: float, workers: Workers) -> Linked:
@@ -126,7 +127,9 @@ def compare_sets(data: Blocked, linked: Linked, set_of_block: np.ndarray, worker
         columns |= {"lag_low": tile.windows.low, "lag_high": tile.windows.high}
         sets = [compare.describe(tallies, tile.windows, set_of_block == n, lags[:, n]) for n in range(lags.shape[1])]
         is_tested = ~np.isnan(columns["p"])
-        totals = Tallies(*(part[is_tested].sum(axis=0, keepdims=True) for part in tallies))
+        events, excess = tallies.events[is_tested], tallies.excess[is_tested]
+        beyond = excess - events * (excess.sum(axis=1) / events.sum(axis=1))[:, None]
+        totals = np.array([events.sum(axis=0), beyond.sum(axis=0)])
         residuals = _residuals(tile, tallies, further, chosen)[0][np.tile(is_tested, 2)]
         return Comparison(columns, sets, residuals.T @ residuals, totals)
 
@@ -135,7 +138,7 @@ def compare_sets(data: Blocked, linked: Linked, set_of_block: np.ndarray, worker
         _stacked([part.pairs for part in parts]),
         [_stacked(columns) for columns in zip(*(part.sets for part in parts), strict=True)],
         np.sum([part.gram for part in parts], axis=0),
-        Tallies(*np.sum([part.by_block for part in parts], axis=0)),
+        np.sum([part.by_block for part in parts], axis=0),
     )
 
 
@@ -180,12 +183,12 @@ def _measured(
 ) -> tuple[Tallies, np.ndarray, list[Ratio]]:
     """The tallies, each set's likeliest lag, and the further measures of strength."""
     (events, extremes), ends = data.labelled, (tile.sources, tile.targets)
-    tallies, lags = tally(events, *ends, tile.windows, data.flank, set_of_block)
+    tallies, lags = tally(events, *ends, tile.windows, data.flanks, set_of_block)
     spells_moved, rates_moved = (rates.moved(*ends, tallies.excess, contrasts) for rates in data.rates)
     of_extremes = None
     if extremes is not None:
         at_peak = tile.windows._replace(low=tile.windows.peak, high=tile.windows.peak, centre=tile.windows.peak)
-        of_extremes = tally(extremes, *ends, at_peak, 1, set_of_block)[0]
+        of_extremes = tally(extremes, *ends, at_peak, Flanks(1), set_of_block)[0]
     return tallies, lags, measures.further_measures(tallies, of_extremes, spells_moved, rates_moved)
 
 

@@ -72,7 +72,9 @@ def checked(values: Values, ordered: np.ndarray, levels: Thresholds, train: Trai
     extreme = np.flatnonzero(values.turned >= levels.high)
     return Checks(
         wanders=wandering,
-        held_by_season=arms_at_a_level and _held_by_season(values.turned, levels.low, train, calendar),
+        held_by_season=arms_at_a_level
+        and not values.is_local
+        and _held_by_season(values.turned, levels.low, train, calendar),
         far_share=_far_share(values.turned, extreme, ordered, train, natural_step) if arms_at_a_level else 0.0,
         reversed_jumps=_reversed_jumps(values.raw, train.steps) if is_price else (),
         stuck=_stale_price(values.raw, extreme) if is_price else _stuck_extreme(values.raw, extreme, natural_step),

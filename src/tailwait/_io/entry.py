@@ -122,12 +122,12 @@ def takes_data(function: Callable[_P, _T]) -> Callable[_P, _T]:
     return checks_keywords(function, for_reading=inspect.signature(read).parameters)
 
 
-def open_input(source: Any, timescale: Any = None, **options: Any) -> Panel | Binned:
+def open_input(source: Any, timescale: Any = None, *, may_be_one: bool = False, **options: Any) -> Panel | Binned:
     """Like ``prepare(read(source, **options))``, but large files stay on disk."""
-    return prepare(_open(source, ReadOptions(**options))[0], timescale)
+    return prepare(_open(source, ReadOptions(**options))[0], timescale, may_be_one=may_be_one)
 
 
-def prepare(data: Any, timescale: Any = None) -> Panel | Binned:
+def prepare(data: Any, timescale: Any = None, *, may_be_one: bool = False) -> Panel | Binned:
     """Anything that `analyze` accepts, on an even time axis and fit to analyse. Issues its notes."""
     if not isinstance(data, Panel | Binned | Events):
         data = _open(data, ReadOptions())[0]
@@ -136,7 +136,7 @@ def prepare(data: Any, timescale: Any = None) -> Panel | Binned:
         for note in data.notes:
             warn(note)
     with naming(data.origin):
-        if len(data.names) < 2:
+        if len(data.names) < 2 and not may_be_one:
             raise InputError(
                 f"there is only one series, {quoted(data.names[0])}, and waits run from one series to "
                 "another. Give at least two: more columns, or several files."

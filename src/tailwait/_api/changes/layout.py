@@ -21,6 +21,7 @@ from tailwait._events.record import Record, Train
 from tailwait._events.smoothness import sample_by_name
 from tailwait._events.values import Preparation
 from tailwait._io import Binned, Panel
+from tailwait._io.time import stretches
 from tailwait._options import REST, option
 from tailwait._result.changes.findings import Division
 from tailwait._text import listed, printable
@@ -133,6 +134,8 @@ def events_in(layout: Layout, study: Study, detects_seasons: bool, workers: Work
     found = detector.detect(quantiles, with_extreme_steps=True)
     if study.surveyed.smoothness.is_smooth:
         found = _away_from_edges(found, windows, natural_step)
+    if natural_step == 1:
+        found = _without_holes(found)
     extremes = [_as_events(one.extreme_steps, one.train) for one in found.series]
     window = float(np.median(windows.lengths(layout.gaps)))
     return Found(found, Record.of(panel.axis.n_steps, extremes), ranks.without_season, window)
@@ -178,6 +181,19 @@ def _away_from_edges(found: Detected, windows: Partition, reach: int) -> Detecte
         steps, baseline, ends, *missing = one.train
         kept = windows.at(np.maximum(steps - reach, 0)) == windows.at(np.minimum(steps + reach, windows.edges[-1] - 1))
         series.append(one._replace(train=Train(steps[kept], baseline[kept], ends[kept], *missing), peaks=None))
+    return Detected.of(series, found.record.n_steps)
+
+
+def _without_holes(found: Detected) -> Detected:
+    """Short gaps become gaps too. A target that is missing at the lag says nothing, and one set may miss more often.
+
+    A smooth series needs none of this: its event is seen a step later.
+    """
+    series = []
+    for one in found.series:
+        holes = np.column_stack([one.train.holes, one.train.holes + 1])
+        gaps = stretches.merged(np.vstack([one.train.gaps.reshape(-1, 2), holes])).ravel()
+        series.append(one._replace(train=one.train._replace(gaps=gaps, holes=holes[:0, 0])))
     return Detected.of(series, found.record.n_steps)
 
 

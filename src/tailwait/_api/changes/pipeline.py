@@ -23,7 +23,8 @@ from tailwait._events.record import Record, Train
 from tailwait._events.survey import Survey
 from tailwait._inference.change import network
 from tailwait._inference.change.compare import FEWEST_EVENTS, after_search
-from tailwait._io import takes_data
+from tailwait._inference.change.tallies import Flanks
+from tailwait._io import Binned, takes_data
 from tailwait._io.time import stretches
 from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option
 from tailwait._result.changes.findings import ChangeFindings, Division
@@ -33,12 +34,14 @@ from tailwait._result.error_notes import notes_on_errors
 from tailwait._result.event_notes import account_of_changes, notes_on_events
 from tailwait._result.tables import series_table
 from tailwait._signals import stops_tidily
-from tailwait._text import printable
+from tailwait._text import counted, listed, printable
 
 _FLANK, _LEAST_REACH = 15, 30
 """In natural steps."""
 _MOST_REACH = 2000
 """In steps, unless the user asks for more."""
+_FLANKS_IN_DAY = 20
+"""Over less than this part of a day, a daily cycle is as good as straight."""
 
 
 @takes_data
@@ -131,8 +134,10 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
         record = _within(found.detected.record, layout)
         if by is not None or len(layout.labels) == 1:
             _check_events(record, layout)
-        flank = options.timescale or _FLANK * study.axis.natural_step
-        data = Blocked(record, found.extremes, layout.blocks, options.first_lag, _reaches(study, record, layout), flank)
+        flanks = _flanks(study)
+        data = Blocked(
+            record, found.extremes, layout.blocks, options.first_lag, _reaches(study, record, layout), flanks
+        )
         return found, data, linked_pairs(data, pairs, options.fdr, workers)
 
     division: Division = "search"
@@ -147,10 +152,11 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
     labels, set_of_block, record, reaches = layout.labels, layout.set_of_block, data.events, data.reaches
     notes = study.notes + layout.notes + notes_on_events(names, found.detected, options, Survey(), lambda _: None)
     notes += notes_on_errors(source, found.detected)
+    comparison = compare_sets(data, linked, set_of_block, workers)
+    notes += _on_uncompared(names, linked, comparison)
     for note in notes:
         warn(note)
 
-    comparison = compare_sets(data, linked, set_of_block, workers)
     if date is None:
         p_together = network.p_between_sets(comparison.gram, set_of_block, rng)
     else:
@@ -167,7 +173,7 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
         blocks=_blocks_table(study, layout.blocks, pd.Index(labels).take(set_of_block), comparison),
         partition=layout.blocks,
         record=record,
-        flank=data.flank,
+        flanks=data.flanks,
         longest_lags=(int(reaches[pairs.targets].min()), int(reaches[pairs.targets].max())),
         window=found.window,
         series=_series_table(study, found, record),
@@ -201,6 +207,14 @@ def _check_events(record: Record, layout: Layout) -> None:
         )
 
 
+def _flanks(study: Study) -> Flanks:
+    """Event times keep their daily cycle. Where the steps are long, the steps beside an event have another rate."""
+    width, axis = study.options.timescale or _FLANK * study.axis.natural_step, study.axis
+    is_dated = study.source.time_unit is None and axis.step_seconds is not None
+    day = axis.slots_in("day") if isinstance(study.source, Binned) and is_dated else 0.0
+    return Flanks(width, int(day) if day.is_integer() and 1 < day < _FLANKS_IN_DAY * width else 0)
+
+
 def _reaches(study: Study, record: Record, layout: Layout) -> np.ndarray:
     """For each series as a target, the longest lag to search."""
     if (asked := study.options.lag_limit) is not None:
@@ -208,6 +222,18 @@ def _reaches(study: Study, record: Record, layout: Layout) -> np.ndarray:
     least = _LEAST_REACH * study.axis.natural_step
     most = max(least, min(_MOST_REACH, np.median(layout.blocks.lengths(layout.gaps)) / 4))
     return np.clip([train.mean_gap(record.n_steps) for train in record.trains()], least, most).astype(np.int64)
+
+
+def _on_uncompared(names: list[str], linked: Linked, comparison: Comparison) -> list[str]:
+    is_left = np.isnan(comparison.pairs["p"])
+    if not is_left.any():
+        return []
+    counts = np.bincount(np.append(linked.sources[is_left], linked.targets[is_left]))
+    most = [names[number] for number in np.argsort(-counts, kind="stable") if 2 * counts[number] > counts.max()]
+    return [
+        f"{counted(int(is_left.sum()), 'linked pair')} could not be compared, chiefly of {listed(most)}: some set has"
+        f" under {FEWEST_EVENTS} of their events, or has them in too short a stretch."
+    ]
 
 
 def _after_search(comparison: Comparison, date: Date, fdr: float) -> Comparison:
@@ -231,9 +257,9 @@ def _p_of_network(p_together: float, q: pd.Series) -> float:
 def _blocks_table(study: Study, blocks: Partition, sets: pd.Index, comparison: Comparison) -> pd.DataFrame:
     lengths = np.diff(blocks.edges)
     middles = blocks.totals(lengths * (blocks.edges[:-1] + lengths / 2)) / blocks.totals(lengths)
-    steps, totals = middles.astype(np.int64), comparison.by_block
+    steps, (events, beyond) = middles.astype(np.int64), comparison.by_block
     columns = {"set": sets, "step": steps, "time": study.source.times(steps)}
-    return pd.DataFrame(columns | {"events": totals.events[0], "excess": totals.excess[0]})
+    return pd.DataFrame(columns | {"events": events, "departure": beyond})
 
 
 def _series_table(study: Study, found: Found, record: Record) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailwait._engine.forecast import History, chances_by
 from tailwait._inference.forecast.scores import steps_since
-from tailwait._inference.forecast.values import ValueHistory, ValueTerms
+from tailwait._inference.forecast.values import Basis, ValueHistory, ValueTerms
 from tailwait._result.forecast import notes
 from tailwait._result.forecast.findings import ForecastFindings
 
@@ -32,6 +32,14 @@ def latest(findings: ForecastFindings, history: History, time: pd.Index) -> Fore
     findings = replace(findings, now=pd.DataFrame(columns, findings.skill.index), time=time, term_names=names)
     if isinstance(history, ValueHistory):
         ages = np.array([steps_since(~np.isnan(values))[-1] for values in history.values])
+        far_out = [number for number, basis in enumerate(findings.fitted.bases) if _is_far_out(history, number, basis)]
     else:
-        ages = np.where(terms.is_seen[:, -1], 0, np.inf)
-    return replace(findings, warnings_now=tuple(notes.on_inputs(findings, ages, terms.is_seen[:, -1])))
+        far_out, ages = [], np.where(terms.is_seen[:, -1], 0, np.inf)
+    of_inputs = notes.on_inputs(findings, ages, terms.is_seen[:, -1]) + notes.on_far_values(findings, far_out)
+    return replace(findings, warnings_now=tuple(of_inputs))
+
+
+def _is_far_out(history: ValueHistory, series: int, basis: Basis) -> bool:
+    """Whether its last value lies beyond those of the fit by over half their range."""
+    (least, *_, most), last = basis.of_values.knots, history.filled(series, basis.levels, len(history.rows))[-1]
+    return bool(abs(last - (least + most) / 2) > most - least > 0)

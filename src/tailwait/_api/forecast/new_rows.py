@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +16,17 @@ from tailwait._errors import InputError, TailwaitWarning
 from tailwait._inference.forecast.counts import windows_of
 from tailwait._inference.forecast.terms import Plan
 from tailwait._inference.forecast.values import memory_of
-from tailwait._io import Binned, Events, Panel, read
+from tailwait._io import Binned, Panel
 from tailwait._io.entry import on_axis
 from tailwait._io.options import ReadOptions
 from tailwait._io.series.frame_attrs import to_frame
 from tailwait._io.units import Length
 from tailwait._result.forecast.findings import ForecastFindings
-from tailwait._text import listed
+from tailwait._text import counted, listed, printable
 
 _FOR_TRANSFORMS = 500
 """Rows after which a running volatility has forgotten how it began."""
-_LONGEST_CLOSURE = pd.Timedelta(days=7)
+_LONGEST_CLOSURE = pd.Timedelta(days=16)
 
 
 class Joined(NamedTuple):
@@ -50,13 +52,21 @@ def recent_of(source: Panel | Binned, plan: Plan, span: range) -> pd.DataFrame:
 
 
 def joined(findings: ForecastFindings, data: Any) -> Joined:
-    if isinstance(data, Panel):
-        data = to_frame(data, ReadOptions())
-    new = data if isinstance(data, Events | Binned) else read(data)
-    if isinstance(new, pd.DataFrame) == findings.is_event_times:
+    is_file = isinstance(data, str | os.PathLike)
+    new = on_axis(data, **(findings.reading if is_file else {}))
+    if isinstance(new, Binned) != findings.is_event_times:
         kinds = ("event times", "values") if findings.is_event_times else ("values", "event times")
         raise InputError("The model was fitted on {}, but these are {}.".format(*kinds))
-    return _of_values(findings, new) if isinstance(new, pd.DataFrame) else _of_events(findings, new)
+    if isinstance(new, Binned):
+        return _of_events(findings, new)
+    for name in findings.used:
+        ours, theirs = findings.units.get(name), new.units.get(name)
+        if ours and theirs and ours != theirs:
+            raise InputError(
+                f"The model has '{printable(name)}' in {printable(ours)}, but the new data have it in"
+                f" {printable(theirs)}. Convert it."
+            )
+    return _of_values(findings, to_frame(new, ReadOptions()))
 
 
 def _check_names(findings: ForecastFindings, given: list[str], may_lack: bool) -> list[str]:
@@ -77,20 +87,36 @@ def _of_values(findings: ForecastFindings, new: pd.DataFrame) -> Joined:
     new = new[has_value | (new.index == new.index[-1])].reindex(columns=pd.Index(findings.names))
     new = new.set_axis(_like(recent.index, new.index))
     calendar = _calendar_of(findings)
-    earlier = recent[recent.index < new.index[0]] if _follows(recent.index, new.index, calendar) else recent[:0]
-    table = pd.concat([earlier, new]) if len(earlier) else new
+    earlier = recent[recent.index <= new.index[-1]] if _follows(recent.index, new.index, calendar) else recent[:0]
+    table = new.combine_first(earlier)[findings.names] if len(earlier) else new
     table.attrs = {}
     with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # they were given when it was read
         panel = on_axis(table, calendar=calendar, missing="none", layout="wide")
     assert isinstance(panel, Panel)
     steps = np.arange(len(new)) if new.index.dtype == object else panel.index.get_indexer(new.index, method="nearest")
-    usual_spacing = int(np.median(np.diff(steps))) if len(steps) > 2 else 1
+    spacing = int(np.diff(steps).min()) if len(steps) > 2 else 1
     if len(table) > 1:
-        _check_step(axis, replace(panel.axis, step=panel.axis.step * usual_spacing))
+        _check_step(axis, replace(panel.axis, step=panel.axis.step * spacing))
     n_before = int(
         np.count_nonzero(panel.index[max(steps[0] - memory_of(findings.plan), 0) : steps[0]].isin(earlier.index))
     )
-    return Joined(panel, int(steps[0]), _on_history(findings, n_before, memory_of(findings.plan), len(new)))
+    notes = _on_history(findings, n_before, memory_of(findings.plan), len(new))
+    return Joined(
+        panel, int(steps[0]), notes + (_on_closure(earlier.index, new.index) if calendar == "trading" else [])
+    )
+
+
+def _on_closure(old: pd.Index, new: pd.Index) -> list[str]:
+    """Where absent days are no steps, rows that were skipped cannot be told from a holiday."""
+    if not len(old) or not isinstance(new, pd.DatetimeIndex):
+        return []
+    n_between = int(np.busday_count(old[-1].date() + timedelta(days=1), new[0].date()))
+    if n_between < 1:
+        return []
+    return [
+        f"There is no row for the {counted(n_between, 'working day')} between the model's last row and the new ones."
+        " That counts as a holiday. If there was trading, give those rows too."
+    ]
 
 
 def _like(ours: pd.Index, theirs: pd.Index) -> pd.Index:
@@ -144,9 +170,8 @@ def _on_history(findings: ForecastFindings, n_before: int, memory: int, n_new: i
     ]
 
 
-def _of_events(findings: ForecastFindings, new: Events | Binned) -> Joined:
-    binned, axis = new if isinstance(new, Binned) else on_axis(new), findings.axis
-    assert isinstance(binned, Binned)
+def _of_events(findings: ForecastFindings, binned: Binned) -> Joined:
+    axis = findings.axis
     if binned.at_step is not None and (binned.axis.step, binned.axis.unit) != (axis.step, axis.unit):
         unit = axis.unit.removeprefix("trading ")
         binned = binned.at_step(Length(axis.step, None if unit == "step" else unit))

@@ -114,7 +114,8 @@ def forecast(
         )
     seed, workers = seed_from(rng), Workers.of(jobs, None)
     within = checked_horizon(within)
-    study = Study.of(prepare(data, within), sites, replace(asked, events="crossings"))
+    source = prepare(data, within, may_be_one=True)
+    study = Study.of(source, sites, replace(asked, events="crossings"), may_be_one=True)
     options = replace(study.options, events="auto", max_gap=None if max_gap is None else study.options.max_gap)
     return forecast_of(_findings(replace(study, options=options), within, seed, workers, progress))
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailwait._events.partition import Partition
 from tailwait._events.record import Record
+from tailwait._inference.change.tallies import Flanks
 from tailwait._result.outcome import Outcome
 from tailwait._text import printable
 
@@ -31,12 +32,11 @@ class ChangeFindings(Outcome):
     dates: pd.DataFrame | None
     """After a search: the `step` and `time` of the likeliest date, and then of the two ends of its interval."""
     blocks: pd.DataFrame
-    """A row for each block: its `set`, its middle `time`, and the `events` and `excess` of all compared pairs."""
+    """A row for each block: its `set`, its middle `step` and `time`, and the totals of `Comparison.by_block`."""
     partition: Partition
     """Into those blocks."""
     record: Record
-    flank: int
-    """The lags on either side of a window from which chance was taken."""
+    flanks: Flanks
     longest_lags: tuple[int, int]
     """Searched, for the targets with the shortest search and with the longest."""
     window: float

@@ -15,11 +15,11 @@ _EVENTS_IN_POINT = 15
 
 
 def strength_by_block(result: ChangeFindings, row: int) -> pd.DataFrame:
-    """As `blocks`, for this pair alone. A set's blocks are joined until they hold enough events to show a strength."""
+    """`blocks`, with this pair's `events` and `excess`. Blocks are joined until they can show a strength."""
     source, target, low, high = (np.array([number]) for number in _pair(result, row))
     windows = Windows(low, high, low, (low + high) // 2, np.zeros(1))
     labelled = Labelled(result.record, result.partition.at(result.record.steps))
-    tallies = tally(labelled, source, target, windows, result.flank, result.set_of_block)[0]
+    tallies = tally(labelled, source, target, windows, result.flanks, result.set_of_block)[0]
     blocks, joined = result.blocks.assign(events=tallies.events[0], excess=tallies.excess[0]), []
     for _, own in blocks.groupby("set"):
         n_points = int(np.clip(own["events"].sum() // _EVENTS_IN_POINT, 1, len(own)))

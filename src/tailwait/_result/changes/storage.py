@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from tailwait._events.partition import NO_PART, Partition
+from tailwait._inference.change.tallies import Flanks
 from tailwait._result import saving
 from tailwait._result.changes.findings import ChangeFindings
 from tailwait._result.export import write_csv
 from tailwait._result.folder import Writer
 
-_PLAIN = ("labels", "division", "flank", "window")
+_PLAIN = ("labels", "division", "window")
 
 
 def save(result: ChangeFindings, folder: str | os.PathLike[str], extra: Mapping[str, Writer] | None = None) -> None:
@@ -29,6 +30,7 @@ def save(result: ChangeFindings, folder: str | os.PathLike[str], extra: Mapping[
         "made_by": "changes",
         "p": None if np.isnan(result.p) else result.p,
         "longest_lags": result.longest_lags,
+        "flanks": result.flanks._asdict(),
         **{name: getattr(result, name) for name in _PLAIN},
     }
     copies = {"pairs": result.pairs, "sets": result.sets, "series": result.series.reset_index()}
@@ -47,6 +49,7 @@ def read(saved: saving.Saved) -> ChangeFindings:
         **{name: manifest[name] for name in _PLAIN},
         p=np.nan if manifest["p"] is None else manifest["p"],
         longest_lags=tuple(manifest["longest_lags"]),
+        flanks=Flanks(**manifest["flanks"]),
         pairs=saved.table("pairs"),
         sets=saved.table("sets"),
         blocks=blocks,

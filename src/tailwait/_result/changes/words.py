@@ -23,6 +23,7 @@ from tailwait._result.story.paths import without_folders
 from tailwait._text import counted, listed, printable
 
 KINDS = ("stronger", "weaker", "sooner", "later")
+_MOST_HINTED = 3
 _CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _NO_MECHANISM = (
     "Strength is only how often the {what}s go together. A shared driver that grows or fades changes it too, so it"
@@ -86,7 +87,10 @@ def _counts(result: ChangeFindings) -> str:
     opening = f"Of {counted(len(compared), 'ordered pair')} with a link to compare,"
     rate = f"at a false discovery rate of {result.options.fdr:g}"
     if not n_changed:
-        return f"{opening} none changed clearly{' by itself' * result.has_changed}, {rate}."
+        labels, best = short_labels(result), result.top(_MOST_HINTED)
+        hints = [f"{labels[source]} to {labels[target]}" for source, target in best[["source", "target"]].to_numpy()]
+        hint = f" The nearest to it: {listed(hints)}." * result.has_changed
+        return f"{opening} none changed clearly{' by itself' * result.has_changed}, {rate}.{hint}"
     return f"{opening} {n_changed:,} changed, {rate}:"
 
 
@@ -157,13 +161,14 @@ def _shift(result: ChangeFindings, row: pd.Series, then: str) -> str:
 
 
 def mean_strengths(result: ChangeFindings) -> pd.Series:
-    """By set, over all the events of all compared pairs."""
-    totals = result.blocks.groupby("set")[["excess", "events"]].sum().reindex(result.labels)
-    return totals["excess"] / totals["events"]
+    """By set, over the compared pairs. A pair weighs the same in every set: as much as its fewest events in any."""
+    strengths = result.strengths()
+    weights = result.sets["n_events"].to_numpy().reshape(strengths.shape).min(axis=1)
+    return strengths.mul(weights, axis=0).sum() / (weights.sum() or np.nan)
 
 
 def _on_average(result: ChangeFindings) -> str:
-    if result.compared.empty:
+    if mean_strengths(result).isna().any():
         return ""
     each = [f"{percent(max(share, 0))} {result.phrase(str(label))}" for label, share in mean_strengths(result).items()]
     return (
@@ -184,13 +189,10 @@ def _on_measures(result: ChangeFindings) -> str:
     n_unsure = int((result.pairs["change"] == DEPENDS).sum())
     if not n_unsure:
         return ""
-    is_ranked = result.series["quantile"].notna().all()
-    cause = (
-        "extremes come in longer spells in one set" if is_ranked else f"{event_noun(result)}s are commoner in one set"
-    )
     return (
         f"For {counted(n_unsure, 'pair')} the answer {DEPENDS}, so {'it does' if n_unsure == 1 else 'they do'} not"
-        f" count as changed: {cause}, and the link differs by some measures but not by all."
+        " count as changed: the series' own events are commoner in one set, and the link differs by some measures but"
+        " not by all."
     )
 
 

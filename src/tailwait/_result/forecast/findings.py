@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,8 @@ class ForecastFindings(Outcome):
     """Of the step that `now` comes after."""
     warnings_now: tuple[str, ...] = ()
     """The notes on the inputs of `now`, as against `notes`, which are on the fit."""
+    reading: dict[str, Any] = field(default_factory=dict)
+    """The keywords of `read` that the command line used for the fit, and so uses for new files."""
     term_names: tuple[list[str], list[str]] = ([], [])
     """Of a target's own terms, and of each other series'."""
 

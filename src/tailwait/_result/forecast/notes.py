@@ -79,7 +79,8 @@ def on_inputs(result: ForecastFindings, ages: np.ndarray, is_seen: np.ndarray) -
     age, seen, notes = pd.Series(ages, result.names), pd.Series(is_seen, result.names), []
     fitted = [name for name, model in zip(result.skill.index, result.fitted.models, strict=True) if model is not None]
     if absent := [name for name in fitted if not seen[name]]:
-        notes.append(f"There is no chance for {listed(absent)}: {_its(absent)} own latest values are missing.")
+        why = "missing, or not of the chosen months" if result.options.months else "missing"
+        notes.append(f"There is no chance for {listed(absent)}: {_its(absent)} own latest values are {why}.")
     given = [name for name in fitted if seen[name]]
     inputs = list(dict.fromkeys(name for target in given for name in (target, *result.uses(target))))
     if stale := [name for name in inputs if seen[name] and age[name] > 0]:
@@ -90,6 +91,16 @@ def on_inputs(result: ForecastFindings, ages: np.ndarray, is_seen: np.ndarray) -
         effect = f" The chances for {listed(alone)} come from {_its(alone)} own past alone." if alone else ""
         notes.append(f"The latest values of {listed(missing)} are missing, and some models use them.{effect}")
     return notes
+
+
+def on_far_values(result: ForecastFindings, series: list[int]) -> list[str]:
+    used = set(result.used)
+    if not (far := [name for name in result.series.index[series] if name in used]):
+        return []
+    return [
+        f"The latest value at {listed(far)} lies far beyond all that the model was fitted on. Check that it is no code"
+        " for missing, and in the same unit. If it is real, the chances treat it as the most extreme value so far."
+    ]
 
 
 def _its(names: list[str]) -> str:

@@ -39,6 +39,7 @@ def save(result: ForecastFindings, folder: str | os.PathLike[str], extra: Mappin
         "made_by": "forecast",
         "plan": result.plan._asdict(),
         "term_names": result.term_names,
+        "reading": result.reading,
         "warnings_now": result.warnings_now,
     }
     copies = {"now": result.now, "skill": result.skill, "series": result.series}
@@ -69,5 +70,6 @@ def read(saved: saving.Saved) -> ForecastFindings:
         now=saved.table("now"),
         time=pd.Index(saved.table("time")["time"]),
         warnings_now=tuple(manifest["warnings_now"]),
+        reading=manifest["reading"],
         term_names=(own, others),
     )

@@ -101,7 +101,7 @@ def _skill(result: ForecastFindings, labels: pd.Series) -> str:
 def _others(result: ForecastFindings, labels: pd.Series) -> str:
     skill = result.skill.dropna(subset="skill")
     helped = skill.index[skill["helped"]]
-    if skill.empty:
+    if skill.empty or len(result.series) == 1 or (len(helped) and not (skill["skill_low"] > 0).any()):
         return ""
     if helped.empty:
         return "The other series added nothing that is clear."
@@ -133,9 +133,7 @@ def _setting(result: ForecastFindings) -> str:
     quantiles = {result.quantiles[name] for name in result.skill.index}
     if not result.is_event_times and len(quantiles) == 1 and None not in quantiles:
         is_seasonal = all(result.options.rule_of(name).seasonal for name in result.skill.index)
-        share = percent(1 - (quantiles.pop() or 0))
-        sentences.append(f"Each level is the one that its series reached at {share} of the steps")
-        sentences[-1] += " of this season." if is_seasonal else "."
+        sentences.append(f"The levels are set by the quantile {quantiles.pop():g}{' for the season' * is_seasonal}.")
     return " ".join([*sentences, _calm(result)])
 
 

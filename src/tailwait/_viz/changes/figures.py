@@ -40,7 +40,10 @@ def all_pairs(result: ChangeFindings, axes: tuple[Axes, Axes] | None) -> tuple[A
             remark(ax, "No link to compare")
         return left, right
     _side_by_side(left, result)
-    _over_time(right, result, result.blocks)
+    blocks, levels = result.blocks, mean_strengths(result)
+    # The pairs that are observed differ from block to block, so each counts by its departure from its own mean.
+    overall = np.average(levels[blocks["set"]], weights=blocks["events"])
+    _over_time(right, result, blocks.assign(excess=blocks["departure"] + overall * blocks["events"]), levels)
     right.set_ylabel("Strength of all compared pairs")
     return left, right
 
@@ -62,7 +65,7 @@ def one_pair(result: ChangeFindings, row: int, axes: tuple[Axes, Axes] | None) -
     left.xaxis.set_major_locator(MaxNLocator(integer=unit.per_step == 1))
     left.yaxis.set_major_formatter(as_percent)
     legend(left, entries)
-    _over_time(right, result, strength_by_block(result, row))
+    _over_time(right, result, strength_by_block(result, row), result.strengths().loc[row])
     right.set_ylabel("Strength")
     return left, right
 
@@ -94,7 +97,7 @@ def _side_by_side(ax: Axes, result: ChangeFindings) -> None:
     legend(ax, entries)
 
 
-def _over_time(ax: Axes, result: ChangeFindings, blocks: pd.DataFrame) -> None:
+def _over_time(ax: Axes, result: ChangeFindings, blocks: pd.DataFrame, levels: pd.Series) -> None:
     """A point for each block of time, and a level for each set."""
     times = time_axis(ax, pd.Index(blocks["time"]), blocks["step"].to_numpy())
     strength = (blocks["excess"] / blocks["events"].where(blocks["events"] > 0)).to_numpy()
@@ -102,9 +105,7 @@ def _over_time(ax: Axes, result: ChangeFindings, blocks: pd.DataFrame) -> None:
     for number, label in enumerate(result.labels):
         own, style = np.flatnonzero(blocks["set"] == label), _style(number)
         entries.append((ax.plot(times[own], strength[own], lw=0.7, ms=4, **style)[0], label))
-        if events := blocks["events"].iloc[own].sum():
-            level = blocks["excess"].iloc[own].sum() / events
-            ax.plot(times[own[[0, -1]]], [level, level], color=style["color"], lw=2.5, alpha=0.45)
+        ax.plot(times[own[[0, -1]]], [levels[label]] * 2, color=style["color"], lw=2.5, alpha=0.45)
     if result.dates is not None and result.has_changed:
         marks = time_axis(ax, pd.Index(result.dates["time"]), result.dates["step"].to_numpy())
         ax.axvspan(marks[1], marks[2], color=PALE, alpha=0.5, lw=0, zorder=0)
