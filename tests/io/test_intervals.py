@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 import tailwait as tw
-from tailwait._io import chosen_steps, first_steps_from, labelled_steps, prepare
+from tailwait._io import prepare
+from tailwait._times import chosen_steps, first_steps_from, labelled_steps
 
 
 def panel(index):

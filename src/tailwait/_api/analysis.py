@@ -26,7 +26,7 @@ from tailwait._errors import TailwaitWarning, warn
 from tailwait._events.detect import each_values
 from tailwait._files import check_not_input
 from tailwait._inference.nulls.choice import Chooser
-from tailwait._io import Binned, takes_data, trial_steps
+from tailwait._io import Binned, takes_data
 from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms
 from tailwait._result.collect import add_direct_columns, check_room, collect
 from tailwait._result.error_notes import notes_on_errors
@@ -39,6 +39,7 @@ from tailwait._result.story.community import communities
 from tailwait._result.story.dating import dating_notes
 from tailwait._result.tables import event_times, group_members, series_in_order, series_table
 from tailwait._signals import stops_tidily
+from tailwait._times import trial_steps
 
 
 @takes_data

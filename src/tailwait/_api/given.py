@@ -12,9 +12,10 @@ import pandas as pd
 
 from tailwait._errors import InputError, TailwaitWarning
 from tailwait._events.detect import each_values
-from tailwait._io import Binned, Events, Panel, read, steps_holding
+from tailwait._io import Binned, Events, Panel, read
 from tailwait._options import REST, Options, is_names, option, position
 from tailwait._text import listed, printable
+from tailwait._times import steps_holding
 
 MEAN = "mean"
 _LEAST_FOR_MEAN = 4

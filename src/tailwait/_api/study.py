@@ -21,9 +21,10 @@ from tailwait._events.event_times import from_event_times
 from tailwait._events.kinds import kinds_of
 from tailwait._events.quantile import detect_by_kind
 from tailwait._events.survey import Survey, survey, with_automatic_peaks
-from tailwait._io import Binned, Panel, axis_with_timetable, chosen_steps, prepare, read_sites, steps_in
+from tailwait._io import Binned, Panel, axis_with_timetable, prepare, read_sites, steps_in
 from tailwait._options import USUAL_MAX_GAP, Options
 from tailwait._result.event_notes import note_on_peaks, notes_on_events, notes_on_quantile
+from tailwait._times import chosen_steps
 
 
 @dataclass(frozen=True)

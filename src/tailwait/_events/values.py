@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailwait._errors import InputError, TailwaitWarning
+from tailwait._errors import InputError
 from tailwait._events.calendar import Calendar, time_in_words
 from tailwait._events.seasons import Climate, Seasons
 from tailwait._events.transforms import transformed
 from tailwait._events.upcrossings import CLOSED, LEFT_OUT, MISSING
-from tailwait._io import Panel, chosen_steps
+from tailwait._io import Panel
 from tailwait._io.time import stretches
 from tailwait._options import Options, option
 from tailwait._text import printable
+from tailwait._times import chosen_steps_again
 
 
 class Values(NamedTuple):
@@ -114,9 +114,7 @@ def _outside(months: tuple[int, ...], calendar: Calendar) -> np.ndarray:
 
 
 def _not_during(during: Any, panel: Panel) -> np.ndarray:
-    with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # it was noted when first read
-        intervals = chosen_steps(during, panel)[0]
-    return ~stretches.holds(intervals, np.arange(panel.axis.n_steps))
+    return ~stretches.holds(chosen_steps_again(during, panel), np.arange(panel.axis.n_steps))
 
 
 def _in_runs_over(flags: np.ndarray, length: int) -> np.ndarray:

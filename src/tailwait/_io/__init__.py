@@ -6,9 +6,6 @@ applies one set of rules to every table: missing-value codes, the date range, th
 Each layer imports only from those below it:
 
     entry               the ways in: `read`, `open_input`, `prepare`
-    trials, intervals   when trials began; the times that the user chose or labelled, as steps
-    step_search         where a time falls among the steps
-    interval_forms      the ways in which users write intervals
     loading, sites      send each source to its reader; the table of coordinates
     variables           several variables of one source, joined
     series/             values or events on an even time axis
@@ -22,31 +19,23 @@ Each layer imports only from those below it:
 """
 
 from tailwait._io.entry import open_input, prepare, read, takes_data
-from tailwait._io.intervals import chosen_steps, labelled_steps
 from tailwait._io.series.events import Binned, Events
 from tailwait._io.series.panel import Panel
 from tailwait._io.series.timetable import axis_with_timetable
 from tailwait._io.sites import read_sites
-from tailwait._io.step_search import first_steps_from, steps_holding
 from tailwait._io.tables.grid import grid_of
 from tailwait._io.time.spans import steps_in
-from tailwait._io.trials import trial_steps
 
 __all__ = [
     "Binned",
     "Events",
     "Panel",
     "axis_with_timetable",
-    "chosen_steps",
-    "first_steps_from",
     "grid_of",
-    "labelled_steps",
     "open_input",
     "prepare",
     "read",
     "read_sites",
-    "steps_holding",
     "steps_in",
     "takes_data",
-    "trial_steps",
 ]

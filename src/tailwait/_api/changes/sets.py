@@ -12,11 +12,12 @@ import pandas as pd
 
 from tailwait._errors import InputError
 from tailwait._events.calendar import time_in_words
-from tailwait._io import Binned, Panel, first_steps_from, labelled_steps
+from tailwait._io import Binned, Panel
 from tailwait._io.time import stretches
 from tailwait._options import option
 from tailwait._result.changes.findings import Division
 from tailwait._text import printable
+from tailwait._times import first_steps_from, labelled_steps
 
 SEASON = "season"
 MOST_SETS = 24

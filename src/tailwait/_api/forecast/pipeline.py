@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,7 @@ from tailwait._api.forecast.result import Forecast, forecast_of
 from tailwait._api.study import Study
 from tailwait._engine.forecast import History, Walk, walk_forward
 from tailwait._engine.workers import Workers
-from tailwait._errors import InputError, TailwaitWarning, warn
+from tailwait._errors import InputError, warn
 from tailwait._events.checks import wanders
 from tailwait._events.event_times import check_no_options_for_values
 from tailwait._events.survey import sampled_values
@@ -26,13 +25,14 @@ from tailwait._events.values import Preparation
 from tailwait._inference.forecast.model import FEWEST_SPELLS
 from tailwait._inference.forecast.skill import Skill, skill_of
 from tailwait._inference.forecast.values import ValueHistory
-from tailwait._io import Binned, Panel, chosen_steps, prepare, steps_in, takes_data
+from tailwait._io import Binned, Panel, prepare, steps_in, takes_data
 from tailwait._io.units import parse_length
 from tailwait._options import EventKinds, Options, Quantiles, Span, Switches, Tails, Transforms, option, plain_span
 from tailwait._result.event_notes import note_on_prices
 from tailwait._result.forecast import notes as forecast_notes
 from tailwait._result.forecast.findings import ForecastFindings, Past
 from tailwait._signals import stops_tidily
+from tailwait._times import chosen_steps_again
 
 _FEWEST_STEPS, _FEWEST_HORIZONS = 200, 40
 """In the record."""
@@ -184,8 +184,7 @@ def _findings(study: Study, within: Span, seed: int, workers: Workers, progress:
 def _span(study: Study) -> range:
     if study.options.during is None:
         return range(study.axis.n_steps)
-    with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # it was noted when first read
-        intervals = chosen_steps(study.options.during, study.source)[0]
+    intervals = chosen_steps_again(study.options.during, study.source)
     return range(intervals[0, 0], intervals[-1, 1])
 
 

@@ -5,23 +5,24 @@ Intervals are an (n, 2) array of [first, stop) steps, in order and apart from ea
 """
 
 import math
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tailwait._errors import InputError, warn
-from tailwait._io.interval_forms import Ends, label_of, labelled_pairs, pairs_of, plain_end, table_of
+from tailwait._errors import InputError, TailwaitWarning, warn
 from tailwait._io.options import ReadOptions, naming, quoted
 from tailwait._io.series.events import Binned
 from tailwait._io.series.panel import Panel
-from tailwait._io.step_search import count_steps, first_time, instant, like_the_data, rounding, times_at
 from tailwait._io.time import stretches
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import stamp
 from tailwait._options import option
 from tailwait._text import counted
+from tailwait._times.interval_forms import Ends, label_of, labelled_pairs, pairs_of, plain_end, table_of
+from tailwait._times.step_search import count_steps, first_time, instant, like_the_data, rounding, times_at
 
 
 def chosen_steps(during: Any, source: Panel | Binned) -> tuple[np.ndarray, tuple[Ends, ...]]:
@@ -35,6 +36,12 @@ def chosen_steps(during: Any, source: Panel | Binned) -> tuple[np.ndarray, tuple
     return intervals, tuple(
         (None if start == -math.inf else start, None if stop == math.inf else stop) for start, stop in pairs
     )
+
+
+def chosen_steps_again(plain: tuple[Ends, ...], source: Panel | Binned) -> np.ndarray:
+    """The intervals for the plain form of `during`, whose notes have been given."""
+    with warnings.catch_warnings(action="ignore", category=TailwaitWarning):
+        return chosen_steps(plain, source)[0]
 
 
 def labelled_steps(by: Any, source: Panel | Binned) -> dict[str, np.ndarray]:

@@ -12,11 +12,11 @@ from tailwait._io.options import ReadOptions, naming
 from tailwait._io.series.events import Binned
 from tailwait._io.series.panel import Panel
 from tailwait._io.sites import open_sites
-from tailwait._io.step_search import steps_holding
 from tailwait._io.time.row_labels import as_times
 from tailwait._io.units import parse_length
 from tailwait._options import option
 from tailwait._text import counted, listed
+from tailwait._times.step_search import steps_holding
 
 _FEWEST = 4
 _SHORTEST = 4

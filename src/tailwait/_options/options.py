@@ -1,36 +1,41 @@
 """The options of an analysis, checked once and then passed around whole."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
-from difflib import get_close_matches
 from functools import cached_property, partial
-from numbers import Integral, Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from tailwait._errors import InputError
-from tailwait._text import printable
+from tailwait._options.checks import (
+    CHOICES,
+    LARGEST,
+    EventKinds,
+    Levels,
+    Quantiles,
+    Span,
+    Switches,
+    Tails,
+    Transforms,
+    as_tuples,
+    check_choice,
+    check_share,
+    check_whole,
+    each,
+    is_names,
+    is_word,
+    option,
+    plain_bandwidth,
+    plain_choice,
+    plain_direct,
+    plain_levels,
+    plain_months,
+    plain_names,
+    plain_period,
+    plain_quantile,
+    plain_span,
+    plain_switch,
+)
 
-Levels: TypeAlias = float | Mapping[str, float] | tuple[float, ...] | None
-Tails: TypeAlias = str | Mapping[str, str]
-Transforms: TypeAlias = str | Mapping[str, str | None] | None
-Quantiles: TypeAlias = float | str | Mapping[str, float | str]
-Switches: TypeAlias = bool | Mapping[str, bool]
-EventKinds: TypeAlias = str | Mapping[str, str]
-Span: TypeAlias = Any
-"""None, steps, or words such as "3 days". `analyze` turns words into steps as soon as it knows the time axis."""
-
-CHOICES: dict[str, tuple[str | None, ...]] = {
-    "transform": (None, "log-returns", "returns", "diff", "scaled-returns"),
-    "tail": ("upper", "lower"),
-    "events": ("auto", "crossings", "peaks"),
-    "same_step": ("count", "skip"),
-    "test": ("scan", "ad", "ks", "mmd", "mean", "welch"),
-    "null": ("auto", "blocks", "years", "local"),
-    "alternative": ("sooner", "later", "two-sided"),
-    "keep": ("all", "significant"),
-}
 REST = "*"
 """In a mapping by name, every series that is not named."""
 BY_SERIES = ("transform", "tail", "quantile", "high", "low", "seasonal", "quiet", "events")
@@ -38,7 +43,6 @@ BY_SERIES = ("transform", "tail", "quantile", "high", "low", "seasonal", "quiet"
 _THRESHOLDS = ("quantile", "high")
 LONGEST_LAG = 2**16 - 1
 """As far as a wait's lag bin still fits in a byte."""
-_LARGEST = 2**31 - 1
 _BLOCK_PER_TIMESCALE = 2
 USUAL_MAX_GAP = 3
 """In natural steps."""
@@ -116,25 +120,25 @@ class Options:
             if name not in BY_SERIES:
                 check_choice(name, getattr(self, name), choices)
         plain = {
-            **{name: each(getattr(self, name), partial(_chosen, name)) for name in CHOICES if name in BY_SERIES},
-            "seasonal": each(self.seasonal, partial(_switch, "seasonal")),
-            "months": _months(self.months),
-            "quantile": each(self.quantile, _quantile),
-            "high": _levels("high", self.high),
-            "low": _levels("low", self.low),
+            **{name: each(getattr(self, name), partial(plain_choice, name)) for name in CHOICES if name in BY_SERIES},
+            "seasonal": each(self.seasonal, partial(plain_switch, "seasonal")),
+            "months": plain_months(self.months),
+            "quantile": each(self.quantile, plain_quantile),
+            "high": plain_levels("high", self.high),
+            "low": plain_levels("low", self.low),
             "min_waits": check_whole("min_waits", self.min_waits, 1),
-            "bandwidth": _bandwidth(self.bandwidth),
-            "period": _period(self.period),
+            "bandwidth": plain_bandwidth(self.bandwidth),
+            "period": plain_period(self.period),
             **self.spans(plain_span),
             "surrogates": None if self.surrogates is None else check_whole("surrogates", self.surrogates, 1),
             "trials": tuple(self.trials) if isinstance(self.trials, list) else self.trials,
-            "during": _as_tuples(self.during),
-            "pairs": _as_tuples(self.pairs),
-            "direct": _direct(self.direct),
-            "given": _names("given", self.given) if is_names(self.given) else self.given,
+            "during": as_tuples(self.during),
+            "pairs": as_tuples(self.pairs),
+            "direct": plain_direct(self.direct),
+            "given": plain_names("given", self.given) if is_names(self.given) else self.given,
             "fdr": check_share("fdr", self.fdr),
-            "sources": _names("sources", self.sources),
-            "targets": _names("targets", self.targets),
+            "sources": plain_names("sources", self.sources),
+            "targets": plain_names("targets", self.targets),
         }
         for name, value in plain.items():
             object.__setattr__(self, name, value)
@@ -144,7 +148,7 @@ class Options:
         """An option that would have no effect is refused, so that nobody reports a setting that was not used."""
         if self.test == "welch":
             for name in ("null", "period", "block", "max_lag", "surrogates", "timescale", "trials"):
-                if getattr(self, name) is not None and not _is(getattr(self, name), "auto"):
+                if getattr(self, name) is not None and not is_word(getattr(self, name), "auto"):
                     raise InputError(f"{option(name)} is for the calibrated tests; 'welch' draws no surrogates.")
         if self.test != "scan" and self.alternative == "later":
             raise InputError(f"The '{self.test}' test is two-sided. For {option('alternative')} 'later' use 'scan'.")
@@ -262,11 +266,11 @@ class Options:
     def span_bounds(self) -> dict[str, tuple[int, int]]:
         """The options that take a span, each with the fewest and the most steps allowed."""
         return {
-            "block": (4, _LARGEST),
+            "block": (4, LARGEST),
             "max_lag": (self.first_lag, LONGEST_LAG),
             "timescale": (1, LONGEST_LAG),
-            "quiet": (0, _LARGEST),
-            "max_gap": (0, _LARGEST),
+            "quiet": (0, LARGEST),
+            "max_gap": (0, LARGEST),
         }
 
     @property
@@ -300,171 +304,3 @@ class Options:
     def first_lag(self) -> int:
         """The shortest wait that counts."""
         return 0 if self.same_step == "count" else 1
-
-
-def option(name: str) -> str:
-    """An option's name for Python users and for command-line users at once."""
-    return f"{name} (--{name.replace('_', '-')})"
-
-
-def position(name: object, names: list[str], what: str = "series") -> int:
-    """Where a user's name stands among `names`."""
-    try:
-        return names.index(str(name))
-    except ValueError:
-        close = [n for n in names if n.lower() == str(name).lower()] or get_close_matches(str(name), names, 1)
-        hint = f" Did you mean '{printable(close[0])}'?" if close else ""
-        raise InputError(f"There is no {what} named '{printable(name)}'.{hint}") from None
-
-
-def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
-    if not isinstance(value, str | None) or value not in choices:
-        allowed = ", ".join(repr(choice) for choice in choices if choice is not None)
-        raise InputError(f"{option(name)} must be one of {allowed}, not {value!r}.")
-
-
-def check_whole(name: str, value: Any, least: int, most: int = _LARGEST) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)
-
-
-def check_share(name: str, value: Any) -> float:
-    if not _is_number(value) or not 0 < value < 1:
-        raise InputError(f"{option(name)} must be a number between 0 and 1, not {value!r}.")
-    return float(value)
-
-
-def check_quantile(value: Any) -> float:
-    if _is_number(value) and 0.5 < value < 1:
-        return float(value)
-    hint = ""
-    if _is_number(value) and 0 < value < 0.5:
-        hint = (
-            f" For the lowest {value * 100:g}% use --tail lower --quantile {1 - value:g}"
-            f' (in Python: tail="lower", quantile={1 - value:g}).'
-        )
-    elif _is_number(value) and 50 < value < 100:
-        hint = f" It is a share, not a percentage: use {value / 100:g}."
-    raise InputError(f"{option('quantile')} must be 'auto' or lie between 0.5 and 1, not {value!r}.{hint}")
-
-
-def _is(value: Any, word: str) -> bool:
-    return isinstance(value, str) and value == word
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def each(value: Any, convert: Callable[[Any], Any]) -> Any:
-    """Convert an option's one value for all series, or each of its values by name."""
-    if hasattr(value, "items"):
-        return {str(key): convert(item) for key, item in value.items()}
-    return convert(value)
-
-
-def _chosen(name: str, value: Any) -> Any:
-    check_choice(name, value, CHOICES[name])
-    return value
-
-
-def _quantile(value: Any) -> float | str:
-    return "auto" if _is(value, "auto") else check_quantile(value)
-
-
-def _as_tuples(value: Any) -> Any:
-    """JSON gives lists back for a tuple of pairs."""
-    if isinstance(value, list) and all(isinstance(item, list | tuple) for item in value):
-        return tuple(map(tuple, value))
-    return value
-
-
-def _switch(name: str, value: Any) -> bool:
-    if not isinstance(value.item() if getattr(value, "ndim", None) == 0 else value, bool):
-        raise InputError(f"{option(name)} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def _months(value: Any) -> tuple[int, ...] | None:
-    if value is None:
-        return None
-    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    months = tuple(dict.fromkeys(check_whole("months", month, 1, 12) for month in items))
-    if not months:
-        raise InputError(f"{option('months')} is empty. Give numbers from 1 to 12, or leave it out.")
-    return months
-
-
-def is_names(value: Any) -> bool:
-    """Whether `value` is a name or a list of them, as against a table or an array."""
-    if isinstance(value, str | Integral):
-        return True
-    if isinstance(value, list | tuple | set):
-        return all(isinstance(item, str | Integral) for item in value)
-    return not hasattr(value, "items") and getattr(getattr(value, "dtype", None), "kind", None) in ("O", "U")
-
-
-def _direct(value: Any) -> bool | str:
-    value = value.item() if getattr(value, "ndim", None) == 0 else value
-    if not (isinstance(value, bool) or _is(value, "auto")):
-        raise InputError(f"{option('direct')} must be 'auto', True or False, not {value!r}.")
-    return value
-
-
-def _bandwidth(value: Any) -> float | str:
-    if _is(value, "median"):
-        return "median"
-    if not _is_number(value) or value <= 0:
-        raise InputError(f"{option('bandwidth')} must be 'median' or a positive number of steps, not {value!r}.")
-    return float(value)
-
-
-def plain_span(name: str, value: Any, least: int, most: int) -> Span:
-    """None, a checked number of steps, or words."""
-    value = _timedelta_in_words(value)
-    return value if value is None or isinstance(value, str) else check_whole(name, value, least, most)
-
-
-def _timedelta_in_words(value: Any) -> Any:
-    if hasattr(value, "dtype") and value.dtype.kind == "m":  # NumPy's, which --help does not import
-        value = value.astype("m8[us]").item()
-    if not isinstance(value, timedelta):
-        return value
-    spans = (("weeks", timedelta(weeks=1)), ("days", timedelta(days=1)))
-    whole = (f"{value // span} {unit}" for unit, span in spans if not value % span)
-    return next(whole, f"{value.total_seconds():f} seconds")
-
-
-def _period(value: Any) -> float | str | None:
-    value = _timedelta_in_words(value)
-    if value is None or isinstance(value, str):
-        return value
-    if not _is_number(value):
-        raise InputError(f"{option('period')} must be a number of steps or a span such as 'day', not {value!r}.")
-    return float(value)
-
-
-def _levels(name: str, value: Any) -> Levels:
-    def level(item: Any) -> float:
-        if not _is_number(item):
-            raise InputError(f"{option(name)} takes finite numbers, one for all series or one each, not {item!r}.")
-        return float(item)
-
-    if value is None:
-        return None
-    if hasattr(value, "items"):
-        return dict(each(value, level))
-    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
-        return tuple(level(item) for item in value)
-    return level(value.item() if hasattr(value, "item") else value)
-
-
-def _names(name: str, value: Any) -> tuple[str, ...] | None:
-    if value is None:
-        return None
-    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    names = tuple(dict.fromkeys(str(item) for item in items))
-    if not names:
-        raise InputError(f"{option(name)} is empty. Name at least one series, or leave it out.")
-    return names

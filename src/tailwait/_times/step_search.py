@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from tailwait._errors import InputError
-from tailwait._io.interval_forms import End, plain_end
 from tailwait._io.options import naming, quoted
 from tailwait._io.series.events import Binned
 from tailwait._io.series.panel import Panel
 from tailwait._io.time.even_steps import is_model_time
 from tailwait._io.time.row_selection import bound
 from tailwait._options import option
+from tailwait._times.interval_forms import End, plain_end
 
 _ROUNDING = 1e-6
 """The share of a step within which two numbers are the same time: 0.3 is just under 3 x 0.1."""

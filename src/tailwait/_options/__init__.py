@@ -1,0 +1,45 @@
+"""The options of an analysis: `checks` takes each value by itself, and `options` holds them all."""
+
+from tailwait._options.checks import (
+    CHOICES,
+    EventKinds,
+    Quantiles,
+    Span,
+    Switches,
+    Tails,
+    Transforms,
+    check_choice,
+    check_quantile,
+    check_share,
+    check_whole,
+    is_names,
+    option,
+    plain_span,
+    position,
+)
+from tailwait._options.options import BY_SERIES, LONGEST_LAG, REST, STEPS_PER_TIMESCALE, USUAL_MAX_GAP, Options, Rule
+
+__all__ = [
+    "BY_SERIES",
+    "CHOICES",
+    "LONGEST_LAG",
+    "REST",
+    "STEPS_PER_TIMESCALE",
+    "USUAL_MAX_GAP",
+    "EventKinds",
+    "Options",
+    "Quantiles",
+    "Rule",
+    "Span",
+    "Switches",
+    "Tails",
+    "Transforms",
+    "check_choice",
+    "check_quantile",
+    "check_share",
+    "check_whole",
+    "is_names",
+    "option",
+    "plain_span",
+    "position",
+]
