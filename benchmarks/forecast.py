@@ -123,7 +123,7 @@ def skill(name, within):
     return name, within, ours, peer, stricter, f"{slopes.median():.2f} ({slopes.min():.2f} to {slopes.max():.2f})"
 
 
-def alarms(kind, world, n_tables=13, n_series=8):
+def alarms(kind, world, n_tables=25, n_series=8):
     rng = generator(kind)
     found = pd.concat([tw.forecast(world(rng, n_series), rng=rng, jobs=1).skill for _ in range(n_tables)])
     return kind, len(found), int((found["uses"] != "").sum()), int(found["helped"].sum())
@@ -161,5 +161,8 @@ if __name__ == "__main__":
         print_table(header, on_all_cores(skill, [(name, within) for name in RECORDS for within in (1, 3)]))
     if "alarms" in wanted:
         kinds = calibration.STATIONARY | calibration.CHANGING | calibration.AWKWARD | calibration.CYCLES
+        kinds = {
+            kind: world for kind, world in kinds.items() if not kind.startswith(("the same, at", "the same, with"))
+        }
         header = ["independent series", "fits", "with another series in the model", "said to be helped"]
         print_table(header, on_all_cores(alarms, kinds.items()))

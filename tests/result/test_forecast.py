@@ -214,6 +214,21 @@ def test_a_seasonal_level_follows_the_season():
     assert pd.concat([july, january])["usually"].between(0.01, 0.05).all()
 
 
+@pytest.mark.parametrize("times", [pd.date_range("2000", periods=N + 50, freq="h"), pd.Index(np.arange(N + 50) / 4)])
+def test_a_shared_tide_is_each_series_own_and_keeps_its_phase(times):
+    tide = 1.5 * np.cos(2 * np.pi * np.arange(N + 50) / 12.42)
+    data = pd.DataFrame(tide[:, None] + np.random.default_rng(0).normal(size=(N + 50, 6)), times)
+    found = tw.forecast(data.iloc[:N], high=2.5, rng=0)
+    assert not found.skill["helped"].any()
+    assert 1 / found._findings.plan.waves[0] == pytest.approx(12.42, abs=0.002)
+    later = found.predict(data.iloc[N + 25 : -1])
+    assert np.corrcoef(later.mean(axis=1), stats.norm.sf(2.5, tide[N + 26 :]))[0, 1] > 0.95
+
+
+def test_ordinary_data_have_no_waves(fitted):
+    assert fitted._findings.plan.waves == ()
+
+
 def test_sources_lower_tails_and_chosen_times():
     data = chain()
     assert tw.forecast(data, targets="b", sources="c").skill.loc["b", "uses"] == ""

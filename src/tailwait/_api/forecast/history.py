@@ -22,6 +22,7 @@ from tailwait._events.values import Preparation
 from tailwait._inference.forecast.counts import EventHistory, windows_of
 from tailwait._inference.forecast.terms import CALM_AFTER, Plan
 from tailwait._inference.forecast.values import N_SHARED, Definition, ValueHistory
+from tailwait._inference.forecast.waves import waves_in
 from tailwait._io import Binned, Panel
 from tailwait._options import USUAL_MAX_GAP, Options, option
 
@@ -104,7 +105,30 @@ def history_of(
     calendar, phases = Calendar(source), np.zeros((2, len(span)))
     if calendar.is_dated:
         phases = np.array([calendar.time_of_year, calendar.time_of_day])[:, span.start : span.stop]
-    return ValueHistory(values, phases, definitions, plan)
+    clock = _clock(source, calendar)[span.start : span.stop] if plan.waves else np.zeros(len(span))
+    return ValueHistory(values, phases, clock, definitions, plan)
+
+
+def with_waves(plan: Plan, history: ValueHistory, panel: Panel) -> Plan:
+    """Only where the steps are even in real time: a cycle has no fixed phase among trading days."""
+    if panel.axis.unit.startswith("trading") or not np.allclose(np.diff(_clock(panel, Calendar(panel))), 1, atol=0.15):
+        return plan
+    axis, half = panel.axis, len(history.rows) // 2
+    periods = [axis.slots_in(unit) for unit in ("day", "week", "year")] if panel.time_unit is None else []
+    return plan._replace(waves=tuple(waves_in(history.values[:, :half], history.season[:half], periods)))
+
+
+def _clock(panel: Panel, calendar: Calendar) -> np.ndarray:
+    """Each step's time, in steps from an origin that is the same for all data."""
+    index, axis = panel.index, panel.axis
+    if index.dtype.kind in "iuf":
+        return np.asarray(index, float) / ((index[-1] - index[0]) / (len(index) - 1) if len(index) > 1 else 1)
+    if not calendar.is_dated:
+        return np.zeros(len(index))
+    if isinstance(index, pd.DatetimeIndex) and axis.unit in SECONDS and axis.unit not in ("month", "year"):
+        return np.asarray(index.as_unit("us").asi8 / 1e6 / (axis.step * SECONDS[axis.unit]))
+    years = np.array([time.year for time in index]) + calendar.time_of_year
+    return np.asarray(years * axis.slots_in("year"))
 
 
 def _of_events(binned: Binned, quiet: list[int], plan: Plan, span: range) -> EventHistory:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailwait._api.execution import seed_from
-from tailwait._api.forecast.history import history_of, natural_step_of, plan_for, quantiles_of
+from tailwait._api.forecast.history import history_of, natural_step_of, plan_for, quantiles_of, with_waves
 from tailwait._api.forecast.latest import latest
 from tailwait._api.forecast.new_rows import recent_of
 from tailwait._api.forecast.result import Forecast, forecast_of
@@ -142,6 +142,9 @@ def _findings(study: Study, within: Span, seed: int, workers: Workers, progress:
         )
     quantiles = quantiles_of(options, names, plan, span)
     history = history_of(source, options, quantiles, plan, span)
+    if isinstance(history, ValueHistory) and isinstance(source, Panel):
+        plan = with_waves(plan, history, source)
+        history = history_of(source, options, quantiles, plan, span) if plan.waves else history
     sources, chosen = (set(role or names) for role in options.roles)
     targets = [number for number, name in enumerate(names) if name in chosen]
     walk = walk_forward(history, targets, np.isin(names, list(sources)), workers, progress)

@@ -32,6 +32,8 @@ class Plan(NamedTuple):
     """Those of "year" and "day" that the record shows often enough."""
     nodes: Sequence[int]
     """The times of year and of day at which a seasonal level is set; (1, 1) if no level is seasonal."""
+    waves: Sequence[float] = ()
+    """The frequencies of further cycles, in turns a step: see `waves.py`."""
 
 
 class Terms(Protocol):
@@ -45,7 +47,7 @@ class Terms(Protocol):
     is_seen: np.ndarray
     """[series, row]."""
     season: np.ndarray
-    """[row, term]: a constant, and the harmonics of the cycles."""
+    """[row, term]: a constant, the harmonics of the cycles, and any further waves."""
 
     def own(self, target: int) -> np.ndarray:
         """[row, term]: `season`, and then the terms `own_names`."""

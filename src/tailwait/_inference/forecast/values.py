@@ -11,6 +11,7 @@ from tailwait._events.seasons import Windows, quantile_by_window
 from tailwait._events.thresholds import thresholds
 from tailwait._inference.forecast.scores import Scale, carried, fading_mean, steps_since
 from tailwait._inference.forecast.terms import CALM_AFTER, RIDGE, Plan, outcomes_from, season_terms
+from tailwait._inference.forecast.waves import wave_terms
 
 _SPANS_OF_LEVEL, _SPANS_OF_SPREAD = (5, 30, 365), (20, 100)
 """Of the fading means, in natural steps."""
@@ -68,12 +69,18 @@ def _spans(natural: Sequence[int], plan: Plan) -> list[int]:
 
 
 class ValueHistory:
-    """`values` is [series, step], turned. `phases` has each step's time of year and of day, from 0 to 1."""
+    """`values` is [series, step], turned. `phases` has each step's time of year and of day, from 0 to 1.
 
-    def __init__(self, values: np.ndarray, phases: np.ndarray, definitions: list[Definition], plan: Plan) -> None:
+    `clock` has each step's time in steps; it is used only if the plan has waves.
+    """
+
+    def __init__(
+        self, values: np.ndarray, phases: np.ndarray, clock: np.ndarray, definitions: list[Definition], plan: Plan
+    ) -> None:
         self.values, self.definitions, self.plan = values, definitions, plan
         self.rows = np.arange(values.shape[1])
-        self.season = season_terms(phases[[cycle in plan.cycles for cycle in ("year", "day")]])
+        harmonics = season_terms(phases[[cycle in plan.cycles for cycle in ("year", "day")]])
+        self.season = np.hstack([harmonics, wave_terms(clock, plan.waves)])
         self._windows = None
         if max(plan.nodes) > 1:
             self._windows = Windows.around(phases[0], plan.nodes[0]).crossed(Windows.around(phases[1], plan.nodes[1]))
