@@ -1,7 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-ON_ALL_CORES := -n auto --maxprocesses 4 --dist loadfile
+ON_ALL_CORES := -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# The workers fill the cores, so further threads of linear algebra would only wait.
+test test-bounds test-lowest: export OPENBLAS_NUM_THREADS = 1
 KERNEL_TESTS := tests/events tests/inference
 LOWEST := .venv-lowest
 

@@ -67,6 +67,7 @@ REAL = {
     "willamette.csv.gz": {},
     "markets12.csv.gz": FALLS,
     "fx10_h10_1986_1996.csv": FALLS,
+    "fx12_paper_currencies_1988_1997.csv": FALLS,
     "precip_colorado64_1990_2019.csv.gz": {},
     "london_air_hourly.csv.gz": {},
 }
@@ -120,7 +121,9 @@ def real(name, options):
     table, rng, p_values, networks = tw.read(DATA / name), generator(name), [], []
     years = table.index.year.unique()
     for _ in range(RUNS // 5):
-        found = tw.changes(table, table.index.year.isin(rng.choice(years, len(years) // 2, False)), **options, jobs=1)
+        found = tw.changes(
+            table, table.index.year.isin(rng.choice(years, len(years) // 2, False)), **options, rng=rng, jobs=1
+        )
         p_values.append(found.pairs["p"].dropna())
         networks.append(found.p <= 0.05)
     pairs = np.concatenate(p_values)

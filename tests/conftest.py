@@ -1,3 +1,4 @@
+import gc
 import random
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +15,19 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+# Compiling makes very many objects that live on. Sweeping them all the time would take a tenth of the run.
+gc.set_threshold(200_000)
+
+_COMPILES_MOST = "tests/inference/test_significance.py"
+_SHARE_NO_KERNEL = ("tests/io/", "tests/msv/", "tests/engine/test_kernel_cache.py")
+
+
+def pytest_collection_modifyitems(items):
+    """While one worker compiles the analysis, another has other work, and so does not compile the same."""
+    items.sort(
+        key=lambda item: (not item.nodeid.startswith(_COMPILES_MOST), not item.nodeid.startswith(_SHARE_NO_KERNEL))
+    )
 
 
 def pytest_runtest_setup():

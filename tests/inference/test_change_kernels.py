@@ -80,7 +80,7 @@ def test_equal_blocks_give_welchs_test():
 
 
 def test_a_small_steady_set_gets_the_pooled_variance():
-    counts = np.hstack([np.full((1, 5), 9.0), np.random.default_rng(0).normal(5, 4, (1, 40))])
+    counts = np.hstack([9 + np.arange(5)[None] / 100, np.random.default_rng(0).normal(5, 4, (1, 40))])
     is_first, ones = np.arange(45) < 5, np.ones((1, 45))
     found = Ratio(counts, ones, ones).difference(is_first, ~is_first)
     assert found.t[0] == pytest.approx(stats.ttest_ind(counts[0, :5], counts[0, 5:]).statistic, rel=0.02)

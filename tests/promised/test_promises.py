@@ -115,5 +115,23 @@ def test_format_3_opens_whole(tmp_path):
     assert result.report(tmp_path / "report.html").stat().st_size > 0
 
 
+def test_changes_in_format_3_open_whole(tmp_path):
+    found = tw.load(HERE / "format-3-changes")
+    for name in ("pairs", "sets"):
+        exported = pd.read_csv(HERE / "format-3-changes" / f"{name}.csv").select_dtypes("number")
+        pd.testing.assert_frame_equal(getattr(found, name)[exported.columns], exported, check_dtype=False)
+    assert (found.when.year, found.pairs["change"].tolist()) == (2004, ["later", ""])
+    assert found.report(tmp_path / "report.html").stat().st_size > 0
+
+
+def test_a_forecast_in_format_3_opens_whole_and_predicts_as_it_did(tmp_path):
+    found = tw.load(HERE / "format-3-forecast")
+    exported = pd.read_csv(HERE / "format-3-forecast" / "now.csv", index_col="target")
+    pd.testing.assert_frame_equal(found.now, exported, check_dtype=False, check_index_type=False)
+    new = pd.DataFrame({"a": [3.0, 0.1], "b": [0.2, 2.0]}, pd.date_range("2002-03-11", periods=2))
+    assert found.predict(new)["b"].tolist() == pytest.approx([0.92042, 0.00634], rel=1e-3)
+    assert found.report(tmp_path / "report.html").stat().st_size > 0
+
+
 if __name__ == "__main__":
     (HERE / "interface.txt").write_text("".join(f"{line}\n" for line in sorted(promised() | set(interface()))))

@@ -122,7 +122,9 @@ def test_the_rates_alone_change_no_link_and_the_measure_is_named(margins):
 
 def test_days_that_one_set_lacks_weaken_no_link():
     data = values()
-    found = tw.changes(data.mask(pd.Series(IS_LATE & (DAYS.dayofweek >= 5), DAYS), axis=0), HALF, quantile=0.95, rng=0)
+    found = tw.changes(
+        data.mask(pd.Series(IS_LATE & (DAYS.day_of_week >= 5), DAYS), axis=0), HALF, quantile=0.95, rng=0
+    )
     assert found.pairs["strength_change"].dropna().to_numpy() == pytest.approx([0, 0], abs=0.1)
 
 

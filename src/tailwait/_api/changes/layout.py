@@ -36,6 +36,8 @@ _SHORTEST_BLOCK = 20
 """Natural steps."""
 _WHOLE_FROM = 6
 """A set of so many stretches, such as years or trials, is cut only between them: each may have a state of its own."""
+_FEWEST_OF_FEW_STRETCHES = 5
+"""Blocks, where sets alternate in fewer stretches than that. Short blocks of one stretch would share its state."""
 _EXTREMES_IN_WINDOW = 10
 _ERAS_FOR_DATE, _YEARS_IN_ERA = 6, 3
 _USUAL_QUANTILE, _FEWEST_AT_USUAL = 0.9, 30
@@ -65,7 +67,11 @@ class Layout(NamedTuple):
             raise InputError(f"{option('by')} gives only one set of times, {listed(labels)}. It takes two to compare.")
         shortest = min(labels, key=lengths.__getitem__)
         fewest, most = (_FEWEST_FOR_DATE, _MOST_FOR_DATE) if sets is None else (_FEWEST_BLOCKS, _MOST_BLOCKS)
-        n_blocks = np.clip(lengths[shortest] // (_BLOCK * axis.natural_step), fewest, most)
+        has_few_stretches = (
+            division == "labels" and max(map(len, given.values())) > 1 and len(given[shortest]) < _WHOLE_FROM
+        )
+        least = _FEWEST_OF_FEW_STRETCHES if has_few_stretches else fewest
+        n_blocks = np.clip(lengths[shortest] // (_BLOCK * axis.natural_step), least, most)
         length = max(lengths[shortest] / n_blocks, sum(lengths.values()) / _MOST_IN_ALL)
         if sets is None or division != "search":  # the user has not chosen the sets that a search leaves
             _check_length(shortest, lengths[shortest], fewest * _SHORTEST_BLOCK * axis.natural_step, length)

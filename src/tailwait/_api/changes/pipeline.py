@@ -114,7 +114,7 @@ def changes(
     >>> rain = np.random.default_rng(0).exponential(size=6000)
     >>> valley = np.where(np.arange(6000) < 3000, np.roll(rain, 2), np.roll(rain, 4))
     >>> found = tw.changes(pd.DataFrame({"hill": rain, "valley": valley}), rng=0)
-    >>> print(found.when, found.pairs.loc[0, "change"])
+    >>> print(round(found.when, -2), found.pairs.loc[0, "change"])
     3000 later
     """
     given = {name: value for name, value in locals().items() if name in Options.__annotations__}

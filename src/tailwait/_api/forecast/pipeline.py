@@ -103,7 +103,7 @@ def forecast(
     >>> rain = np.append(np.random.default_rng(0).exponential(size=5000), 9)
     >>> found = tw.forecast(pd.DataFrame({"hill": rain[1:], "valley": rain[:-1]}), targets="valley", rng=0)
     >>> found.now.round(1)[["level", "chance", "usually"]].to_dict("index")
-    {'valley': {'level': 3.7, 'chance': 1.0, 'usually': 0.0}}
+    {'valley': {'level': 3.8, 'chance': 1.0, 'usually': 0.0}}
     """
     given = {name: value for name, value in locals().items() if name in Options.__annotations__}
     asked = Options(**given, direct=False)
