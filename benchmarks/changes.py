@@ -2,7 +2,7 @@
 
     python benchmarks/changes.py [alarms] [power] [dates] [real] [speed]
 
-All take about 15 minutes on two cores. `real` and `speed` read ../shared/data. RUNS in the environment sets the runs.
+All take about 40 minutes on two cores. `real` and `speed` read ../shared/data. RUNS in the environment sets the runs.
 """
 
 import os

@@ -2,7 +2,7 @@
 
     python benchmarks/forecast.py [skill] [alarms] [speed]
 
-`skill` reads ../shared/data, needs LightGBM and takes about 15 minutes. It scores both methods itself, in one way: the
+`skill` reads ../shared/data, needs LightGBM and takes about 5 minutes. It scores both methods itself, in one way: the
 level is the first half's 0.975 quantile, the second half is forecast in three expanding folds, and skill is the Brier
 skill over the seasonal rate on steps with no extreme in the last three.
 """
@@ -134,15 +134,15 @@ def speed():
     jobs = [
         ("the Danube: 31 series, 18,628 days", danube, 1),
         ("six gauges every 15 minutes for three years, within 12 hours", river, "12 hours"),
-        ("300 series of 10,000 steps, each helped by the others", chain(generator("chain")), 1),
+        ("300 series of 10,000 steps, each following four others", chain(generator("chain")), 1),
     ]
     tw.forecast(danube.iloc[:, :2])  # loads the kernels
     for label, data, within in jobs:
         start, cpu = time.perf_counter(), time.process_time()
-        found = tw.forecast(data, within)
+        tw.forecast(data, within)
         times = f"{time.perf_counter() - start:.1f} s", f"{time.process_time() - cpu:.1f} s"
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        yield label, *times, f"{peak:,.0f} MB", f"{found.skill['skill'].median():.2f}"
+        yield label, *times, f"{peak:,.0f} MB"
 
 
 def chain(rng):
@@ -155,7 +155,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", tw.TailwaitWarning)
     wanted = sys.argv[1:] or ["speed", "skill", "alarms"]
     if "speed" in wanted:
-        print_table(["record", "time", "CPU time", "peak memory so far", "median skill"], speed())
+        print_table(["record", "time", "CPU time", "peak memory so far"], speed())
     if "skill" in wanted:
         header = ["record", "steps ahead", "tailwait", "LightGBM", "tailwait, against the rate when calm", "slope"]
         print_table(header, on_all_cores(skill, [(name, within) for name in RECORDS for within in (1, 3)]))
