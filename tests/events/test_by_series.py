@@ -99,6 +99,21 @@ def test_rain_and_flow_each_get_their_own_automatic_quantile(basins, columns):
     assert "For a_rain" in words(result)
 
 
+def test_a_kind_with_one_usable_series_is_not_held_at_the_lowest_quantile(basins):
+    assert tw.analyze(basins.assign(b_rain=np.nan), **QUICK).series.loc["a_rain", "quantile"] >= 0.95
+
+
+def test_automatic_peaks_leave_the_rain_its_crossings(basins):
+    result = tw.analyze(basins[:700], **QUICK)
+    assert result.options["events"] == {"a_rain": "auto", "a_flow": "peaks", "b_rain": "auto", "b_flow": "peaks"}
+    assert "Some series (a_flow, b_flow) change so slowly" in words(result)
+
+
+def test_a_stations_variables_are_told_apart(basins):
+    sites = pd.DataFrame({"name": ["Aube"] * 2 + ["Loing"] * 2, "variable": ["rain", "flow"] * 2}, basins.columns)
+    assert "at rain Aube, there was one at flow Aube" in words(tw.analyze(basins, sites=sites, **QUICK))
+
+
 def test_like_series_and_welchs_test_keep_one_quantile(basins):
     rng = np.random.default_rng(1)
     graded = pd.DataFrame({r: signal.lfilter([1], [1, -r], rng.normal(size=5000)) for r in (0.5, 0.75, 0.85, 0.95)})

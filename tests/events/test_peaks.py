@@ -117,7 +117,7 @@ def test_event_times_have_no_peaks():
 def test_a_slow_river_gets_peaks_and_one_note(river):
     result = analyze(river)
     assert result.options["events"] == "peaks"
-    assert ["each series' peaks" in note for note in result.notes] == [True]
+    assert ["their events are their peaks" in note for note in result.notes] == [True]
 
 
 def test_a_long_daily_river_keeps_its_crossings_and_is_offered_peaks():

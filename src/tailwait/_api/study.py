@@ -56,10 +56,11 @@ class Study:
         natural_step = surveyed.smoothness.natural_step
         if options.max_gap is None:
             options = replace(options, max_gap=USUAL_MAX_GAP * natural_step)
-        fitted = with_automatic_peaks(options, names, surveyed)
-        took_peaks = any(fitted.rule_of(name).events != options.rule_of(name).events for name in names)
-        notes = [note_on_peaks(surveyed.smoothness), *site_notes] if took_peaks else site_notes
-        return cls(source, replace(axis, natural_step=natural_step), fitted, places, surveyed, notes)
+        study = cls(source, replace(axis, natural_step=natural_step), options, places, surveyed, site_notes)
+        fitted = with_automatic_peaks(options, names, surveyed, study.kinds)
+        changed = [name for name in names if fitted.rule_of(name).events != options.rule_of(name).events]
+        notes = [note_on_peaks(surveyed.smoothness, changed, len(names))] if changed else []
+        return replace(study, options=fitted, notes=notes + site_notes)
 
     @property
     def names(self) -> list[str]:

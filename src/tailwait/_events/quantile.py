@@ -54,7 +54,8 @@ def detect_by_kind(
             rung = _rung_for(detector, sources, targets)
         else:  # as if the kind were analysed alone
             own = np.intersect1d(kind, in_pairs) if np.isin(kind, in_pairs).any() else kind
-            rung = _rung_for(detector, own, own)
+            rung = _rung_for(detector, own, own) if len(own) > 1 else _Rung(RUNGS[0], None)
+            rung = _by_their_events(detector, own) if rung.poor is None else rung
         rungs.append(rung)
         for number in kind.tolist():
             quantiles[number] = rung.quantile
@@ -68,17 +69,16 @@ def detect_by_kind(
 
 
 def _rung_for(detector: Detector, sources: np.ndarray, targets: np.ndarray) -> _Rung:
-    if len(np.union1d(sources, targets)) == 1:
-        return _by_its_events(detector, sources)
     rule = _by_every_pair if detector.options.test == "welch" else _by_most_series
     return rule(detector, sources, targets)
 
 
-def _by_its_events(detector: Detector, alone: np.ndarray) -> _Rung:
-    """For the only series of its kind, which has no waits to count."""
+def _by_their_events(detector: Detector, kind: np.ndarray) -> _Rung:
+    """For a kind whose own pairs have too few waits to go by, as when it is one series, or they never overlap."""
+    asked = np.sort(sample_by_name(kind, detector.panel.names, _MOST_ASKED))
     for rung in reversed(RUNGS):
-        ((_, one),) = detector.trial(alone, rung)
-        if len(one.train.steps) >= EVENTS_PER_WAIT * detector.options.min_waits:
+        counts = [len(one.train.steps) for one in _voters(detector.trial(asked, rung)).values()]
+        if counts and np.median(counts) >= EVENTS_PER_WAIT * detector.options.min_waits:
             return _Rung(rung, frozenset())
     return _Rung(RUNGS[0], None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
@@ -63,10 +63,13 @@ def numbered_values(panel: Panel, preparation: Preparation, chosen: np.ndarray) 
     return ((number, preparation.values(number, raw)) for number, raw in zip(chosen.tolist(), rows, strict=True))
 
 
-def with_automatic_peaks(options: Options, names: list[str], surveyed: Survey) -> Options:
-    """Peaks for every series whose options allow them, if the smooth series have too few crossings.
+def with_automatic_peaks(
+    options: Options, names: list[str], surveyed: Survey, kinds: Callable[[], list[np.ndarray]]
+) -> Options:
+    """Peaks wherever the options allow them, if the smooth series have too few crossings.
 
-    The smooth series all get the same events: a peak comes after its own crossing, which would pass for a lag.
+    The smooth series all get the same events: a peak comes after its own crossing, which would pass for a lag. Of
+    several `kinds` of series, those that are not smooth keep their crossings.
     """
 
     def needs_crossings(name: str) -> bool:
@@ -76,7 +79,10 @@ def with_automatic_peaks(options: Options, names: list[str], surveyed: Survey) -
 
     if surveyed.smoothness.crossings >= FEWEST_CROSSINGS or any(needs_crossings(names[n]) for n in surveyed.smooth):
         return options
-    events = {name: options.rule_of(name).events if needs_crossings(name) else "peaks" for name in names}
+    kept = {names[number] for kind in kinds() if not surveyed.is_smooth(kind) for number in kind}
+    events = {
+        name: options.rule_of(name).events if name in kept or needs_crossings(name) else "peaks" for name in names
+    }
     return replace(options, events="peaks" if set(events.values()) == {"peaks"} else events)
 
 

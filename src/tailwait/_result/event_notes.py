@@ -26,13 +26,14 @@ KeyFor = Callable[[list[str]], str | None]
 """A name, group or pattern that picks these series, if there is one."""
 
 
-def note_on_peaks(smoothness: Smoothness) -> str:
-    """For peaks that were taken unasked."""
+def note_on_peaks(smoothness: Smoothness, taken: list[str], n_series: int) -> str:
+    """For peaks that were `taken` unasked."""
     n_times = round(smoothness.crossings)
     how_often = {0: "at most once", 1: "only once"}.get(n_times, f"only {n_times} times")
+    which = "The series" if len(taken) == n_series else f"Some series ({listed(taken, 3)})"
     return (
-        f"The series change so slowly that a typical one rises from its median to its top fifth {how_often},"
-        " so the events are each series' peaks."
+        f"{which} change so slowly that a typical one rises from its median to its top fifth {how_often},"
+        " so their events are their peaks."
         ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
     )
 

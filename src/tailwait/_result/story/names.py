@@ -62,7 +62,10 @@ def _own_and_given(result: Outcome) -> tuple[pd.Series, pd.Series]:
     if result.sites is None or column is None:
         return own, own
     given = result.sites[column].astype(object)
-    return own, given.where(given.notna() & (given != ""), own).map(str)
+    is_given = given.notna() & (given != "")
+    if "variable" in result.sites and result.sites["variable"].nunique() > 1:  # a station's variables share its name
+        given = result.sites["variable"].astype(str) + " " + given.map(str)
+    return own, given.where(is_given, own).map(str)
 
 
 def title(result: Outcome) -> str:
