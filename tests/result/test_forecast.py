@@ -43,7 +43,7 @@ def fitted():
 def test_the_chances_are_near_the_true_ones(fitted):
     data = chain()[:N]
     true = stats.norm.sf(1.5, 0.8 * data["a"], 0.6)[N // 2 :]
-    assert fitted.backtest.index.equals(data.index[N // 2 :])
+    assert list(fitted.backtest.index) == list(data.index[N // 2 :])
     assert np.abs(fitted.backtest["b"] - true).mean() < 0.015
     assert fitted.now.loc["b", "chance"] == pytest.approx(true[-1], abs=0.03)
     assert fitted.now["usually"].to_numpy() == pytest.approx(stats.norm.sf(1.5), abs=0.025)

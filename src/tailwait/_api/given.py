@@ -15,7 +15,7 @@ from tailwait._events.detect import each_values
 from tailwait._io import Binned, Events, Panel, read
 from tailwait._options import REST, Options, is_names, option, position
 from tailwait._text import listed, printable
-from tailwait._times import steps_holding
+from tailwait._times import kind_of, steps_holding
 
 MEAN = "mean"
 _LEAST_FOR_MEAN = 4
@@ -160,10 +160,5 @@ def _steps_holding(times: pd.Index, binned: Binned) -> np.ndarray:
 
 
 def _check_same_kind(ours: pd.Index, theirs: pd.Index) -> None:
-    def kind(times: pd.Index) -> str:
-        if isinstance(times, pd.DatetimeIndex):
-            return "dates" if times.tz is None else "dates with a time zone"
-        return "numbers" if times.dtype.kind in "iuf" else "a model calendar's dates"
-
-    if kind(ours) != kind(theirs):
-        raise InputError(f"its times are {kind(theirs)}, but the data's are {kind(ours)}.")
+    if kind_of(ours) != kind_of(theirs):
+        raise InputError(f"its times are {kind_of(theirs)}, but the data's are {kind_of(ours)}.")

@@ -5,7 +5,16 @@ steps, and `intervals` and `trials` build on those.
 """
 
 from tailwait._times.intervals import chosen_steps, chosen_steps_again, labelled_steps
+from tailwait._times.kinds import kind_of
 from tailwait._times.step_search import first_steps_from, steps_holding
 from tailwait._times.trials import trial_steps
 
-__all__ = ["chosen_steps", "chosen_steps_again", "first_steps_from", "labelled_steps", "steps_holding", "trial_steps"]
+__all__ = [
+    "chosen_steps",
+    "chosen_steps_again",
+    "first_steps_from",
+    "kind_of",
+    "labelled_steps",
+    "steps_holding",
+    "trial_steps",
+]

@@ -23,6 +23,7 @@ from tailwait._io.series.frame_attrs import to_frame
 from tailwait._io.units import Length
 from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._text import counted, listed, printable
+from tailwait._times import kind_of
 
 _FOR_TRANSFORMS = 500
 """Rows after which a running volatility has forgotten how it began."""
@@ -120,13 +121,8 @@ def _on_closure(old: pd.Index, new: pd.Index) -> list[str]:
 
 
 def _like(ours: pd.Index, theirs: pd.Index) -> pd.Index:
-    def kind(times: pd.Index) -> str:
-        if isinstance(times, pd.DatetimeIndex):
-            return "dates" if times.tz is None else "dates with a time zone"
-        return "numbers" if times.dtype.kind in "iuf" else "a model calendar's dates"
-
-    if kind(ours) != kind(theirs):
-        raise InputError(f"The model's times are {kind(ours)}, but those of the new data are {kind(theirs)}.")
+    if kind_of(ours) != kind_of(theirs):
+        raise InputError(f"The model's times are {kind_of(ours)}, but those of the new data are {kind_of(theirs)}.")
     zone = getattr(ours, "tz", None)
     return (pd.DatetimeIndex(theirs).tz_convert(zone) if zone else theirs).rename(ours.name)
 
