@@ -84,7 +84,7 @@ def test_the_terms_of_event_times_are_plain_counts(train, within, stride):
         np.arange(0, 120, stride),
         np.isin(range(130), train.steps),
     )
-    terms = EventHistory([train], 120, rows, np.zeros((2, len(rows))), [3], plan).terms([], len(rows))
+    terms = EventHistory([train], rows, np.zeros((2, len(rows))), [3], plan).terms([], len(rows))
     counts = [[fired[max(row + 1 - window, 0) : row + 1].sum() for window in (1, 2, 4, 8)] for row in rows]
     np.testing.assert_allclose(np.expm1(terms.others), counts, rtol=1e-5)
     assert terms.is_calm(0).tolist() == [not fired[max(row - 2, 0) : row + 1].any() for row in rows]

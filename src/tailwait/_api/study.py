@@ -75,16 +75,17 @@ class Study:
         if isinstance(self.source, Binned):
             found, notes = from_event_times(self.source, self.options), []
         else:
-            detector = self.detector(workers)
+            detector = Detector(self.panel, self.options, workers.map_here)
             found, choices = detect_by_kind(detector, self.kinds(), pairs.sources, pairs.targets)
             notes = [note for one in choices for note in notes_on_quantile(self.names, found, one, self.options)]
         key = partial(key_for, names=self.names, groups=_groups(self.sites))
         return found, notes + notes_on_events(self.names, found, self.options, self.surveyed, key)
 
-    def detector(self, workers: Workers) -> Detector:
+    @property
+    def panel(self) -> Panel:
+        """The values, on an axis that has their natural step."""
         assert isinstance(self.source, Panel)
-        panel = replace(self.source, axis=replace(self.source.axis, natural_step=self.axis.natural_step))
-        return Detector(panel, self.options, workers.map_here)
+        return replace(self.source, axis=replace(self.source.axis, natural_step=self.axis.natural_step))
 
     def kinds(self) -> list[np.ndarray]:
         """The series that share an automatic quantile."""

@@ -72,7 +72,7 @@ class Preparation:
     def values(self, series: int, raw: np.ndarray) -> Values:
         name = self._panel.names[series]
         rule = self._options.rule_of(name)
-        transform, sign = rule.transform, 1.0 if rule.is_upper else -1.0
+        transform, sign = rule.transform, rule.sign
         absences, long_gap, bridged, lost = None, None, 0, 0
         if transform is not None and (missing := np.isnan(raw)).any():
             closed = self.calendar.closed(missing)

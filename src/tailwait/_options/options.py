@@ -67,6 +67,11 @@ class Rule(NamedTuple):
         return self.tail == "upper"
 
     @property
+    def sign(self) -> float:
+        """What turns the values so that extremes are large."""
+        return 1.0 if self.is_upper else -1.0
+
+    @property
     def has_peaks(self) -> bool:
         return self.events == "peaks"
 

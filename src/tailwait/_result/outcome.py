@@ -31,6 +31,10 @@ class Outcome:
     def is_event_times(self) -> bool:
         raise NotImplementedError
 
+    def unit_after_transform(self, series: str) -> str:
+        """Empty if the file gave none, and for returns, which have none."""
+        return self.units.get(series, "") if self.options.transform_of(series) in (None, "diff") else ""
+
     @cached_property
     def units(self) -> dict[str, str]:
         """By series, where the file gave one."""

@@ -135,7 +135,8 @@ def _thresholds(result: Findings, kind: Kind, series: list[int], labels: pd.Seri
     levels = table.loc[table["n_events"] > 0, "high"]
     if levels.empty or (rule.has_peaks and kind.quantile is None):
         return ""
-    unit = f" {printable(kind.unit)}" if kind.unit and rule.transform in (None, "diff") else ""
+    stated = result.unit_after_transform(levels.index[0])
+    unit = f" {printable(stated)}" if stated else ""
     if kind.quantile is None and levels.nunique() == 1:
         return f" of {levels.iloc[0]:,.10g}{unit}"
     examples = [name for name in dict.fromkeys([*named, *levels.index]) if name in levels.index][:_MOST_EXAMPLES]

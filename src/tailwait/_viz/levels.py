@@ -16,6 +16,12 @@ def value_name(result: Outcome, series: str) -> str:
     return _VALUES[result.options.transform_of(series)]
 
 
+def value_title(result: Outcome, series: str) -> str:
+    """For an axis: 'Value (mm)', 'Log return'."""
+    unit = result.unit_after_transform(series)
+    return value_name(result, series).capitalize() + (f" ({unit})" if unit else "")
+
+
 def level_text(result: Findings, series: str, level: float) -> str:
     """'-1.75%', '1,240'; empty where there is no such level."""
     return peak_words(result, series, level) if np.isfinite(level) else ""

@@ -123,7 +123,7 @@ def events_in(layout: Layout, study: Study, detects_seasons: bool, workers: Work
     if isinstance(study.source, Binned):
         return Found(from_event_times(study.source, study.options), None, set(), 0)
     options, natural_step = replace(study.options, seasonal=False), study.axis.natural_step
-    panel = replace(study.source, axis=replace(study.source.axis, natural_step=natural_step))
+    panel = study.panel
     given = [options.rule_of(name).quantile for name in study.names]
     ample = EVENTS_PER_WAIT * options.min_waits
     rungs = [rung for rung in RUNGS if rung <= _USUAL_QUANTILE or (1 - rung) * layout.shortest >= ample]

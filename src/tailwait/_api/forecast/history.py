@@ -96,7 +96,7 @@ def history_of(
     values = np.array(
         [preparation.values(number, raw).plain[span.start : span.stop] for number, raw in enumerate(raws)]
     )
-    signs = np.array([1 if rule.is_upper else -1 for rule in rules])
+    signs = np.array([rule.sign for rule in rules])
     highs, lows = (signs * per_series(name, options, source.names) for name in ("high", "low"))
     definitions = [
         Definition(quantiles[name] or np.nan, high, rule.seasonal, steps, low, rule.transform is not None)
@@ -144,7 +144,7 @@ def _of_events(binned: Binned, quiet: list[int], plan: Plan, span: range) -> Eve
     if isinstance(times, pd.DatetimeIndex):
         of_day = np.asarray(times.hour * 3600 + times.minute * 60 + times.second) / SECONDS["day"]
         phases = np.array([(times.day_of_year - 1 + of_day) / (365 + times.is_leap_year), of_day])
-    return EventHistory(trains, len(span), rows, phases, quiet, plan)
+    return EventHistory(trains, rows, phases, quiet, plan)
 
 
 def _check_size(n_terms: int, n_rows: int) -> None:

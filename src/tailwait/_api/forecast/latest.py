@@ -20,7 +20,7 @@ def latest(findings: ForecastFindings, history: History, time: pd.Index) -> Fore
     chances, terms = chances_by(history, findings.fitted, targets, slice(-1, None))
     levels = np.full(len(targets), np.nan)
     if isinstance(terms, ValueTerms):
-        signs = [1 if findings.options.rule_of(name).is_upper else -1 for name in findings.skill.index]
+        signs = [findings.options.rule_of(name).sign for name in findings.skill.index]
         levels = np.array(signs) * np.array([terms.level(target)[-1] for target in targets]) + 0.0
     columns = {
         "level": levels,

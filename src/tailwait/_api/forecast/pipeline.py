@@ -199,7 +199,7 @@ def _past(study: Study, history: History, walk: Walk, targets: list[int], column
 
     values = levels = None
     if isinstance(history, ValueHistory):
-        signs = np.array([[1 if study.options.rule_of(name).is_upper else -1] for name in columns])
+        signs = np.array([[study.options.rule_of(name).sign] for name in columns])
         values = table(signs * history.values[targets, walk.first_row :], np.float32)
         levels = table(signs * walk.levels, np.float32)
     return Past(

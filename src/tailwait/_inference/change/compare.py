@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from tailwait._inference.change.measures import Contrast, strength, timing
-from tailwait._inference.change.ratios import LEVEL, Ratio
+from tailwait._inference.change.ratios import Ratio
 from tailwait._inference.change.tallies import Tallies
 from tailwait._inference.change.windows import Windows
-from tailwait._inference.lead.chances import wilson
+from tailwait._inference.lead.chances import LEVEL, wilson
 
 FEWEST_EVENTS = 10
 _FEWEST_BLOCKS = 3

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-LEVEL = 0.95
+from tailwait._inference.lead.chances import LEVEL
+
 _LEAST_SCATTER = 0.25
 """As of half an event. Without it, a set in which every event is followed would have no error at all."""
 

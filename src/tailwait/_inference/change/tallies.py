@@ -10,11 +10,10 @@ import numpy as np
 
 from tailwait._events.record import Record
 from tailwait._events.waits import gaps_of, steps_of
-from tailwait._inference.change.windows import Windows
+from tailwait._inference.change.windows import FLANK_PER_WIDTH, Windows
 from tailwait._inference.lead.chances import usual_share, watched_runs
 from tailwait._jit import kernel, leaf
 
-_FLANK_PER_WIDTH = 2
 _DAYS_BESIDE = 7
 
 
@@ -88,7 +87,7 @@ def _tally(
         blocks_b = labelled.blocks[record.offsets[targets[k]] :]
         low, high, centre = windows.low[k], windows.high[k], windows.centre[k]
         half = max(centre - low, high - centre)
-        offsets = _offsets(2 * half, max(flanks.width, _FLANK_PER_WIDTH * (high - low + 1)), flanks.day)
+        offsets = _offsets(2 * half, max(flanks.width, FLANK_PER_WIDTH * (high - low + 1)), flanks.day)
         gaps_a, gaps_b = gaps_of(record, sources[k]), gaps_of(record, targets[k])
         runs = np.empty(len(gaps_a) + len(gaps_b) + 2, np.int64)
         runs = runs[: watched_runs(gaps_a, gaps_b, record.n_steps, centre - half, centre + half, runs)]

@@ -24,7 +24,7 @@ _LEAST_HEIGHT = 0.1
 _MOST_FURTHER = 3
 _BEYOND_DOUBT = 1e-3
 """The p-value of one set's own window."""
-_FLANK_PER_WIDTH = 2
+FLANK_PER_WIDTH = 2
 
 
 class Windows(NamedTuple):
@@ -88,7 +88,7 @@ def _find(
     for k in range(len(sources)):
         reach = reaches[targets[k]]
         widest = reach // 2 + 1
-        zero = max(flank, _FLANK_PER_WIDTH * widest)  # the place of lag 0 in `counts`
+        zero = max(flank, FLANK_PER_WIDTH * widest)  # the place of lag 0 in `counts`
         counts, totals = np.zeros(2 * zero + reach + 1), np.zeros(2 * zero + reach + 2)
         _correlogram(steps_of(ends[0], sources[k]), steps_of(ends[1], targets[k]), zero, counts)
         first, last = zero + first_lag, zero + reach
@@ -132,7 +132,7 @@ def _best_window(
     best_low, best_high, best_score, best_chance = first, first, -np.inf, 0.0
     width = 1
     while width <= widest:
-        side = max(flank, _FLANK_PER_WIDTH * width)
+        side = max(flank, FLANK_PER_WIDTH * width)
         spread = np.sqrt(1 + width / (2 * side)) / 2
         for low in range(first, last - width + 2, max(1, width // 4)):
             inside = totals[low + width] - totals[low]

@@ -22,10 +22,8 @@ def windows_of(plan: Plan) -> list[int]:
 class EventHistory:
     """Forecasts are made after the steps `rows`, which may be fewer than all. `phases` is for those."""
 
-    def __init__(
-        self, trains: list[Train], n_steps: int, rows: np.ndarray, phases: np.ndarray, quiet: list[int], plan: Plan
-    ) -> None:
-        self.trains, self.n_steps, self.rows, self.quiet, self.plan = trains, n_steps, rows, quiet, plan
+    def __init__(self, trains: list[Train], rows: np.ndarray, phases: np.ndarray, quiet: list[int], plan: Plan) -> None:
+        self.trains, self.rows, self.quiet, self.plan = trains, rows, quiet, plan
         self.season = season_terms(phases[[cycle in plan.cycles for cycle in ("year", "day")]])
         windows = windows_of(plan)
         self.counts = np.empty((len(rows), len(trains) * len(windows)), np.float32)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailwait._engine.changes import Comparison, Linked
 from tailwait._engine.tiles import PairSet
-from tailwait._inference.change.ratios import LEVEL
+from tailwait._inference.lead.chances import LEVEL
 from tailwait._inference.significance.fdr import Adjustment
 from tailwait._result.changes.findings import DEPENDS
 

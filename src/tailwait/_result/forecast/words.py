@@ -56,9 +56,9 @@ def level_words(result: ForecastFindings, target: str) -> str:
     if pd.isna(level):
         return ""
     is_given = result.quantiles[target] is None and not is_in_percent(result, target)
-    has_unit = target in result.units and result.options.transform_of(target) in (None, "diff")
+    unit = result.unit_after_transform(target)
     number = f"{level:,.10g}" if is_given else peak_words(result, target, float(level))  # type: ignore[arg-type]
-    return number + (f" {printable(result.units[target])}" if has_unit else "")
+    return number + (f" {printable(unit)}" if unit else "")
 
 
 def chance_line(result: ForecastFindings, target: str, labels: pd.Series) -> str:

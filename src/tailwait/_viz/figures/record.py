@@ -15,7 +15,6 @@ from tailwait._io import Panel, prepare
 from tailwait._options import position
 from tailwait._result.findings import Findings
 from tailwait._result.pairs.wording import is_in_percent
-from tailwait._text import printable
 from tailwait._viz import levels as words
 from tailwait._viz import names
 from tailwait._viz.figures.canvas import axes, legend, literal, remark, time_axis
@@ -39,9 +38,7 @@ def series(result: Findings, name: str, data: Any = None, *, ax: Axes | None = N
         ax.plot(times, values, color=GREY, lw=0.4, rasterized=len(values) > 50_000)
         marks = ax.plot(times[steps], values[steps], "o", color=RED, ms=2.5)[0]
         legend(ax, [(marks, f"events ({len(steps):,})"), *_level_lines(ax, result, name, times, levels)])
-        has_unit = name in result.units and result.options.transform_of(name) in (None, "diff")
-        unit = f" ({literal(printable(result.units[name]))})" if has_unit else ""
-        ax.set_ylabel(f"{label}\n{words.value_name(result, name).capitalize()}{unit}")
+        ax.set_ylabel(f"{label}\n{literal(words.value_title(result, name))}")
         if is_in_percent(result, name):
             ax.yaxis.set_major_formatter(PercentFormatter(1))
     else:

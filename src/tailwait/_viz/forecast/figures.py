@@ -14,13 +14,12 @@ from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._result.forecast.words import chance_words, horizon, level_words
 from tailwait._result.pairs.wording import event_noun, is_in_percent, percent
 from tailwait._result.story.names import short_labels
-from tailwait._text import printable
 from tailwait._viz.arrange import Places
 from tailwait._viz.figures.canvas import as_percent, axes, legend, literal, remark, time_axis
 from tailwait._viz.figures.ground import map_axes
 from tailwait._viz.figures.labels import PointLabels
 from tailwait._viz.figures.places import moved_apart
-from tailwait._viz.levels import value_name
+from tailwait._viz.levels import value_name, value_title
 from tailwait._viz.palette import BLUE, GREY, INK, PALE, RED, SEQUENTIAL
 
 MOST_BARS, _MOST_LABELS = 15, 10
@@ -119,8 +118,7 @@ def _values_above(
     above.tick_params(axis="x", bottom=False, labelbottom=False)
     above.margins(x=0.01)
     name = value_name(result, target)
-    has_unit = target in result.units and result.options.transform_of(target) in (None, "diff")
-    above.set_ylabel(name.capitalize() + (f" ({literal(printable(result.units[target]))})" if has_unit else ""))
+    above.set_ylabel(literal(value_title(result, target)))
     if is_in_percent(result, target):
         above.yaxis.set_major_formatter(as_percent)
     line = above.plot(times, values, color=GREY, lw=0.5, rasterized=len(times) > 20_000)[0]

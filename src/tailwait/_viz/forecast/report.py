@@ -78,7 +78,7 @@ def _records(result: ForecastFindings, target: str) -> list[Picture]:
         return []
     height, what = past.chances[target].to_numpy(), "its highest chance"
     if past.values is not None and past.levels is not None:
-        sign = 1 if result.options.rule_of(target).is_upper else -1
+        sign = result.options.rule_of(target).sign
         height, what = sign * (past.values[target] - past.levels[target]).to_numpy(), "its most extreme value"
     middle = int(np.nan_to_num(height, nan=-np.inf).argmax())
     reach = _CLOSE_UP * max(result.plan.within, result.plan.natural_step)
