@@ -104,7 +104,8 @@ class Census:
     def highest_cutoff(self, fdr: float) -> float:
         """No p-value above this can be significant among the pairs counted so far."""
         cutoffs = fdr * np.cumsum(self._best) / max(self.totals.tested, 1)
-        return float(cutoffs[(cutoffs >= _LEVELS) & (self._best > 0)].max(initial=0))
+        has_passing_pairs = (cutoffs >= _LEVELS) & (self._best > 0)
+        return float(cutoffs[has_passing_pairs].max(initial=0))
 
     def welch(self) -> Adjustment:
         p, counts = self._merged_welch()

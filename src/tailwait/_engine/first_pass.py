@@ -40,10 +40,11 @@ class FirstPass(NamedTuple):
 
 def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bool) -> FirstPass:
     stopping, size = _first_round(job, pairs)
-    tiles, census, fdr = list(pairs.tiles(size)), Census(), job.options.fdr
+    tiles = list(pairs.tiles(size))
     prefix = f"{label.lower()}-links" if sifting else label.lower()
     keys = [f"{prefix}-{number}" for number in range(len(tiles))]
-    store, n_pairs = runner.store, len(pairs)
+    census = Census()
+    store, fdr, n_pairs = runner.store, job.options.fdr, len(pairs)
     cuts = np.full(len(tiles), -1.0)  # up to which p-value each stored tile is complete; -1 until it is stored
 
     def needed() -> float:
@@ -59,7 +60,10 @@ def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bo
             census.add(counts)
             cuts[i] = cut_of(counts) if sifting else fdr
     order = np.random.default_rng(0).permutation(len(tiles))
-    while len(lacking := order[cuts[order] < needed()]):
+    while True:
+        lacking = order[cuts[order] < needed()]
+        if not len(lacking):
+            break
         tasks = (Measure(job, tiles[i], stopping, sieve()) for i in lacking)
         for place, (columns, counts) in runner.each(label, [len(tiles[i]) for i in lacking], tasks):
             i = lacking[place]
@@ -74,12 +78,12 @@ def first_pass(runner: Runner, job: Job, pairs: PairSet, label: str, sifting: bo
 
 def _first_round(job: Job, pairs: PairSet) -> tuple[StoppingRule, int]:
     """Surrogates per pair, and a tile size at which even a tile of linked pairs takes only a second or so."""
-    n_events = job.record.n_events
-    stopping, dearest = StoppingRule(0), _PAPER_COST * float(n_events.max() + 1)
+    stopping = StoppingRule(0)
+    work_of_pair = _PAPER_COST * float(job.record.n_events.max() + 1)  # at most
     if job.tester is not None:
         costs = job.tester.costs(pairs.sources)
         stopping = sequential.first_round(pairs.total_of(costs), job.options)
-        dearest += stopping.surrogates * costs.max()
-    for_all_workers = max(len(pairs) / FEWEST_TASKS, _LEAST_WORK / dearest)
-    size = min(sequential.A_SECOND / dearest, _LARGEST_TILE, for_all_workers)
+        work_of_pair += stopping.surrogates * costs.max()
+    for_all_workers = max(len(pairs) / FEWEST_TASKS, _LEAST_WORK / work_of_pair)
+    size = min(sequential.A_SECOND / work_of_pair, _LARGEST_TILE, for_all_workers)
     return stopping, max(1, int(size))

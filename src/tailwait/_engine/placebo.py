@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,14 @@ class Placebo:
     """Theirs, if so."""
 
 
+class _Fallback(NamedTuple):
+    """Another null, which does not fail the placebo."""
+
+    null: str
+    job: Job
+    outcome: Outcome
+
+
 def checked_by_placebo(
     job: Job, chooser: Chooser, pairs: PairSet, names: list[str], seed: int, workers: Workers
 ) -> tuple[Job, Placebo | None]:
@@ -72,38 +80,49 @@ def checked_by_placebo(
     first = _outcome(job, controls, workers)
     if first is None:
         return job, None
-    found = Placebo(first.share, first.n_pairs, first.is_alarming, _moved_by(cycle, axis))
-    if not first.is_alarming or job.tester is None or not job.options.leaves_null_open:
-        return job, found
+    moved_by = _moved_by(cycle, axis)
+    fallback = None
+    if first.is_alarming and job.options.leaves_null_open:
+        fallback = _best_fallback(job, _other_nulls(chooser, cycle), controls, workers)
+    if fallback is None:
+        return job, Placebo(first.share, first.n_pairs, first.is_alarming, moved_by)
+    last = fallback.outcome
+    return fallback.job, Placebo(last.share, last.n_pairs, False, moved_by, fallback.null, first.share)
 
+
+def _best_fallback(job: Job, others: Iterator[Chooser], controls: PlaceboPairs, workers: Workers) -> _Fallback | None:
+    """Step 3. None if all the `others` fail, or if the test is Welch's, which has no null to replace."""
+    if job.tester is None:
+        return None
     passing = []
-    for other in _other_nulls(chooser, cycle):
-        tester = replace(job.tester, chooser=other, rhythms=other.rhythms(job.record.trains()))
-        candidate = replace(job, tester=tester)
-        tried = _outcome(candidate, controls, workers)
-        if tried is not None and not tried.is_alarming:
-            passing.append((tried, candidate, other.rules.null))
-            if tried.is_tolerable:
-                break
-    if not passing:
-        return job, found
-    best, candidate, null = min(passing, key=lambda one: (not one[0].is_tolerable, one[0].share))
-    return candidate, Placebo(best.share, best.n_pairs, False, found.moved_by, null, first.share)
+    for chooser in others:
+        tester = replace(job.tester, chooser=chooser, rhythms=chooser.rhythms(job.record.trains()))
+        other_job = replace(job, tester=tester)
+        outcome = _outcome(other_job, controls, workers)
+        if outcome is None or outcome.is_alarming:
+            continue
+        fallback = _Fallback(chooser.rules.null, other_job, outcome)
+        if outcome.is_tolerable:
+            return fallback
+        passing.append(fallback)
+    return min(passing, key=lambda fallback: fallback.outcome.share, default=None)
 
 
 def _cycles_to_keep(chooser: Chooser) -> tuple[float, float]:
     """In slots: the cycle by which series are moved, and a shorter one that the moves keep too. 1 stands for none."""
-    rules, lengths = chooser.rules, np.unique(np.diff(chooser.axis.trials))
-    named = float(lengths[0]) if len(lengths) == 1 else rules.period
+    rules = chooser.rules
+    trial_lengths = np.unique(np.diff(chooser.axis.trials))
+    named = float(trial_lengths[0]) if len(trial_lengths) == 1 else rules.period
     own = named or chooser.table.period
     calendar = rules.known_periods if rules.day is not None else ()
     cycles = [period for period in (own, *calendar) if 0 < period * placebo.FEWEST_CYCLES <= rules.n_slots + 1]
     years = [period for period in cycles if _moved_by(period, chooser.axis) == "years"]
     # A long period that was only found in dated data is most often a mistaken multiple of a part of the year.
-    cycle = max(years if years and not named else cycles, default=1.0)
+    cycle = years[0] if years and not named else max(cycles, default=1.0)
     # The calendar's own shorter cycles are kept anyway, but for the week in a year. That is kept only if it shows.
     is_apart = own in cycles and own <= cycle / 4 and not is_whole(np.array(cycle / own))
-    return cycle, own if is_apart else 1.0
+    inner = own if is_apart else 1.0
+    return cycle, inner
 
 
 def _moved_by(cycle: float, axis: TimeAxis) -> Literal["years", "periods", "offsets"]:
@@ -115,14 +134,16 @@ def _moved_by(cycle: float, axis: TimeAxis) -> Literal["years", "periods", "offs
 def _controls(job: Job, pairs: PairSet, shifts: Shifts, axis: TimeAxis, keys: np.ndarray, seed: int) -> PlaceboPairs:
     """The series are picked by their random `keys`, so the order of the columns changes nothing."""
     record = job.record
-    sources, targets = (role[np.argsort(keys[role], kind="stable")] for role in (pairs.sources, pairs.targets))
+    sources = pairs.sources[np.argsort(keys[pairs.sources], kind="stable")]
+    targets = pairs.targets[np.argsort(keys[pairs.targets], kind="stable")]
     if job.tester is None:
-        lags = np.array([longest_lag([one], axis.n_steps, job.options, axis.natural_step) for one in record.trains()])
+        trains = record.trains()
+        lags = np.array([longest_lag([train], axis.n_steps, job.options, axis.natural_step) for train in trains])
         n_pairs = placebo.MOST_PAIRS
     else:
         lags = job.tester.longest_lags
-        cost = _MEAN_SURROGATES * job.tester.costs(sources).mean() + record.n_steps
-        affordable = max(_FREE_WORK / cost, _SHARE_OF_PAIRS * len(pairs))
+        cost_of_pair = _MEAN_SURROGATES * job.tester.costs(sources).mean() + record.n_steps
+        affordable = max(_FREE_WORK / cost_of_pair, _SHARE_OF_PAIRS * len(pairs))
         n_pairs = int(np.clip(affordable, 2 * placebo.FEWEST_PAIRS, placebo.MOST_PAIRS))
     return placebo.placebo_pairs(record, sources, targets, shifts, lags, n_pairs, np.random.default_rng(seed))
 
@@ -132,15 +153,17 @@ def _outcome(job: Job, controls: PlaceboPairs, workers: Workers) -> Outcome | No
     if len(sources) < placebo.FEWEST_PAIRS:
         return None
     if job.tester is None:
-        brief = np.zeros(len(sources), bool)
-        p = paper_statistics(controls.record, sources, targets, options.first_lag, options.bandwidth, brief)["welch_p"]
+        in_full = np.zeros(len(sources), bool)  # of the paper's statistics, only Welch's test is needed
+        found = paper_statistics(controls.record, sources, targets, options.first_lag, options.bandwidth, in_full)
+        p = found["welch_p"]
     else:
         tester = _tester_of(controls, job.tester)
 
         def p_values(part: np.ndarray) -> np.ndarray:
             return tester.plain_p_values(sources[part], targets[part], StoppingRule(placebo.SURROGATES))
 
-        parts = np.array_split(np.arange(len(sources)), min(workers.threads, placebo.FEWEST_PAIRS))
+        n_parts = min(workers.threads, placebo.FEWEST_PAIRS)
+        parts = np.array_split(np.arange(len(sources)), n_parts)
         p = np.concatenate(list(workers.map_here(p_values, parts)))
     return placebo.outcome(p, controls.shifts[sources])
 
@@ -155,16 +178,20 @@ def _tester_of(controls: PlaceboPairs, tester: Tester) -> Tester:
 def _other_nulls(chooser: Chooser, cycle: float) -> Iterator[Chooser]:
     """Those that keep more come first."""
 
-    def choosing(null: str, period: float, block: int = 0) -> Chooser:
-        return Chooser(chooser.axis, replace(chooser.rules, null=null, period=period, block=block), chooser.table)
-
     rules = chooser.rules
+
+    def choosing(null: str, period: float, block: int = 0) -> Chooser:
+        other_rules = replace(rules, null=null, period=period, block=block)
+        return Chooser(chooser.axis, other_rules, chooser.table)
+
     n_periods = rules.n_slots / cycle if cycle > 1 else 0
-    if n_periods >= _AMPLE_PERIODS - 0.1:
+    has_ample_periods = n_periods >= _AMPLE_PERIODS - 0.1  # eight years of dates can be a day short
+    if has_ample_periods:
         yield choosing("years", cycle)
-    yield choosing("local", rules.period, max(2, rules.n_slots // FEWEST_BLOCKS))
+    long_block = max(2, rules.n_slots // FEWEST_BLOCKS)
+    yield choosing("local", rules.period, long_block)
     if not rules.period:
         yield choosing("blocks", 0.0)
-    if _FEWEST_PERIODS <= n_periods < _AMPLE_PERIODS - 0.1:
+    if n_periods >= _FEWEST_PERIODS and not has_ample_periods:
         yield choosing("years", cycle)
     yield choosing("local", rules.period, rules.n_slots)  # one circular shift of the whole record

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,10 +46,21 @@ class _Round:
         return {name: values[which] for name, values in self.state.items()}
 
 
+class _Stretch(NamedTuple):
+    """Some consecutive surrogates of one pair."""
+
+    pair: int
+    start: int
+    stop: int
+    hits_before_round: int
+
+
 def refine(runner: Runner, tester: Tester, tiles: FirstPass, job_name: str) -> Columns:
     """The final state of every pair that could be significant after the first round."""
-    state, n_tests = _candidates(runner, tiles, tester.options), tiles.census.totals.tested
-    p_values, costs = PValues.within(state), tester.costs(state["source"])
+    state = _candidates(runner, tiles, tester.options)
+    n_tests = tiles.census.totals.tested
+    p_values = PValues.within(state)  # it shares its arrays with `state`, and so stays up to date
+    costs = tester.costs(state["source"])
     _bound(runner, tester, state, n_tests, job_name)
     _weigh(runner, tester, state, n_tests, job_name)
     for number in count(2):
@@ -58,9 +70,8 @@ def refine(runner: Runner, tester: Tester, tiles: FirstPass, job_name: str) -> C
         name = f"{job_name}-round{number}"
         label = f"{counted(len(chosen), 'close call')}, to {stopping.surrogates:,} surrogates"
         work = costs[chosen] * (stopping.surrogates - p_values.n_surrogates[chosen])
-        turn = _Round(tester, state, chosen, stopping, name, label)
         if len(chosen) < _STRETCHES and work.min() > _SMALLEST_TASK:
-            _in_stretches(runner, turn)
+            _in_stretches(runner, _Round(tester, state, chosen, stopping, name, label))
         else:
             _in_batches(runner, state, chosen, work, name, label, partial(DrawMore, tester, stopping=stopping))
     return state
@@ -81,10 +92,12 @@ def _weigh(runner: Runner, tester: Tester, state: Columns, n_tests: int, job_nam
     undecided, cutoff = sequential.undecided_pairs(p_values, n_tests, tester.options.fdr)
     chosen = np.flatnonzero(undecided & state["can_weight"])
     if len(chosen) and cutoff < WORTH_WEIGHTING:
-        n = np.where(p_values.lowest_plausible * _WELL_UNDER < cutoff, _FEW_WEIGHTED, _MANY_WEIGHTED)
-        work = tester.costs(state["source"][chosen]) * (_BOUND_COST + _WEIGHTED_COST * n[chosen])
-        name, label = f"{job_name}-weighted", f"{counted(len(chosen), 'close call')}, weighted"
-        _in_batches(runner, state | {"n_weighted": n}, chosen, work, name, label, partial(Weigh, tester))
+        is_well_under = p_values.lowest_plausible * _WELL_UNDER < cutoff
+        n_weighted = np.where(is_well_under, _FEW_WEIGHTED, _MANY_WEIGHTED)
+        work = tester.costs(state["source"][chosen]) * (_BOUND_COST + _WEIGHTED_COST * n_weighted[chosen])
+        label = f"{counted(len(chosen), 'close call')}, weighted"
+        with_counts = state | {"n_weighted": n_weighted}
+        _in_batches(runner, with_counts, chosen, work, f"{job_name}-weighted", label, partial(Weigh, tester))
 
 
 def _in_batches(
@@ -106,29 +119,34 @@ def _in_batches(
             state[column][batch] = values
 
 
-def _in_stretches(runner: Runner, turn: _Round) -> None:
+def _in_stretches(runner: Runner, this_round: _Round) -> None:
     """The last few pairs can need millions of surrogates each, so consecutive stretches are drawn at once."""
-    hits, drawn = turn.state["hits"], turn.state["n_surrogates"]
-    stretches = [
-        (pair, hits[pair], start, stop)
-        for pair in turn.chosen
-        for start, stop in pairwise(np.linspace(drawn[pair], turn.stopping.surrogates, _STRETCHES + 1).astype(int))
-    ]
+    hits, drawn = this_round.state["hits"], this_round.state["n_surrogates"]
+    stopping = this_round.stopping
+    stretches = []
+    for pair in this_round.chosen:
+        edges = np.linspace(drawn[pair], stopping.surrogates, _STRETCHES + 1).astype(int)
+        stretches += [_Stretch(pair, start, stop, hits[pair]) for start, stop in pairwise(edges)]
 
-    def task(i: int) -> DrawMore:
-        pair, _, start, stop = stretches[i]
-        pairs = turn.pairs(np.array([pair])) | {"n_surrogates": np.array([start])}
-        return DrawMore(turn.tester, pairs, turn.stopping._replace(surrogates=int(stop)))
+    def task(number: int) -> DrawMore:
+        stretch = stretches[number]
+        pairs = this_round.pairs(np.array([stretch.pair]))
+        pairs["n_surrogates"] = np.array([stretch.start])
+        return DrawMore(this_round.tester, pairs, stopping._replace(surrogates=int(stretch.stop)))
 
-    keys = [f"{turn.name}-{i}" for i in range(len(stretches))]
-    runner.do(turn.label, keys, [1] * len(keys), task)
-    for key, (pair, hits_before, start, _) in zip(keys, stretches, strict=True):
-        stretch = runner.store.take(key)
-        total = hits[pair] + stretch["hits"][0] - hits_before
-        # A stretch knows nothing of the hits before it. It counts if drawing in order would have gone the same way.
-        is_next = drawn[pair] == start
-        if is_next and (hits[pair] == hits_before or total < turn.stopping.hits):
-            hits[pair], drawn[pair] = total, stretch["n_surrogates"][0]
+    keys = [f"{this_round.name}-{number}" for number in range(len(stretches))]
+    runner.do(this_round.label, keys, [1] * len(keys), task)
+    for key, stretch in zip(keys, stretches, strict=True):
+        pair = stretch.pair
+        found = runner.store.take(key)
+        new_hits = found["hits"][0] - stretch.hits_before_round
+        # A stretch knows nothing of the hits in earlier ones. It counts if drawing in order would have gone the same
+        # way: if there were no such hits, or if even with them the pair would not have stopped.
+        is_next = drawn[pair] == stretch.start
+        knew_all_hits = hits[pair] == stretch.hits_before_round
+        if is_next and (knew_all_hits or hits[pair] + new_hits < stopping.hits):
+            hits[pair] += new_hits
+            drawn[pair] = found["n_surrogates"][0]
 
 
 def _candidates(runner: Runner, tiles: FirstPass, options: Options) -> Columns:

@@ -40,7 +40,8 @@ class Measure:
 
     def __init__(self, job: Job, tile: PairSet, stopping: StoppingRule, sieve: Sieve | None) -> None:
         self.series = np.union1d(tile.sources, tile.targets)
-        self.job, self.tile, self.stopping, self.sieve = job.take(self.series), tile, stopping, sieve
+        self.job = job.take(self.series)
+        self.tile, self.stopping, self.sieve = tile, stopping, sieve
 
     def __call__(self) -> tuple[Columns, Columns]:
         """The pairs that the sieve keeps, and a count of all."""

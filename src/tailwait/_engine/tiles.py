@@ -23,8 +23,10 @@ class PairSet:
         """The options must hold plain names of series."""
         number_of = {name: number for number, name in enumerate(names)}
         if options.pairs is not None:
-            return cls.of_rows(np.array([[number_of[name] for name in pair] for pair in options.pairs]))
-        sources, targets = (np.sort([number_of[name] for name in role or names]) for role in options.roles)
+            rows = [(number_of[source], number_of[target]) for source, target in options.pairs]
+            return cls.of_rows(np.array(rows))
+        sources = np.sort([number_of[name] for name in options.sources or names])
+        targets = np.sort([number_of[name] for name in options.targets or names])
         pairs = cls(sources, targets)
         if not len(pairs):
             raise InputError("The chosen sources and targets are one and the same series, which makes no pair.")
@@ -32,7 +34,10 @@ class PairSet:
 
     @classmethod
     def of_rows(cls, rows: np.ndarray) -> "PairSet":
-        return cls(np.unique(rows[:, 0]), np.unique(rows[:, 1]), rows[np.lexsort(rows.T)])
+        """Just these pairs. Each row has a source and a target."""
+        sources, targets = rows.T
+        by_target = np.lexsort([sources, targets])
+        return cls(np.unique(sources), np.unique(targets), rows[by_target])
 
     def __len__(self) -> int:
         if self.only is not None:
@@ -51,13 +56,15 @@ class PairSet:
     def total_of(self, per_source: np.ndarray) -> float:
         """About the sum, over all pairs, of a number that each of `sources` has."""
         if self.only is not None:
-            return float(per_source[np.searchsorted(self.sources, self.only[:, 0])].sum())
+            places = np.searchsorted(self.sources, self.only[:, 0])
+            return float(per_source[places].sum())
         return float(per_source.sum() * len(self.targets))
 
     def tiles(self, size: int) -> Iterator["PairSet"]:
         """Tiles of at most `size` pairs. They are tall, since a target's table serves all its sources."""
         if self.only is not None:
-            yield from (self.of_rows(self.only[first : first + size]) for first in range(0, len(self.only), size))
+            for first in range(0, len(self.only), size):
+                yield self.of_rows(self.only[first : first + size])
             return
         n_rows = -(-len(self.sources) // min(size, 256))
         for sources in np.array_split(self.sources, n_rows):

@@ -36,10 +36,7 @@ class Verdicts:
             self._welch = Adjustment((store.get(key, ["welch_p"])["welch_p"] for key in self._keys), n_tests)
         if refined is not None:
             self._refined_numbers = np.append(self._numbers(refined), -1)
-            all_p_values = (
-                self._p_values(store.get(key, ["source", "target", *PValues._fields])) for key in self._keys
-            )
-            self._q = Adjustment((p_values.p for p_values in all_p_values), self.totals.tested)
+            self._q = Adjustment(map(self._stored_p, self._keys), self.totals.tested)
             links = joined(map(self._links, self._keys), by=("source", "target"))
             self._link_numbers, self._described = self._numbers(links), describe(links)
             lead_p = self._described.pop("lead_p")
@@ -56,23 +53,27 @@ class Verdicts:
                 tile |= {"p": tile["welch_p"], "q": tile["welch_q"], "significant": tile["welch_q"] <= fdr}
             else:
                 p_values = self._p_values(tile)
-                p, method = p_values.p, p_values.method
+                p = p_values.p
                 q = self._q(p)
-                unmatched = (p_values.hits == 0) & np.isnan(p_values.weighted) & (p > 0)  # by any surrogate
                 # Direction is claimed for links only: unrelated series whose seasons differ are lopsided too.
                 tile |= {"p": p, "q": q, "significant": q <= fdr, "lead_q": np.where(np.isnan(p), np.nan, 1)}
                 tile |= {name: np.full(len(p), np.nan) for name in DELAY_COLUMNS}
                 self._overlay(tile)
                 tile["leads"] = (tile["lead_q"] <= fdr) & (tile["lead"] > 0)
-                tile |= {"p_method": method, "p_bound": unmatched | (method == METHODS.index("bound"))}
+                tile |= {"p_method": p_values.method, "p_bound": _is_upper_limit(p_values)}
                 tile = {name: values for name, values in tile.items() if name not in _WORKINGS}
                 self.totals.leading += int(tile["leads"].sum())
             self.totals.significant += int(tile["significant"].sum())
             yield tile
 
+    def _stored_p(self, key: str) -> np.ndarray:
+        tile = self._store.get(key, ["source", "target", *PValues._fields])
+        return self._p_values(tile).p
+
     def _links(self, key: str) -> Columns:
         tile = self._store.get(key, [*LINK_COLUMNS, *PValues._fields])
-        linked = self._q(self._p_values(tile).p) <= self._job.options.fdr
+        q = self._q(self._p_values(tile).p)
+        linked = q <= self._job.options.fdr
         return {name: tile[name][linked] for name in LINK_COLUMNS}
 
     def _overlay(self, tile: Columns) -> None:
@@ -105,3 +106,10 @@ class Verdicts:
         for name in PValues._fields:
             tile[name][later] = self._refined[name][places[later]]
         return PValues.within(tile)
+
+
+def _is_upper_limit(p_values: PValues) -> np.ndarray:
+    """Whether each p-value is only a limit: it is the bound, or no plain surrogate matched the pair."""
+    is_unmatched = (p_values.hits == 0) & np.isnan(p_values.weighted) & (p_values.p > 0)
+    is_bound: np.ndarray = p_values.method == METHODS.index("bound")
+    return is_unmatched | is_bound

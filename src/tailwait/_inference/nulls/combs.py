@@ -42,9 +42,13 @@ class Comb(NamedTuple):
 
     def evidence_in(self, spectrum: Spectrum, slow: int) -> float:
         """Of this very cycle in another series. A period over `slow` is judged without its first harmonics."""
-        counts = self.harmonics * (_BEYOND_THE_SEARCH if self.harmonics >= _HARMONICS[-1] else np.ones(1, int))
-        numbers = np.arange(1 + _SMOOTH * (self.period > slow), counts[-1] + 1)
-        return float(spectrum.evidence_in(numbers / self.period, 1.0 * (numbers <= counts[:, None])).max())
+        counts = np.array([self.harmonics])
+        if self.harmonics >= _HARMONICS[-1]:
+            counts = self.harmonics * _BEYOND_THE_SEARCH
+        first = 1 + _SMOOTH if self.period > slow else 1
+        numbers = np.arange(first, counts[-1] + 1)
+        sets = (numbers <= counts[:, None]).astype(float)  # for each count, the harmonics up to it
+        return float(spectrum.evidence_in(numbers / self.period, sets).max())
 
 
 def sharp_cycle(spectrum: Spectrum, steps: np.ndarray, known_periods: np.ndarray) -> Comb | None:
@@ -108,18 +112,26 @@ def _made_exact(comb: Comb, spectrum: Spectrum, steps: np.ndarray, known_periods
         """A faint cycle may not show that it needs all its harmonics, so the shorter period must also be clearer."""
         return not needs_all(period, parts) and clarity(period / parts) > clarity(period)
 
-    doubt = comb.period**2 / spectrum.n_steps / comb.harmonics
-    period = max(comb.period + doubt * np.linspace(-1, 1, 21), key=lambda tried: excess(tried).sum())
+    doubt = comb.period**2 / spectrum.n_steps / comb.harmonics  # how far the search's period can be off
+    nearby = comb.period + doubt * np.linspace(-1, 1, 21)
+    period = max(nearby, key=lambda tried: excess(tried).sum())
+    longest = spectrum.n_steps / _FEWEST_CYCLES
     for factor in _FACTORS:
-        while period * factor <= spectrum.n_steps / _FEWEST_CYCLES and needs_all(period * factor, factor):
+        while period * factor <= longest and needs_all(period * factor, factor):
             period *= factor
     for factor in _FACTORS:
         while highest * period >= 2 * factor and only_repeats(period, factor):
             period /= factor
+
     # A multiple of a period has all its harmonics, so the search can also land on or near one of those.
     slack = 3 * doubt / comb.period
-    shorter = [known for known in known_periods if known <= period * (1 + slack)]
-    nearly = [float(round(period))] if abs(round(period) / period - 1) <= slack else []
+    plain_periods = [known for known in reversed(known_periods) if known <= period * (1 + slack)]
+    if abs(round(period) / period - 1) <= slack:
+        plain_periods.append(float(round(period)))
     needed = _AS_GOOD * excess(period).sum()
-    period = next((plain for plain in (*shorter[::-1], *nearly) if excess(plain).sum() >= needed), period)
-    return comb._replace(period=float(period), harmonics=max(2, round(comb.harmonics * period / comb.period)))
+    for plain in plain_periods:
+        if excess(plain).sum() >= needed:
+            period = plain
+            break
+    harmonics = max(2, round(comb.harmonics * period / comb.period))
+    return comb._replace(period=float(period), harmonics=harmonics)

@@ -45,22 +45,28 @@ def slots_for(period: float, axis: TimeAxis) -> tuple[Slots, float]:
     is_gregorian = axis.step_seconds is not None and axis.days_per_year == DAYS_PER_YEAR and axis.timetable is None
     if not is_gregorian or period != axis.slots_in("year"):
         return slots_of(axis), period
-    day, date = axis.slots_in("day"), re.match(r"\d{4}-\d\d-\d\d", axis.start or "")
-    if date is None or day < 1 or not day.is_integer():
+    day = axis.slots_in("day")
+    first_date = re.match(r"\d{4}-\d\d-\d\d", axis.start or "")
+    if first_date is None or not day.is_integer() or day < 1:
         return slots_of(axis), period
-    return _with_leap_days(axis.n_steps, date[0], int(day)), 366 * day
+    return _with_leap_days(axis.n_steps, first_date[0], int(day)), 366 * day
 
 
 @lru_cache(maxsize=2)
 def _with_leap_days(n_steps: int, first_date: str, steps_in_day: int) -> Slots:
     start = np.datetime64(first_date)
-    years = start.astype("M8[Y]") + np.arange(n_steps // (365 * steps_in_day) + 2)
-    february, march = ((years + np.timedelta64(months, "M")).astype("M8[D]") for months in (1, 2))
-    steps = (march - start).astype(int)[(march - february).astype(int) == 28] * steps_in_day
-    return _slots(n_steps, [(step, steps_in_day) for step in steps if 0 < step < n_steps])
+    most_years = n_steps // (365 * steps_in_day) + 2
+    years = start.astype("M8[Y]") + np.arange(most_years)
+    first_of_february = (years + np.timedelta64(1, "M")).astype("M8[D]")
+    first_of_march = (years + np.timedelta64(2, "M")).astype("M8[D]")
+    lacks_leap_day = (first_of_march - first_of_february).astype(int) == 28
+    steps = (first_of_march[lacks_leap_day] - start).astype(int) * steps_in_day
+    closures = [(step, steps_in_day) for step in steps if 0 < step < n_steps]
+    return _slots(n_steps, closures)
 
 
 def _slots(n_steps: int, closures: Sequence[Sequence[int]]) -> Slots:
+    """`closures` are as in `TimeAxis`: (step, n) for n slots without steps just before that step."""
     if not closures:
         return Slots(np.empty(0, np.int32), np.empty(0, np.uint32))
     skipped = np.zeros(n_steps + 1, np.int64)

@@ -88,7 +88,8 @@ def table_rhythm(merged: Train, n_steps: int, known_periods: np.ndarray, lengths
     if not _is_readable(merged, n_steps, lengths):
         return TableRhythm()
     spectrum = spectra([merged], n_steps)[0]
-    comb, lines = sharp_cycle(spectrum, merged.steps, known_periods), spectrum.lines(merged.steps)
+    comb = sharp_cycle(spectrum, merged.steps, known_periods)
+    lines = spectrum.lines(merged.steps)
     comb_period = 0.0 if comb is None else comb.period
     period = _common_period(comb_period, lines.frequency[lines.certain], n_steps)
     return TableRhythm(comb, period, *_calendar_evidence(spectrum, known_periods, lengths))
@@ -99,11 +100,15 @@ def rhythms_of(
 ) -> list[Rhythm]:
     """The rhythm of each train. `table` is from `table_rhythm`."""
     found = [Rhythm.unread(len(known_periods), lengths.block)] * len(trains)
-    if readable := {i: train for i, train in enumerate(trains) if _is_readable(train, n_steps, lengths)}:
-        for i, spectrum in zip(readable, spectra(list(readable.values()), n_steps), strict=True):
-            found[i] = _rhythm(trains[i], spectrum, known_periods, table.comb, lengths)
-    is_sparse = [len(train.steps) < _ENOUGH_TO_TELL for train in trains]
-    return [_sharing(one, table) if sparse else one for one, sparse in zip(found, is_sparse, strict=True)]
+    readable = [number for number, train in enumerate(trains) if _is_readable(train, n_steps, lengths)]
+    if readable:
+        their_spectra = spectra([trains[number] for number in readable], n_steps)
+        for number, spectrum in zip(readable, their_spectra, strict=True):
+            found[number] = _rhythm(trains[number], spectrum, known_periods, table.comb, lengths)
+    for number, train in enumerate(trains):
+        if len(train.steps) < _ENOUGH_TO_TELL:
+            found[number] = _sharing(found[number], table)
+    return found
 
 
 def _sharing(rhythm: Rhythm, table: TableRhythm) -> Rhythm:
@@ -111,14 +116,16 @@ def _sharing(rhythm: Rhythm, table: TableRhythm) -> Rhythm:
 
     It gets half of the table's evidence, since a pair adds up that of its two series.
     """
-    cycle, sharp = np.maximum(rhythm.cycle, table.cycle / 2), np.maximum(rhythm.sharp, table.sharp / 2)
+    cycle = np.maximum(rhythm.cycle, table.cycle / 2)
+    sharp = np.maximum(rhythm.sharp, table.sharp / 2)
     return rhythm._replace(cycle=cycle, sharp=sharp, common=np.inf)
 
 
 def _calendar_evidence(spectrum: Spectrum, periods: np.ndarray, lengths: Lengths) -> tuple[np.ndarray, np.ndarray]:
     """For each of the `periods`, evidence of that cycle, and of a sharp shape in it."""
-    cycle, *sharp = spectrum.evidence_in(*_harmonics(tuple(periods), lengths.season)).reshape(-1, 3).T
-    return cycle, np.maximum(*sharp)
+    frequencies, sets = _harmonics(tuple(periods), lengths.season)
+    cycle, few_harmonics, many_harmonics = spectrum.evidence_in(frequencies, sets).reshape(-1, 3).T
+    return cycle, np.maximum(few_harmonics, many_harmonics)
 
 
 def _is_readable(train: Train, n_steps: int, lengths: Lengths) -> bool:
@@ -130,10 +137,13 @@ def _rhythm(
 ) -> Rhythm:
     """Steps 1 to 4 for one series. `table_comb` is the table's sharp cycle, if it has one."""
     n_steps = spectrum.n_steps
-    n_events, spacing = len(train.steps), train.mean_gap(n_steps)
+    n_events = len(train.steps)
+    spacing = train.mean_gap(n_steps)
     # Where events are rare, so are coincidences, and a block can be longer without hiding a drift. The default
     # block is doubled as long as it stays within the events' mean spacing, and within a fiftieth of the record.
-    block = lengths.block * 2 ** int(np.log2(max(1, min(spacing, n_steps / 50) / lengths.block)))
+    room = min(spacing, n_steps / 50)
+    doublings = int(np.log2(max(1, room / lengths.block)))
+    block = lengths.block * 2**doublings
     lines = spectrum.lines(train.steps)
     fast = lines.frequency > 1 / lengths.fast
 
@@ -145,7 +155,9 @@ def _rhythm(
         """
         # Rotating within a block keeps only a wave's mean over the block, which has sinc^2 of its power.
         leak = 1 - np.sinc(np.outer(sizes, lines.frequency[among])) ** 2
-        return (2 * lines.power[among] * leak).sum(axis=1) * np.sqrt(np.minimum(0.6, sizes / 4 / spacing) / n_events)
+        lost_power = (2 * lines.power[among] * leak).sum(axis=1)
+        in_a_quarter = np.minimum(0.6, sizes / 4 / spacing)
+        return lost_power * np.sqrt(in_a_quarter / n_events)
 
     # Step 2. `unkept` has the frequencies that no block is short enough to keep.
     comb = sharp_cycle(spectrum, train.steps, known_periods)
@@ -210,7 +222,9 @@ def _harmonics(periods: tuple[float, ...], season: int) -> tuple[np.ndarray, np.
             if shorter < period:  # a week's seventh harmonic is only the day
                 numbers = numbers[~is_whole(numbers * shorter / period)]
         sets += [np.ones(1) / period, numbers[:6] / period, numbers / period]
-    return np.concatenate([[], *sets]), np.repeat(np.eye(len(sets)), [len(one) for one in sets], axis=1)
+    sizes = [len(frequencies) for frequencies in sets]
+    members = np.repeat(np.eye(len(sets)), sizes, axis=1)
+    return np.concatenate([[], *sets]), members
 
 
 def _common_period(comb_period: float, frequencies: np.ndarray, n_steps: int) -> float:

@@ -154,18 +154,24 @@ class Rules:
 
     def _with_calendar(self, pair: PairRhythm) -> PairRhythm:
         """Take in the day, the week and the year."""
-        drift, period = pair.drift or self.assumes_drift, pair.period
-        longest = min(pair.longest_block, max(self.lengths.block, self.n_slots // FEWEST_BLOCKS))
+        drift = pair.drift or self.assumes_drift
+        period = pair.period
         known = list(zip(self.known_periods, pair.calendar, strict=True))
         for steps, signs in known:
-            drift = drift or (steps >= self.lengths.season and signs.smooth)
+            if steps >= self.lengths.season and signs.smooth:
+                drift = True
             keeps_the_rest = not period or is_whole(np.array(steps / max(period, 1)))
             if keeps_the_rest and signs.likely:
                 period = steps
+
+        longest_in_record = max(self.lengths.block, self.n_slots // FEWEST_BLOCKS)
+        longest = min(pair.longest_block, longest_in_record)
         for steps, signs in known:
-            # With dates, a season is assumed even where none shows.
-            if steps >= self.lengths.season and period < steps and (signs.smooth or self.day is not None):
-                longest = min(longest, max(self.lengths.shortest_block, int(steps / BLOCKS_IN_A_SEASON)))
+            is_unkept_season = steps >= self.lengths.season and period < steps
+            is_possible = signs.smooth or self.day is not None  # with dates, it is assumed even where none shows
+            if is_unkept_season and is_possible:
+                longest_in_season = max(self.lengths.shortest_block, int(steps / BLOCKS_IN_A_SEASON))
+                longest = min(longest, longest_in_season)
         return pair._replace(drift=drift, period=period, longest_block=longest)
 
     def _nested(self, found: float) -> tuple[float, int]:

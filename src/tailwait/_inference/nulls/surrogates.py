@@ -10,9 +10,12 @@ from tailwait._inference.nulls.rules import Null
 
 
 def plan_for(chooser: Chooser, null: Null, source: Train, target: Train) -> Plan:
+    """The plan for one pair under this null, as the test makes it."""
     n_steps = chooser.axis.n_steps
-    nulls, rate, slots = chooser.realignment(Nulls.of(null), source, hash(source.steps.tobytes()))
-    return make_plan(source.steps, shared_runs(source.gaps, target.gaps, n_steps), n_steps, slots, *nulls.one(0), rate)
+    key_of_source = hash(source.steps.tobytes())
+    nulls, rate, slots = chooser.realignment(Nulls.of(null), source, key_of_source)
+    runs = shared_runs(source.gaps, target.gaps, n_steps)
+    return make_plan(source.steps, runs, n_steps, slots, *nulls.one(0), rate)
 
 
 def surrogates_of(plan: Plan, key: np.uint64, n: int) -> np.ndarray:
