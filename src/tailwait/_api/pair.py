@@ -11,6 +11,7 @@ from tailwait._options import Span
 from tailwait._result.findings import Findings
 from tailwait._result.pair_detail import PairDetail
 from tailwait._result.pairs.sentences import Sentences
+from tailwait._result.story import short_labels
 
 
 @methods_check_keywords
@@ -198,7 +199,8 @@ class Pair:
         return waits(self._detail, ax=ax, **options)
 
     def __repr__(self) -> str:
-        sentences = Sentences(self._detail.findings, self._detail.findings.pairs)
+        findings = self._detail.findings
+        sentences = Sentences(findings, findings.pairs, short_labels(findings).to_dict())
         return f"{sentences.of(self.statistics)} {sentences.explained(self.statistics)}".strip()
 
 

@@ -19,17 +19,26 @@ from tailwait._result.forecast import words as forecast_words
 from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._result.pairs.tail import tail_verdict
 from tailwait._result.pairs.wording import lag_words, peak_words, percent, percent_range, q_words, tells_delay
-from tailwait._result.story import story
+from tailwait._result.story import short_labels, story
 from tailwait._result.story.parts import Part
 from tailwait._result.tables import surest
 from tailwait._text import counted, printable
 
-_LEFT = ("source", "target", "statistic", "tail", "via", "change", "set", "uses")
+_LEFT = ("source", "target", "statistic", "tail", "via", "change", "set", "uses", "meaning")
 _LINKS_TOLD = 5
 _SWEEP_LEGEND = (
     "At each quantile: how often the target follows within the pair's lags / how often it usually would, in per cent."
     " * is significant. A link holds into the tail if the first stays level while the second falls."
 )
+_STATISTICS = {
+    "mean_difference": "the mean wait for the target after the source, less its mean baseline wait, in steps",
+    "ks": "the Kolmogorov-Smirnov distance between those two kinds of wait",
+    "ad": "the Anderson-Darling distance between them",
+    "mmd": "their maximum mean discrepancy",
+    "ratio": "how many times likelier than by chance the target's next event is, at the link's lags",
+    "lead": "the direction, from -1 (the target is always first) to 1 (the source is)",
+}
+"""What each row of `Pair.intervals` means."""
 
 
 class _Page:
@@ -106,8 +115,8 @@ def print_pair(pair: Pair, level: float) -> None:
     page, intervals, peaks = _Page(), pair.intervals(level=level), pair.peaks(level=level)
     page.say(repr(pair))
     rows = [
-        {"statistic": str(name), **{end: _number(row[end], ".3g") for end in row.index}}
-        for name, row in intervals.iterrows()
+        {"statistic": str(name), **{end: _number(row[end], ".3g") for end in row}, "meaning": _STATISTICS[str(name)]}
+        for name, row in intervals.to_dict("index").items()
     ]
     page.table(rows, f"{level * 100:g}% block-bootstrap intervals; blank where events are too few.")
     result = detail_of(pair).findings
@@ -134,7 +143,8 @@ def print_sizes(pair: Pair, within: int, level: float) -> None:
         for row in table.to_dict("records")
     ]
     when = lag_words(result, result.options.first_lag, within)
-    page.table(rows, f"By the size of the extreme at {printable(pair.source)}: how often the target had one {when}.")
+    source = short_labels(result)[pair.source]
+    page.table(rows, f"By the size of the extreme at {source}: how often the target had one {when}.")
 
 
 def print_chances(result: Findings, table: pd.DataFrame, within: int, level: float, top: int) -> None:

@@ -43,7 +43,7 @@ def travel_words(result: Findings, found: Travel | None) -> str:
     )
     if found.in_line:
         line += " The sites lie on a line, so only movement along it shows."
-    return line
+    return f"{line} That is an apparent speed: whatever causes them may move more slowly."
 
 
 def _axis_way(heading: float) -> str:
@@ -89,7 +89,7 @@ def _timed(result: Findings, labels: pd.Series, times: pd.Series, rank: str, way
     """'a and b run earliest, 2 and 1.5 days ahead of the average'."""
     unit = result.axis.unit_for(times.abs().max())
     sizes = list(dict.fromkeys(three_figures(float(f"{abs(time) * unit.per_step:.2g}")) for time in times))
-    units = unit.name if sizes[-1] == "1" else f"{unit.name}s"
+    units = unit.name if sizes == ["1"] else f"{unit.name}s"
     spans = f"{' and '.join(sizes)} {units}"
     verb = "runs" if len(times) == 1 else "run"
     return f"{' and '.join(labels[times.index])} {verb} {rank}, {spans} {way} the average"
