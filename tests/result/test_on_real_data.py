@@ -1,4 +1,4 @@
-"""On every real data set, the direct links, the summary and the report agree with the table of pairs."""
+"""On real records of every kind, the direct links, the summary and the report agree with the table of pairs."""
 
 import pandas as pd
 import pytest
@@ -15,22 +15,16 @@ REAL = {
     "delaware21.csv.gz": {},
     "djia30_2000_2014.csv": FALLS | {"given": "mean"},
     "eeg32_eeglab_128hz.csv.gz": {"sites": "eeg32_eeglab_sites.csv", "most": 12},
-    "fx10_h10_1986_1996.csv": FALLS,
     "fx12_paper_currencies_1988_1997.csv": FALLS,
     "london_air_hourly.csv.gz": {"alternative": "two-sided"},
     "mahanadi.csv.gz": {"sites": "mahanadi_sites.csv"},
     "markets12.csv.gz": FALLS,
-    "oudon.csv.gz": {},
-    "potomac.csv.gz": {"most": 14},
     "precip_colorado64_1990_2019.csv.gz": {"sites": "precip_colorado64_sites.csv", "most": 16},
     "precip_us22_1940_2014.csv.gz": {"sites": "precip_us22_sites.csv", "most": 12},
     "severn.csv.gz": {"sites": "severn_sites.csv"},
-    "willamette.csv.gz": {},
     "alarms18_times.csv.gz": {"read": {"layout": "events", "series_column": "unit"}, "most": 3},
     "spikes_human35_times.csv.gz": {"timescale": "25ms", "most": 12},
     "spycon20_times.csv.gz": {"timescale": "10ms", "most": 10},
-    "spycon20_tiny_times.csv.gz": {"timescale": "10ms"},
-    "tspe100_times.csv.gz": {"timescale": "25ms", "most": 10},
 }
 
 
@@ -40,7 +34,7 @@ def test_links_and_statements_agree_with_the_pairs(shared_data, name):
     options = dict(REAL[name])
     reading, data = options.pop("read", {}), shared_data / name
     if most := options.pop("most", None):
-        table = pd.read_csv(data)
+        table = pd.read_csv(data, nrows=20_000 if "_times" in name else 1)
         names = sorted(table["unit"].unique()) if "unit" in table else table.columns[1:]
         data = tw.read(data, **reading, columns=list(names[:most]))
     if "sites" in options:

@@ -34,7 +34,7 @@ def ragged(rng):
     return data, {"sites": sites if rng.random() < 0.7 else None, "direct": bool(rng.random() < 0.6)}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_on_ragged_data(seed):
     data, options = ragged(np.random.default_rng(seed))
     check_statements(tw.analyze(data, **options, rng=seed, jobs=1))

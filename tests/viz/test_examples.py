@@ -2,12 +2,22 @@ import runpy
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 import tailwait as tw
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+
+def with_fewer_spikes(records, folder):
+    """Every third unit, which is much quicker."""
+    spikes, sites = (pd.read_csv(records / f"spikes_human35_{part}") for part in ("times.csv.gz", "sites.csv"))
+    sites = sites[::3]
+    sites.to_csv(folder / "spikes_human35_sites.csv", index=False)
+    spikes[spikes["unit"].isin(sites.iloc[:, 0])].to_csv(folder / "spikes_human35_times.csv.gz", index=False)
+    return folder
 
 
 @pytest.mark.parametrize(
@@ -22,6 +32,8 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 )
 def test_example(name, finding, shared_data, tmp_path, monkeypatch, capsys):
     written = []
+    if name == "electrophysiology":
+        shared_data = with_fewer_spikes(shared_data, tmp_path)
     # Rendering is most of an example's time, and has its own tests.
     monkeypatch.setattr(Figure, "savefig", lambda figure, path, **options: written.append(path))
     monkeypatch.setattr(tw.Result, "report", lambda result, path: written.append(path))
