@@ -27,15 +27,17 @@ class Bootstrap:
     ) -> None:
         self._source, self._target = source, target
         runs = shared_runs(source.gaps, target.gaps, n_steps)
-        self._shared = [train.steps[runs.searchsorted(train.steps, "right") % 2 == 1] for train in (source, target)]
-        n_events = min(map(len, self._shared))
+        # The events at the steps where both series are observed.
+        self._source_steps = _within(source.steps, runs)
+        self._target_steps = _within(target.steps, runs)
+        n_events = min(len(self._source_steps), len(self._target_steps))
         self._n_stretches = int(np.clip(2 * np.sqrt(n_events), 8, 100))
         self._edges = _even_edges(runs, n_steps, self._n_stretches)
         # Row 0 is the record as it is; the others say how often a resample holds each stretch.
         draws = rng.multinomial(self._n_stretches, np.full(self._n_stretches, 1 / self._n_stretches), n)
         self._weights = np.vstack([np.ones(self._n_stretches), draws])
-        shared = np.intersect1d(self._stretch_of(self._shared[0]), self._stretch_of(self._shared[1]))
-        df = len(shared) - 1
+        stretches_with_both = np.intersect1d(self._stretch_of(self._source_steps), self._stretch_of(self._target_steps))
+        df = len(stretches_with_both) - 1
         self._reach = special.stdtrit(df, (1 + level) / 2) * np.sqrt(1 + 1 / df) if df >= 4 else np.nan
 
     def distances(self, options: Options) -> dict[str, Interval]:
@@ -78,11 +80,13 @@ class Bootstrap:
         return self._around(np.log(ratios / ratios[0] * estimate), np.exp)
 
     def lead(self, low: int, high: int) -> Interval:
-        source, target = self._shared
+        source, target = self._source_steps, self._target_steps
+        # For each event of the source, the target's events from `low` to `high` steps after it, and before it.
         n_after = target.searchsorted(source + high, "right") - target.searchsorted(source + low)
         n_before = target.searchsorted(source - low, "right") - target.searchsorted(source - high)
-        counts = np.array([np.bincount(self._stretch_of(source), n, self._n_stretches) for n in (n_after, n_before)])
-        after, before = counts @ self._weights.T
+        stretches = self._stretch_of(source)
+        after = self._weights @ np.bincount(stretches, n_after, self._n_stretches)
+        before = self._weights @ np.bincount(stretches, n_before, self._n_stretches)
         lower, upper = self._around(np.log((after + 0.5) / (before + 0.5)) / 2, np.tanh)
         if after[0] and before[0]:
             return lower, upper
@@ -111,13 +115,23 @@ class Bootstrap:
         return float(low), float(high)
 
 
+def _within(steps: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """The `steps` that lie within the `runs`. Such a step has passed one more start than it has stops."""
+    n_edges_passed = runs.searchsorted(steps, "right")
+    return steps[n_edges_passed % 2 == 1]
+
+
 def _even_edges(runs: np.ndarray, n_steps: int, n_stretches: int) -> np.ndarray:
     """From 0 to `n_steps`, with equally many steps of the `runs` from one edge to the next."""
-    so_far = np.append(0, np.cumsum(runs[1::2] - runs[::2]))
-    places = np.arange(1, n_stretches) * (so_far[-1] // n_stretches + 1)
-    run = so_far.searchsorted(places, "right") - 1
-    inner = np.append(runs[::2], n_steps)[run] + places - so_far[run]
-    return np.concatenate([[0], np.minimum(inner, n_steps), [n_steps]])
+    starts, stops = runs[::2], runs[1::2]
+    # A *place* counts only the steps of the runs. One more run, at the end of the record, takes any that are left over.
+    first_places = np.append(0, np.cumsum(stops - starts))
+    first_steps = np.append(starts, n_steps)
+    stretch_length = first_places[-1] // n_stretches + 1
+    places = np.arange(1, n_stretches) * stretch_length
+    run_of_place = first_places.searchsorted(places, "right") - 1
+    inner_edges = first_steps[run_of_place] + places - first_places[run_of_place]
+    return np.concatenate([[0], np.minimum(inner_edges, n_steps), [n_steps]])
 
 
 def _bias(values: np.ndarray) -> float:

@@ -24,7 +24,7 @@ class PairScan:
         With `back`, a wait runs back in time, to the target's last event before the source's.
         """
         self._target, self._width = target, width
-        self._table = (_table_back if back else _table)(target, axis, options)
+        self._table = _table_back(target, axis, options) if back else _table(target, axis, options)
         self._plan = plan_for(Chooser.of(options, axis), null, source, target)
         self.edges = self._table.windows.edges + (1 if back else options.first_lag)
         self.steps = self._plan.events.step.astype(np.int64)
@@ -38,7 +38,8 @@ class PairScan:
     def chance(self, start: int = 0, stop: int = 2**31) -> np.ndarray:
         """What these steps add to the null's count of each code: with the real alignment, without it, and anywhere."""
         inside = (self.steps >= start) & (self.steps < stop)
-        events, runs = MovedEvents(*(row[inside] for row in self._plan.events)), np.clip(self._plan.runs, start, stop)
+        events = MovedEvents(*(row[inside] for row in self._plan.events))
+        runs = np.clip(self._plan.runs, start, stop)
         so_far = np.cumsum(np.bincount(events.segment, minlength=len(self._plan.segments.start)))
         segments = self._plan.segments._replace(events_so_far=so_far)
         part = self._plan._replace(events=events, runs=runs, segments=segments)
@@ -76,7 +77,8 @@ def _table(target: Train, axis: TimeAxis, options: Options) -> WaitTable:
 def _table_back(target: Train, axis: TimeAxis, options: Options) -> WaitTable:
     """The table of the target's mirror image, turned round again."""
     n_steps = axis.n_steps
-    last, reach = n_steps - 1, max(1, longest_lag([target], n_steps, options, axis.natural_step))
+    last = n_steps - 1
+    reach = max(1, longest_lag([target], n_steps, options, axis.natural_step))
     mirrored = target._replace(
         steps=last - target.steps[::-1], gaps=n_steps - target.gaps[::-1], holes=last - target.holes[::-1]
     )

@@ -10,9 +10,13 @@ def aligned(source: np.ndarray, target: np.ndarray, lag: int) -> tuple[np.ndarra
 
 
 def chi_matrix(values: np.ndarray, quantile: float | np.ndarray, lag: int) -> np.ndarray:
-    """[i, j]: the share of series i's values above its quantile that find series j above its own."""
+    """[i, j]: the share of series i's values above its quantile that find series j above its own.
+
+    `values` is (series, steps). `quantile` is one number for all series, or one for each.
+    """
     observed = ~np.isnan(values)
-    above = np.array(list(map(_exceedances, values, np.broadcast_to(quantile, len(values)))), float)
+    quantiles = np.broadcast_to(quantile, len(values))
+    above = np.array([_exceedances(series, own) for series, own in zip(values, quantiles, strict=True)], float)
     source, target = aligned(above, above, lag)
     with np.errstate(invalid="ignore"):
         chi = (source @ target.T) / (source @ aligned(above, observed.astype(float), lag)[1].T)
