@@ -10,7 +10,6 @@ from __future__ import annotations
 import os
 import warnings
 from dataclasses import replace
-from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ from tailwait._io import Binned, Panel
 from tailwait._io.entry import on_axis
 from tailwait._io.options import ReadOptions
 from tailwait._io.series.frame_attrs import to_frame
+from tailwait._io.time import working_days
 from tailwait._io.units import Length
 from tailwait._result.forecast.findings import ForecastFindings
 from tailwait._text import counted, listed, printable
@@ -116,16 +116,18 @@ def _of_values(findings: ForecastFindings, new: pd.DataFrame) -> Joined:
     # the empty rows, but keep the last time, for which the forecast is wanted.
     has_value = new.notna().any(axis=1)
     is_last = new.index == new.index[-1]
+    starts_again = _starts_again(recent.index, new.index)
     new = new[has_value | is_last].reindex(columns=pd.Index(findings.names))
     new = new.set_axis(_times_like(recent.index, new.index))
 
     calendar = _calendar_of(findings)
-    can_join = _can_join(recent.index, new.index, calendar)
+    can_join = not starts_again and _can_join(recent.index, new.index, calendar)
     earlier = recent[recent.index <= new.index[-1]] if can_join else recent[:0]
     table = new.combine_first(earlier)[findings.names] if len(earlier) else new
     table.attrs = {}
+    reading = "continuous" if len(table) == 1 else calendar  # else a lone row would have no step, and so no season
     with warnings.catch_warnings(action="ignore", category=TailwaitWarning):  # the first reading has issued them
-        panel = on_axis(table, calendar=calendar, missing="none", layout="wide")
+        panel = on_axis(table, calendar=reading, missing="none", layout="wide")
     assert isinstance(panel, Panel)
 
     if new.index.dtype == object:  # a climate model's dates, which are never joined
@@ -136,21 +138,47 @@ def _of_values(findings: ForecastFindings, new: pd.DataFrame) -> Joined:
     spacing = int(np.diff(new_steps).min()) if len(new_steps) > 2 else 1
     if len(table) > 1:
         _check_step(findings.axis, replace(panel.axis, step=panel.axis.step * spacing))
+    if starts_again and new.index[-1] < recent.index[-1]:
+        return Joined(panel, 0, [_note_on_starting_again(recent.index)])
 
     first, memory = int(new_steps[0]), memory_of(findings.plan)
     times_before = panel.index[max(first - memory, 0) : first]
     n_before = int(np.count_nonzero(times_before.isin(earlier.index)))
     notes = _notes_on_history(findings, n_before, memory, len(new))
     if calendar == "trading":
-        notes += _notes_on_closure(earlier.index, new.index)
+        notes += _notes_on_closure(findings, earlier.index, new.index)
     return Joined(panel, first, notes)
 
 
-def _notes_on_closure(old: pd.Index, new: pd.Index) -> list[str]:
+def _starts_again(old: pd.Index, new: pd.Index) -> bool:
+    """Whether the new rows count from 0, as those without times do. The kept rows are then not their past."""
+    return bool(old.dtype.kind in "iuf" and new.dtype.kind in "iuf" and new[0] == 0 <= old[0])
+
+
+def _note_on_starting_again(old: pd.Index) -> str:
+    return (
+        "The new rows count from 0, as rows without times do. So they do not go on from the record, and the first"
+        " chances lack their past. To go on from it, give the rows their times: the next is"
+        f" {old[-1] + (old[-1] - old[0]) / max(len(old) - 1, 1):.12g}."
+    )
+
+
+def _days(times: pd.Index) -> np.ndarray:
+    """The dates, by the local clock."""
+    return np.asarray(pd.DatetimeIndex(times).tz_localize(None).to_numpy().astype("M8[D]"))
+
+
+def _working_week(findings: ForecastFindings) -> list[bool]:
+    """From Monday on, whether the model's record has steps on that day."""
+    weekend = working_days.weekend(_days(findings.past.chances.index).astype(np.int64))
+    return [day not in weekend for day in range(7)]
+
+
+def _notes_on_closure(findings: ForecastFindings, old: pd.Index, new: pd.Index) -> list[str]:
     """Warn of working days between the old rows and the new, since a forgotten row would pass for a holiday."""
     if not len(old) or not isinstance(new, pd.DatetimeIndex):
         return []
-    n_between = int(np.busday_count(old[-1].date() + timedelta(days=1), new[0].date()))
+    n_between = int(np.busday_count(_days(old)[-1] + 1, _days(new)[0], _working_week(findings)))
     if n_between < 1:
         return []
     return [
@@ -220,8 +248,9 @@ def _of_events(findings: ForecastFindings, binned: Binned) -> Joined:
     lacking = _check_names(findings, binned.names, may_lack=True)
     notes = [f"The new data have no events of {listed(lacking)}, which counts as silence."] if lacking else []
 
-    start, second = _times_like(findings.time, binned.times(np.array([0, 1])))
-    distance = round((start - findings.time[0]) / (second - start))  # from the model's last step to the first new one
+    if axis.unit.startswith("trading") and binned.days is None:
+        binned = _without_weekends(binned, _working_week(findings))
+    distance = _steps_after(findings, binned)
     new_steps = dict(zip(binned.names, binned.steps, strict=True))
     new_gaps = dict(zip(binned.names, binned.gaps, strict=True))
     nothing = np.empty(0, int)
@@ -235,3 +264,23 @@ def _of_events(findings: ForecastFindings, binned: Binned) -> Joined:
     n_before = memory - abs(distance) if abs(distance) < memory else 0
     notes += _notes_on_history(findings, n_before, memory, binned.axis.n_steps)
     return Joined(replace(binned, names=findings.names, steps=steps, gaps=gaps), 0, notes)
+
+
+def _without_weekends(binned: Binned, week: list[bool]) -> Binned:
+    """Take out the days that the model's record skips, unless they have an event. A few events show no weekend."""
+    is_working = np.is_busday(_days(binned.times(np.arange(binned.axis.n_steps))), week)
+    days = np.union1d(np.flatnonzero(is_working), np.concatenate(binned.steps))
+    steps = [days.searchsorted(own) for own in binned.steps]
+    return replace(binned, axis=replace(binned.axis, n_steps=len(days)), steps=steps, days=days)
+
+
+def _steps_after(findings: ForecastFindings, binned: Binned) -> int:
+    """The steps from the model's last step to the first new one: 1 if the new events go straight on."""
+    first = np.array([0])
+    start, end = (_times_like(findings.time, times) for times in (binned.times(first), binned.end_times(first)))
+    if not findings.axis.unit.startswith("trading"):
+        return round(float((start[0] - findings.time[0]) / (end[0] - start[0])))
+    last_day, first_day, week = _days(findings.time)[0], _days(start)[0], _working_week(findings)
+    if first_day > last_day:
+        return 1 + int(np.busday_count(last_day + 1, first_day, week))
+    return -int(np.busday_count(first_day, last_day, week))

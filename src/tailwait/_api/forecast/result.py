@@ -97,8 +97,12 @@ class Forecast:
         The models do not learn from new rows, so fit again from time to time. Steps between the kept rows and the new
         ones count as missing.
 
-        A bare array has no times, so its rows count from step 0 and do not go on from the record. To go on from a
-        record of n steps, give ``pd.DataFrame(rows, index=range(n, n + len(rows)))``.
+        A bare array has no times, so its rows count from step 0 and do not go on from the record. A note says so if it
+        is shorter than the record. To go on from a record of n steps, give
+        ``pd.DataFrame(rows, index=range(n, n + len(rows)))``.
+
+        Event times end at their last event, unless `Events` is given a `stop`. They must hold at least one event. So
+        after a quiet spell, give the latest event again, with the present as `stop`.
         """
         findings, source, history, first = _applied(self._findings, data)
         chances = chances_by(history, findings.fitted, findings.target_numbers, slice(first, None))[0]

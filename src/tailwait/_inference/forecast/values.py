@@ -70,7 +70,8 @@ class Basis(NamedTuple):
 
 def memory_of(plan: Plan) -> int:
     """The steps that the terms look back."""
-    return 2 * plan.lag + plan.carry + _REACH * max(_spans(_SPANS_OF_LEVEL + _SPANS_OF_SPREAD, plan))
+    longest_span = max(_spans(_SPANS_OF_LEVEL, plan) + _spans(_SPANS_OF_SPREAD, plan))
+    return 2 * plan.lag + plan.carry + _REACH * longest_span
 
 
 def _spans(natural: Sequence[int], plan: Plan) -> list[int]:
