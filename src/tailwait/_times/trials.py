@@ -5,6 +5,7 @@ It may be a list of times, the same as text with commas, a file of times, or the
 
 import datetime
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _FEWEST_TRIALS, _SHORTEST_TRIAL = 4, 4
 """Fewer trials, or trials of fewer steps, show no response to allow for. Their times are probably in a wrong unit."""
 _ONSET_WORDS = ("onset", "start", "time", "stim", "date")
 """Words that mark a file's column of times, the surest first."""
+_BEGINS_AS_TIME = re.compile(r"[-+]?\.?\d")
 
 
 def trial_steps(trials: Any, source: Panel | Binned) -> tuple[tuple[int, ...], Any]:
@@ -90,7 +92,7 @@ def _from_file(path: str) -> Any:
         if len(columns) != 1:
             raise InputError(f"which of {listed(titles)} holds the times at which trials began? Call it 'onset'.")
         words = [word for word in sheet.words(columns[0]) if word]
-        if len(titles) == 1 and titles[0][:1].isdigit():  # a bare list, whose first time was taken for a title
+        if len(titles) == 1 and _BEGINS_AS_TIME.match(titles[0]):  # a bare list, whose first time was taken for a title
             words = [titles[0], *words]
         return _as_numbers_if_possible(words)
 

@@ -102,7 +102,7 @@ def changes(
     by : date, list of dates, "season", Series, array, mapping, table or path, optional
         The sets of times, from 2 to 24. They must not overlap.
 
-        - By default, the likeliest date of a change is sought in the middle 80% of the record.
+        - By default, the likeliest date of a change is sought in the middle 80% of the record, or less of a short one.
         - A date, or several: each begins a new period. For times without dates, give numbers.
         - "season": Dec-Feb, Mar-May, Jun-Aug and Sep-Nov. To compare two of them, add `months`.
         - A label for each step, as a Series by time or as an array. Steps without a label are left out.
@@ -246,7 +246,7 @@ def _findings(study: Study, by: Any, detects_seasons: bool, seed: int, workers: 
         comparison = _after_search(comparison, date, options.fdr)
         dates = pd.DataFrame({"step": date.steps, "time": source.times(np.array(date.steps))})
     table = pairs_table(pairs, linked, comparison, names, labels, options.fdr)
-    max_lags = data.reaches[pairs.targets]
+    max_lags = data.reaches[pairs.listed()[1]]
     return ChangeFindings(
         p=_p_of_network(p_together, table["q"]),
         pairs=table,

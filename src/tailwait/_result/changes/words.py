@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from tailwait._events.thresholds import BINARY, TIED
 from tailwait._inference.change.network import DATE_LEVEL, PERMUTATIONS
 from tailwait._result.changes.findings import DEPENDS, ChangeFindings
 from tailwait._result.pairs.wording import (
@@ -25,6 +26,8 @@ from tailwait._text import counted, listed, printable
 KINDS = ("stronger", "weaker", "sooner", "later")
 _MOST_HINTED = 3
 _CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
+_TIED = TIED.partition(":")[0]
+"""Older results have other words after the colon."""
 _NO_MECHANISM = (
     "Strength is only how often the {what}s go together. A shared driver that grows or fades changes it too, so it"
     " does not show that one series acts more, or less, on the other."
@@ -231,9 +234,15 @@ def _events(result: ChangeFindings) -> str:
 
 def _extremes(result: ChangeFindings, name: str) -> str:
     rule, quantile = result.options.rule_of(name), result.series.loc[name, "quantile"]
-    values = _CHANGES.get(rule.transform, rule.transform)
+    note = str(result.series.loc[name, "note"])
+    values, beyond = _CHANGES.get(rule.transform, rule.transform), "above" if rule.is_upper else "below"
+    if note == BINARY:
+        return f"the {values} are 0 or 1, and each {int(rule.is_upper)} is an extreme"
     if np.isnan(quantile):
-        return f"extremes are {values} at or {'above' if rule.is_upper else 'below'} the given level"
+        return f"extremes are {values} at or {beyond} the given level"
+    if note.startswith(_TIED):
+        no_level = f"so many {values} are equal that quantile {quantile:g} sets no level"
+        return f"{no_level}: extremes are all those {beyond} {'the given low level' if rule.has_low else 'the median'}"
     share = f"the {'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}% of the {values}"
     rounded_window = float(f"{result.window:.2g}")
     within = "" if rule.has_low else f" within each {result.axis.duration(rounded_window)}"

@@ -6,6 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from tailwait._events.thresholds import BINARY
 from tailwait._inference.change.network import PERMUTATIONS
 from tailwait._result.changes import words
 from tailwait._result.changes.cells import legend, pair_cells
@@ -58,13 +61,9 @@ def _heading(title: str) -> str:
 
 def _method(result: ChangeFindings) -> list[str]:
     what = event_noun(result)
-    ranking = (
-        "Each value was ranked among its neighbours in time within its own set, after any clear season had been"
-        " removed, so that extremes were equally common at all times. "
-    )
     search = (
-        " The statistic was the largest over all dates in the middle 80% of the record, and the pairs' p-values allowed"
-        " for that search (Miller and Siegmund, 1982)."
+        " The statistic was the largest over the dates in the middle 80% of the record, or down to its middle two"
+        " thirds if it was short. The pairs' p-values allowed for that search (Miller and Siegmund, 1982)."
     )
     windows = (
         "Each pair's window of lags was chosen from the cross-correlogram of all sets together. Its strength was the"
@@ -82,8 +81,20 @@ def _method(result: ChangeFindings) -> list[str]:
         "The p-value of the network was twice the smaller of two: the smallest adjusted p-value of a pair, and that of"
         f" the squared differences summed over all pairs, from {PERMUTATIONS:,} permutations of whole blocks."
     )
-    if not result.is_event_times:
-        windows = ranking + windows
     if result.dates is not None:
         network += search
-    return [windows, pairs, network]
+    return [_ranking(result) + windows, pairs, network]
+
+
+def _ranking(result: ChangeFindings) -> str:
+    """Sentences that end in a space; empty if no series was ranked."""
+    rules = map(result.options.rule_of, result.names)
+    is_as_given = (result.series["note"] == BINARY) | np.array([rule.has_high or rule.has_low for rule in rules])
+    if result.is_event_times or is_as_given.all():
+        return ""
+    season = " after any clear season had been removed," if result.series["season_removed"].any() else ""
+    others = "Series with a given level, or of 0s and 1s, were not ranked. " if is_as_given.any() else ""
+    return (
+        f"Each value was ranked among its neighbours in time within its own set,{season} so that extremes were equally"
+        f" common at all times. {others}"
+    )
