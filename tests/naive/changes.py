@@ -67,3 +67,10 @@ def distance_between(points, labels):
 
     total = sum(len(one) * len(other) * mean_product(one, other) for one in groups for other in groups)
     return sum(len(one) * mean_product(one, one) for one in groups) - total / len(points)
+
+
+def likeliest_split(series, splits):
+    """The posterior median of the place at which a normal series shifts its mean, from the profile likelihood."""
+    unexplained = [sum(((part - part.mean()) ** 2).sum() for part in np.split(series, [split])) for split in splits]
+    posterior = np.array(unexplained) ** (-len(series) / 2)
+    return next(split for k, split in enumerate(splits) if posterior[: k + 1].sum() >= posterior.sum() / 2)

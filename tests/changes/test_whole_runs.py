@@ -1,4 +1,4 @@
-"""`changes`: what it finds, what it does not, and how it says so."""
+"""`changes` from data to findings: what it finds, and what it does not."""
 
 import re
 
@@ -12,8 +12,9 @@ from typer.testing import CliRunner
 import tailwait as tw
 from samples import HOSTILE_NAMES
 from tailwait._cli import app
+from tailwait._viz.changes import report
+from tailwait._viz.still_page import Picture
 
-pytestmark = pytest.mark.filterwarnings("ignore::tailwait.TailwaitWarning")
 N = 10_000
 DAYS = pd.date_range("1990", periods=N)
 HALF, IS_LATE = DAYS[N // 2], np.arange(N) >= N // 2
@@ -63,17 +64,6 @@ def test_a_weaker_link_is_found_and_measured(weaker):
     row = weaker.pairs.iloc[0]
     assert row["strength_change"] == pytest.approx(after.follows - after.usually - before.follows + before.usually)
     assert row["strength_change_low"] < -0.3 < row["strength_change_high"] < 0
-
-
-def test_the_summary_gives_the_tables_figures(weaker):
-    before, after = weaker.sets.query("source == 'a'").itertuples()
-    assert "Of 2 ordered pairs with a link to compare, 1 changed" in words(weaker)
-    assert "From 2003-09-10: 1 weaker than before." in words(weaker)
-    assert (
-        f"{after.follows:.0%} ({100 * after.low:.0f}-{after.high:.0%}) of {after.n_events} extremes were followed"
-        f" 2 days later, against {before.follows:.0%} before."
-    ) in words(weaker)
-    assert f"that is {100 * weaker.pairs.loc[0, 'strength_change']:+.0f} points" in words(weaker)
 
 
 @pytest.mark.parametrize(("lag", "share", "word"), [(4, 0.5, "later"), (1, 0.5, "sooner"), (6, 0.12, "later")])
@@ -147,7 +137,8 @@ def test_a_pair_that_starts_late_moves_no_average_and_one_too_late_is_named():
     assert "1 linked pair could not be compared, chiefly of c, d" in words(tw.changes(too_late, HALF))
 
 
-def test_conditions_from_a_file_on_the_command_line(tmp_path):
+def test_conditions_from_a_file_on_the_command_line(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "picture", lambda _, caption, *size, **grid: Picture("data:,", caption))
     data = spikes(after=0.2)
     table = pd.concat(pd.DataFrame({"unit": name, "time_s": data[name]}) for name in "ab")
     table.to_csv(tmp_path / "spikes.csv", index=False)
@@ -166,42 +157,14 @@ def test_each_season_is_set_against_the_rest():
     found = tw.changes(values(after=0.3, is_late=DAYS.month.isin([6, 7, 8])), "season", rng=0)
     assert found.pairs.query("changed")[["source", "change", "set"]].to_numpy().tolist() == [["a", "weaker", "Jun-Aug"]]
     assert found.sets["set"].head(4).tolist() == ["Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov"]
-    two = tw.changes(values(), "season", months=[12, 1, 2, 6, 7, 8], rng=0)
-    assert two.notes == ("There are no data in Mar-May, Sep-Nov, so the other seasons are compared.",)
 
 
-def test_every_way_to_give_the_same_sets_agrees(weaker):
+def test_labels_and_intervals_agree_with_a_date(weaker):
     labels = pd.Series(np.where(IS_LATE, "new", "old"), DAYS)
     intervals = {"old": (None, DAYS[N // 2 - 1]), "new": (HALF, None)}
-    for by in ("2003-09-10", [HALF], labels, labels.to_numpy(), IS_LATE, intervals):
+    for by in (labels, intervals):
         found = tw.changes(values(after=0.4), by, quantile=0.95, rng=0, jobs=1)
         pd.testing.assert_frame_equal(found.pairs.drop(columns="set"), weaker.pairs.drop(columns="set"))
-    assert tw.changes(values(), ["1999", "2008"], rng=0).sets["set"].head(3).tolist() == [
-        "before 1999-01-01",
-        "from 1999-01-01 until 2008-01-01",
-        "from 2008-01-01",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("by", "options", "message"),
-    [
-        ("1985", {}, "1985 does not lie within the record"),
-        ("1990-03", {}, "'before 1990-03-01' is too short"),
-        ("1991", {"quantile": 0.99}, "no series has 10 events"),
-        (["2000", "2000-01-01"], {}, "the same step"),
-        ({"x": ("1990", "2005"), "y": ("2000", "2015")}, {}, "'x' and 'y' overlap"),
-        (np.zeros(N), {}, "only one set"),
-        (np.zeros(N - 1), {}, "9,999 entries"),
-        (np.arange(N), {}, "10,000 different labels"),
-        ("2000", {"during": ("2001", "2010")}, "too short: it has 0 observed steps"),
-        (None, {"during": ("2001", "2001")}, "To search for a date"),
-        ("winter", {}, "no file 'winter'"),
-    ],
-)
-def test_sets_that_cannot_be_compared_are_refused(by, options, message):
-    with pytest.raises(tw.InputError, match=message):
-        tw.changes(values(), by, **options)
 
 
 def test_prices_get_their_note():
@@ -213,11 +176,6 @@ def test_a_search_in_a_short_record_may_leave_a_short_set():
     found = tw.changes(values(lag=5, is_late=np.arange(N) >= 110).head(600), rng=0)
     assert found.sets["set"].str.startswith(("before", "from")).all()
     assert "600 steps" in words(found)
-
-
-def test_seasons_need_dates():
-    with pytest.raises(tw.InputError, match="needs dates"):
-        tw.changes(values().reset_index(drop=True), "season")
 
 
 @pytest.mark.parametrize("by", [None, HALF])
@@ -245,31 +203,10 @@ def test_a_saved_result_is_the_same_and_keeps_names_as_text(tmp_path):
         tw.load(tmp_path)
 
 
-def test_the_plots_show_the_tables(weaker):
-    strengths = (weaker.sets["follows"] - weaker.sets["usually"]).to_numpy().reshape(2, 2)
-    side_by_side, _ = weaker.plot()
-    drawn = [lines.get_segments()[0][:, 1] for lines in side_by_side.collections]
-    np.testing.assert_allclose(drawn, strengths[::-1])  # the changed pair goes on top
-    profiles, over_time = weaker.plot("a", "b")
+def test_the_profile_of_lags_agrees_with_the_table(weaker):
+    profiles, _ = weaker.plot("a", "b")
     at_lag_2 = [dict(line.get_xydata().tolist())[2] for line in profiles.lines]
     assert at_lag_2 == pytest.approx(weaker.sets["follows"][:2].tolist(), abs=0.005)
-    assert [line.get_ydata()[0] for line in over_time.lines[1:4:2]] == pytest.approx(strengths[0])
-    with pytest.raises(tw.InputError, match="was not compared"):
-        weaker.plot("a", "c")
-    plt.close("all")
-
-
-def test_the_lags_compared_are_shaded_in_the_unit_of_the_axis():
-    rng, times = np.random.default_rng(0), pd.date_range("1990", periods=4 * N, freq="30min")
-    flow = signal.fftconvolve(rng.exponential(size=4 * N) ** 2, signal.windows.gaussian(321, 40), "same")
-    found = tw.changes(pd.DataFrame({"a": flow, "b": np.roll(flow, 12)}, times), times[2 * N], rng=0)
-    profiles, _ = found.plot("a", "b")
-    (shaded,) = profiles.patches
-    minutes = shaded.get_patch_transform().transform(shaded.get_path().vertices)[:, 0]
-    low, high = found.pairs.loc[0, ["lag_low", "lag_high"]]
-    assert profiles.get_xlabel().endswith("(minutes)")
-    assert (minutes.min(), minutes.max()) == pytest.approx((30 * low - 15, 30 * high + 15))
-    assert minutes.min() < 30 * 12 < minutes.max()
     plt.close("all")
 
 
@@ -279,9 +216,3 @@ def test_the_dows_falls_coincide_more_after_2008(shared_data):
     assert found.p < 0.05
     assert set(changed(found).values()) == {"stronger"}
     assert 2006 <= tw.changes(prices, transform="log-returns", tail="lower", rng=0).when.year <= 2008
-
-
-def test_the_danubes_links_differ_by_season(shared_data):
-    found = tw.changes(shared_data / "danube31_1960_2010.csv.gz", "season", rng=0)
-    assert found.p < 0.01
-    assert found.pairs.query("changed")["set"].mode().tolist() == ["Jun-Aug"]

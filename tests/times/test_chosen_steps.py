@@ -9,7 +9,7 @@ import xarray as xr
 
 import tailwait as tw
 from tailwait._io import prepare
-from tailwait._times import chosen_steps, first_steps_from, labelled_steps
+from tailwait._times import chosen_steps, chosen_steps_again, first_steps_from, labelled_steps
 
 
 def panel(index):
@@ -72,10 +72,19 @@ MINUTES = [[0, 60_000], [120_000, 180_000]]
         (SPIKES, pd.DataFrame({"start_min": [0, 2], "stop_min": [1, 3]}), MINUTES),
         (SPIKES, [(0.0005, 0.0035), (0.0035, 0.0079)], [[1, 7]]),
         (SPIKES, (49_999, np.inf), [[49_999_000, 50_000_000]]),
+        (SPIKES, (-np.inf, 1), [[0, 1000]]),
+        (SPIKES, [(2, 3), (0, 2.5), (1, 1.5)], [[0, 3000]]),
+        (TENTHS, [True, np.True_] + [False] * 98, [[0, 2]]),
+        (TENTHS, pd.array([None, True] + [False] * 98, "boolean"), [[1, 2]]),
+        (TENTHS, (9.9, None), [[99, 100]]),
+        (DAILY, pd.Series(DATES.year == 2001, DATES.astype(str)), [[366, 731]]),
+        (BERLIN, pd.Series(np.arange(96) < 27, BERLIN.index.tz_convert("UTC")), [[0, 27]]),
+        (WEEKDAYS, pd.Series(np.arange(200) < 5, TRADING.index), [[0, 5]]),
         (WEEKDAYS, ("2020-01-07", "2020-01-10"), [[1, 5]]),
         (WEEKDAYS, np.arange(200) % 195 < 5, [[0, 5], [195, 200]]),
     ],
 )
+@pytest.mark.filterwarnings("error::tailwait.TailwaitWarning")
 def test_chosen_steps_and_their_plain_form(source, during, expected):
     intervals, plain = chosen_steps(during, source)
     assert intervals.tolist() == expected
@@ -96,20 +105,24 @@ def test_chosen_steps_are_those_that_read_keeps():
     "text",
     ["start,stop,state\n0,60,rest\n120,180,run\n", "0,60,rest\n120,180,run\n", "from;to;x\n0,0;60;rest\n120;180;run\n"],
 )
-def test_a_file_of_intervals(write, text):
-    assert chosen_steps(write(text), SPIKES)[0].tolist() == MINUTES
-    assert list(labelled_steps(str(write(text)), SPIKES)) == ["rest", "run"]
+def test_a_file_of_intervals(tmp_path, text):
+    path = tmp_path / "times.txt"
+    path.write_text(text)
+    assert chosen_steps(path, SPIKES)[0].tolist() == MINUTES
+    assert list(labelled_steps(str(path), SPIKES)) == ["rest", "run"]
 
 
 def test_a_series_may_lack_the_steps_that_have_no_row():
     index = DATES.delete([5, 30])
     assert chosen_steps(pd.Series(index < "2000-02", index), panel(index))[0].tolist() == [[0, 30]]
+    partly_missing = pd.DataFrame({"a": np.arange(1461.0) % 7, "b": pd.Series(np.arange(1459.0) % 5, index)}, DATES)
+    with pytest.raises(tw.InputError, match="it lacks 2, first 2000-01-06"):
+        chosen_steps(pd.Series(True, index), prepare(partly_missing))
 
 
 @pytest.mark.parametrize(
     ("source", "during", "message"),
     [
-        (DAILY, ("2002", "2001"), "before its start"),
         (DAILY, (0, 60), "which are dates"),
         (DAILY, ("2001-01-01 00:00Z", None), "without a time zone"),
         (DAILY, ("1990", "1991"), "no interval holds a step"),
@@ -129,6 +142,15 @@ def test_a_series_may_lack_the_steps_that_have_no_row():
         (SPIKES, (0.0001, 0.0009), "whole step"),
         (SPIKES, pd.Series(True, [0.0, 1.0]), "do not match"),
         (BARE, IntervalSet(), "have no unit"),
+        (DAILY, ("2002", "2001"), "the stop '2001' is before its start, '2002'"),
+        (DAILY, ("May", None), "Write it as in 2014, 2014-12-31 or"),
+        (SPIKES, ("May", None), "Write it as in 60 or 0.5"),
+        (MODEL, ("May", None), "which are dates of a 360_day calendar"),
+        (DAILY, pd.Series(True, DATES.delete([3, 9])), "it lacks 2, first 2000-01-04"),
+        (DAILY, pd.Series(True, DATES.append(DATES[[7]])), "the time 2000-01-08 occurs more than once"),
+        (TENTHS, pd.Series(True, np.arange(100) / 10 + 0.01), "it lacks 100"),
+        (TENTHS, pd.Series([], np.empty(0), bool), "its 0 times do not match"),
+        (TENTHS, np.ones((100, 1), bool), "pairs"),
     ],
 )
 def test_bad_intervals_are_refused(source, during, message):
@@ -136,9 +158,23 @@ def test_bad_intervals_are_refused(source, during, message):
         chosen_steps(during, source)
 
 
-def test_a_note_counts_the_intervals_that_miss_the_record():
-    with pytest.warns(tw.TailwaitWarning, match="1 of the 2 intervals"):
-        assert chosen_steps("1990..1991,2000..2000", DAILY)[0].tolist() == [[0, 366]]
+@pytest.mark.filterwarnings("error::tailwait.TailwaitWarning")
+@pytest.mark.parametrize(
+    ("source", "during", "step", "expected"),
+    [
+        (DAILY, "1990..1991,2000..2000", "step", [[0, 366]]),
+        (SPIKES, "0..0.0015,0.0015..0.0021", "whole step", [[0, 2]]),
+    ],
+)
+def test_a_note_counts_the_intervals_that_miss_the_record_but_only_once(source, during, step, expected):
+    with pytest.warns(tw.TailwaitWarning, match=f"^No {step} of the record lies in 1 of the 2 intervals of during"):
+        intervals, plain = chosen_steps(during, source)
+    assert intervals.tolist() == chosen_steps_again(plain, source).tolist() == expected
+
+
+def test_the_note_on_a_set_s_intervals_names_it():
+    with pytest.warns(tw.TailwaitWarning, match="in 1 of the 2 intervals of 'b' in by"):
+        labelled_steps({"a": "2000..2000", "b": "2001..2001,2010.."}, DAILY)
 
 
 HALVES = {"early": [[0, 400]], "late": [[400, 1461]]}
@@ -154,6 +190,9 @@ STATES = {"rest": MINUTES[:1], "run": MINUTES[1:]}
         (DAILY, [2.0] * 9 + [None, np.nan, ""] + [1] * 1448 + [2], {"2": [[0, 9], [1460, 1461]], "1": [[12, 1460]]}),
         (TENTHS, {1: (0, 6), 2: (6, 12)}, {"1": [[0, 60]], "2": [[60, 100]]}),
         (WEEKDAYS, {"a": (None, "2020-01-08"), "b": ("2020-01-08", None)}, {"a": [[0, 2]], "b": [[2, 200]]}),
+        (DAILY, {"a": ("2000", "2001"), "b": ("2001", "2002")}, {"a": [[0, 366]], "b": [[366, 1096]]}),
+        (TENTHS, {"a": [(0, 1), (1, 1.5)], "b": (2, 2)}, {"a": [[0, 16]], "b": [[20, 21]]}),
+        (DAILY, {"a": "2000..2001,2001..2001-01", "b": "2003.."}, {"a": [[0, 731]], "b": [[1096, 1461]]}),
         (SPIKES, IntervalSet(), STATES),
         (SPIKES, TimeIntervals(), STATES),
     ],
@@ -171,6 +210,10 @@ def test_labelled_steps(source, by, expected):
         ({1: ("2000", "2000"), "1": ("2001", "2001")}, "its own name"),
         (pd.DataFrame({"start": [2000], "stop": [2001]}), "Call one 'label'"),
         (pd.Series("a", DATES + pd.Timedelta("12h")), "do not match"),
+        ({"b": ("2001-06", "2003"), "c": "2000..2000", "a": "2001..2001"}, "'a' and 'b' overlap, first at 2001-06-01"),
+        ({" ": ("2000", "2000")}, "a label is empty"),
+        ({"a": ("2000", "2000"), "b": 5}, "'b': expected"),
+        (5, "expected a label for each step"),
         (["a", "b"], "2 entries"),
         ([None] * 1461, "no step of the record has a label"),
         ("absent.csv", "no file"),

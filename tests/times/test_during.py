@@ -29,14 +29,18 @@ def test_a_mask_a_file_and_the_saved_options_agree(data, tmp_path):
     mask = pd.Series(data.index.year.isin([2001, 2002, 2009, 2010, 2011]), data.index)
     by_mask = tw.analyze(data, during=mask, **QUICK)
     assert set(by_mask.events["time"].dt.year) == {2001, 2002, 2009, 2010, 2011}
-    data.to_csv(tmp_path / "data.csv")
     (tmp_path / "times.csv").write_text("start,stop\n2001,2002\n2009-01-01,2011-12-31\n")
-    for during in (str(tmp_path / "times.csv"), "2001..2002,2009..2011"):
-        flags = ["--during", during, "--quantile", "0.95", "--test", "welch", "--out", str(tmp_path / "out")]
-        assert CliRunner().invoke(app, ["analyze", str(tmp_path / "data.csv"), *flags]).exit_code == 0
-        saved = tw.load(tmp_path / "out")
-        assert saved.events["step"].equals(by_mask.events["step"])
-        assert tw.analyze(data, **saved.options).events["step"].equals(by_mask.events["step"])
+    by_file = tw.analyze(data, during=tmp_path / "times.csv", quantile=0.95, test="welch")
+    assert by_file.events["step"].equals(by_mask.events["step"])
+    by_file.save(tmp_path / "out")
+    assert tw.analyze(data, **tw.load(tmp_path / "out").options).events["step"].equals(by_mask.events["step"])
+
+
+def test_the_flag_takes_intervals_as_text(tmp_path):
+    linked(1500, "ab").to_csv(tmp_path / "data.csv")
+    flags = ["--during", "2000..2000,2002-03..", "--quantile", "0.9", "--test", "welch"]
+    done = CliRunner().invoke(app, ["analyze", str(tmp_path / "data.csv"), *flags])
+    assert "The analysis covers only 2000 to 2000 and 2002-03 to the end." in " ".join(done.output.split())
 
 
 def test_other_years_do_not_set_the_season():
