@@ -23,7 +23,7 @@ from tailwait._text import listed, printable
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh[1-9]1AY": bz2.open}
 _DATA = re.compile(
     r".*\.(csv|tsv|tab|txt|dat|asc|rdb|dly|xls[xmb]?|ods|parquet|pq|npy|nc4?|cdf|edf|bdf|nwb|day|zrxp?|gz|bz2|xz|zip)"
-    r"|[^._][^.]*",  # A name such as _SUCCESS is a writer's marker.
+    r"|[^._][^.]*(\.\d+)*",  # A name such as _SUCCESS is a writer's marker.
     re.I,
 )
 _ABOUT_DATA = re.compile(r"(readme|licen[cs]e|metadat|beschreibung).*|(.*[-_])?(sites|stations)\.\w+", re.I)

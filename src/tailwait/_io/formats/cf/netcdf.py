@@ -59,7 +59,7 @@ def _decoded(raw: Any) -> Any:
 
 
 def _is_encoded(variable: Any) -> bool:
-    counts_time = re.search(r" since +\d+-\d| as %Y", str(variable.attrs.get("units", ""))) is not None
+    counts_time = re.search(r" since +(\d{4}|\d+-\d)| as %Y", str(variable.attrs.get("units", ""))) is not None
     return variable.dtype.kind in "iuf" and (counts_time or not _PACKING.isdisjoint(variable.attrs))
 
 

@@ -19,7 +19,7 @@ VERSIONS = "expver"
 """ERA5's dimension for final and preliminary data. Each time has values in only one of them."""
 _SLAB_BYTES = 256 * 2**20
 """Files are usually stored time by time, so each read costs a pass over the file. Few, large reads."""
-_GOOD = re.compile("good|pass|within|^(ok|valid|nominal|no_error)", re.IGNORECASE)
+_GOOD = re.compile("(?<!not_)(?<!no_)(good|pass|within)|^(ok|valid|nominal|no_error)", re.IGNORECASE)
 _LOCK = threading.RLock()
 
 
