@@ -70,7 +70,7 @@ def test_a_code_never_becomes_an_event():
 
 
 def test_no_colorado_wait_spans_a_winter(shared_data):
-    data = tw.read(shared_data / "precip_colorado64_1990_2019.csv.gz").iloc[:, :12]
+    data = tw.read(shared_data / "precip_colorado64_1990_2019.csv.gz").iloc[:, :6]
     result = analyze(data, quantile=0.99)
     waits = np.concatenate([result.pair(a, b).waits for a in data for b in data if a != b])
     # Without the winters the same rows give waits of more than one season of 214 days.

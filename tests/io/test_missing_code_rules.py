@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from reading import but
 from tailwait._io.series import missing_codes
 
 
@@ -51,6 +52,33 @@ CASES = {
     "the only negative value, twice": (up_to(5), -1, 2, "value"),
     "the only negative value among few": (up_to(5, n=8), -1, 3, "value"),
     "one of two negative values": ([-0.5, *up_to(5)], -1, 3, "value"),
+    "the only negative value, and long": (up_to(9000), -1234, 3, "doubtful"),
+    "the only negative value, but like no code": (up_to(9000), -998, 3, "value"),
+    "five nines, finer than the gauge": (up_to(300) - 150, -99.999, 1, "code"),
+    "five nines, as fine as the gauge": (up_to(300, decimals=3) - 150, -99.999, 2, "value"),
+    "five nines, over twice as often as others": (up_to(300, decimals=3) - 150, -99.999, 3, "doubtful"),
+    "five nines, piled up": (up_to(300, decimals=3) - 150, -99.999, 11, "code"),
+    "five nines, just beyond the rest": (up_to(95, decimals=3), 99.999, 1, "doubtful"),
+    "five nines in single precision": (up_to(300), float(np.float32(99.999)), 1, "code"),
+    "four nines, piled up": (up_to(300, decimals=2), 99.99, 11, "doubtful"),
+    "-8888 among fractions": (up_to(2000) - 9900.05, -8888, 1, "value"),
+    "a whole code of eight digits": (up_to(9e7, decimals=0), 99_999_999, 1, "doubtful"),
+    "a round 10000": (up_to(5), 10_000, 1, "value"),
+    "a pile of 99999 below the floods": (up_to(250_000), 99_999, 50, "code"),
+    "nothing but -99": ([], -99, 3, "doubtful"),
+    "further above the rest than they spread": (up_to(10), 20.2, 2, "doubtful"),
+    "as far above the rest as they spread": (up_to(10), 20, 2, "value"),
+    "far above the rest, but once": (up_to(10), 50, 1, "value"),
+    "further below the rest than they spread": (up_to(10) + 20, 9.8, 2, "doubtful"),
+    "as far below the rest as they spread": (up_to(10) + 20, 10, 2, "value"),
+    "ten times a few others": ([0, 1, 123], 1230, 2, "doubtful"),
+    "ten times a few others, but once": ([0, 1, 123], 1230, 1, "value"),
+    "under ten times a few others": ([0, 1, -124], 1230, 2, "value"),
+    "ten times a few others, but short": ([0, 1, 2], 998, 2, "value"),
+    "the only value": ([], 1230, 2, "value"),
+    **{
+        f"{code}": (up_to(5), code, 1, "code") for code in (-888, -6999, -7777, -32767, 65535, 1 - 2**31, 1e38, 9.99e33)
+    },
 }
 
 
@@ -59,9 +87,21 @@ def test_verdict(others, suspect, count, verdict):
     series = np.array([*others, *[suspect] * count, np.nan])
     expected = {"code": ([suspect], []), "doubtful": ([], [suspect]), "value": ([], [])}
     assert missing_codes.find(series) == expected[verdict]
-    if verdict == "code":
+    if verdict == "code" or (verdict == "doubtful" and not series[0] < suspect < series[:-1].max()):
         assert missing_codes.worth_a_look(series, np.nanmin(series), np.nanmax(series))
 
 
 def test_an_ordinary_series_is_not_searched():
     assert not missing_codes.worth_a_look(up_to(20_000), 0.0, 20_000.0)
+
+
+def test_each_series_of_a_block_is_screened_by_itself():
+    plain = up_to(300, n=100)
+    rows = {
+        False: [plain, but(plain, 3, 700), but(plain, [3, 4], 500), but(plain * 99, range(1, 5), 9999), plain * 0],
+        True: [but(plain, 3, 99.999), but(-plain, 3, -9.9999), but(plain, [3, 4], 700), but(plain, [3, 4], -400)],
+    }
+    rows[False].append(but(but(plain, [3, 4], 700), 5, 351))
+    rows[True].append(but(plain * 99, range(1, 6), 9999))
+    block = np.array([row for pair in zip(rows[False], [*rows[True], plain - 1], strict=True) for row in pair])
+    assert missing_codes.worth_a_look(block, block.min(axis=1), block.max(axis=1)).tolist() == [False, True] * 6

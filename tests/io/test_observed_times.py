@@ -11,6 +11,7 @@ import tailwait as tw
 from reading import noted, refusal
 from tailwait._events.event_times import from_event_times
 from tailwait._io import prepare
+from tailwait._io.sources.spike_trains import of_nwb
 from tailwait._options import Options
 
 SPIKES = {"0": [1.5, 2.5, 4.5, 6.5, 7.5, 8.5], "1": [2.2, 3.5, 5.5]}
@@ -69,6 +70,7 @@ def test_nwb_s_intervals_and_invalid_times_are_gaps(tmp_path, on_disk):
     source = nwb_file(tmp_path / "a.nwb") if on_disk else units
     events, notes = noted(source, step="100ms")
     assert on_axis(events) == {"0": [3, 6, 7, 8], "1": [1, 2, 5.5, 10]}
+    assert prepare(tw.read(source, step=0.5)).axis.step_seconds == 0.5
     assert "1 to 9.9. 44.4% to 61.1% of that time, by series, is unobserved" in repr(events)
     assert notes == [
         "Left out 2 events of 0 at unobserved or invalid times.",
@@ -85,6 +87,25 @@ def test_each_nwb_file_keeps_its_own_gaps(tmp_path):
     assert on_axis(events) == {"a/0": [3, 6, 7, 8], "a/1": [1, 2, 5.5, 10], "b/0": [7, 8], "b/1": [7, 8]}
     assert "stops before it starts" in refusal(nwb_file(tmp_path / "c.nwb", OBSERVED | {"1": [[5, 2]]}))
     assert "Check their unit" in refusal(nwb_file(tmp_path / "d.nwb", dict.fromkeys("01", ((1000, 9000),))))
+
+
+@pytest.mark.parametrize(
+    ("own", "lost", "expected"),
+    [
+        ([], ([1, 6], [2, 8]), [[-np.inf, 1], [2, 6], [8, np.inf]]),
+        ([[]], ([1], [2]), [[-np.inf, 1], [2, np.inf]]),
+        ([[[0, 7], [9, 9]]], ([1, 6], [2, 8]), [[0, 1], [2, 6]]),
+        ([[[0, 7]]], None, [[0, 7]]),
+    ],
+)
+def test_invalid_times_are_taken_out_of_the_observed_ones(own, lost, expected):
+    invalid = lost and dict(zip(("start_time", "stop_time"), lost, strict=True))
+    assert of_nwb([4], {"spike_times": [[0.5]], "obs_intervals": own}, invalid).observed["4"].tolist() == expected
+
+
+def test_invalid_times_that_run_backwards_are_refused():
+    with pytest.raises(tw.InputError, match="an interval in invalid_times"):
+        of_nwb([4], {"spike_times": [[0.5]]}, {"start_time": [2], "stop_time": [1]})
 
 
 def test_pynapple_s_time_support_gives_gaps_unless_it_is_the_default():
@@ -119,7 +140,7 @@ EPOCHS = {
 }
 
 
-def recording(epochs, chain=0.0, n_units=6):
+def recording(epochs, chain=0.0, n_units=5):
     """With `chain`, unit 0 fires unit 1, and that fires unit 2, so often."""
     rng = np.random.default_rng(1)
     trains = [rng.uniform(0, 1000, 6000) for _ in range(n_units)]
@@ -140,7 +161,7 @@ def test_shared_epochs_are_no_links_and_hide_none(epochs, timescale):
     pairs = result.pairs.dropna(subset="p")
     unrelated = pairs[(pairs["source"] > "2") | (pairs["target"] > "2")]
     assert (unrelated["follows"] - unrelated["usually"]).median() < 0.04  # Each pair's best window adds a little.
-    assert (unrelated["p"] < 0.05).sum() <= 4
+    assert (unrelated["p"] < 0.05).sum() <= 3  # Of 14 pairs.
     assert links(result) == ["01", "12"]
 
 

@@ -19,7 +19,8 @@ def raw(shared_data):
 
 
 def cells(data):
-    return {(name, time.date()): value for name in data for time, value in data[name].dropna().items()}
+    data = data.set_axis(data.index.date)
+    return {(name, date): value for name in data for date, value in data[name].dropna().items()}
 
 
 def day(text, pattern="%Y-%m-%d"):
@@ -59,13 +60,12 @@ def test_long_tables(raw, name, delimiter, key, time, pattern, variable):
 def test_wide_tables(raw, name):
     path = zipfile.Path(raw / name, "eurofxref-hist.csv") if name.endswith("zip") else raw / name
     header, *rows = csv.reader(path.read_text("utf-8").splitlines())
-    expected = {
-        (title, date): float(cell)
-        for date, row in ((day(row[0]), row) for row in rows)
-        for title, cell in zip(header[1:], row[1:], strict=True)
-        if cell not in ("", ".", "N/A")
-    }
-    assert cells(tw.read(raw / name)) == expected
+    values = [[np.nan if cell in ("", ".", "N/A") else float(cell) for cell in row[1:]] for row in rows]
+    expected = pd.DataFrame(values, [datetime.date.fromisoformat(row[0]) for row in rows], header[1:])
+    expected = expected.drop(columns="", errors="ignore").dropna(how="all").sort_index()
+    data = tw.read(raw / name).dropna(how="all")
+    assert (list(data), list(data.index.date)) == (list(expected), list(expected.index))
+    np.testing.assert_array_equal(data, expected)
 
 
 def test_yfinance(raw):

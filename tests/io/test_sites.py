@@ -51,3 +51,25 @@ def test_a_group_typed_in_two_ways_gets_a_note():
 def test_a_row_of_titles_above_the_header(tmp_path):
     (tmp_path / "sites.csv").write_text("About,Position,Position\nstation,lat,lon\na,1,2\nb,3,4\n")
     assert read_sites(tmp_path / "sites.csv", ["a", "b"])[0]["lon"].tolist() == [2, 4]
+
+
+def test_the_names_are_in_the_column_that_matches_most_of_them():
+    frame = pd.DataFrame({"next": ["b", "z"], "grid_row": ["b", "a"], "site": ["A", "b"], "x": [1, 2], "y": 0})
+    assert read_sites(frame, ["a", "b"])[0]["x"].tolist() == [1, 2]
+
+
+def test_coordinates_never_name_the_series_and_an_unnamed_index_is_no_column():
+    frame = pd.DataFrame({"x": [2, 1], "y": 0, "number": [1, 2]}, index=[7, 8])
+    assert read_sites(frame, ["1", "2"])[0].to_dict("list") == {"x": [2, 1], "y": [0, 0]}
+
+
+@pytest.mark.parametrize("save", ["to_parquet", "to_excel"])
+def test_sites_in_other_formats(tmp_path, save):
+    frame = pd.DataFrame({"lat": [1.5, 2.5], "lon": 7.0}, pd.Index(["b", "a"], name="site"))
+    getattr(frame, save)(tmp_path / "sites.xlsx")
+    assert read_sites(tmp_path / "sites.xlsx", ["a", "b"])[0]["lat"].tolist() == [2.5, 1.5]
+
+
+def test_rows_of_words_amid_the_sites_are_sites(tmp_path):
+    (tmp_path / "sites.csv").write_text("site,region,p,q\na,west,1,2\n\nb,east,far,off\nc,east,3,4\n")
+    assert read_sites(tmp_path / "sites.csv", list("abc"))[0]["group"].tolist() == ["west", "east", "east"]

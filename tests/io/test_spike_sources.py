@@ -8,8 +8,11 @@ import pandas as pd
 import pytest
 
 import tailwait as tw
-from reading import CLUSTERS, SAMPLES, TRAINS, are, following_note, following_refusals, refusal
+from reading import CLUSTERS, SAMPLES, TRAINS, are, following_note, following_refusals, noted, refusal
 from tailwait._io import prepare
+from tailwait._io.formats import train_lines
+from tailwait._io.options import ReadOptions
+from tailwait._io.sources import spike_trains
 
 
 @pytest.fixture
@@ -92,3 +95,70 @@ def test_an_nwb_units_table(tmp_path, name, place):
 )
 def test_a_train_per_line(write, text, options, expected):
     are(tw.read(write(text), **options), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p: 1 2\nq: 3 4 5\n\nr: 6\n", {"p": [1, 2], "q": [3, 4, 5], "r": [6]}),
+        ("1 10 20\n2 30 40 50\n3 60\n", {"1": [10, 20], "2": [30, 40, 50], "3": [60]}),
+        ("1 10 20\n5 30 40 50\n3 60\n", {"0": [1, 10, 20], "1": [5, 30, 40, 50], "2": [3, 60]}),
+        ("% x\n1,2,nan,NaN\n1,1,2,3\n4,5,6,nan\n", {"0": [1, 2], "1": [1, 1, 2, 3], "2": [4, 5, 6]}),
+    ],
+)
+def test_lines_are_named_by_their_first_cell_or_else_numbered(write, text, expected):
+    events, notes = noted(write(text))
+    are(events, expected)
+    how = "numbered from 0" if "0" in expected else "named by its first cell"
+    assert notes[0].startswith(f"Read each line as the event times of one series, {how}.")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("1 2 3 4\n1 2 3\n1 2\n", {}),
+        ("1 2\n4 3 5 6\n1 2 3\n", {}),
+        ("1 2\n1 2 3\n1 2\n", {}),
+        ("1,2\n1,,3,4,5\n1,2,3\n", {}),
+        ("p 2\n1 2 3 4\n1 2 3\n", {}),
+        ("1 2\n1 2 3 4\n1 2 3\n", {"layout": "wide"}),
+        ("1 2\n1 2 3 4\n1 2 3\n", {"header_line": 1}),
+        ("1 2 3 4\n", {"layout": "events"}),
+        ("1 2 3\n4 5 6\n", {"layout": "events"}),
+        ("1 2 3 4\n" * 4, {"layout": "events"}),
+    ],
+)
+def test_lines_that_may_be_the_rows_of_a_table_are_no_trains(text, options):
+    assert not train_lines.recognises(text.encode(), ReadOptions(**options))
+
+
+def test_the_curator_s_label_stands_above_the_sorter_s(phy):
+    (phy / "cluster_KSLabel.tsv").write_text("cluster_id\tKSLabel\n2\tmua\n10\tgood\n")
+    (phy / "cluster_info.tsv").write_text("id\tKSLabel\tgroup\n2\tmua\tgood\n10\tgood\t\n")
+    assert prepare(phy).sites["label"].to_dict() == {"2": "good", "7": "unsorted", "10": "noise"}
+
+
+@pytest.mark.parametrize("rate", ["30_000", "float(3e4)  # Hz", "np.float64(30000.0)"])
+def test_the_rate_as_a_program_may_write_it(phy, rate):
+    (phy / "params.py").write_text(f"# sample_rate = 1\nsample_rate = {rate}\n")
+    are(tw.read(phy), TRAINS)
+
+
+def test_the_words_of_an_nwb_table_become_the_sites():
+    columns = {"spike_times": [[1.5], [2.5]], "quality": [0.9, 0.1], "location": [b"CA1", b"V1"]}
+    columns |= {"label": ["x", "y"], "KSLabel": ["good", "mua"]}
+    lists = spike_trains.of_nwb([4, 9], columns, None)
+    assert lists.sites.T.to_dict("list") == {"4": ["good", "CA1"], "9": ["mua", "V1"]}
+    assert (list(lists.sites), lists.observed) == (["label", "location"], {})
+    assert spike_trains.of_nwb([4], {"spike_times": [[1.5]]}, None).sites is None
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("1 2\n5 6 7\n3\n", [f"{file}/{line}" for file in "ab" for line in range(3)]),
+        ("p 1\nq 2 3 4\nr 5 6\n", list("pqr")),
+    ],
+)
+def test_numbered_lines_of_two_files_are_kept_apart(write, text, names):
+    assert tw.read([write(text, "a.txt"), write(text, "b.txt")]).names == names

@@ -27,8 +27,8 @@ LONG = "date,station,variable,value,unit\n" + "".join(
 )
 
 
-@pytest.mark.parametrize("variable", [["pr", "tas"], "pr, tas"])
-def test_variables_of_any_source_are_joined(tmp_path, write, variable):
+def test_variables_of_any_source_are_joined(tmp_path, write):
+    variable = "pr, tas"
     STATIONS.to_netcdf(tmp_path / "both.nc")
     for name in STATIONS:
         STATIONS[[name]].to_netcdf(tmp_path / f"{name}.nc")
@@ -104,3 +104,43 @@ def test_an_edf_channel_has_its_physical_dimension(tmp_path):
     signals = [edfio.EdfSignal(A, N, label=name, physical_dimension=unit) for name, unit in (("a", "uV"), ("b", ""))]
     edfio.Edf(signals).write(tmp_path / "a.edf")
     assert prepare(tmp_path / "a.edf").units == {"a": "uV"}
+
+
+def test_a_station_s_own_group_stays_and_a_lone_station_needs_no_name():
+    panel = open_input(STATIONS.assign_coords(group=("station", ["hill", "vale"])), variable=["pr", "tas"])
+    assert panel.sites["group"].tolist() == ["hill", "vale"] * 2
+    assert panel.layout == "DataArray, stations, pr in mm; DataArray, stations, tas in K"
+    panel = open_input(STATIONS.isel(station=0, drop=True), variable=["TAS", "pr", "pr"])
+    assert (panel.names, panel.units) == (["TAS", "pr"], {"TAS": "K", "pr": "mm"})
+
+
+def test_a_variable_may_be_named_without_its_unit(write):
+    holds(tw.read(write("date,Rain (mm),T (C)\n" + lines("{t:%F},{a},{b}")), variable="t,\nrain,"), {"t": B, "rain": A})
+
+
+def test_joined_names_that_clash_are_refused():
+    both = STATIONS.rename(pr="x_y", tas="y").assign_coords(station=["a", "a_x"])
+    assert "More than one series is named a_x_y" in refusal(both, variable=["x_y", "y"])
+
+
+def test_a_unit_outlives_missing_values_and_a_change_of_order():
+    data = tw.read(STATIONS.where(STATIONS["time"] != DAYS[3]), variable="pr,tas")
+    assert prepare(data[["b_tas", "a_pr"]].assign(new=1.0)).units == {"b_tas": "K", "a_pr": "mm"}
+    assert prepare(data[5:]).units == {}
+
+
+@pytest.mark.parametrize(
+    ("unit", "is_kept"), [("MM", True), ("cm", True), ("in", True), ("kg m-2", True), ("mm/h", False), ("m", False)]
+)
+def test_a_sum_keeps_only_a_unit_of_rainfall(unit, is_kept):
+    panel = open_input(STATIONS["pr"].assign_attrs(units=unit), resample="1day", aggregate="sum", columns=["b", "a"])
+    assert panel.units == (dict.fromkeys("ab", unit) if is_kept else {})
+
+
+@pytest.mark.parametrize(
+    ("element", "value", "unit"),
+    [("PRCP", 1.3, "mm"), ("SNWD", 13, "mm"), ("SX32", 1.3, "degrees C"), ("AWND", 1.3, "m/s"), ("WT01", 13, None)],
+)
+def test_a_ghcn_element_has_its_unit(write, element, value, unit):
+    panel = open_input(write(f"USC00000001201905{element}" + "   13  7" * 31), may_be_one=True)
+    assert (next(panel.blocks())[0, 0], panel.units.get("USC00000001")) == (value, unit)
