@@ -20,8 +20,8 @@ def table(result: Findings) -> pd.DataFrame:
 
 
 def text(name: str, value: float) -> str:
-    """Earliness has two digits, as in the findings."""
-    return number(float(f"{value:.2g}") if name == "earliness" else value)
+    """Earliness has two digits, as in the findings. It is fitted, so its 0 can come with a rounding error."""
+    return number(float(f"{round(value, 9):z.2g}") if name == "earliness" else value)
 
 
 def describe(result: Findings, name: str) -> Statistic:

@@ -10,8 +10,10 @@ function download(name, rows) {
   const text = rows.map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
   // Excel reads UTF-8 only after a byte order mark. Plain ASCII goes without, as in a saved result's files.
   const mark = /[^\x00-\x7f]/.test(text) ? "\ufeff" : "";
-  const href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv;charset=utf-8" }));
-  element("a", "", { href, download: `report-${name}.csv` }).click();
+  const file = new Blob([mark, text], { type: "text/csv;charset=utf-8" });
+  const href = URL.createObjectURL(file);
+  const link = element("a", "", { href, download: `report-${name}.csv` });
+  link.click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
@@ -19,18 +21,26 @@ function download(name, rows) {
 function pairRows(pairs, chosen) {
   const { csvNames, csvLabels } = pairs.facts;
   const columns = [...pairs.columns.values()].filter((column) => column.csvHeading);
-  const headings = ["source", "target", ...(csvLabels ? ["source_name", "target_name"] : [])];
-  const row = (pair) => [
-    ...pairs.ends(pair).map((series) => csvNames[series]),
-    ...(csvLabels ? pairs.ends(pair).map((series) => csvLabels[series]) : []),
-    ...columns.map(({ csvValues, values, codes }) => (csvValues ?? values)[codes[pair]]),
-  ];
-  return [[...headings, ...columns.map((column) => column.csvHeading)], ...chosen.map(row)];
+  const headings = ["source", "target"];
+  if (csvLabels) headings.push("source_name", "target_name");
+  headings.push(...columns.map((column) => column.csvHeading));
+
+  function row(pair) {
+    const ends = pairs.ends(pair);
+    const names = ends.map((series) => csvNames[series]);
+    const labels = csvLabels ? ends.map((series) => csvLabels[series]) : [];
+    const cells = columns.map(({ csvValues, values, codes }) => (csvValues ?? values)[codes[pair]]);
+    return [...names, ...labels, ...cells];
+  }
+
+  return [headings, ...chosen.map(row)];
 }
 
 function offerDownloads({ downloads }) {
   for (const [name, rows] of Object.entries(downloads)) {
     const button = byId(`download-${name}`);
-    if (button) Object.assign(button, { hidden: false, onclick: () => download(name, rows) });
+    if (!button) continue;
+    button.hidden = false;
+    button.onclick = () => download(name, rows);
   }
 }

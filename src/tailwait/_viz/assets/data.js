@@ -1,5 +1,7 @@
 // Unpacks what report/payload.py packed. A pair is known by its rank: 0 is the surest.
 
+const END_HEADINGS = { source: "Source", target: "Target" };
+
 async function inflated(id) {
   const text = atob(byId(id).textContent);
   const bytes = new Uint8Array(text.length);
@@ -55,10 +57,11 @@ class Pairs {
     return this.ranks.get(this.key(source, target));
   }
 
-  /** Of the two orders of two series, the one that leads, or else the surer. */
+  /** Of the two orders of two series, the one that stands for their link, or else the one that is ranked first. */
   mainOrder(one, other) {
-    const both = [this.find(one, other), this.find(other, one)].filter((pair) => pair !== undefined);
-    return both.sort((a, b) => this.get("leads", b) - this.get("leads", a) || a - b)[0];
+    const orders = [this.find(one, other), this.find(other, one)].filter((pair) => pair !== undefined);
+    orders.sort((a, b) => a - b);
+    return orders.find((pair) => this.isLinked(pair)) ?? orders[0];
   }
 
   title(pair) {
@@ -98,7 +101,7 @@ class Pairs {
 
   /** [column, heading] for those of `names` that the result has. */
   headings(names) {
-    const heading = (name) => ({ source: "Source", target: "Target" })[name] ?? this.columns.get(name).heading;
+    const heading = (name) => END_HEADINGS[name] ?? this.columns.get(name).heading;
     return names.filter((name) => this.has(name)).map((name) => [name, heading(name)]);
   }
 

@@ -9,6 +9,15 @@ function drawFields(pairs) {
   fields.forEach((field, n) => drawField(figures[n], field, pairs));
 }
 
+function tilePath([x, y], width, height) {
+  return `M${x - width / 2},${y - height / 2}h${width}v${height}h${-width}z`;
+}
+
+function discPath([x, y], radius) {
+  const halfCircle = `a${radius},${radius} 0 1 0`;
+  return `M${x - radius},${y}${halfCircle} ${2 * radius},0${halfCircle} ${-2 * radius},0`;
+}
+
 function drawField(figure, field, pairs) {
   const { places, colours, travel } = pairs.facts;
   figure.append(element("h3", field.title));
@@ -17,12 +26,9 @@ function drawField(figure, field, pairs) {
   const size = { width: figure.clientWidth, tallest, pad: 16, ticks: false };
   const { frame, project, outline } = drawMap(svg, pairs.facts, size);
   const [dx, dy] = places.cell ? project(places.cell).map((end, axis) => Math.abs(end - project([0, 0])[axis])) : [];
-  const r = clamp(60 / Math.sqrt(places.xy.length), 2, 5.5);
-  const points = placePoints(places, project, r);
-  const mark = ([x, y]) =>
-    places.cell
-      ? `M${x - dx / 2},${y - dy / 2}h${dx}v${dy}h${-dx}z`
-      : `M${x - r},${y}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
+  const radius = clamp(60 / Math.sqrt(places.xy.length), 2, 5.5);
+  const points = placePoints(places, project, radius);
+  const mark = (point) => (places.cell ? tilePath(point, dx, dy) : discPath(point, radius));
   // A path for each shade, since a grid can have too many cells for an element each.
   const paths = new Map();
   field.values.forEach((value, n) => {

@@ -40,11 +40,14 @@ function drawLabels(svg, spots, { points, busy, boxes, frame, font }) {
     const half = [textWidth(text, font) / 2 + 1, 0.62 * font];
     // A name at the end of a line keeps well away from other points, or it would pass for theirs.
     const apart = [...taken, ...points.map((other) => around(other, 12))];
+    const nearest = reaches.slice(0, 1);
+    const near = reaches.slice(1, 3);
+    const allowed = reaches.filter((reach) => reach - radius < frame[2] / 12);
     const found =
-      freeSpot(point, half, frame, [...taken, ...links], reaches.slice(0, 1)) ??
-      freeSpot(point, half, frame, [...apart, ...links], reaches.slice(1, 3)) ??
-      freeSpot(point, half, frame, taken, reaches.slice(0, 1)) ??
-      freeSpot(point, half, frame, apart, reaches.filter((reach) => reach - radius < frame[2] / 12));
+      freeSpot(point, half, frame, [...taken, ...links], nearest) ??
+      freeSpot(point, half, frame, [...apart, ...links], near) ??
+      freeSpot(point, half, frame, taken, nearest) ??
+      freeSpot(point, half, frame, apart, allowed);
     if (!found) {
       leftOut++;
       continue;

@@ -5,6 +5,9 @@
 //   marks   entries for the key
 //   name    a function that writes the names, and returns sentences on the layout and on whatever it leaves out
 
+const POINT_FOR_NAME = "To see a name, move the mouse over its point, or tap it.";
+const TRAVEL_KEY = "M-9,-2H2V-5L9,0L2,5V2H-9z";
+
 function ringLayout(svg, pairs, links) {
   const { ring: order, shortLabels, names } = pairs.facts;
   const available = Math.min(byId("network").clientWidth, roomBelow(byId("network")));
@@ -53,19 +56,25 @@ function ringLayout(svg, pairs, links) {
   };
 }
 
-const bowed = ([x0, y0], [x1, y1], by) => [(x0 + x1) / 2 + by * (y1 - y0), (y0 + y1) / 2 - by * (x1 - x0)];
+/** The control point of a curve that bows to its left, by this share of its length. */
+function bowed([x0, y0], [x1, y1], by) {
+  return [(x0 + x1) / 2 + by * (y1 - y0), (y0 + y1) / 2 - by * (x1 - x0)];
+}
 
 function flowLayout(svg, pairs) {
   const { flow, shortLabels, names } = pairs.facts;
   const width = byId("network").clientWidth;
   const font = width < 500 ? 9 : 12;
-  const [across, down] = [0, 1].map((axis) => Math.max(...flow.xy.map((xy) => xy[axis])));
-  const side = clamp(widest(flow.series.map((series) => shortLabels[series]), font) / 2 + 8, 24, width / 5);
-  const pitch = [Math.min(170, (width - 2 * side) / across), Math.min(75, (roomBelow(byId("network")) - 48) / down)];
-  const height = down * pitch[1] + 48;
+  const across = Math.max(...flow.xy.map(([x]) => x));
+  const down = Math.max(...flow.xy.map(([, y]) => y));
+  const labels = flow.series.map((series) => shortLabels[series]);
+  const margin = clamp(widest(labels, font) / 2 + 8, 24, width / 5);
+  const columnWidth = Math.min(170, (width - 2 * margin) / across);
+  const rowHeight = Math.min(75, (roomBelow(byId("network")) - 48) / down);
+  const height = down * rowHeight + 48;
   svg.setAttribute("width", width);
   svg.setAttribute("height", height);
-  const project = ([x, y]) => [width / 2 + (x - across / 2) * pitch[0], 24 + y * pitch[1]];
+  const project = ([x, y]) => [width / 2 + (x - across / 2) * columnWidth, 24 + y * rowHeight];
   const points = new Map(flow.series.map((series, n) => [series, project(flow.xy[n])]));
   return {
     points,
@@ -75,15 +84,13 @@ function flowLayout(svg, pairs) {
     marks: [],
     name(links) {
       // Among points closer than a line of type, a name would pass for a neighbour's.
-      const named = Math.min(...pitch) > font ? flow.series : [];
+      const named = Math.min(columnWidth, rowHeight) > font ? flow.series : [];
       const spots = named.map((series) => ({ series: [series], text: shortLabels[series] }));
-      const unnamed = nameSpots(svg, spots, points, links, { boxes: [], frame: [0, 0, width, height], font });
-      const absent = names.length - points.size;
-      return [
-        flow.words,
-        spots.length ? noRoom(unnamed) : POINT_FOR_NAME,
-        absent ? `Not shown: ${count(absent)} series.` : "",
-      ];
+      const frame = [0, 0, width, height];
+      const nUnnamed = nameSpots(svg, spots, points, links, { boxes: [], frame, font });
+      const nAbsent = names.length - points.size;
+      const absent = nAbsent ? `Not shown: ${count(nAbsent)} series.` : "";
+      return [flow.words, remarkOnNames(spots, nUnnamed), absent];
     },
   };
 }
@@ -91,50 +98,66 @@ function flowLayout(svg, pairs) {
 function mapLayout(svg, pairs) {
   const { places, names, travel } = pairs.facts;
   const width = byId("network").clientWidth;
-  const [pad, apart, font] = width < 500 ? [20, 8, 8] : [50, 11, 11];
-  const { frame, project } = drawMap(svg, pairs.facts, { width, tallest: roomBelow(byId("network")), pad });
-  const points = new Map(placePoints(places, project, apart).map((point, n) => [places.series[n], point]));
-  const moved = places.xy.filter((_, n) => places.offsets[n].some(Boolean));
-  const shared = new Map(moved.map((xy) => [`${xy}`, project(xy)]));
-  for (const [cx, cy] of shared.values()) draw(svg, "circle", { class: "shared", cx, cy, r: apart + 4 });
-  const marks = [
-    shared.size && [places.sharedWords, { class: "shared", d: MARKERS[0], transform: "scale(1.5)" }],
-    travel && [TRAVEL_WORDS, { class: "travel", d: "M-9,-2H2V-5L9,0L2,5V2H-9z" }],
-  ];
+  const { pad, apart, font } = width < 500 ? { pad: 20, apart: 8, font: 8 } : { pad: 50, apart: 11, font: 11 };
+  const tallest = roomBelow(byId("network"));
+  const { frame, project } = drawMap(svg, pairs.facts, { width, tallest, pad });
+  const placed = placePoints(places, project, apart);
+  const points = new Map(places.series.map((series, n) => [series, placed[n]]));
+  const discs = sharedPlaces(places).map(project);
+  for (const [cx, cy] of discs) draw(svg, "circle", { class: "shared", cx, cy, r: apart + 4 });
+  const marks = [];
+  if (discs.length) marks.push([places.sharedWords, { class: "shared", d: MARKERS[0], transform: "scale(1.5)" }]);
+  if (travel) marks.push([TRAVEL_WORDS, { class: "travel", d: TRAVEL_KEY }]);
   return {
     points,
     bend: bowed,
     globe: places.geographic ? project([360, 0])[0] - project([0, 0])[0] : Infinity,
-    marks: marks.filter(Boolean),
+    marks,
     name(links) {
-      const boxes = [...shared.values()].map((centre) => around(centre, apart + 1));
-      if (travel) boxes.push(drawTravel(svg, travel, frame));
+      const boxes = discs.map((centre) => around(centre, apart + 1));
+      if (travel) {
+        const arrowBox = drawTravel(svg, travel, frame);
+        boxes.push(arrowBox);
+      }
       const spots = places.spots.map((spot) => ({ ...spot, radius: spot.series.length > 1 ? apart : 0 }));
-      const unnamed = nameSpots(svg, spots, points, links, { boxes, frame, font });
-      const absent = names.length - points.size;
-      return [
-        spots.length ? noRoom(unnamed) : POINT_FOR_NAME,
-        absent ? `Not shown: ${count(absent)} series without coordinates.` : "",
-      ];
+      const nUnnamed = nameSpots(svg, spots, points, links, { boxes, frame, font });
+      const nAbsent = names.length - points.size;
+      const absent = nAbsent ? `Not shown: ${count(nAbsent)} series without coordinates.` : "";
+      return [remarkOnNames(spots, nUnnamed), absent];
     },
   };
 }
 
-const POINT_FOR_NAME = "To see a name, move the mouse over its point, or tap it.";
-const noRoom = (unnamed) => (unnamed ? `There is no room for ${count(unnamed)} of the names. ${POINT_FOR_NAME}` : "");
+/** The coordinates of each place that has several series, once. */
+function sharedPlaces({ xy, offsets }) {
+  const shared = xy.filter((_, n) => offsets[n].some((offset) => offset !== 0));
+  const byText = new Map(shared.map((place) => [String(place), place]));
+  return [...byText.values()];
+}
+
+function remarkOnNames(spots, nUnnamed) {
+  if (!spots.length) return POINT_FOR_NAME;
+  return nUnnamed ? `There is no room for ${count(nUnnamed)} of the names. ${POINT_FOR_NAME}` : "";
+}
 
 /** Each spot has its `series` and its `text`. Those of the first links are named first. Returns how many do not fit. */
 function nameSpots(svg, spots, points, links, room) {
-  const order = [...new Set([...links.flatMap(({ ends }) => ends), ...points.keys()])];
-  const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+  const linked = links.flatMap(({ ends }) => ends);
+  const order = [...new Set([...linked, ...points.keys()])];
+  const pointOf = (series) => points.get(series);
   const placed = spots.map((spot) => ({
     ...spot,
-    point: [0, 1].map((axis) => mean(spot.series.map((one) => points.get(one)[axis]))),
-    rank: Math.min(...spot.series.map((one) => order.indexOf(one))),
+    point: centreOf(spot.series.map(pointOf)),
+    rank: Math.min(...spot.series.map((series) => order.indexOf(series))),
   }));
   placed.sort((a, b) => a.rank - b.rank);
-  const busy = links.slice(0, 200).flatMap(({ ends }) => along(...ends.map((series) => points.get(series))));
+  const busy = links.slice(0, 200).flatMap(({ ends }) => along(...ends.map(pointOf)));
   return drawLabels(svg, placed, { ...room, points: [...points.values()], busy });
+}
+
+function centreOf(points) {
+  const mean = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
+  return [mean(0), mean(1)];
 }
 
 function along(from, to) {

@@ -10,8 +10,10 @@ function drawMap(svg, { places, basemap }, { width, tallest, pad, ticks = true }
   const [across, up] = [xs.at(-1) - xs[0], (ys.at(-1) - ys[0]) * places.aspect];
   const [left, bottom] = ticks ? [width < 500 ? 32 : 48, 20] : [0, 0];
   const margins = ticks ? 70 + bottom : 2 * pad;
-  const zoom = across || up ? Math.min((width - left - 2 * pad) / across, (tallest - margins) / up) : 1;
-  const height = Math.max(ticks ? clamp(0.6 * width, 260, tallest) : 0, up * zoom + margins);
+  const zoomToFit = Math.min((width - left - 2 * pad) / across, (tallest - margins) / up);
+  const zoom = across || up ? zoomToFit : 1;
+  const leastHeight = ticks ? clamp(0.6 * width, 260, tallest) : 0;
+  const height = Math.max(leastHeight, up * zoom + margins);
   svg.setAttribute("width", width);
   svg.setAttribute("height", height);
   const axes = [
@@ -28,17 +30,24 @@ function drawMap(svg, { places, basemap }, { width, tallest, pad, ticks = true }
 
 /** Each series' point. Those that share a place are drawn `apart` pixels from it. */
 function placePoints({ xy, offsets }, project, apart) {
-  return xy.map(project).map(([x, y], n) => [x + apart * offsets[n][0], y - apart * offsets[n][1]]);
+  return xy.map((place, n) => {
+    const [x, y] = project(place);
+    const [east, north] = offsets[n];
+    return [x + apart * east, y - apart * north];
+  });
 }
 
 /** Returns the box that the arrow takes. */
 function drawTravel(svg, { heading, corner }, frame) {
   const turn = (heading * Math.PI) / 180;
-  const half = [Math.sin(turn), Math.cos(turn)].map((part) => 12 + 14 * Math.abs(part));
-  const x = corner[0] ? frame[2] - half[0] - 4 : frame[0] + half[0] + 4;
-  const y = corner[1] ? frame[1] + half[1] + 4 : frame[3] - half[1] - 4;
+  const halfWidth = 12 + 14 * Math.abs(Math.sin(turn));
+  const halfHeight = 12 + 14 * Math.abs(Math.cos(turn));
+  const [left, top, right, bottom] = frame;
+  const [isRight, isTop] = corner;
+  const x = isRight ? right - halfWidth - 4 : left + halfWidth + 4;
+  const y = isTop ? top + halfHeight + 4 : bottom - halfHeight - 4;
   draw(svg, "path", { class: "travel", d: TRAVEL_ARROW, transform: `translate(${x} ${y}) rotate(${heading})` });
-  return around([x, y], ...half);
+  return around([x, y], halfWidth, halfHeight);
 }
 
 /** The layers that are `wanted`; with `bare`, only their lines, to go over something else. */

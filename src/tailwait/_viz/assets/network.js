@@ -33,10 +33,7 @@ class Network {
     this.groups = [...new Set(this.marks)].sort(new Intl.Collator("en", { numeric: true }).compare);
     if (this.groups.length > 20) this.groups = [];
     this.sets = { direct: links, linked: linkedPairs(pairs) };
-    const layouts = [places && "map", flow && "flow", "ring"].filter(Boolean);
-    fillSelect("layout", layouts.map((name) => [name, name]));
-    byId("layout").value = layouts.find((name) => name !== "map" || places.distinct);
-    byId("layout-choice").hidden = layouts.length < 2;
+    offerLayouts(places, flow);
     fillSelect("network-set", [["direct", "direct links"], ["linked", "all linked pairs"]]);
     byId("network-set").value = this.sets.direct.length ? "direct" : "linked";
     byId("set-choice").hidden = !this.sets.direct.length;
@@ -55,6 +52,10 @@ class Network {
 
   get isDirect() {
     return byId("network-set").value === "direct";
+  }
+
+  get title() {
+    return this.isDirect ? "Direct links" : "Linked pairs";
   }
 
   get links() {
@@ -90,10 +91,11 @@ class Network {
     const beside = focus === null || !this.isDirect ? [] : this.sets.linked.filter(passes);
     const indirect = beside.filter(({ pair }) => !pairs.get("direct", pair)).slice(0, MOST_INDIRECT);
     const picked = this.picked();
-    byId("network-title").textContent = this.isDirect ? "Direct links" : "Linked pairs";
+    byId("network-title").textContent = this.title;
     byId("network").replaceChildren();
     const svg = draw(byId("network"), "svg", { role: "img", "aria-label": "Network of links" });
-    const layout = LAYOUTS[byId("layout").value](svg, pairs, [...picked, ...surest]);
+    const layOut = LAYOUTS[byId("layout").value];
+    const layout = layOut(svg, pairs, [...picked, ...surest]);
     const placed = (links) => links.filter(({ ends }) => ends.every((series) => layout.points.has(series)));
     const shown = placed(surest);
     const rest = draw(svg, "g", { opacity: picked.length ? 0.45 : 1 });
@@ -120,33 +122,38 @@ class Network {
   hint(nShown, nWanted) {
     const { pairs, focus } = this;
     if (!this.links.length) return "No pair is significant.";
-    const which = [
-      this.isDirect ? "Direct links" : "Linked pairs",
-      byId("leads-only").checked && "with a clear direction",
-      focus !== null && `at ${pairs.called(focus)}`,
-    ];
-    const total = `${count(nWanted)}${pairs.facts.isCut && !this.isDirect ? " on this page" : ""}`;
-    return `${which.filter(Boolean).join(" ")}: ${count(nShown)} of ${total} drawn. Surer ones are thicker.`;
+    let which = this.title;
+    if (byId("leads-only").checked) which += " with a clear direction";
+    if (focus !== null) which += ` at ${pairs.called(focus)}`;
+    const where = pairs.facts.isCut && !this.isDirect ? " on this page" : "";
+    return `${which}: ${count(nShown)} of ${count(nWanted)}${where} drawn. Surer ones are thicker.`;
   }
 
   /** The selected pair, and for an indirect one the two links to the series that explains it. */
   picked() {
     const { pairs, selected } = this;
     if (selected === null) return [];
-    const between = (ends) =>
-      [...(this.isDirect ? this.sets.direct : []), ...this.sets.linked].find((link) =>
-        ends.every((series) => link.ends.includes(series)),
-      );
-    const [ends, via] = [pairs.ends(selected), pairs.via(selected)];
-    if (!pairs.has("direct") || pairs.get("direct", selected)) return [between(ends)];
-    const legs = via === undefined ? [] : ends.map((end) => between([end, via])).filter(Boolean);
-    return [...legs, { ends, pair: selected, kind: "indirect", directed: false }];
+    const [source, target] = pairs.ends(selected);
+    if (!pairs.has("direct") || pairs.get("direct", selected)) return [this.between(source, target)];
+    const via = pairs.via(selected);
+    const legs = via === undefined ? [] : [this.between(source, via), this.between(via, target)];
+    return [...legs.filter(Boolean), { ends: [source, target], pair: selected, kind: "indirect", directed: false }];
+  }
+
+  /** The link that joins two series, if any. Where there is a direct link each way, it is the one from `source`. */
+  between(source, target) {
+    const from = (links, start, stop) => links.find(({ ends }) => ends[0] === start && ends[1] === stop);
+    const among = (links) => from(links, source, target) ?? from(links, target, source);
+    return among(this.links) ?? among(this.sets.linked);
   }
 
   caption() {
     const { pairs, selected } = this;
-    const sentence = () => pairs.facts.profiles[selected]?.sentence ?? `${pairs.title(selected)}.`;
-    byId("network-words").textContent = selected === null ? "" : `${sentence()} ${pairs.get("explained", selected)}`;
+    const words = (pair) => {
+      const sentence = pairs.facts.profiles[pair]?.sentence ?? `${pairs.title(pair)}.`;
+      return `${sentence} ${pairs.get("explained", pair)}`;
+    };
+    byId("network-words").textContent = selected === null ? "" : words(selected);
     byId("network-open").hidden = selected === null;
     byId("network-caption").hidden = selected === null && this.focus === null;
   }
@@ -155,34 +162,28 @@ class Network {
   link(parent, layout, link, width) {
     const [from, to] = link.ends.map((series) => layout.points.get(series));
     const turn = Math.abs(to[0] - from[0]) > layout.globe / 2 ? Math.sign(to[0] - from[0]) * layout.globe : 0;
-    const bowed = { ...link, bow: layout.bows?.get(this.pairs.key(...link.ends)) ?? link.bow };
-    this.line(parent, layout, bowed, width, from, [to[0] - turn, to[1]]);
-    if (turn) this.line(parent, layout, bowed, width, [from[0] + turn, from[1]], to);
+    const bow = layout.bows?.get(this.pairs.key(...link.ends)) ?? link.bow;
+    const curved = { ...link, bow };
+    this.line(parent, layout, curved, width, from, [to[0] - turn, to[1]]);
+    if (turn) this.line(parent, layout, curved, width, [from[0] + turn, from[1]], to);
   }
 
   line(parent, layout, { kind, directed, pair, bow }, width, from, to) {
     const bend = layout.bend(from, to, bow);
     // A head shrinks with a short link, or it would be all that shows.
     const head = clamp(Math.hypot(to[0] - from[0], to[1] - from[1]) / 2.2, 4, 5 + 2 * width);
-    const heads = kind === "mutual" ? [from, to] : directed ? [to] : [];
-    const back = (end, by, aside = 0) => {
-      const turn = Math.atan2(end[1] - bend[1], end[0] - bend[0]);
-      const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
-      return [end[0] - by * cos - aside * sin, end[1] - by * sin + aside * cos];
-    };
-    const [start, stop] = [from, to].map((end) => (heads.includes(end) ? back(end, 2 + head) : end));
+    const heads = [];
+    if (kind === "mutual") heads.push(from);
+    if (directed) heads.push(to);
+    const [start, stop] = [from, to].map((end) => (heads.includes(end) ? behind(end, bend, 2 + head) : end));
     const stroke = this.colour(kind);
     const link = draw(parent, "g", { class: `link ${kind}` });
     const d = `M${start}Q${bend} ${stop}`;
     const dashes = LINK_KINDS[kind].dashes ?? "none";
     draw(link, "path", { d, fill: "none", stroke: "transparent", "stroke-width": 9 });
     draw(link, "path", { d, fill: "none", stroke, "stroke-width": width, "stroke-dasharray": dashes });
-    for (const end of heads) {
-      const [left, right] = [0.45, -0.45].map((side) => back(end, 3 + head, side * head));
-      const bar = [-0.45, 0.45].map((side) => back(end, head, side * head)).join("L");
-      const tip = kind === "suppresses" ? bar : back(end, 3);
-      draw(link, "path", { d: `M${tip}L${left}L${right}z`, fill: stroke });
-    }
+    const outline = kind === "suppresses" ? barPath : arrowheadPath;
+    for (const end of heads) draw(link, "path", { d: outline(end, bend, head), fill: stroke });
     if (pair === null) return;
     link.onmousemove = (event) => this.pairs.showTip(event, pair);
     link.onmouseleave = hideTip;
@@ -217,15 +218,14 @@ class Network {
 
   key(links, via, marks) {
     const words = { ...this.pairs.facts.kinds, indirect: INDIRECT_WORDS };
-    const kinds = Object.entries(LINK_KINDS).filter(([kind]) => links.some((link) => link.kind === kind));
-    const entries = [
-      ...kinds.map(([kind, { key }]) => [words[kind], { d: key, fill: this.colour(kind) }]),
-      via && ["the series that explains the pair", { class: "via", d: MARKERS[0] }],
-      ...this.groups.map((group) => [group, this.marker(group)]),
-      ...marks,
-    ];
+    const drawn = new Set(links.map((link) => link.kind));
+    const kinds = Object.keys(LINK_KINDS).filter((kind) => drawn.has(kind));
+    const entries = kinds.map((kind) => [words[kind], { d: LINK_KINDS[kind].key, fill: this.colour(kind) }]);
+    if (via) entries.push(["the series that explains the pair", { class: "via", d: MARKERS[0] }]);
+    entries.push(...this.groups.map((group) => [group, this.marker(group)]));
+    entries.push(...marks);
     byId("network-key").replaceChildren(
-      ...entries.filter(Boolean).map(([text, shape]) => {
+      ...entries.map(([text, shape]) => {
         const entry = element("span");
         draw(draw(entry, "svg", { width: 20, height: 12, viewBox: "-10 -6 20 12" }), "path", shape);
         entry.append(text);
@@ -235,6 +235,34 @@ class Network {
   }
 }
 
+/** The first layout is chosen, unless it is a map on which the series lie in heaps. */
+function offerLayouts(places, flow) {
+  const layouts = [];
+  if (places) layouts.push("map");
+  if (flow) layouts.push("flow");
+  layouts.push("ring");
+  fillSelect("layout", layouts.map((name) => [name, name]));
+  byId("layout").value = places && !places.distinct ? layouts[1] : layouts[0];
+  byId("layout-choice").hidden = layouts.length < 2;
+}
+
+/** The point that is `distance` back from the `end` of a curve, towards its control point `bend`, and `aside` of it. */
+function behind(end, bend, distance, aside = 0) {
+  const angle = Math.atan2(end[1] - bend[1], end[0] - bend[0]);
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return [end[0] - distance * cos - aside * sin, end[1] - distance * sin + aside * cos];
+}
+
+function arrowheadPath(end, bend, size) {
+  const corner = (side) => behind(end, bend, 3 + size, side * 0.45 * size);
+  return `M${behind(end, bend, 3)}L${corner(1)}L${corner(-1)}z`;
+}
+
+function barPath(end, bend, size) {
+  const corner = (back, side) => behind(end, bend, back + size, side * 0.45 * size);
+  return `M${corner(0, -1)}L${corner(0, 1)}L${corner(3, 1)}L${corner(3, -1)}z`;
+}
+
 /** A curve from one point to another that keeps clear of the path through `via`. */
 function bowAway([x0, y0], [x1, y1], via = [x0, y0]) {
   return (via[0] - x0) * (y1 - y0) > (via[1] - y0) * (x1 - x0) ? -0.2 : 0.2;
@@ -242,12 +270,10 @@ function bowAway([x0, y0], [x1, y1], via = [x0, y0]) {
 
 /** One for each two linked series, surest first. */
 function linkedPairs(pairs) {
-  return pairs
-    .all()
-    .filter((pair) => pairs.isLinked(pair))
-    .map((pair) => {
-      const kind = pairs.get("kind", pair);
-      const directed = kind === "leads" || kind === "mutual";
-      return { ends: pairs.ends(pair), kind, directed, pair, bow: pairs.facts.slightBow };
-    });
+  const linked = pairs.all().filter((pair) => pairs.isLinked(pair));
+  return linked.map((pair) => {
+    const kind = pairs.get("kind", pair);
+    const directed = kind === "leads" || kind === "mutual";
+    return { ends: pairs.ends(pair), kind, directed, pair, bow: pairs.facts.slightBow };
+  });
 }

@@ -53,20 +53,24 @@ class PairPanel {
     const { names, profiles, nSurrogates } = this.pairs.facts;
     if (!profile) {
       const ends = this.pairs.ends(pair).map((series) => JSON.stringify(names[series]));
-      return `To stay small, this page has plots for ${count(Object.keys(profiles).length)} ordered pairs only.
+      const nPlotted = Object.keys(profiles).length;
+      return `To stay small, this page has plots for ${count(nPlotted)} ordered pairs only.
         In Python: result.pair(${ends.join(", ")}).plot()`;
     }
     if (!profile.edges) return "";
     const welch = this.pairs.has("null") ? "" : "Welch's test does not use this band.";
     const diamonds = this.window(pair) ? "Diamonds mark the link's lag window." : "";
-    return `Blue: the waits from every event of the source. Grey: what chance gives, as a 95% band at each lag, from ${nSurrogates} surrogates
-      (the same events, moved in time). Even without a link, a few points can fall outside it. ${diamonds} ${welch}`;
+    return `Blue: the waits from every event of the source. Grey: what chance gives, as a 95% band at each lag, from
+      ${nSurrogates} surrogates (the same events, moved in time). Even without a link, a few points can fall outside it.
+      ${diamonds} ${welch}`;
   }
 
+  /** The first and the last lag of a link, in steps. Null for a pair that is not linked, or has no lags. */
   window(pair) {
     const { pairs } = this;
-    const known = pairs.get("significant", pair) && pairs.get("lag_low", pair) !== null;
-    return known ? [pairs.get("lag_low", pair), pairs.get("lag_high", pair)] : null;
+    if (!pairs.get("significant", pair) || pairs.get("lag_low", pair) === null) return null;
+    const inSteps = (name) => Math.round(pairs.get(name, pair) / pairs.facts.perStep);
+    return { first: inSteps("lag_low"), last: inSteps("lag_high") };
   }
 
   /** `edges` are in steps, and everything else in the unit of the axis. */
@@ -89,7 +93,7 @@ class PairPanel {
     const points = (y, suffix) => ({
       x: middles.map(place),
       y,
-      text: bins.map((ends, bin) => `${[...new Set(ends)].map(number).join("–")}: ${y[bin]}${suffix}`),
+      text: bins.map(([low, high], bin) => `${lagRange(low, high)}: ${y[bin]}${suffix}`),
       hoverinfo: "text",
     });
 
@@ -103,7 +107,8 @@ class PairPanel {
     ]);
 
     const window = this.window(pair);
-    const inside = middles.map((lag) => window && lag >= window[0] && lag <= window[1]);
+    // A window can be narrower than the bin that holds it.
+    const inside = bins.map((_, bin) => window && edges[bin] <= window.last && edges[bin + 1] > window.first);
     const marker = {
       color: inside.map((yes) => categories[yes ? 1 : 0]),
       symbol: inside.map((yes) => (yes ? "diamond" : "circle")),
@@ -132,6 +137,12 @@ class PairPanel {
     };
     Plotly.react(id, traces, layout, PLOT_CONFIG);
   }
+}
+
+/** "3", "4–6". A step can be a fraction of the unit, such as a sixth of an hour. */
+function lagRange(low, high) {
+  const rounded = (lag) => number(Number(lag.toPrecision(6)));
+  return low === high ? rounded(low) : `${rounded(low)}–${rounded(high)}`;
 }
 
 /** Where each lag goes, and the axis. Long axes are squeezed, or their first bins would be too thin to see. */

@@ -33,10 +33,11 @@ class Table {
 
   chooseColumns() {
     const { pairs } = this;
-    let effect = pairs.has("ratio") ? "ratio" : "mean_wait mean_baseline";
-    if (pairs.has("follows")) effect = "n_followed follows usually";
-    const when = pairs.facts.showsDelay ? "lag_low delay" : "lag_low";
-    const few = `source target significant ${when} ${effect} ${pairs.facts.ranking} q distance`.split(" ");
+    const few = ["source", "target", "significant", "lag_low", pairs.facts.ranking, "q", "distance"];
+    if (pairs.facts.showsDelay) few.push("delay");
+    if (pairs.has("follows")) few.push("n_followed", "follows", "usually");
+    else if (pairs.has("ratio")) few.push("ratio");
+    else few.push("mean_wait", "mean_baseline");
     this.columns = [...this.headers.keys()].filter((name) => byId("all-columns").checked || few.includes(name));
     byId("pairs").tHead.rows[0].replaceChildren(...this.columns.map((name) => this.headers.get(name)));
   }
@@ -95,13 +96,20 @@ class Table {
     const page = this.shown.slice(start, start + PAGE);
     const stop = start + page.length;
     byId("pairs").tBodies[0].replaceChildren(...page.map((pair) => this.row(pair)));
-    const total = `${count(this.shown.length)}${this.pairs.facts.isCut ? " on this page" : ""}`;
-    byId("count").textContent = page.length
-      ? `${count(start + 1)}–${count(stop)} of ${total}`
-      : `No pair matches${byId("rows").value === "all" ? "" : ` among the ${byId("rows").selectedOptions[0].text}`}.`;
+    byId("count").textContent = page.length ? this.rangeWords(start, stop) : this.noMatchWords();
     byId("download-pairs").disabled = !page.length;
     byId("previous").disabled = start === 0;
     byId("next").disabled = stop === this.shown.length;
+  }
+
+  rangeWords(start, stop) {
+    const where = this.pairs.facts.isCut ? " on this page" : "";
+    return `${count(start + 1)}–${count(stop)} of ${count(this.shown.length)}${where}`;
+  }
+
+  noMatchWords() {
+    const [choice] = byId("rows").selectedOptions;
+    return choice.value === "all" ? "No pair matches." : `No pair matches among the ${choice.text}.`;
   }
 
   row(pair) {
