@@ -5,6 +5,8 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from viz.browsing import Window
+from viz.by_hand import made, page_of
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
@@ -12,7 +14,16 @@ from tailwait._viz import basemap
 
 matplotlib.use("Agg")
 
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+FLAGS = [
+    "--disable-gpu",
+    "--disable-gpu-compositing",
+    "--disable-software-rasterizer",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    # Chromium builds parts of its own window as web pages, which takes longer than the report does.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -120,10 +131,15 @@ def _with_maps():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window(tmp_path_factory):
+    """A browser's window, in which one report has been opened from its file."""
     api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if path is None:
         pytest.skip("no Chromium or Chrome on the PATH")
+    file = tmp_path_factory.mktemp("browser") / "report.html"
+    file.write_text(page_of(made()), "utf-8")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield Window(browser.new_page(), file)
+        browser.close()

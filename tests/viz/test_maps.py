@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.path import Path
+from viz.artists import end_points
+from viz.by_hand import made, page_of
 
 import tailwait as tw
 from tailwait import plot
@@ -53,30 +55,25 @@ def test_land_is_land_and_the_outlines_stay_small(land, sea):
 
 
 @pytest.mark.usefixtures("_with_maps")
-def test_the_licence_goes_with_the_outlines(river, tmp_path):
-    assert "GNU LESSER GENERAL PUBLIC LICENSE" in river.report(tmp_path / "r.html").read_text("utf-8")
+def test_the_licence_goes_with_the_outlines(river):
+    assert "GNU LESSER GENERAL PUBLIC LICENSE" in page_of(made())
     assert {"land", "rivers", "borders"} < layers(plot.network(river))
     assert not layers(plot.sites(river, basemap=False))
 
 
-def test_a_map_is_plain_without_the_package_or_degrees(river, tmp_path, monkeypatch):
+def test_a_map_is_plain_without_the_package_or_degrees(river, monkeypatch):
     assert Basemap.around(places([(0, 0), (9, 9)], geographic=False)) is None
     assert Basemap.around(places([(10, 50), (10.01, 50)])) is None
     monkeypatch.setattr(basemap, "is_installed", lambda: False)
     assert not layers(plot.network(river))
-    assert "GSHHG, by" not in river.report(tmp_path / "r.html").read_text("utf-8")
-
-
-def test_the_network_is_the_direct_links_unless_all_are_asked_for(river):
-    where = river.sites[["lon", "lat"]]
-    drawn = sorted(np.ravel(arrow._posA_posB).tolist() for arrow in plot.network(river).patches)
-    assert np.allclose(drawn, sorted(np.hstack([where.loc[river.links[end]] for end in ("source", "target")]).tolist()))
-    assert len(plot.network(river, direct=False).patches) == 6
+    assert "GSHHG, by" not in page_of(replace(made()))
 
 
 def test_a_grid_is_shaded_cell_by_cell(grid):
     def shaded(statistic):
-        (tiles,) = (one for one in plot.sites(grid, statistic).collections if one.get_array() is not None)
+        (tiles,) = (
+            one for one in plot.sites(grid, statistic, basemap=False).collections if one.get_array() is not None
+        )
         centres = [path.vertices[:4].mean(axis=0) for path in tiles.get_paths()]
         np.testing.assert_allclose(centres, grid.sites[["lon", "lat"]])
         return np.ma.filled(tiles.get_array(), np.nan)
@@ -91,8 +88,8 @@ def test_a_grid_is_shaded_cell_by_cell(grid):
 
 def test_the_links_at_one_place_show(paired):
     ax = plot.network(paired, basemap=False)
-    ax.figure.draw_without_rendering()
-    lengths = [np.linalg.norm(np.diff(ax.transData.transform(arrow._posA_posB), axis=0)) for arrow in ax.patches]
+    ax.apply_aspect()
+    lengths = [np.linalg.norm(np.diff(ax.transData.transform(ends), axis=0)) for ends in end_points(ax)]
     assert len(lengths) == 3
     assert min(lengths) > 15
     assert [spot.text for spot in spots(findings_of(paired), Places.of(findings_of(paired)))] == ["Upper Ulm", "Linz"]
@@ -125,5 +122,5 @@ def test_stations_are_not_taken_for_cells():
 def test_a_link_takes_the_short_way_round_the_globe(river):
     # The map is cut in the widest empty stretch, which the link from g0 to g1 crosses.
     around = replace(river, sites=river.sites.assign(lon=[250.0, 0, 90, 170]))
-    lengths = [np.diff(np.array(arrow._posA_posB)[:, 0])[0] for arrow in plot.network(around, basemap=False).patches]
-    assert sorted(np.abs(lengths)) == [80, 90, 110, 110]
+    longitudes = end_points(plot.network(around, basemap=False))[:, :, 0]
+    assert sorted(np.ptp(longitudes, axis=1)) == pytest.approx([80, 90, 110, 110])

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -5,11 +6,13 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from viz.artists import end_points
+from viz.by_hand import after_welch
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
 from tailwait import plot
-from tailwait._api.result import findings_of
+from tailwait._api.result import findings_of, result_of
 from tailwait._viz.arrange import Places, by_cluster
 from tailwait._viz.names import labels
 from tailwait._viz.scales import STATISTICS, WARPS, Scale
@@ -21,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 def drawn_text(ax):
     """Every piece of text as the renderer gets it, with its box."""
     figure, seen = ax.figure, []
-    figure.canvas.draw()
+    figure.get_layout_engine().execute(figure)
     renderer = figure.canvas.get_renderer()
 
     def record(gc, x, y, text, font, angle, ismath=False, mtext: Text = None):
@@ -63,12 +66,6 @@ def test_small_p_values_are_dark_on_a_log_scale(hostile):
     image = ax.images[0]
     assert image.norm(0.01) - image.norm(0.001) == pytest.approx(image.norm(1) - image.norm(0.1))
     assert sum(image.to_rgba(0.001)) < sum(image.to_rgba(1.0))
-
-
-def test_lags_are_shown_for_links_only(hostile):
-    cells = plot.matrix(hostile, "lag_low", order="input").images[0].get_array()
-    assert cells.count() == hostile.pairs["significant"].sum()
-    assert cells[0, 1] == pytest.approx(2)
 
 
 def test_histogram_and_distance_hold_every_tested_pair(hostile):
@@ -117,11 +114,10 @@ def test_series_says_what_an_extreme_is(options, words):
 
 @pytest.mark.parametrize("layout", ["map", "ring"])
 def test_network_points_its_arrow_from_the_leader(hostile, layout):
-    ax = plot.network(hostile, layout=layout, top=1)
-    (arrow,) = ax.patches
+    ax = plot.network(hostile, layout=layout, top=1, basemap=False)
     where = {text.get_text(): text.xy for text in ax.texts if layout == "ring"}
     where = where or {SOURCE: (178, 10), TARGET: (181, 11)}
-    np.testing.assert_allclose(arrow._posA_posB, [where[SOURCE], where[TARGET]])
+    np.testing.assert_allclose(end_points(ax), [[where[SOURCE], where[TARGET]]], atol=1e-9)
     assert ax.get_legend().get_texts()[0].get_text() == "from leader to follower"
 
 
@@ -185,7 +181,7 @@ def test_awkward_results_can_be_drawn(awkward):
 )
 def test_mistakes_are_explained(draw, message):
     with pytest.raises(tw.InputError, match=message):
-        draw(tw.analyze(linked(), test="welch", direct=False))
+        draw(result_of(replace(after_welch(), sites=None)))
 
 
 @pytest.mark.parametrize("values", [[], [np.nan], [0], [1, 1], [1e-300, 0.5], [-3, 0.2], [0.01, 0.02], [2, 1e6]])

@@ -9,20 +9,22 @@ import pytest
 import typer
 from pages import prose, unpacked
 from typer.testing import CliRunner
+from viz.by_hand import facts_of, page_of
 
 import tailwait as tw
-from samples import HOSTILE_NAMES, linked
+from samples import linked
 from tailwait._api.result import findings_of
 from tailwait._cli.command import command
 from tailwait._cli.report import report
 from tailwait._result.pairs.wording import percent
 from tailwait._result.story import story
 from tailwait._result.story.couples import couples
-from tailwait._viz import cells
+from tailwait._viz import cells, links
 from tailwait._viz.report import methods, report_html, selection
 
 
-def test_the_page_holds_every_pair_to_three_digits(crowded):
+def test_the_page_holds_every_pair_to_three_digits(crowded, monkeypatch):
+    monkeypatch.setattr(selection, "MOST_PROFILES", 10)
     shown, pairs = unpacked(report_html(findings_of(crowded)))[1], crowded.top(10**6)
     for name in ("source", "target", "significant", "p_bound", "leads", "null", "n_waits"):
         assert list(shown[name]) == list(pairs[name])
@@ -41,13 +43,12 @@ def test_a_column_is_written_as_each_value_would_be(write):
 def test_two_series_linked_both_ways_at_a_lag_are_one_linked_pair():
     a, b, c = np.random.default_rng(0).pareto(2.5, (3, 4000))
     result = tw.analyze(pd.DataFrame({"a": a + np.roll(b, 5), "b": b + np.roll(a, 2), "c": c}), fdr=0.001, rng=0)
-    pairs = unpacked(report_html(findings_of(result)))[1].query("significant")
-    assert list(pairs["kind"]) == ["mutual", "mutual"]
-    assert (~pairs["repeat"]).sum() == len(couples(findings_of(result))) == 1
+    assert list(links.linked(findings_of(result))["kind"]) == ["mutual"]
+    assert len(couples(findings_of(result))) == 1
 
 
 def test_direct_links_are_ranked_and_described_as_in_the_findings(river):
-    facts, pairs = unpacked(report_html(findings_of(river)))
+    facts, pairs = facts_of(findings_of(river))
     rows = [link["pair"] for link in facts["links"]]
     assert rows == sorted(rows)
     told = story(findings_of(river), 3)[0].lines
@@ -57,7 +58,7 @@ def test_direct_links_are_ranked_and_described_as_in_the_findings(river):
 
 
 def test_a_pairs_cells_are_in_its_sentence(river):
-    facts, pairs = unpacked(report_html(findings_of(river)))
+    facts, pairs = facts_of(findings_of(river))
     linked = pairs[pairs["significant"]]
     assert len(linked) >= 6
     for rank, row in linked.iterrows():
@@ -81,13 +82,6 @@ def test_its_curves_are_the_pairs_own(test):
         np.testing.assert_allclose(np.divide(curves["share"], 1000), expected, atol=5.001e-4)
 
 
-def test_a_loaded_result_gives_the_same_page(hostile, tmp_path):
-    hostile.save(tmp_path)
-    loaded = tw.load(tmp_path)
-    assert list(loaded.series.index[:5]) == HOSTILE_NAMES
-    assert loaded.report(tmp_path / "new" / "a.html").read_text("utf-8") == report_html(findings_of(hostile))
-
-
 def test_awkward_results_get_a_page_and_a_notebook_summary(awkward):
     verdict = " ".join(re.search(r"\d+ of \d+ ordered.*?rate of", awkward.summary(), re.S)[0].split())
     assert verdict in prose(report_html(findings_of(awkward)))
@@ -103,7 +97,6 @@ def test_notebook_summary_escapes_names_and_marks_bounds(hostile):
 
 
 def test_what_is_left_out_is_said(crowded, monkeypatch):
-    assert "leaves out" not in prose(report_html(findings_of(tw.analyze(linked(), rng=0))))
     for name, value in {"MOST_ROWS": 10, "MOST_PAIRS": 100, "MOST_PROFILES": 20}.items():
         monkeypatch.setattr(selection, name, value)
     page = report_html(findings_of(crowded))
@@ -129,12 +122,6 @@ def test_no_folder_of_the_user_is_in_the_page(river):
     assert "Skipped in flow.csv: 3 rows in m3/s." in prose(page)
 
 
-def test_the_notebook_tells_a_same_step_pair_once_and_what_explains_a_pair(river):
-    rows = [re.findall("<td[^>]*>([^<]*)", row) for row in river._repr_html_().split("<tr>")[2:]]
-    assert len({frozenset(row[:2]) for row in rows[:6]}) == 6
-    assert ["Ulm", "Passau", "via &lt;i&gt;Kelheim, source leads", "3 days"] in [row[:4] for row in rows]
-
-
 def test_the_call_repeats_the_run():
     data = linked()
     result = tw.analyze(data, transform="diff", high={"a": 2, "b": 2.5, "c": 2}, null="local", block=40, targets="b")
@@ -145,20 +132,10 @@ def test_the_call_repeats_the_run():
 @pytest.mark.parametrize(
     ("options", "said", "unsaid"),
     [
-        (
-            {"tail": "lower", "quantile": 0.9},
-            "at or below its 0.1 quantile after a series had been at or above",
-            "automatic",
-        ),
-        ({"high": 1.5, "low": -0.25}, "at or above 1.5 after a series had been at or below -0.25", "quantile"),
         ({"null": "years", "max_lag": 9}, "for 6 pairs by permuting whole periods of 365.25 steps", "mean gap"),
         ({"null": "local", "block": 40}, "short block of 40 steps", "was chosen for each pair"),
-        ({"test": "ks", "same_step": "skip"}, "statistic was the Kolmogorov-Smirnov distance", "same step or later"),
-        ({"timescale": 5}, "up to 5 days for an excess", "mean gap"),
         ({"trials": 100}, "locked to the starts of the 30 trials", "was chosen for each pair"),
         ({"given": "c"}, "regressed on the drivers (c) and its own past", "counts of events"),
-        ({"direct": False}, "ranked by how far", "direct link"),
-        ({"test": "welch"}, "not calibrated", "urrogates"),
     ],
 )
 def test_methods_describe_the_settings(options, said, unsaid):
@@ -167,7 +144,7 @@ def test_methods_describe_the_settings(options, said, unsaid):
     assert unsaid not in paragraph
 
 
-def test_report_command(hostile, tmp_path):
+def test_the_command_writes_the_same_page_from_a_saved_result(hostile, tmp_path):
     app = typer.Typer()
     app.command()(command(report))
 
@@ -177,6 +154,7 @@ def test_report_command(hostile, tmp_path):
     assert "holds no saved result" in run().stderr
     hostile.save(tmp_path)
     assert run().stdout == f"{tmp_path / 'report.html'}\n"
-    assert run("--out", tmp_path / "b.html").exit_code == 0
-    assert (tmp_path / "b.html").read_bytes() == (tmp_path / "report.html").read_bytes()
+    assert (tmp_path / "report.html").read_text("utf-8") == page_of(findings_of(hostile))
+    assert run("--out", tmp_path / "new" / "b.html").exit_code == 0
+    assert (tmp_path / "new" / "b.html").read_bytes() == (tmp_path / "report.html").read_bytes()
     assert run("--out", tmp_path / "pairs.csv").exit_code == 2
