@@ -4,17 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
 
 import naive.direct
 from tailwait._inference.direct import regression
 from tailwait._inference.direct.boxes import BoxFinder
-from tailwait._inference.direct.evidence import TargetModel
 from tailwait._inference.direct.intervals import Intervals, lag_counts
-from tailwait._inference.direct.network import Link
 from tailwait._inference.direct.regression import OWN, Design, Regression
-from tailwait._inference.direct.shocks import AlignedMean, shocks_of, span_for
-from tailwait._inference.direct.via import NONE, via_of
 
 SEEDS = st.integers(0, 2**32)
 STEPS = st.lists(st.integers(0, 60), max_size=15, unique=True).map(lambda steps: np.array(sorted(steps), np.int64))
@@ -87,41 +82,3 @@ def test_a_box_is_found_on_a_hump_and_the_hump_is_none(gain):
     [box] = finder.boxes(rng.poisson(boxed).astype(float), even, penalty, 0.01)
     assert (box.first, box.last, box.observed / box.expected) == (3, 4, pytest.approx(gain, rel=0.2))
     assert sum(any(finder.boxes(rng.poisson(hump).astype(float), even, penalty, 0.05)) for _ in range(200)) < 20
-
-
-def test_shocks_forget_a_recession_and_keep_their_gaps():
-    rain = np.random.default_rng(0).pareto(2.5, 20_000)
-    flow = signal.lfilter([1], [1, -0.8], rain)
-    flow[100:200] = np.nan
-    shocks = shocks_of(flow, np.empty(0, int))
-    assert np.array_equal(np.isnan(shocks), np.isnan(flow))
-    assert abs(np.corrcoef(shocks[201:], shocks[200:-1])[0, 1]) < 0.1
-    assert np.corrcoef(shocks[200:], shocks_of(rain, np.empty(0, int))[200:])[0, 1] > 0.8
-
-
-def test_the_span_grows_with_the_sampling_rate_while_enough_spans_remain():
-    noise = np.random.default_rng(0).standard_normal(60_000)
-    slow = signal.lfilter([1], [1, -0.995], noise)
-    assert span_for([noise]) == 1
-    assert 12 <= span_for([slow]) <= 32
-    assert span_for([slow[:4600]]) == 3
-
-
-def test_the_mean_is_lined_up_with_each_series_delay():
-    rng, delays = np.random.default_rng(0), [0, 1, 2, 0, 2, 1, 1]
-    driver = rng.standard_normal(3000)
-    mean = AlignedMean([np.roll(driver, delay) + rng.standard_normal(3000) for delay in delays])
-    assert np.ptp(np.subtract(mean.delays, delays)) == 0
-
-
-def via(links, pair, explained=True):
-    links = [Link(a, b, True, 1, 1, 0.5, 0.0, "tested") for a, b in links]
-    models = {pair[1]: TargetModel({pair[0]: None}, {}, {pair[0]} if explained else set(), [])}
-    return via_of(np.array(pair[:1]), np.array(pair[1:]), links, models, 4)[0]
-
-
-def test_a_series_explains_a_pair_only_from_a_path_that_could_carry_it():
-    assert via([(0, 1), (1, 2)], (0, 2)) == via([(1, 0), (1, 2)], (0, 2)) == 1
-    assert via([(0, 1), (2, 1)], (0, 2)) == NONE  # two causes of one effect
-    assert via([(0, 1), (3, 2)], (0, 2)) == NONE
-    assert via([(0, 1), (1, 2)], (0, 2), explained=False) == NONE

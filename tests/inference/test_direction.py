@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from link_parts import train
 from scipy import stats
 
 import naive.direction
@@ -40,9 +41,9 @@ def echoing(source, target, lag, spread):
 PAIRS = st.builds(echoing, samples.values(N), samples.values(N), st.integers(-4, 20), st.sampled_from([1, 2, 8]))
 
 
-def direction(source, target, null, reaches):
+def direction(source, target, null, reaches, natural_step=1):
     pair, nulls = np.array([[0], [1]]), Nulls(*(np.array([field]) for field in null))
-    columns = lead_statistics(Record.of(N, [source, target]), *pair, nulls, np.array(reaches))
+    columns = lead_statistics(Record.of(N, [source, target]), *pair, nulls, np.array(reaches), natural_step)
     columns["lead_p"] = lead_p(columns.pop("lead_z"), columns.pop("lead_check"))
     return {name: values[0] for name, values in columns.items()}
 
@@ -81,6 +82,37 @@ def test_worked_example():
     p = stats.norm.sf((10 - 2 - 1) / np.sqrt(12))
     assert forth == pytest.approx({"lead": 8 / 12, "lead_p": p, "lead_lag_low": 3, "lead_lag_high": 3})
     assert direction(b, a, Null(BLOCKS), [20, 20]) == forth | {"lead": -8 / 12, "lead_p": 1}
+
+
+@pytest.mark.parametrize(("reach", "last_lag"), [(20, 12), (9, 9)])
+def test_where_no_lags_stand_out_the_first_four_natural_steps_are_compared(reach, last_lag):
+    got = direction(train([100, 500]), train([300, 700]), Null(BLOCKS), [5, reach], natural_step=3)
+    assert (got["lead"], got["lead_lag_low"], got["lead_lag_high"]) == (0, 1, last_lag)
+
+
+@pytest.mark.parametrize(
+    ("null", "natural_step", "width"),
+    [
+        (Null(BLOCKS), 1, 16),
+        (Null(LOCAL, 0.0, 13), 1, 4),
+        (Null(LOCAL, 0.0, 13), 2, 8),
+        (Null(LOCAL, 0.0, 32), 1, 8),
+        (Null(LOCAL, 0.0, 64), 1, 16),
+        (Null(LOCAL, 7.0, 64), 1, 4),
+    ],
+)
+def test_under_a_null_that_keeps_a_season_the_band_is_narrow(null, natural_step, width):
+    steps = np.arange(20, N - 50, 70)
+    got = direction(train(steps), train(steps[:, None] + np.arange(1, 17)), null, [30, 30], natural_step)
+    assert (got["lead_lag_low"], got["lead_lag_high"]) == (1, width)
+
+
+def test_a_series_does_not_lead_because_its_observation_begins_first():
+    """Both have an event at the same step of every spell, but only the source is seen just before it."""
+    starts = np.arange(50, N - 50, 50)
+    gaps = (starts[:, None] + [-10, 0]).ravel()
+    got = direction(train([*(starts - 2), *starts]), train(starts, gaps), Null(BLOCKS), [20, 20])
+    assert (got["lead"], got["lead_p"]) == (0, 1)
 
 
 def test_feedback_leads_at_its_own_lag_each_way():

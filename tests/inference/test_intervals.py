@@ -1,5 +1,6 @@
 """Intervals and bands hold the share that they claim."""
 
+import link_parts
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,8 +12,8 @@ from tailwait._axis import TimeAxis
 from tailwait._events.record import Record, Train
 from tailwait._inference.nulls.plans import BLOCKS
 from tailwait._inference.nulls.rules import Null
-from tailwait._inference.one_pair.bootstrap import Bootstrap
-from tailwait._inference.one_pair.profile import PairScan, lag_profile
+from tailwait._inference.one_pair.bootstrap import Bootstrap, _even_edges
+from tailwait._inference.one_pair.profile import PairScan, lag_profile, profile_before
 from tailwait._inference.paper.statistics import paper_statistics
 from tailwait._options import Options
 
@@ -41,6 +42,68 @@ def test_the_bootstrap_gives_students_interval_where_each_stretch_is_one_observa
     expected = stats.ttest_1samp(wait_of_stretch - 20, 0).confidence_interval(level)
     assert (low + high) / 2 == pytest.approx(wait_of_stretch.mean() - 20)
     assert high - low == pytest.approx(expected.high - expected.low, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("runs", "edges"),
+    [([0, 99], [0, 25, 50, 75, 99]), ([10, 20, 50, 79], [0, 50, 60, 70, 99]), ([3, 5], [0, 4, 99, 99, 99])],
+)
+def test_stretches_hold_equal_shares_of_the_steps_at_which_both_series_are_observed(runs, edges):
+    assert _even_edges(np.array(runs), 99, 4).tolist() == edges
+
+
+def bootstrap(source, target, n_steps=2000, level=0.95):
+    return Bootstrap(source, target, n_steps, level, 400, np.random.default_rng(0))
+
+
+def test_the_interval_of_a_lead_is_centred_on_the_counts_within_its_lags():
+    lags = np.resize([2, 5, 3, 5, -2, -5, 1, 6, -1, -6], 100)  # 40 after and 20 before, from 2 to 5
+    low, high = bootstrap(train(CLOCKWORK - 9), train(CLOCKWORK - 9 + lags)).lead(2, 5)
+    assert np.tanh(np.mean(np.arctanh([low, high]))) == pytest.approx((40.5 - 20.5) / 61)
+    assert -1 < low < 1 / 3 < high < 1
+
+
+def test_a_long_gap_in_one_series_changes_no_interval_of_a_lead():
+    rng = np.random.default_rng(0)
+    source = CLOCKWORK - 9
+    target = source + rng.integers(-3, 7, 100)
+    expected = bootstrap(train(source), train(target)).lead(1, 8)
+    source, target = (steps + 5000 * (steps >= 1000) for steps in (source, target))
+    unseen = np.arange(1000, 6000, 7)
+    for a, b in (
+        (link_parts.train([*source, *unseen]), link_parts.train(target, (1000, 6000))),
+        (link_parts.train(source, (1000, 6000)), link_parts.train([*target, *unseen])),
+    ):
+        assert bootstrap(a, b, 7000).lead(1, 8) == expected
+
+
+@pytest.mark.parametrize(("n_shared", "has_interval"), [(4, False), (5, True)])
+def test_an_interval_needs_five_stretches_with_events_of_both_series(n_shared, has_interval):
+    source = np.arange(100, 2000, 250)  # one in each of the 8 stretches
+    target = (source[:n_shared, None] + [-2, 2, 3]).ravel()
+    assert np.isfinite(bootstrap(train(source), train(target)).lead(1, 4)).tolist() == [has_interval] * 2
+
+
+def test_the_number_of_stretches_follows_the_series_with_fewer_events():
+    many = train(np.arange(0, 2000, 2))
+    assert [bootstrap(*pair)._n_stretches for pair in ((many, train(CLOCKWORK)), (train(CLOCKWORK), many))] == [20, 20]
+
+
+@pytest.mark.parametrize("lags", [np.resize([2, 9], 100), np.repeat([2, 9], 50)])
+def test_the_spread_of_a_ratio_comes_from_where_its_coincidences_lie(lags):
+    """Half of the source's events are followed at lag 2: in every stretch alike, or all in the first half."""
+    source, target = train(CLOCKWORK - lags), train(CLOCKWORK)
+    scan = PairScan(source, target, TimeAxis(2000), Options(), Null(BLOCKS), 1)
+    low, high = bootstrap(source, target).ratio(scan, 2, 2, estimate=10)
+    departures = np.bincount(source.steps // 101, (lags == 2) - 0.5)  # in each of the 20 stretches
+    margin = stats.t.ppf(0.975, 19) * 20 * stats.sem(departures) / 50
+    assert np.log([10 / low, high / 10]) == pytest.approx([margin, margin], rel=0.15)
+
+
+def test_a_profile_reaches_30_natural_steps_to_either_side():
+    how = train(CLOCKWORK - 3), train(CLOCKWORK), TimeAxis(2000, natural_step=3), Options(), Null(BLOCKS), 1
+    assert lag_profile(PairScan(*how), np.uint64(1), 2, 0.9)["lag_high"][-1] == 90
+    assert profile_before(PairScan(*how, back=True), np.uint64(1), 2, 0.9)["lag_low"][0] == -90
 
 
 def test_a_profiles_band_holds_the_middle_of_the_surrogates():

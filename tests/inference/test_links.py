@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from link_parts import train
 
 import naive.direction
 import naive.links
@@ -37,23 +38,51 @@ def test_shares_match_the_naive_twin_at_lags_of_either_sign(a, b, low, extra):
 def test_tallies_match_the_naive_twin(a, b, low, high):
     got = tally(Record.of(N, [a, b]), *PAIR, low, high)
     expected = *naive.links.shares(a, b, N, low, high), naive.links.worth(a, b, N, low, high)
+    assert got.events[0] == naive.links.counts(a, b, N, low, high)[1]
     np.testing.assert_allclose(np.ravel([got.share, got.usually, got.worth]), expected)
 
 
-@given(TRAINS, TRAINS, st.integers(0, 12), st.integers(0, 15), st.sampled_from([0.5, 2.0]))
-def test_outline_matches_the_naive_twins(a, b, low, extra, ratio):
+@given(
+    TRAINS,
+    TRAINS,
+    st.integers(0, 12),
+    st.integers(0, 15) | st.integers(30, 40),
+    st.sampled_from([0.5, 2.0]),
+    st.integers(1, 3),
+)
+def test_outline_matches_the_naive_twins(a, b, low, extra, ratio, natural_step):
     high = low + extra
-    got = outline(Record.of(N, [a, b]), *PAIR, *np.array([[low], [high], [ratio]], float))
+    got = outline(Record.of(N, [a, b]), *PAIR, *np.array([[low], [high], [ratio]], float), natural_step)
     if np.isnan(got["lead"][0]):
         assert naive.direction.pairs_per_lag(a, b, N) == 0
         return
     counts = np.array([np.sum(naive.direction.lags(a.steps, b.steps) == lag) for lag in range(low, high + 1)])
     assert got["lag"][0] == low + np.argmax(counts * np.sign(ratio - 1))
-    assert got["lead"][0] == naive.direction.lead(*naive.direction.while_both_observed(a, b, N)[0], 1, 4)
+    assert got["lead"][0] == naive.direction.lead(*naive.direction.while_both_observed(a, b, N)[0], 1, 4 * natural_step)
+    assert (got["lead_lag_low"][0], got["lead_lag_high"][0]) == (1, 4 * natural_step)
     np.testing.assert_allclose([got["follows"][0], got["usually"][0]], naive.links.shares(a, b, N, low, high))
     assert (got["n_followed"][0], got["n_events"][0]) == naive.links.counts(a, b, N, low, high)
     interval = got["follows_low"][0], got["follows_high"][0]
     np.testing.assert_allclose(interval, naive.links.wilson(a, b, N, low, high), atol=1e-9)
+
+
+@pytest.mark.parametrize("natural_step", [1, 2])
+def test_each_pair_has_its_own_outline_whatever_pairs_came_before_it(natural_step):
+    rng = np.random.default_rng(0)
+    trains = [train(rng.integers(N, size=30), gaps) for gaps in ((), (), (), (40, 60))] + [train([])]
+    sources, targets = np.array([(0, 1), (2, 1), (4, 2), (0, 2), (1, 3), (1, 0), (2, 0)]).T.copy()
+    low, high = np.array([(0, 0), (3, 40), (1, 2), (2, 5), (1, 1), (np.nan, np.nan), (0, 9)]).T
+    got = outline(Record.of(N, trains), sources, targets, low, high, np.full(7, 2.0), natural_step)
+    for row in (0, 1, 3, 4, 6):
+        a, b, window = trains[sources[row]], trains[targets[row]], (int(low[row]), int(high[row]))
+        assert got["lead"][row] == naive.direction.lead(
+            *naive.direction.while_both_observed(a, b, N)[0], 1, 4 * natural_step
+        )
+        assert (got["n_followed"][row], got["n_events"][row]) == naive.links.counts(a, b, N, *window)
+    empty = {row: [name for name in got if np.isnan(got[name][row])] for row in (2, 5)}
+    assert empty[5] == ["lag", "usually", "follows", "follows_low", "follows_high"]
+    assert empty[2] == ["lead", "lead_lag_low", "lead_lag_high", *empty[5]]
+    assert got["n_events"][[2, 5]].tolist() == [0, 0]
 
 
 @given(st.integers(0, 2**32), st.integers(1, 32), st.sampled_from([1, -1]))
@@ -76,6 +105,18 @@ def test_a_delay_is_found_to_part_of_a_step():
     trains = [Train(one, one, one, steps[:0]) for one in (steps, steps + np.resize([2, 2, 2, 3], 400))]
     shape = shapes_of(Record.of(40_200, trains), *PAIR, np.array([3]))
     assert (shape.low[0], shape.high[0], shape.delay[0]) == pytest.approx((2, 3, 2.25), abs=0.02)
+
+
+@pytest.mark.parametrize(("last_lag", "natural_step", "is_found"), [(3, 1, False), (3, 3, True), (29, 1, True)])
+def test_a_peak_is_sought_for_30_natural_steps_or_three_times_the_window(last_lag, natural_step, is_found):
+    steps = np.arange(100, 4100, 200)
+    shape = shapes_of(Record.of(4200, [train(steps), train(steps + 50)]), *PAIR, np.array([last_lag]), natural_step)
+    assert (shape.delay[0] == pytest.approx(50)) == is_found
+
+
+def test_a_swing_is_twelve_natural_steps_wide_and_faint():
+    low, high, ratio = np.array([(-5, 18, 3.9), (-5, 17, 3.9), (-5, 18, 4.0)]).T
+    assert Shapes(low, high, ratio, low, low).is_swing(2).tolist() == [True, False, False]
 
 
 def test_earliness_adds_delays_along_a_chain():

@@ -19,8 +19,9 @@ def prominences(values):
 
 
 def smoothed_correlogram(source, target, lags, bandwidth):
-    apart = np.subtract.outer(target, source).ravel()
-    return np.array([np.exp(-(((apart - lag) / bandwidth) ** 2) / 2).sum() for lag in lags])
+    apart, counts = np.unique(np.subtract.outer(target, source), return_counts=True)
+    near = np.abs(apart - np.mean(lags)) < np.ptp(lags) + 40 * bandwidth  # the kernel is 0 beyond, to the last bit
+    return np.array([counts[near] @ np.exp(-(((apart[near] - lag) / bandwidth) ** 2) / 2) for lag in lags])
 
 
 def best_lag(a, b, start, stop, lags):
@@ -39,3 +40,12 @@ def best_lag(a, b, start, stop, lags):
         return lags[best]
     bend, slope, _ = np.polyfit([-1, 0, 1], scores[best - 1 : best + 2], 2)
     return lags[best] - slope / (2 * bend)
+
+
+def mode_variance(source, target, mode, bandwidth, length):
+    """The sandwich estimate over stretches of `length` steps, and the number of those with a lag near the mode."""
+    distances = (np.subtract.outer(target, source) - mode) / bandwidth
+    weights, stretches = np.exp(-(distances**2) / 2), source // length
+    scores = np.bincount(stretches, (distances * weights).sum(axis=0))
+    curvature = np.sum((1 - distances**2) * weights) / bandwidth
+    return scores @ scores / curvature**2, len(set(stretches[(np.abs(distances) <= 1).any(axis=0)]))

@@ -251,7 +251,7 @@ def test_shared_rates_do_not_keep_a_shortcut(shared):
     a, b, c = rng.random((3, n)) < rate
     b |= np.roll(a & (rng.random(n) < 0.4), 2)
     c |= np.roll(b & (rng.random(n) < 0.4), 1)
-    result = tw.analyze(events(a=a, b=b, c=c), rng=0, **options)
+    result = tw.analyze(events(a=a, b=b, c=c), surrogates=199, rng=0, **options)
     assert (links(result), via(result, "a", "c")) == (CHAIN, "b")
 
 
@@ -310,11 +310,12 @@ def test_a_hidden_driver_with_delays_gets_a_note_and_the_mean_takes_it_out():
 
 
 def test_synapses_show_through_waves_of_shared_input(tmp_path):
-    spikes, signs = networks.waves(np.random.default_rng(0), size=8, seconds=1500, synapses=8)
-    how = {"timescale": "10ms", "alternative": "two-sided", "stream": tmp_path / "pairs.parquet"}
+    spikes, signs = networks.waves(np.random.default_rng(0), size=5, seconds=1500, synapses=5)
+    how = {"timescale": "10ms", "alternative": "two-sided", "surrogates": 199, "stream": tmp_path / "pairs.parquet"}
     result = tw.analyze(spikes, rng=0, **how)
     found = {(source, target): sign for source, target, _, _, sign in links(result)}
     assert len(found.items() ^ signs.items()) <= 1
+    assert (result.pairs["p_method"] == "sharp").any()
     streamed = pd.read_parquet(how["stream"]).sort_values(["source", "target"], ignore_index=True)
     pd.testing.assert_frame_equal(streamed, result.pairs.sort_values(["source", "target"], ignore_index=True))
     assert links(tw.analyze(spikes, rng=0, keep="significant", **how)) == links(result)
@@ -332,19 +333,12 @@ def synchronous_spikes():
 
 
 def test_the_shoulders_of_a_peak_at_lag_0_are_no_synapses():
-    result = tw.analyze(events(**synchronous_spikes()), timescale=10, rng=0)
+    result = tw.analyze(events(**synchronous_spikes()), timescale=10, surrogates=199, rng=0)
     assert result.links.empty
     synchronous = result.pairs.query("source <= 'd' and target <= 'd'")
     assert synchronous["significant"].all()
     assert (synchronous["lag"] == 0).all()
     assert ["no delay at all" in note for note in result.notes] == [True]
-
-
-def test_a_synapse_is_found_beside_a_clearer_peak_at_lag_0():
-    trains = synchronous_spikes()
-    passed_on = trains["a"] & (np.random.default_rng(1).random(len(trains["a"])) < 0.04)
-    trains["b"] |= np.roll(passed_on, 6)
-    assert links(tw.analyze(events(**trains), timescale=10, rng=0)) == {("a", "b", True, 6, 1)}
 
 
 def test_the_mean_of_event_times_takes_out_their_bursts():

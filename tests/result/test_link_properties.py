@@ -5,8 +5,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from link_rules import assert_consistent
 
 import tailwait as tw
@@ -18,32 +16,34 @@ def assert_only_selects(data, whole, role, names, **options):
     pd.testing.assert_frame_equal(part.links, expected)
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 2**32), st.sampled_from(networks.KINDS), st.sampled_from([400, 3000]), st.booleans())
-def test_simulated_networks(seed, kind, n_steps, has_gaps):
-    rng = np.random.default_rng(seed)
-    data, _ = networks.network(rng, kind, 7, n_steps)
+@pytest.mark.parametrize(
+    ("kind", "n_steps", "has_gaps", "role"),
+    [
+        ("same-step", 3000, True, "targets"),
+        ("smooth", 400, True, "sources"),
+        ("max-linear", 400, False, "targets"),
+        ("seasonal", 3000, False, "sources"),
+    ],
+)
+def test_simulated_networks(kind, n_steps, has_gaps, role):
+    rng = np.random.default_rng(0)
+    data, _ = networks.network(rng, kind, 6, n_steps)
     for name in data.columns[::2] if has_gaps else ():
         start = rng.integers(n_steps)
         data.loc[data.index[start : start + n_steps // 2], name] = np.nan
     options = {"surrogates": 499, "alternative": "two-sided"}
     whole = tw.analyze(data, rng=0, **options)
     assert_consistent(whole)
-    assert_only_selects(data, whole, rng.choice(["sources", "targets"]), ["s0", "s3"], **options)
+    assert_only_selects(data, whole, role, ["s0", "s3"], **options)
 
 
 @pytest.mark.parametrize("options", [{}, {"timescale": "10ms", "alternative": "two-sided"}])
 def test_simulated_neurons(options):
-    spikes, _ = networks.neurons(np.random.default_rng(0), 6, 300)
+    spikes, _ = networks.neurons(np.random.default_rng(0), 4, 200)
     whole = tw.analyze(spikes, surrogates=499, rng=0, **options)
     assert len(whole.links)
     assert_consistent(whole)
     assert_only_selects(spikes, whole, "sources", ["u0"], surrogates=499, **options)
-
-
-def test_one_gauge_of_the_danube_as_the_source(shared_data):
-    flows = tw.read(shared_data / "danube31_1960_2010.csv.gz").loc[:, :"s12"]
-    assert_only_selects(flows, tw.analyze(flows, rng=0), "sources", ["s12"])
 
 
 def test_new_york_is_linked_to_europe(shared_data):

@@ -82,7 +82,7 @@ def test_an_unrelated_pair_has_no_peaks_and_no_earliness():
     ],
 )
 def test_noise_recession_and_bursts_name_no_leader(rng, make):
-    results = [tw.analyze(make(rng), rng=0).pairs for _ in range(6)]
+    results = [tw.analyze(make(rng), direct=False, surrogates=199, rng=0).pairs for _ in range(6)]
     assert all(pairs["significant"].all() for pairs in results)
     assert sum(pairs["leads"].any() for pairs in results) <= 1
 
@@ -155,7 +155,10 @@ def test_a_result_in_format_1_gives_chances_and_peaks():
 
 def test_the_sweep_tells_a_copy_from_gaussian_dependence(rng):
     a, own = rng.standard_normal((2, 40_000))
-    tables = (tw.sweep(worlds.daily(a, b), quantiles=[0.9, 0.995], sources="a", rng=0) for b in (a, a + 1.7 * own))
+    tables = (
+        tw.sweep(worlds.daily(a, b), quantiles=[0.9, 0.995], sources="a", surrogates=199, rng=0)
+        for b in (a, a + 1.7 * own)
+    )
     assert list(map(tail_verdict, tables)) == ["holds", "fades"]
 
 
