@@ -1,6 +1,6 @@
 """How often the heading and speed are stated, and how often their intervals hold the truth.
 
-Run: python benchmarks/travel.py [--worlds 20]
+Run: python benchmarks/travel.py [--worlds 30]
 """
 
 import argparse
@@ -8,19 +8,25 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from common import print_table
 
 import tailwait as tw
-from tailwait._api.result import findings_of
-from tailwait._result.story import travel
 
 N_STEPS, N_STORMS, REACH_KM = 4000, 150, 150
 # name: the number of sites, whether the storms travel, and the spread of each site's own delay in steps
 WORLDS = {
     "one front, 5 sites": (5, True, 0.0),
     "one front, 12 sites": (12, True, 0.0),
-    "one front and local delays, 12 sites": (12, True, 0.3),
-    "local delays alone, 5 sites": (5, False, 1.0),
-    "local delays alone, 12 sites": (12, False, 1.0),
+    "one front and local delays of 0.3, 12 sites": (12, True, 0.3),
+    "local delays of 1 alone, 5 sites": (5, False, 1.0),
+    "local delays of 1 alone, 12 sites": (12, False, 1.0),
+}
+COLUMNS = {
+    "stated": "heading stated",
+    "speed held": "of those: speed in its interval",
+    "heading held": "heading in its interval",
+    "speed error": "mean error of speed",
+    "dating note": "with the note",
 }
 
 
@@ -35,7 +41,7 @@ def trial(rng: np.random.Generator, n_sites: int, travels: bool, local: float) -
     data = pd.DataFrame(values, columns=sites.index)
     result = tw.analyze(data, sites=sites, quantile=0.97, direct=False, rng=rng, jobs=1)
     row = {"dating note": any("dating error" in note for note in result.notes)}
-    found = travel(findings_of(result))
+    found = result.travel
     if found is None or not travels:
         return row | {"stated": found is not None}
     return row | {
@@ -48,14 +54,17 @@ def trial(rng: np.random.Generator, n_sites: int, travels: bool, local: float) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--worlds", type=int, default=20)
+    parser.add_argument("--worlds", type=int, default=30)
     n_worlds, rng = parser.parse_args().worlds, np.random.default_rng(0)
     warnings.simplefilter("ignore", tw.TailwaitWarning)
     rows = {
         name: pd.DataFrame([trial(rng, *world) for _ in range(n_worlds)]).astype(float).mean()
         for name, world in WORLDS.items()
     }
-    print(pd.DataFrame(rows).T.round(2).to_string(na_rep=""))
+    print_table(
+        ["world", *COLUMNS.values()],
+        ([name, *(f"{means[key]:.0%}" if key in means else "" for key in COLUMNS)] for name, means in rows.items()),
+    )
 
 
 if __name__ == "__main__":
