@@ -17,7 +17,7 @@ _remembered = lru_cache(maxsize=2**15)
 @_remembered
 def plain(title: object) -> str:
     """'Station ID ' and 'stationId' both become 'station_id'."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", "_", str(title))
+    text = re.sub(r"(?<=[a-z]{2}|Of)(?=[A-Z][a-z]|ID$)", "_", str(title))
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "_".join(re.findall(r"[^\W_]+", text.casefold()))

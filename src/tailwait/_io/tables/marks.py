@@ -51,7 +51,5 @@ def _has_marks(sheet: Sheet, column: int) -> bool:
     form, text = _MARK if sheet.kind(column) == "number" else _SIGNS, sheet.text(column)
     rest = pc.ascii_trim(text, _FIGURES)
     found = [word for word in rest.unique()[:1000].to_pylist() if re.fullmatch(form, word)]
-    if not found:
-        return False
     candidates = text.filter(pc.is_in(rest, pa.array(found, rest.type)))
     return bool(pc.any(pc.match_substring_regex(candidates, _MARKED)).as_py())

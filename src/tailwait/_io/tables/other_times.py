@@ -50,12 +50,11 @@ def is_another(sheet: Sheet, column: int, times: pd.Index) -> bool:
 
 def _follows(sheet: Sheet, column: int, times: pd.DatetimeIndex, parts: set[str]) -> bool:
     """Whether the column has one label for each value that one of these parts takes, and both vary and recur."""
-    stated = sheet.columns[column]
     for part in parts.difference(["week", "period"]):
         true = getattr(times, "day_of_year" if part == "doy" else part)
         n_values = true.nunique()
         if 1 < n_values == sheet.n_distinct(column) <= len(times) / 2:
-            return sheet.repeats(true, stated) == sheet.repeats(true)
+            return sheet.repeats(true, sheet.columns[column]) == sheet.repeats(true)
     return False
 
 

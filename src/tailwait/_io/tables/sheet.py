@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -244,6 +244,7 @@ class Sheet:
             ) from None
 
 
+@lru_cache(maxsize=2**12)
 def kind_of(cell: str) -> str:
     if cells.is_number(cell):
         return "number"

@@ -50,7 +50,10 @@ def variable_level(levels: Levels, variable: str | None) -> int | None:
 def _n_leading(sheet: Sheet, levels: Levels, own: list[str]) -> int:
     """The first columns hold the time, unless the last does. They have nothing above, or are titled as its parts."""
     for column in range(0 if sheet.kind(len(own) - 1) == "date" else 1, len(own)):
-        if any(levels[0][: column + 1]) and column_titles.date_part(own[column]) is None:
+        # Under a station's name, "mm" is a unit.
+        labels = (row[column] for row in levels if row[column] not in ("", row[0]))
+        is_part = column_titles.date_part(own[column]) and all(map(column_titles.is_meaningful, labels))
+        if any(levels[0][: column + 1]) and not is_part:
             return column
     return len(own)
 

@@ -17,6 +17,7 @@ from tailwait._io.tables.time_parts import Parts
 from tailwait._io.time import row_labels
 
 _SAY_NONE = f"say {option('time_column', 'none')}."
+_IF_A_SERIES = f"If it is a series, {_SAY_NONE}"
 _PERIODS_OF_A_YEAR = {4: "quarter", 12: "month", 52: "week", 53: "week"}
 
 
@@ -60,7 +61,7 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
     is_free = column is None and options.layout != "events" and options.date_format is None
     is_of_parts = _make_a_date(parts) and column in (None, parts["year"], parts.get("week"))
     may_lack_titles = is_free and not {"year", "month", "day"} <= parts.keys()
-    found = untitled_dates.parts(sheet, options.date_order or _titled_order(parts)) if may_lack_titles else {}
+    found = untitled_dates.parts(sheet, options.date_order) if may_lack_titles else {}
     if _says_more(sheet, found, parts if is_of_parts else {}, options):
         names = ", ".join(part.replace("doy", "day of the year") for part in found)
         sheet.notes.append(f"Read {sheet.titles(list(found.values()))} as {names}. If they are series, {_SAY_NONE}")
@@ -73,7 +74,7 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
         # A clock or a period that comes round again needs the dates beside it.
         if packed is not None and (column is None or (column > packed and not sheet.columns[column].is_unique)):
             column = packed
-            sheet.notes.append(f"Read {quoted(sheet.header[packed])} as dates. If it is a series, {_SAY_NONE}")
+            sheet.notes.append(f"Read {quoted(sheet.header[packed])} as dates. {_IF_A_SERIES}")
     if column is None:
         return Timing(sheet, pd.RangeIndex(sheet.n_rows), [])
     return _from_column(_without_empty_rows(sheet, column), column, parts, options)
@@ -95,10 +96,6 @@ def _make_a_date(parts: Parts) -> bool:
 def _packs_weeks(sheet: Sheet, parts: Parts) -> bool:
     """As in 201850."""
     return "week" in parts and np.nanmax(time_parts.numbers(sheet, parts["week"]), initial=0) > 1e5
-
-
-def _titled_order(parts: Parts) -> str | None:
-    return ("dmy" if parts["day"] < parts["month"] else "mdy") if {"day", "month"} <= parts.keys() else None
 
 
 def _says_more(sheet: Sheet, found: Parts, titled: Parts, options: ReadOptions) -> bool:
@@ -155,9 +152,7 @@ def _numbered(sheet: Sheet, options: ReadOptions) -> int | None:
             return column
         if options.layout != "events" and _runs_like_time(sheet, column, hinted, options):
             if not hinted:
-                sheet.notes.append(
-                    f"Took the first column, {quoted(title)}, as the time. If it is a series, {_SAY_NONE}"
-                )
+                sheet.notes.append(f"Took the first column, {quoted(title)}, as the time. {_IF_A_SERIES}")
             return column
     return None
 

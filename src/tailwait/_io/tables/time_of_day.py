@@ -128,13 +128,12 @@ def _follow_the_clocks(
         lengths = (ends - starts) / pd.Timedelta(hours=1)
         return bool((is_long & (lengths == 25)).any() or (is_short & (lengths == 23)).any())
     is_short &= (midnights.day_of_week == 6) & (hours["nunique"].median() == 24) & (midnights < midnights.max())
+    title = quoted(sheet.header[column])
     remedy = f"If the clocks changed then, name the zone, as in {option('timezone', 'Europe/Berlin')}."
     if is_long.any():
-        raise InputError(f"{quoted(sheet.header[column])} counts 25 hours on {stamp(midnights[is_long][0])}. {remedy}")
+        raise InputError(f"{title} counts 25 hours on {stamp(midnights[is_long][0])}. {remedy}")
     if is_short.any():
-        sheet.notes.append(
-            f"{quoted(sheet.header[column])} counts 23 hours on {stamp(midnights[is_short][0])}. {remedy}"
-        )
+        sheet.notes.append(f"{title} counts 23 hours on {stamp(midnights[is_short][0])}. {remedy}")
     return False
 
 

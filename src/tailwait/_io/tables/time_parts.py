@@ -138,7 +138,7 @@ def periods(values: np.ndarray, groups: np.ndarray, span: float = DAY) -> tuple[
     Also returns the number of periods where they are numbered, and otherwise 0.
     """
     distinct = np.unique(values)
-    if len(distinct) < 2 or not 0 <= distinct[0] < distinct[-1] <= 240_000:
+    if not 0 <= distinct[0] < distinct[-1] <= 240_000:
         return None
     hundreds = np.rint(100 * distinct)
     if (distinct % 1).any() and (hundreds % 100 < 60).all() and len(set(np.diff(hundreds - hundreds // 100 * 40))) == 1:

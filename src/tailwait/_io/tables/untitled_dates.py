@@ -83,8 +83,7 @@ def _is_a_calendar(sheet: Sheet, found: Parts) -> bool:
         return read["week"].max() >= 52 and _refines(year, days)
     if "month" not in read:
         return read["doy"].max() > 53 and _refines(year, days)
-    by_month = "day" not in read or not np.ptp(read["day"])
-    if by_month:
+    if "day" not in read or not np.ptp(read["day"]):
         return _refines(year, months)
     return _repeats(months) and (_refines(months, days) or np.abs(np.diff(days)).max() == 1)
 

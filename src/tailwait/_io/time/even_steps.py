@@ -88,7 +88,7 @@ def build(index: pd.Index, observed: np.ndarray, rules: Rules) -> Grid:
 def length_to_resample(seconds: float) -> str:
     """About this long, as `resample` takes it."""
     if seconds > 27 * DAY:
-        return f"{max(1, round(12 * seconds / YEAR))}month"
+        return f"{round(12 * seconds / YEAR)}month"
     count, unit = in_words(round(seconds / DAY) * DAY if seconds > 0.9 * DAY else seconds)
     return f"{count:g}{_SHORT.get(unit, unit)}"
 

@@ -123,7 +123,7 @@ def with_offsets(wall: pd.DatetimeIndex, minutes: np.ndarray | None) -> pd.Datet
     if minutes is None or wall.is_normalized:
         return wall
     times = (wall - minutes.astype("m8[m]")).tz_localize("UTC")
-    if np.ptp(minutes) or not minutes[0]:
+    if np.ptp(minutes):
         return times
     return times.tz_convert(datetime.timezone(datetime.timedelta(minutes=int(minutes[0]))))
 

@@ -35,8 +35,6 @@ def snapped(times: pd.Index, owners: np.ndarray | None, options: ReadOptions, no
     if not is_near.all():
         strays = [stamp(time) for time in times[~is_near][:1000].unique()]
         notes.append(f"Some times are off the usual step, and were not moved onto it: {listed(strays, 3)}.")
-    if not offsets[is_near].any():
-        return times
     offsets[~is_near] = 0
     # An extra row beside a regular one is not that row again.
     offsets[pd.DataFrame({"time": times.asi8 - offsets, "owner": owners}).duplicated(keep=False).to_numpy()] = 0
