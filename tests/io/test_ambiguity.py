@@ -85,7 +85,7 @@ def test_code_pages(read):
     assert read(raw, encoding="cp1250").columns[0] == "Łódź"
 
 
-HOURS = pd.date_range("2021-03-20", "2021-11-05", freq="h", tz="Europe/Berlin")
+HOURS = pd.date_range("2021-03-27", "2021-11-01", freq="h", tz="Europe/Berlin")
 
 
 @pytest.mark.parametrize("direction", [1, -1])

@@ -19,8 +19,10 @@ PARTS = pd.DataFrame({"year": DAYS.year, "month": DAYS.month, "day": DAYS.day})
 @pytest.fixture(params=["frame", "csv"])
 def read(request, tmp_path):
     def read(frame, **options):
+        if request.param == "frame":
+            return tw.read(frame, **options)
         frame.to_csv(tmp_path / "table.csv", index=False)
-        return tw.read(frame if request.param == "frame" else tmp_path / "table.csv", **options)
+        return tw.read(tmp_path / "table.csv", **options)
 
     return read
 

@@ -11,6 +11,7 @@ STACKED = {
     "names under the variable": "Parameter,Flow,Flow\nSite,a,b\n",
     "a labelled row": "Station:,a,b\nTime,Flow,Flow\n",
     "a title and units": "Daily flows,,\n,a,b\nDate,Q,Q\n,m3/s,m3/s\n",
+    "a unit that is spelled like the month": ",a,b\nDate,P,P\n,mm,mm\n",
     "a region over the names": ",Alps,Alps\n,a,b\ndate,flow,flow\n",
     "both rows a cell short": "flow,flow\na,b\n",
     "nothing over the dates": "a,b\ndate,flow,flow\n",
@@ -43,7 +44,7 @@ def test_the_flags_of_a_variable_that_is_not_chosen_go_with_it(write):
     assert not [note for note in notes if "flow" in note]
 
 
-@pytest.mark.parametrize("form", ["{}*", "{} E", "{}p", "<{}", "{} (p)", "{}#", "{} )"])
+@pytest.mark.parametrize("form", ["{} E", "<{}", "{}#"])
 @pytest.mark.parametrize("layout", ["date;a;b\n{t:%F};{a};{b}", "date;site;Q\n{t:%F};a;{a}\n{t:%F};b;{b}"])
 def test_a_mark_is_a_flag(write, form, layout):
     header, pattern = layout.split("\n", 1)

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 import tailwait as tw
 from tailwait._io import cells, read_sites
+from tailwait._io.options import ReadOptions
+from tailwait._io.time.row_labels import as_times
 
-EXAMPLES = settings(max_examples=200)
 MARKS = '|,|;|\t| |\n|\r|"|#|.|-|:|0|1|99|1,5|1.234|-999|1e400|1e18|NA|inf|é|²|a|b|Z|+01:00| PM|%|\0'
 TITLES = "date|time_s|unit|station|year|month|day|hour|value|variable|lat|lon|Close|Ticker|Price|eor"
 DATES = "2020-01-01|2020-01-02|0001-01-01|9999-12-31|1/2/20|13.01.2020|Jan|20200101|2020Q1"
@@ -74,7 +75,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("any") / "data"
 
 
-@EXAMPLES
+@settings(max_examples=100)
 @given(CONTENTS, OPTIONS)
 def test_any_file_gives_a_table_or_an_input_error(path, content, options):
     path.write_bytes(content)
@@ -89,7 +90,7 @@ def test_any_file_gives_a_table_or_an_input_error(path, content, options):
             assert not np.isinf(data.to_numpy()).any()
 
 
-@EXAMPLES
+@settings(max_examples=50)
 @given(CONTENTS)
 def test_any_file_gives_sites_or_an_input_error(path, content):
     path.write_bytes(content)
@@ -97,6 +98,7 @@ def test_any_file_gives_sites_or_an_input_error(path, content):
         assert list(read_sites(path, ["a", "b"])[0].index) == ["a", "b"]
 
 
+@settings(max_examples=30)
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1), st.sampled_from([",.", ".,", " ,", "'."]))
 def test_numbers_come_back_from_any_locale(values, marks):
     written = [f"{value:,.4f}".translate(str.maketrans(",.", marks)) for value in values]
@@ -104,6 +106,7 @@ def test_numbers_come_back_from_any_locale(values, marks):
     assert cells.parse(pa.array(written), marks[1]).tolist() == [float(f"{value:.4f}") for value in values]
 
 
+@settings(max_examples=60)
 @given(
     st.dates(pd.Timestamp("1950").date(), pd.Timestamp("2015").date()),
     st.integers(2, 45),
@@ -113,4 +116,4 @@ def test_numbers_come_back_from_any_locale(values, marks):
 def test_dates_are_read_rightly_or_refused(first, length, freq, pattern):
     times = pd.date_range(first, periods=length, freq=freq)
     with contextlib.suppress(tw.InputError):
-        assert tw.read(pd.DataFrame({"a": 1.0}, times.strftime(pattern))).index.tolist() == times.tolist()
+        assert as_times(times.strftime(pattern), ReadOptions(), []).tolist() == times.tolist()

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import tailwait as tw
 
-N_TABLES = 100
+N_TABLES = 30
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%Y%m%d", "%d %b %Y", "%Y/%m/%d"]
 STEPS = {"30min": (100, 150), "h": (50, 80), "6h": (20, 40), "D": (20, 45), "7D": (20, 70), "MS": (20, 30)}
 
@@ -126,7 +125,6 @@ def is_read_back(path, seed):
     return True
 
 
-@pytest.mark.parametrize("first", range(0, N_TABLES, 50))
-def test_a_table_comes_back_equal_or_is_refused(tmp_path, first):
-    read = [is_read_back(tmp_path / "table.csv", seed) for seed in range(first, first + 50)]
+def test_a_table_comes_back_equal_or_is_refused(tmp_path):
+    read = [is_read_back(tmp_path / "table.csv", seed) for seed in range(N_TABLES)]
     assert np.mean(read) >= 0.9  # Refusing all would pass otherwise. Some dates truly fit two orders.

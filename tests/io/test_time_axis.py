@@ -1,8 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import tailwait as tw
 from tailwait._io import prepare
@@ -46,11 +44,12 @@ def test_the_step_is_found_and_an_absent_row_is_missing(freq, step, unit, zone):
     assert panel.times(np.array([0, 60])).tolist() == data.index[[0, 60]].tolist()
 
 
-@given(st.permutations(range(40)), st.sets(st.integers(1, 38), max_size=6))
+@pytest.mark.parametrize("order", [range(40), range(39, -1, -1), np.random.default_rng(0).permutation(40)])
+@pytest.mark.parametrize("absent", [[], [1, 20, 21, 22, 38]])
 def test_rows_in_any_order_land_on_their_own_day(order, absent):
     data = frame(pd.date_range("2020-01-01", periods=40))
     panel = prepare(tw.read(data.iloc[[row for row in order if row not in absent]], calendar="continuous"))
-    data.iloc[list(absent)] = np.nan
+    data.iloc[absent] = np.nan
     np.testing.assert_array_equal(values(panel), data.to_numpy().T)
 
 

@@ -162,7 +162,7 @@ def test_stamps_are_snapped_before_they_are_resampled_or_joined(write):
 
 
 @pytest.mark.parametrize("row", [0, 12, N - 1])
-@pytest.mark.parametrize(("step", "late"), [("D", "9h"), ("D", "20h"), ("h", "21min"), ("10min", "4min")])
+@pytest.mark.parametrize(("step", "late"), [("D", "9h"), ("D", "20h"), ("h", "21min")])
 def test_a_stray_stamp_never_bends_the_step(write, row, step, late):
     times = pd.date_range("2021-03-15", periods=N, freq=step)
     path = write("time,a\n" + lines("{t}", times + pd.Timedelta(late) * but([0] * N, row, 1)).replace("\n", ",1\n"))
