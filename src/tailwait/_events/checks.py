@@ -40,7 +40,7 @@ _BY_CHANCE = 1e-6  # runs expected of a series that repeats itself as often as t
 _SAMPLE = 512
 
 # The ranges of an angle, in degrees or radians. A series is taken for one if enough of its values lie near both ends.
-_TURNS = ((0, 360), (-180, 180), (0, 2 * np.pi), (-np.pi, np.pi))
+_DEGREES, _RADIANS = ((0, 360), (-180, 180)), ((0, 2 * np.pi), (-np.pi, np.pi))
 _ENDS_OF_A_TURN = 0.05  # of its length
 _AT_EACH_END, _FEWEST_AT_EACH_END = 0.01, 5  # the share of the values, and their number
 _ANGLES_LOOKED_AT = 4000  # a sample of about this many values is enough, and keeps a long record cheap
@@ -90,7 +90,8 @@ def _is_angle(raw: np.ndarray) -> bool:
     """Whether the values are directions. Those are common right up to both ends of a turn; large sizes are rare."""
     some = raw[:: max(1, len(raw) // _ANGLES_LOOKED_AT)]
     least, most = np.fmin.reduce(some), np.fmax.reduce(some)
-    for start, end in _TURNS:
+    has_fractions = (np.floor(some) < some).any()  # a scale from 0 to 6, or from -3 to 3, is not in radians
+    for start, end in _DEGREES + _RADIANS if has_fractions else _DEGREES:
         margin, rounding = _ENDS_OF_A_TURN * (end - start), 1e-3 * (end - start)
         if start - rounding <= least <= start + margin and end - margin <= most <= end + rounding:
             rarer_end = min(np.count_nonzero(some <= start + margin), np.count_nonzero(some >= end - margin))

@@ -1,6 +1,5 @@
 """Notes on series that change slowly, so that one event can hide several extremes."""
 
-import shlex
 from collections.abc import Callable
 
 import numpy as np
@@ -10,8 +9,8 @@ from tailwait._events.smoothness import Smoothness
 from tailwait._events.survey import Survey
 from tailwait._options import Options
 from tailwait._result.event_notes.counts import FEW_EVENTS
-from tailwait._result.event_notes.wording import agreeing, low_level
-from tailwait._text import listed, printable
+from tailwait._result.event_notes.wording import agreeing, low_level, setting
+from tailwait._text import listed
 
 _MANY = 0.25
 """The share of the series whose largest values must be hidden. Any large table has a few such by chance."""
@@ -28,7 +27,7 @@ def note_on_peaks(smoothness: Smoothness, taken: list[str], n_series: int) -> st
     how_often = {0: "at most once", 1: "only once"}.get(n_times, f"only {n_times} times")
     which = "The series" if len(taken) == n_series else f"Some series ({listed(taken, 3)})"
     return (
-        f"{which} change so slowly that a typical one rises from its median to its top fifth {how_often},"
+        f"{which} change so slowly that a typical one goes from its median to its most extreme fifth {how_often},"
         " so their events are their peaks."
         ' For crossings of a threshold use --events crossings (in Python: events="crossings").'
     )
@@ -74,8 +73,8 @@ def _peaks_for(chosen: list[str], names: list[str], key_for: KeyFor) -> str:
     """The flag and the keyword that give peaks to the `chosen` series."""
     if len(chosen) == len(names):
         return '--events peaks (in Python: events="peaks")'
-    key = printable(key_for(chosen) or chosen[0])
-    return f'--events {shlex.quote(f"{key}=peaks")} (in Python: events={{"{key}": "peaks"}})'
+    key = key_for(chosen)
+    return setting("events", dict.fromkeys([key] if key else chosen, "peaks"))
 
 
 def _on_hidden_extremes(named: list[tuple[str, Series]], options: Options, quiet: int) -> list[str]:

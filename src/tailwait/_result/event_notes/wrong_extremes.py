@@ -1,13 +1,12 @@
 """Notes on series whose extreme values are not the events of interest: prices, angles, and the wrong tail."""
 
-import shlex
 from collections.abc import Mapping
 
 from tailwait._events.detect import Detected, Series
 from tailwait._events.opposed import against_the_rest
-from tailwait._options import Options
-from tailwait._result.event_notes.wording import agreeing
-from tailwait._text import listed, printable
+from tailwait._options import REST, Options
+from tailwait._result.event_notes.wording import agreeing, setting
+from tailwait._text import listed
 
 
 def note_on_prices(prices: list[str]) -> str:
@@ -35,12 +34,12 @@ def on_opposed(names: list[str], found: Detected, options: Options) -> list[str]
     opposed = [names[number] for number in against_the_rest(found) if names[number] not in by_name]
     if not opposed:
         return []
-    first, usual = printable(opposed[0]), options.tail_of(opposed[0])
+    usual = options.tail_of(REST)
     other = "upper" if usual == "lower" else "lower"
-    flag = shlex.quote(f"{usual},{first}={other}")
+    tails = dict.fromkeys(opposed, other) | {name: tail for name, tail in by_name.items() if tail != usual}
     moves, its = agreeing(opposed, "moves", "move"), agreeing(opposed, "its", "their")
     return [
         f"{listed(opposed)} {moves} against the other series, so it is {its} {other} tail that goes with the"
-        f" others' extremes. Links with {its} {usual} tail can mislead. To change the tail, use --tail {flag}"
-        f' (in Python: tail={{"{first}": "{other}", "*": "{usual}"}}).'
+        f" others' extremes. Links with {its} {usual} tail can mislead. To change the tail, use"
+        f" {setting('tail', tails, usual)}."
     ]
