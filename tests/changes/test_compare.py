@@ -184,3 +184,11 @@ def test_a_window_is_widened_only_for_a_sure_link_that_lies_wholly_outside_it():
     ]
     assert wider.half_widths.tolist() == [3, 3, 2, 2, 3, 2]
     assert pooled._replace(centre=np.full(6, 6)).half_widths[0] == 2
+
+
+def test_each_pair_is_compared_by_itself():
+    followed = np.vstack([blocks(50, 40)] * 2)
+    counts = tallies(followed)
+    other = Ratio(followed * np.array([[1], [-1]]), counts.events, counts.events)
+    found = compare(counts, [other], np.array([1, 0]), FIRST_AGAINST_REST)
+    assert found["p"] == pytest.approx([2 * welch(blocks(50, 40)).pvalue, 1])

@@ -136,3 +136,9 @@ def test_the_date_s_interval_reaches_half_a_block_further_and_holds_the_date(mon
     date = engine.find_date(FOUR, linked_in(FOUR), NO_GAPS, None, HERE)
     assert date == (0.02, tuple(125 * eighth for eighth in eighths), (eighths[1] / 192, eighths[2] / 192))
     assert nears == [80]
+
+
+def test_a_search_allows_for_a_source_that_gains_events_without_effect():
+    data = blocked(np.r_[SOURCE, SOURCE[120:] + 30], SOURCE + 2)
+    residuals, departures = engine._residuals_in_time(data, linked_in(data))
+    assert (residuals.shape, np.abs(residuals).max(), departures.tolist()) == ((2, 24), 0, [0])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from change_samples import AFTER, BEFORE, DATES, HALF_HOURS, SEARCHED, STATES, findings, in_set, named, pair, train
+from matplotlib import pyplot as plt
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
@@ -132,8 +133,14 @@ def test_no_date_is_drawn_without_a_change_and_a_model_s_dates_are_drawn_as_step
     assert list(right.lines[0].get_xdata()) == [100, 300, 500, 700]
 
 
-def test_empty_panels_say_why():
-    assert [ax.texts[0].get_text() for ax in drawn(findings())] == ["No link to compare"] * 2
+def test_empty_panels_of_a_new_figure_say_why():
+    axes = changes_of(findings()).plot()
+    plt.close(axes[0].figure)
+    assert [ax.texts[0].get_text() for ax in axes] == ["No link to compare"] * 2
+
+
+def test_each_of_24_sets_has_its_own_look():
+    assert len({tuple(figures._style(number).values()) for number in range(24)}) == 24
 
 
 @pytest.mark.parametrize(

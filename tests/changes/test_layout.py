@@ -93,7 +93,7 @@ def test_a_step_is_a_gap_if_every_series_lacks_it_or_the_options_leave_it_out():
 
 @pytest.mark.parametrize(
     ("lengths", "step_seconds", "n_eras"),
-    [([3000, 1000], 86_400, 4), ([4400], 86_400, 4), ([20_000], 86_400, 6), ([600], None, 6)],
+    [([3000, 500], 86_400, 7), ([4400], 86_400, 4), ([20_000], 86_400, 6), ([600], None, 6)],
 )
 def test_an_era_is_as_long_as_the_shortest_set_or_in_a_search_three_years_or_more(lengths, step_seconds, n_eras):
     axis = replace(study_of(event_times(10)).axis, step_seconds=step_seconds)
@@ -191,3 +191,11 @@ def test_event_times_are_not_ranked():
     study = study_of(event_times(400))
     found = events_in(layout_of([200, 200]), study, True, HERE)
     assert (found.detected.record.steps.tolist(), *found[1:]) == ([0, 5, 7, 399], None, set(), 0)
+
+
+def test_a_season_is_taken_out_once_whether_it_was_asked_for_or_found():
+    data = linked(2200, "ab")
+    data["b"] += 3 * np.cos(2 * np.pi * np.arange(2200) / 365.25)
+    asked, found = (tw.changes(data, "2003", quantile=0.9, seasonal=one)._findings for one in ({"b": True}, None))
+    assert asked.series["season_removed"].tolist() == found.series["season_removed"].tolist() == [False, True]
+    assert asked.record.steps.tolist() == found.record.steps.tolist()

@@ -87,8 +87,7 @@ def test_the_search_is_repeated_in_every_permutation_and_every_resample(monkeypa
     assert (split.block, split.p) == (splits[np.argmax(real)], (1 + n_hits) / 40)
     for drawn, side in ((earlier, range(split.block)), (later, range(split.block, 16))):
         assert (np.unique(drawn).tolist(), drawn.shape) == (list(side), (101, len(side)))
-        for block in side:  # a block that is drawn twice counts as two of its side
-            gram[block, block] = np.mean([gram[block, other] for other in side if other != block])
+    gram = network._as_if_distinct(gram, split.block)
     found = np.sort(splits[network._at_splits(gram, np.hstack([earlier, later]), splits).argmax(axis=1)])
     assert (split.earliest, split.latest) == (found[5], found[95])
     assert split.earliest < split.latest
@@ -109,3 +108,10 @@ def test_the_date_is_the_posterior_median_for_the_rows_that_changed_most(seed):
 def test_a_perfect_step_is_dated_exactly_and_no_step_in_the_middle(size, expected):
     step = size * (np.arange(400) >= 150)[None]
     assert network.refined_split(step - step.mean(), 160) == expected
+
+
+def test_a_block_that_is_drawn_twice_counts_as_two_of_its_side():
+    blocks = np.array([1.0, 2, 3, 10, 20])
+    expected = np.outer(blocks, blocks)
+    np.fill_diagonal(expected, [2.5, 4, 4.5, 200, 200])
+    np.testing.assert_allclose(network._as_if_distinct(np.outer(blocks, blocks), 3), expected)

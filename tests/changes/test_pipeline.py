@@ -185,14 +185,15 @@ def test_the_same_step_can_be_skipped_and_the_false_discovery_rate_picks_the_lin
 
 
 def test_after_a_search_the_p_values_are_those_of_the_search(monkeypatch):
-    monkeypatch.setattr(pipeline, "find_date", lambda *_: Date(0.002, (16_000, 15_000, 18_000), (0.5, 0.75)))
+    monkeypatch.setattr(pipeline, "find_date", lambda *_: Date(1e-9, (16_000, 15_000, 18_000), (0.5, 0.75)))
     source = np.arange(50, 24_000, 100)
-    lags = np.random.default_rng(0).choice([2, 3], 240, p=[0.5, 0.5])
-    data = tw.Events({"a": source / 1000, "b": (source + lags) / 1000}, step="1ms", start=0, stop=24)
+    is_later = np.random.default_rng(0).random(240) < np.where(source < 16_000, 0.4, 0.7)
+    data = tw.Events({"a": source / 1000, "b": (source + 2 + is_later) / 1000}, step="1ms", start=0, stop=24)
     searched, given = (tw.changes(data, by, sources="a", max_lag=9) for by in (None, 16))
-    assert (searched.p, searched.when, searched._findings.division) == (0.004, 16, "search")
+    assert (searched.p, searched.when, searched._findings.division) == (2e-9, 16, "search")
     assert searched._findings.dates.to_dict("list") == {"step": [16_000, 15_000, 18_000], "time": [16, 15, 18]}
     assert searched.pairs["p"].to_numpy() == pytest.approx(after_search(given.pairs["p"].to_numpy(), 0.5, 0.75))
+    assert searched.pairs.loc[0, "p"] > given.pairs.loc[0, "p"]
     pd.testing.assert_frame_equal(searched.sets, given.sets)
 
 
@@ -213,3 +214,22 @@ def test_notes_from_every_step_are_issued_once_and_kept():
     ):
         assert words in " ".join(found.notes)
     assert found.account.endswith("1 change across a long gap stays missing.")
+
+
+def test_the_network_s_p_value_comes_from_the_q_values_and_from_permutations_with_the_kept_seed(monkeypatch):
+    draws = []
+    monkeypatch.setattr(pipeline.network, "p_between_sets", lambda gram, sets, rng: draws.append(rng.random()) or 1)
+    source = np.arange(50, 24_000, 100)
+    data = tw.Events({"a": source, "b": np.r_[source[:160], source[160::2], source[161::2] + 20] + 2, "c": source + 5})
+    found = tw.changes(data, 16_000, sources="a", max_lag=9)
+    assert found.p == 2 * found.pairs["q"].min() == 4 * found.pairs["p"].min() > 0
+    assert draws == [np.random.default_rng(found.seed).random()]
+
+
+def test_the_room_for_the_pairs_is_checked_first(monkeypatch):
+    def check_room(n_pairs, options):
+        raise tw.InputError(f"No room for {n_pairs} pairs.")
+
+    monkeypatch.setattr(pipeline, "check_room", check_room)
+    with pytest.raises(tw.InputError, match="No room for 6 pairs"):
+        tw.changes(linked(100))

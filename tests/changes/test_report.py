@@ -60,7 +60,8 @@ def contents(monkeypatch):
     monkeypatch.setattr(report, "write_page", lambda *arguments: arguments)
 
     def contents(result):
-        *_, opening, sections = changes_of(result).report("report.html")
+        *_, parts, opening, sections = changes_of(result).report("report.html")
+        assert parts[0].text.startswith(("The links", "No pair"))
         return opening, {section.heading: section for section in sections}
 
     return contents
@@ -68,7 +69,7 @@ def contents(monkeypatch):
 
 def test_the_report_draws_the_changed_pairs_and_lists_the_clearest_first(contents, monkeypatch):
     monkeypatch.setattr(report, "_MOST_ROWS", 3)
-    rows = pair("ab", "weaker", 0.01), pair("ac", p=0.9), pair("bc", p=0.3), pair("cd", "stronger", 0.001)
+    rows = pair("ab", "weaker", 0.01), pair("ac", p=0.9), pair("bc", p=0.6), pair("cd", "stronger", 0.001)
     result = findings(*rows, sites=named(a="Ulm"), labels=["Rest", "REM"], division="labels")
     opening, sections = contents(result)
     assert [picture[0] for picture in opening] == ["all_pairs"]

@@ -73,7 +73,7 @@ def test_a_date_is_claimed_only_if_a_search_found_a_change():
 
 
 def test_if_no_pair_changed_the_nearest_are_named_only_where_the_network_did():
-    rows = [pair("ab", p=0.4), pair("ac", p=0.1), pair("bc", p=0.3), pair("cd", p=0.2)]
+    rows = [pair("ab", p=0.9), pair("ac", p=0.6), pair("bc", p=0.8), pair("cd", p=0.7)]
     opening = "Of 4 ordered pairs with a link to compare, none changed clearly"
     assert words._counts(findings(*rows, sites=named(a="Ulm"), options=Options(fdr=0.02))) == (
         f"{opening} by itself, at a false discovery rate of 0.02. The nearest to it: Ulm to c, c to d, b to c."
@@ -135,6 +135,11 @@ def test_top_limits_the_pairs_told_and_a_change_of_lag_needs_no_caution():
     assert "The clearest, with 95% intervals in brackets:\n- c to d is later" in text
     assert "a to b" not in text
     assert "Caution" not in text
+
+
+def test_printing_shows_the_summary():
+    found = changes_of(findings(WEAKER))
+    assert repr(found) == found.summary()
 
 
 def test_a_stronger_link_gets_the_caution_too():

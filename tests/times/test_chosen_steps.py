@@ -1,6 +1,7 @@
 """The times that users choose or label, as steps."""
 
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -142,6 +143,13 @@ def test_a_series_may_lack_the_steps_that_have_no_row():
         (SPIKES, (0.0001, 0.0009), "whole step"),
         (SPIKES, pd.Series(True, [0.0, 1.0]), "do not match"),
         (BARE, IntervalSet(), "have no unit"),
+        (BARE, TimeIntervals(), "have no unit"),
+        (BERLIN, pd.Series(True, range(96)), "are dates with a time zone, but these are numbers"),
+        (
+            BARE,
+            pd.Series(True, range(1, 101)),
+            "its 100 times do not match the data's 100 steps.*: it lacks 1, first 0",
+        ),
         (DAILY, ("2002", "2001"), "the stop '2001' is before its start, '2002'"),
         (DAILY, ("May", None), "Write it as in 2014, 2014-12-31 or"),
         (SPIKES, ("May", None), "Write it as in 60 or 0.5"),
@@ -158,7 +166,6 @@ def test_bad_intervals_are_refused(source, during, message):
         chosen_steps(during, source)
 
 
-@pytest.mark.filterwarnings("error::tailwait.TailwaitWarning")
 @pytest.mark.parametrize(
     ("source", "during", "step", "expected"),
     [
@@ -169,7 +176,8 @@ def test_bad_intervals_are_refused(source, during, message):
 def test_a_note_counts_the_intervals_that_miss_the_record_but_only_once(source, during, step, expected):
     with pytest.warns(tw.TailwaitWarning, match=f"^No {step} of the record lies in 1 of the 2 intervals of during"):
         intervals, plain = chosen_steps(during, source)
-    assert intervals.tolist() == chosen_steps_again(plain, source).tolist() == expected
+    with warnings.catch_warnings(action="error"):
+        assert intervals.tolist() == chosen_steps_again(plain, source).tolist() == expected
 
 
 def test_the_note_on_a_set_s_intervals_names_it():
@@ -188,6 +196,7 @@ STATES = {"rest": MINUTES[:1], "run": MINUTES[1:]}
         (DAILY, {"late": DATES >= "2001-02-04", "early": "..2001-02-03"}, HALVES),
         (DAILY, pd.Series(["early"] * 400 + ["late"] * 1061, DATES), HALVES),
         (DAILY, [2.0] * 9 + [None, np.nan, ""] + [1] * 1448 + [2], {"2": [[0, 9], [1460, 1461]], "1": [[12, 1460]]}),
+        (TENTHS, ["a"] * 9 + [" a"] + ["b"] * 90, {"a": [[0, 10]], "b": [[10, 100]]}),
         (TENTHS, {1: (0, 6), 2: (6, 12)}, {"1": [[0, 60]], "2": [[60, 100]]}),
         (WEEKDAYS, {"a": (None, "2020-01-08"), "b": ("2020-01-08", None)}, {"a": [[0, 2]], "b": [[2, 200]]}),
         (DAILY, {"a": ("2000", "2001"), "b": ("2001", "2002")}, {"a": [[0, 366]], "b": [[366, 1096]]}),
@@ -211,6 +220,7 @@ def test_labelled_steps(source, by, expected):
         (pd.DataFrame({"start": [2000], "stop": [2001]}), "Call one 'label'"),
         (pd.Series("a", DATES + pd.Timedelta("12h")), "do not match"),
         ({"b": ("2001-06", "2003"), "c": "2000..2000", "a": "2001..2001"}, "'a' and 'b' overlap, first at 2001-06-01"),
+        ({"a": "2000..2003", "b": "2001-06..2001-06"}, "'a' and 'b' overlap, first at 2001-06-01"),
         ({" ": ("2000", "2000")}, "a label is empty"),
         ({"a": ("2000", "2000"), "b": 5}, "'b': expected"),
         (5, "expected a label for each step"),
