@@ -19,7 +19,7 @@ def test_communities_come_in_the_order_of_their_numbers_and_keep_the_order_withi
 
 
 def test_a_ring_puts_direct_links_side_by_side_before_stronger_ones():
-    rows = [("a", "c", 0.9, False), ("b", "d", 0.9, False), ("a", "b", 0.3, True), ("c", "d", 0.3, True)]
+    rows = [("c", "a", 0.9, False), ("d", "b", 0.9, False), ("a", "b", 0.3, True), ("c", "d", 0.3, True)]
     pairs = pd.DataFrame(rows, columns=["source", "target", "follows", "direct"])
     pairs = pairs.assign(usually=0.1, ratio=10 * pairs["follows"], score=1, significant=True)
     names = pd.Index(list("abcd"))
@@ -80,12 +80,12 @@ def test_the_arrow_of_travel_goes_to_the_empty_corner(corner):
 
 def test_a_place_counts_as_land_within_half_a_degree_of_a_continent_or_an_island(monkeypatch):
     triangle, antarctica = [(0, 0), (20, 0), (0, 10)], [(0, -80), (20, -80), (0, -70)]
-    island = [(40, 0), (44, 0), (44, 4), (40, 4)]
+    island = [(40, 20), (43, 20), (45, 24), (40, 24)]
     outlines = np.array(triangle + antarctica + island, float), np.array([1, 5, 1]), np.array([0, 3, 6, 10])
     monkeypatch.setattr(basemap, "is_installed", lambda: True)
     monkeypatch.setattr(basemap, "read_outlines", lambda *_: outlines)
-    on_land = [(2, 8), (17, 1), (-0.4, 5), (5, -0.4), (44.4, 2), (42, 4.4)]
-    at_sea = [(12, 6), (-0.6, 5), (5, -0.6), (44.6, 2), (42, 4.6), (2, -78)]
+    on_land = [(2, 8), (17, 1), (-0.4, 5), (5, -0.4), (44.4, 22), (42, 24.4)]
+    at_sea = [(12, 6), (-0.6, 5), (5, -0.6), (44.6, 20.9), (42, 24.6), (2, -78)]
     assert list(land.is_near_land(np.array(on_land + at_sea))) == [True] * 6 + [False] * 6
     assert [land.is_near_land(np.array([place]))[0] for place in on_land] == [True] * 6
     monkeypatch.setattr(basemap, "is_installed", lambda: False)

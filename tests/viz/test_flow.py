@@ -81,6 +81,7 @@ def test_a_flow_needs_three_series_of_which_more_than_half_lead_or_follow():
     assert flow_of("ab") is None
     assert flow_of("ab", "b-c", "c-d") is None
     assert flow_of("ab", "b-c") is not None
+    assert flow_of("ad", "bd", "cd") is not None
 
 
 def test_a_flow_needs_three_quarters_of_its_arrows_to_run_forward():
@@ -99,6 +100,10 @@ def test_series_without_links_come_below_in_rows():
     assert below.to_numpy().tolist() == [[0, 3.5], [1, 3.5], [2, 3.5], [3, 3.5], [0, 4.5]]
     assert list(flow._in_rows(pd.Index(list("uvw")), 6, 0)["x"]) == [0, 3, 6]
     assert list(flow._in_rows(pd.Index(list("uvwxyz")), 4, 0)["x"]) == [0, 1, 2, 3, 4, 0]
+
+
+def test_without_direct_links_the_linked_pairs_shape_the_flow():
+    assert ["".join(both) for both in Flow.of(made(links=None)).bows] == ["ab", "bc", "dc", "ac", "de", "ae"]
 
 
 def test_a_large_flow_keeps_the_series_of_the_surest_links(monkeypatch):
@@ -125,6 +130,14 @@ def test_a_link_bows_only_as_far_as_it_must_to_pass_a_series():
     assert [bow((x, 1)) for x in (0.25, 0.15, -0.15, -0.05, 0)] == [0, -0.12, 0.12, 0.2, 0.3]
     assert bow((1, 1), usual=0.08) == 0.08
     assert bow((0.15, 1), usual=0.12) == 0.42
+
+
+def test_a_series_makes_room_for_a_link_that_passes_its_layer():
+    """The series takes a width of 1, and the link 0.3. The link's ends lie midway between the two."""
+    triangle = flow_of("ab", "bc", "ac")
+    a, b, c = triangle.xy["x"]
+    assert (a, abs(b - a)) == pytest.approx((c, 0.325))
+    assert set(triangle.bows.values()) == {0}
 
 
 def test_a_link_that_did_not_shape_the_flow_keeps_its_own_bow():

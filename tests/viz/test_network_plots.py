@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib.patches import ArrowStyle
 from viz.artists import curve, end_points, legend_of, lines_of, point_names, texts_of
-from viz.by_hand import LABELS, made, with_sites
+from viz.by_hand import LABELS, ends, made, with_sites
 
 from tailwait import plot
 from tailwait._api.result import findings_of, result_of
@@ -133,7 +133,8 @@ def test_a_ring_has_even_gaps_its_groups_together_and_its_links_bowed_inward():
         assert (control - middle) @ middle < 0 or np.allclose(middle, 0)
     assert [text.get_ha() for text in ax.texts] == ["right" if x < 0 else "left" for x in where[0]]
     assert all(np.cos(np.radians(text.get_rotation())) > 0 for text in ax.texts)
-    assert ax.dataLim.x1 > 1
+    assert -ax.dataLim.x0 == -ax.dataLim.y0 == ax.dataLim.x1 == ax.dataLim.y1 > 1
+    assert ax.get_aspect() == 1
 
 
 def test_a_ring_of_too_many_series_keeps_those_of_the_surest_links(monkeypatch):
@@ -144,6 +145,20 @@ def test_a_ring_of_too_many_series_keeps_those_of_the_surest_links(monkeypatch):
     monkeypatch.setattr(layouts, "_MOST_ON_A_RING", 6)
     ax = network(layout="ring", labels=False, top=1)
     assert (len(ax.collections[0].get_offsets()), len(lines_of(ax)), texts_of(ax)) == (6, 1, [])
+
+
+def test_a_ring_puts_a_direct_link_side_by_side_before_a_stronger_indirect_one():
+    pairs = made().pairs.assign(direct=[both in ("ae", "cd") for both in ends(made().pairs)])
+    order = "".join(name[0].lower() for name in texts_of(network(made(pairs=pairs), layout="ring")))
+    assert "ae" in order or "ea" in order
+
+
+def test_a_map_of_one_place_has_room_around_it():
+    one_place = with_sites(lat={"a": 0, "b": 0}, lon={"a": 5, "b": 5})
+    ax = plot.sites(result_of(one_place), basemap=False)
+    assert list(ax.dataLim.extents) == [4, -1, 6, 1]
+    (west, _), (east, _) = ax.collections[1].get_offsets()
+    assert 4 < west < 5 < east < 6
 
 
 def test_sites_are_shaded_in_the_unit_that_the_bar_names():

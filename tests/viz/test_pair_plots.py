@@ -27,6 +27,7 @@ def test_waits_and_their_band_are_drawn_in_the_unit_of_the_axis():
     np.testing.assert_array_equal(drawn, profile[["share_null_low", "share_null_high", "share_null"]])
     assert (ax.get_xlim(), ax.get_xscale()) == ((-3, 33), "linear")
     assert ax.get_xlabel() == "Wait (hours)\nfrom Alder to Birch"
+    assert (ax.get_ylabel(), tick_texts(ax.yaxis)[0]) == ("Share of waits that have ended", "0%")
     assert legend_of(ax) == ["observed", "chance (80% band)"]
 
 
@@ -54,6 +55,9 @@ def test_the_profile_marks_the_window_on_a_long_axis_with_both_sides():
     assert ax.xaxis.get_transform().linear_width == 12
     assert ax.get_xlabel().startswith("Lag (hours)")
     assert legend_of(ax) == ["observed", "chance (80% band)", "lag window"]
+
+
+def test_a_long_axis_of_waits_has_one_side():
     assert list(plot.waits(pair()).get_xticks()) == [0, 10, 30, 100, 300]
 
 
@@ -63,7 +67,7 @@ def test_a_pair_that_is_not_linked_has_no_window_and_one_without_waits_says_so()
 
 
 def test_the_classes_of_size_have_their_ranges_and_intervals():
-    one = pair("ab", {"same_step": "skip"})
+    one = pair("ab", {"same_step": "skip", "transform": {"b": "returns"}})
     ax, table = plot.by_size(one, "18 hours", level=0.8), one.by_size(3, level=0.8)
     assert len(table) > 1
     bars = [[(place, row.low), (place, row.high)] for place, row in enumerate(table.itertuples())]
@@ -72,6 +76,7 @@ def test_the_classes_of_size_have_their_ranges_and_intervals():
     assert list(dots.get_xdata()) == list(ax.get_xticks()) == [text.get_position()[0] for text in ax.texts]
     assert ax.get_xlim() == (-0.5, len(table) - 0.5)
     assert list(dots.get_ydata()) == [1] * len(table)
+    assert texts_of(ax) == [f"{n} of {n}" for n in table["n_events"]]
     assert usually.get_ydata()[0] == pytest.approx(100 * 3 / 3000, rel=0.01)
     assert tick_texts(ax.xaxis) == [f"{row.peak_low:.0f}\nto {row.peak_high:.0f}" for row in table.itertuples()]
     assert tick_texts(ax.yaxis)[-1] == "100%"
@@ -108,6 +113,14 @@ def test_a_series_is_drawn_after_its_own_transform_with_both_levels():
         plot.series(result, "b", pd.concat([prices, prices.tail(1).shift(freq="D")]))
 
 
+def test_seasonal_levels_are_both_drawn_and_a_given_level_is_kept():
+    data = linked(1200, "ab")
+    _, ax = series_plot(data, seasonal=True, quantile=0.9)
+    assert [np.mean(data["b"] < line.get_ydata()) for line in ax.lines[2:]] == pytest.approx([0.9, 0.5], abs=0.02)
+    _, ax = series_plot(data, tail="lower", high=-1.5, low=0.25)
+    assert [line.get_ydata()[0] for line in ax.lines[2:]] == [-1.5, 0.25]
+
+
 @pytest.mark.parametrize(
     ("options", "levels"),
     [
@@ -135,7 +148,13 @@ def test_a_matrix_of_lags_is_in_the_unit_of_its_bar():
     assert (cells.loc["a", "b"], cells.loc["e", "d"], cells.count().sum()) == (18, 30, 9)
     assert ax.images[0].colorbar.ax.get_ylabel() == "Last lag (hours)"
     assert tick_texts(ax.xaxis) == tick_texts(ax.yaxis) == [LABELS[name] for name in NAMES]
-    assert legend_of(ax) == ["significant (scan test)"]
+    assert (ax.get_ylabel(), ax.get_xlabel(), legend_of(ax)) == ("Source", "Target", ["significant (scan test)"])
+
+
+def test_a_matrix_between_groups_has_their_own_sources_and_targets():
+    ax = plot.matrix(result_of(made(groups=made().pairs[:3])), "follows", between="groups", dots=False)
+    assert (tick_texts(ax.yaxis), tick_texts(ax.xaxis), legend_of(ax)) == (["a"], ["b", "c", "e"], [])
+    assert ax.images[0].get_array().tolist() == [[0.8, 0.4, 0.02]]
 
 
 def test_a_matrix_of_listed_pairs_has_their_sources_and_targets_by_group():
@@ -154,6 +173,14 @@ def test_histogram_and_distance_are_in_the_unit_of_their_axes():
     ax = plot.distance(result_of(made()), "lag")
     assert ax.collections[0].get_offsets()[:3].tolist() == [[100, 12], [200, 18], [400, 6]]
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Distance (km)", "Lag (hours)")
+
+
+def test_forty_pairs_get_a_median_for_each_ten_at_like_distances():
+    pairs = made().pairs.iloc[[0] * 40].reset_index(drop=True).assign(distance=np.arange(40.0)[::-1])
+    pairs["ad"] = pairs["distance"] // 10 + (pairs["distance"] % 10 == 0)
+    ax = plot.distance(result_of(made(pairs=pairs)), "ad")
+    assert ax.lines[0].get_xydata().tolist() == [[4.5, 0], [14.5, 1], [24.5, 2], [34.5, 3]]
+    assert legend_of(ax)[-1] == "running median"
 
 
 def test_a_histogram_of_p_values_has_the_level_of_chance_unless_pairs_were_dropped():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pages import prose
-from viz.by_hand import NAMES, RANKED, ends, facts_of, made, page_of, ranked, with_series, with_sites
+from viz.by_hand import NAMES, RANKED, after_welch, ends, facts_of, made, page_of, ranked, with_series, with_sites
 
 from tailwait._api.result import findings_of
 from tailwait._viz import names, page
@@ -30,6 +30,7 @@ def test_the_page_knows_the_unit_of_its_lags():
     facts, _ = facts_of(made())
     assert (facts["unit"], facts["perStep"], facts["evenLags"], facts["showsDelay"]) == ("hours", 6, 12, True)
     assert (facts["nPairs"], facts["isCut"], facts["ranking"], facts["nSurrogates"]) == (12, False, "strength", 199)
+    assert " ".join(facts["statistics"]) == "strength follows score ratio lag_low delay lead q ad ks mmd t n_waits"
     delay = facts["statistics"]["delay"]
     assert (delay["title"], delay["linksOnly"], delay["low"], delay["high"]) == ("Delay (hours)", True, 0, 33)
     assert facts["profiles"]["0"]["edges"][-1] == 61  # lags up to 30 natural steps
@@ -41,6 +42,11 @@ def test_each_direct_link_points_to_its_pair():
     links = network.facts(made(), ranked()[:7])["links"]
     assert [named(link["ends"]) for link in links] == ["ab", "bc", "cd", "de", "ed", "ae"]
     assert [link["pair"] for link in links] == [*map(RANKED.index, ["ab", "bc", "dc", "de", "de"]), None]
+
+
+def test_a_network_may_have_neither_direct_links_nor_a_flow():
+    facts = network.facts(after_welch(), after_welch().pairs)
+    assert (facts["links"], facts["flow"]) == ([], None)
 
 
 def test_the_flow_is_given_by_the_numbers_of_the_series():
@@ -87,6 +93,14 @@ def test_a_cut_page_keeps_the_matrix_the_direct_pairs_and_the_surest_other_links
         "The table of series stops at 2. A saved result's series.csv has them all.",
     ]
     assert "ac" not in ends(limited(monkeypatch, MOST_OTHER_LINKS=4).pairs)
+
+
+def test_sources_and_targets_are_cut_and_counted_apart(monkeypatch):
+    monkeypatch.setattr(selection, "MOST_ROWS", 3)
+    result = made({"sources": ("a", "e")})
+    assert Selection.of(result).omissions(result)[0] == (
+        "The matrix has the 2 of 2 sources and the 3 of 6 targets with the surest links."
+    )
 
 
 def test_nothing_is_left_out_at_the_limits(monkeypatch):
@@ -172,9 +186,17 @@ def test_a_grid_without_direct_links_opens_with_its_maps(grid):
     assert sections(made()) == ["network", "matrix", "table", "data", "methods"]
     assert sections(findings_of(grid))[:3] == ["fields", "network", "matrix"]
     assert "Cell by cell" in prose(page_of(findings_of(grid)))
+    travel = facts_of(findings_of(grid))[0]["travel"]
+    assert (travel["heading"], travel["corner"]) == (pytest.approx(90, abs=5), [1, 1])
     parts = page.parts(findings_of(grid), 1)
     assert [part["kind"] for part in parts if part["leading"]] == ["links", "travel", "earliness"]
     assert [part["kind"] for part in parts if part["verdict"]] == ["links"]
+
+
+def test_a_grid_with_direct_links_opens_with_them(grid, monkeypatch):
+    monkeypatch.setattr(payload, "packed", lambda *_: ("", ""))
+    links = made().links[:1].assign(source="49_-2", target="49_-1")
+    assert sections(replace(findings_of(grid), links=links))[:3] == ["network", "fields", "matrix"]
 
 
 def test_the_page_gives_only_the_hints_that_apply():

@@ -66,6 +66,11 @@ def test_the_default_statistic_is_the_one_that_shows_the_links():
     assert [scales.chosen_column(pairs, None) for pairs in tables] == ["strength", "score", "ad"]
 
 
+def test_only_strength_is_approximate_after_welchs_test():
+    titles = [scales.describe(after_welch(), name).title for name in ("strength", "t")]
+    assert titles == ["Approximate strength", "Welch's t"]
+
+
 def test_a_long_axis_is_even_for_two_steps_or_half_a_natural_step():
     slow = made(axis=TimeAxis(3000, 15.0, "minute", 900.0, natural_step=24))
     assert [scales.even_lags(result) for result in (made(axis=DAILY), made(), slow)] == [2, 12, 3]

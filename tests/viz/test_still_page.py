@@ -43,6 +43,11 @@ def test_the_page_has_its_parts_in_order_escaped_and_without_folders(tmp_path):
     assert "default-src 'none'" in page
 
 
+def test_a_run_from_python_has_no_command(tmp_path):
+    page = write_page(tmp_path / "r.html", made(), "", [], [], []).read_text("utf-8")
+    assert prose(page) == f"Data {made().account}"
+
+
 def test_a_page_is_not_written_over_a_folder(tmp_path):
     with pytest.raises(tw.InputError, match="folder"):
         write_page(tmp_path, made(), "", [], [], [])
