@@ -96,6 +96,16 @@ def test_feedback_needs_a_lead_each_way_and_otherwise_the_smaller_p_value_decide
     assert [link[:6] for link in network(evidence, significant)] == expected
 
 
+@pytest.mark.parametrize(("own_plain", "expected"), [(0.2, [(0, 1), (1, 0)]), (0.21, [(0, 1)])])
+def test_the_weaker_link_of_feedback_is_judged_by_its_own_plain_correlation(own_plain, expected):
+    assert ends(network({(0, 1): adds(0.6), (1, 0): adds(0.1)}, plain={(0, 1): 0.6, (1, 0): own_plain})) == expected
+
+
+def test_any_other_link_is_judged_by_the_larger_plain_correlation_of_the_two_directions():
+    evidence = {(0, 1): adds(0.5), (1, 2): adds(0.15), (0, 2): adds(0.1)}
+    assert ends(network(evidence, plain={(0, 2): 0.1, (2, 0): 0.21})) == [(0, 1), (1, 2)]
+
+
 @pytest.mark.parametrize(
     ("forth", "back", "expected"),
     [
@@ -128,13 +138,13 @@ def test_a_shortfall_takes_its_arrow_from_the_model():
 
 
 def keeps_shortcut(first, second, plain=0.0, plain_of_legs=(0.9, 0.9), lags=(1, 1, 1), leads=True, **how):
-    """In the chain 3, 1, 2 whose legs have these partial correlations, whether a link from 3 to 2 of 0.125 stays."""
-    pairs = (3, 1), (1, 2), (3, 2)
+    """In the chain 1, 3, 0 whose legs have these partial correlations, whether a link from 1 to 0 of 0.125 stays."""
+    pairs = (1, 3), (3, 0), (1, 0)
     evidence = {pair: adds(size, lag=lag) for pair, size, lag in zip(pairs, (first, second, 0.125), lags, strict=True)}
     significant = {pair: found(one.lag, leads) for pair, one in evidence.items()}
     kept = ends(network(evidence, significant, dict(zip(pairs, (*plain_of_legs, plain), strict=True)), **how))
-    assert set(kept[:2]) == {(3, 1), (1, 2)}
-    return kept[2:] == [(3, 2)]
+    assert set(kept[:2]) == set(pairs[:2])
+    return kept[2:] == [(1, 0)]
 
 
 @pytest.mark.parametrize(

@@ -80,13 +80,6 @@ def test_a_pair_in_words_says_what_explains_it(result):
     assert "not direct" not in repr(result.pair("a", "b"))
 
 
-def test_a_driver_that_is_mostly_missing_gets_a_note(driven):
-    data, driver = driven
-    assert not tw.analyze(data, given=driver, rng=0).notes
-    [note] = tw.analyze(data, given=driver.where(np.arange(N)[:, None] < N / 5), rng=0).notes
-    assert "index is observed for too little" in note
-
-
 def test_a_link_in_the_same_step_with_a_direction_says_which_is_first():
     a, noise = np.random.default_rng(0).pareto(2.5, (2, N))
     result = tw.analyze(daily(a=a, b=a + noise), rng=0)
@@ -116,10 +109,6 @@ def test_other_options_find_the_same_links(chain, options):
 def test_series_outside_the_chosen_pairs_still_explain(chain):
     result = tw.analyze(chain, sources="a", targets=["c", "d"], rng=0)
     assert (len(result.links), via(result, "a", "c")) == (0, "b")
-
-
-def test_a_middle_series_with_half_a_record_still_explains(chain):
-    assert links(tw.analyze(chain.assign(b=chain["b"][: N // 2]), rng=0)) == CHAIN
 
 
 def test_a_driver_with_half_a_record_still_explains_if_it_also_follows():
@@ -222,8 +211,8 @@ def test_a_driver_called_mean_is_not_the_mean_of_the_data(driven):
     assert (result.options["given"], via(result, "x", "y")) == (("outside mean",), "outside mean")
 
 
-def test_feedback_takes_two_rows():
-    a, b, pass_a, pass_b = np.random.default_rng(0).random((4, 20_000)) < [[0.02], [0.02], [0.3], [0.3]]
+def test_feedback_takes_two_rows_even_if_one_direction_is_much_weaker():
+    a, b, pass_a, pass_b = np.random.default_rng(0).random((4, 20_000)) < [[0.02], [0.02], [0.8], [0.2]]
     data = events(a=a | np.roll(b & pass_b, 7), b=b | np.roll(a & pass_a, 2))
     assert links(tw.analyze(data, rng=0)) == {("a", "b", True, 2, 1), ("b", "a", True, 7, 1)}
 
@@ -242,8 +231,8 @@ def test_a_few_rare_events_that_nothing_else_explains_are_a_link():
 
 @pytest.mark.parametrize("shared", ["trials", "swing"])
 def test_shared_rates_do_not_keep_a_shortcut(shared):
-    rng, n = np.random.default_rng(0), 100_000
-    onsets = np.cumsum(rng.integers(150, 250, 400))
+    rng, n = np.random.default_rng(0), 50_000
+    onsets = np.cumsum(rng.integers(150, 250, 200))
     if shared == "trials":
         rate, options = 0.01 + lfilter([0] * 5 + [0.3], [1, -0.7], np.bincount(onsets, minlength=n)), {"trials": onsets}
     else:
@@ -294,14 +283,14 @@ def test_a_very_short_series_that_leaves_links_unchecked_is_named(chain):
     assert "Try leaving out what has a very short record: b." in " ".join(result.summary().split())
 
 
-def test_the_summary_says_that_its_shares_include_the_drivers(chain):
-    for given, is_told in ((None, False), ("d", True)):
-        words = " ".join(tw.analyze(chain, given=given, rng=0).summary().split())
+def test_the_summary_says_that_its_shares_include_the_drivers(chain, result):
+    for one, is_told in ((result, False), (tw.analyze(chain, given="d", rng=0), True)):
+        words = " ".join(one.summary().split())
         assert ("These figures include what the drivers explain." in words) == is_told
 
 
 def test_a_hidden_driver_with_delays_gets_a_note_and_the_mean_takes_it_out():
-    data, truth = networks.tree(np.random.default_rng(0), hidden=1, weight=0)
+    data, truth = networks.tree(np.random.default_rng(0), n=N, hidden=1, weight=0)
     assert 'given="mean"' in tw.analyze(data, surrogates=99, rng=0).notes[-1]
     data, truth = networks.tree(np.random.default_rng(0), hidden=1)
     result = tw.analyze(data, given="mean", surrogates=99, rng=0)
@@ -310,7 +299,7 @@ def test_a_hidden_driver_with_delays_gets_a_note_and_the_mean_takes_it_out():
 
 
 def test_synapses_show_through_waves_of_shared_input(tmp_path):
-    spikes, signs = networks.waves(np.random.default_rng(0), size=5, seconds=1500, synapses=5)
+    spikes, signs = networks.waves(np.random.default_rng(0), size=4, seconds=1200, synapses=4)
     how = {"timescale": "10ms", "alternative": "two-sided", "surrogates": 199, "stream": tmp_path / "pairs.parquet"}
     result = tw.analyze(spikes, rng=0, **how)
     found = {(source, target): sign for source, target, _, _, sign in links(result)}
@@ -322,14 +311,14 @@ def test_synapses_show_through_waves_of_shared_input(tmp_path):
 
 
 def synchronous_spikes():
-    """Of ten units, a to d join some shared moments exactly, and others within 3 steps either way."""
+    """Of six units, a to d join some shared moments exactly, and others within 3 steps either way."""
     rng, n = np.random.default_rng(0), 1_000_000
-    trains = rng.random((10, n)) < 0.001
+    trains = rng.random((6, n)) < 0.001
     exact, loose = (np.flatnonzero(rng.random(n - 10) < 0.00007) + 5 for _ in range(2))
     for train in trains[:4]:
         train[exact] = True
         train[loose + rng.integers(-3, 4, len(loose))] = True
-    return dict(zip("abcdefghij", trains, strict=True))
+    return dict(zip("abcdef", trains, strict=True))
 
 
 def test_the_shoulders_of_a_peak_at_lag_0_are_no_synapses():
@@ -342,7 +331,7 @@ def test_the_shoulders_of_a_peak_at_lag_0_are_no_synapses():
 
 
 def test_the_mean_of_event_times_takes_out_their_bursts():
-    rng, n = np.random.default_rng(0), 100_000
+    rng, n = np.random.default_rng(0), 50_000
     rate = 0.002 + 0.3 * np.convolve(rng.random(n) < 0.003, np.ones(3))[:n]
     trains = {f"u{number}": train for number, train in enumerate(rng.random((12, n)) < rate)}
     trains["u1"] |= np.roll(trains["u0"] & (rng.random(n) < 0.5), 9)

@@ -115,7 +115,7 @@ def links_of(
     couples = sorted({_couple(*pair) for pair in evidence})
     candidates = [link for couple in couples for link in _candidates(couple, evidence, significant, fdr)]
     passed = passing(candidates, n_tests, fdr)
-    links = _without_shortcuts(passed, plain_correlations, all_are_faint=with_mean, of_values=of_values)
+    links = _without_shortcuts(passed, models, all_are_faint=with_mean, of_values=of_values)
     links += _needed_shortcuts(passed, links, plain_correlations)
     for couple in _couples_to_join(links, plain_correlations):
         links.append(_nearest(couple, evidence, significant))
@@ -236,7 +236,7 @@ def _nearest(
 
 
 def _without_shortcuts(
-    links: list[Link], plain_correlations: Mapping[Ordered, float], all_are_faint: bool, of_values: bool
+    links: list[Link], models: Mapping[int, TargetModel], all_are_faint: bool, of_values: bool
 ) -> list[Link]:
     """Step 2. `links` come with the largest partial correlation first, and each is judged against those kept before it.
 
@@ -245,7 +245,11 @@ def _without_shortcuts(
     - *Bypassed* (for values only): both its ends have a dominating link to the same third series.
     - *Outweighed*: it is faint, one of its ends has a dominating link, and a path already joins its ends.
     - *Relayed*: see `_is_relayed`.
+
+    A couple's plain correlation is that of its stronger direction. So the second link of feedback is judged by the
+    plain correlation of its own direction, or it would pass for a shortcut of the first.
     """
+    plain_correlations = _plain_correlations(models)
     kept: list[Link] = []
     components = _Components()
     neighbours: dict[int, dict[int, float]] = defaultdict(dict)  # the kept links' partial correlations, by both ends
@@ -255,7 +259,9 @@ def _without_shortcuts(
         least = _DOMINANCE * link.partial_correlation
         dominant_at_a = {other for other, correlation in neighbours[a].items() if correlation >= least}
         dominant_at_b = {other for other, correlation in neighbours[b].items() if correlation >= least}
-        is_faint = all_are_faint or link.partial_correlation < _FAINT * plain_correlations.get(_couple(a, b), 0)
+        is_feedback = b in neighbours[a]
+        plain = models[b].plain_correlations.get(a, 0) if is_feedback else plain_correlations.get(_couple(a, b), 0)
+        is_faint = all_are_faint or link.partial_correlation < _FAINT * plain
         is_bypassed = of_values and bool(dominant_at_a & dominant_at_b)
         is_outweighed = is_faint and bool(dominant_at_a | dominant_at_b) and components.are_joined(a, b)
         if is_bypassed or is_outweighed or _is_relayed(link, arrows):
