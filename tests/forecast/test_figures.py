@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from forecasts import TIMES, as_event_times, by_hand, only, past_of, unfitted, with_columns
+from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -104,7 +105,8 @@ def test_the_record_shows_the_chances_what_came_the_values_and_the_level():
     assert (ax.get_ylabel(), ax.child_axes[0].get_ylabel()) == ("mid\nChance", "Value (m3/s)")
     assert dict(zip(ax.get_yticks(), texts(ax.get_yticklabels()), strict=True)) == {0: "0%", 0.5: "50%", 1: "100%"}
     assert ax.transLimits.transform((0, 0))[1] > 0
-    assert 0.3 < ax.transLimits.transform((0, 1))[1] < 0.5  # the values have the upper half
+    assert 0.3 < ax.transLimits.transform((0, 1))[1] < 0.5
+    assert ax.child_axes[0].get_position().y0 == pytest.approx(np.mean(ax.get_position().intervaly))
 
 
 def test_a_part_of_the_record_keeps_all_its_lines_in_step():
@@ -164,6 +166,11 @@ def test_the_warnings_are_hits_against_false_alarms():
     assert ax.xaxis.get_major_formatter()(0.2) == ax.yaxis.get_major_formatter()(0.2) == "20%"
 
 
+def test_the_curve_of_warnings_runs_through_all_its_marks():
+    curve, marks = (line.get_xydata().tolist() for line in plot(FOUND, kind="warnings").lines)
+    assert [mark in curve for mark in marks] == [True] * 7
+
+
 def test_a_level_with_under_ten_warnings_is_not_drawn():
     past = past_of({"mid": [(9, 0.95, 1, True), (1, 0.06, 0, True), (110, 0.0001, 0, True)]})
     ax = plot(replace(only(by_hand(sites=SITES), "mid"), past=past), kind="warnings")
@@ -180,3 +187,11 @@ def test_a_backtest_without_extremes_has_no_curve():
 def test_an_unknown_target_or_kind_is_refused(target, kind, message):
     with pytest.raises(tw.InputError, match=message):
         plot(FOUND, target, kind)
+
+
+@pytest.mark.parametrize("kind", ["now", "record", "reliability", "warnings"])
+def test_without_axes_a_plot_makes_its_own_and_shows_a_name_as_text(kind):
+    ax = forecast_of(only(by_hand(sites=SITES), "mid")).plot(kind=kind)
+    plt.close(ax.figure)
+    assert ax.figure.axes == [ax]
+    assert r"\$P\$" in " ".join([ax.get_ylabel(), *texts(ax.get_yticklabels()), *legend(ax)])

@@ -74,12 +74,20 @@ def test_a_series_is_needed_if_it_was_seen_at_over_95_in_100_fitted_rows():
     assert dict(zip(model.columns.tolist(), model.is_needed.tolist(), strict=True)) == {5: False, 0: True}
 
 
-def test_the_own_past_stands_in_only_for_a_series_that_is_needed():
+@pytest.mark.parametrize(
+    ("is_needed", "full"),
+    [
+        ([True, False], [0.3, 0.3, np.nan, 0.2]),
+        ([True, True], [0.3, 0.2, np.nan, 0.2]),
+        ([False, False], [0.3, 0.3, np.nan, 0.3]),
+    ],
+)
+def test_the_own_past_stands_in_only_for_a_series_that_is_needed(is_needed, full):
     terms = terms_for(6)
     terms.is_seen[[0, 1, 2], [3, 4, 5]] = False
     log_odds = [np.append(special.logit(chance), np.zeros(n)) for chance, n in ((0.1, 1), (0.2, 2), (0.3, 4))]
-    model = Model(log_odds[0], log_odds[1], np.array([4, 1]), log_odds[2], np.array([True, False]))
-    expected = [[0.3, 0.3, np.nan, 0.2], [0.2, 0.2, np.nan, 0.2], [0.1] * 4]
+    model = Model(log_odds[0], log_odds[1], np.array([4, 1]), log_odds[2], np.array(is_needed))
+    expected = [full, [0.2, 0.2, np.nan, 0.2], [0.1] * 4]
     np.testing.assert_allclose(Target(terms, 1).chances(model, slice(2, None)), expected)
 
 
@@ -98,6 +106,7 @@ def chosen_with(monkeypatch, chi_squares, n_barred=0):
     """The choice among candidates that have these scores in every round. The first `n_barred` are not allowed."""
 
     def scores(sample, candidates, squares, is_open, *_):
+        np.testing.assert_array_equal(squares, candidates**2)
         return (np.where(is_open, candidates[0], 0),) * 2
 
     monkeypatch.setattr(selection, "_scores", scores)

@@ -138,6 +138,17 @@ def test_a_corrected_value_replaces_the_kept_one(fitted):
     assert fitted.predict(corrected)["b"].item() == pytest.approx(stats.norm.sf(1.5, 0.8 * 2.5, 0.6), abs=0.1)
 
 
+def test_an_empty_cell_in_a_repeated_row_keeps_the_old_value(of_b):
+    last = chain(SHORT + 50)[SHORT - 1 : SHORT]
+    assert of_b.predict(last.assign(a=np.nan))["b"].item() == pytest.approx(of_b.now["chance"].item(), rel=1e-5)
+
+
+def test_the_notes_on_new_rows_stay_with_a_forecast_that_is_brought_up_to_date(of_b):
+    moved, notes = with_notes(up_to_date, findings_of(of_b), chain(SHORT + 50)[-2:])
+    assert list(moved.warnings_now) == notes
+    assert notes[0].startswith("The model looks back")
+
+
 def test_rows_from_within_the_record_end_where_they_end(of_b):
     data = chain(SHORT + 50)
     assert_same(of_b.predict(data[500:503]), of_b.predict(data[:503])[500:])
@@ -193,6 +204,13 @@ def test_rows_without_times_are_told_how_to_go_on_from_the_record(of_an_array):
     np.testing.assert_allclose(going_on, of_an_array.predict(values)[SHORT:], atol=1e-6)
     assert notes == []
     assert not any("count from 0" in note for note in notes_on(of_an_array, values[:SHORT]))
+
+
+def test_numbered_steps_that_are_skipped_count_as_missing(of_an_array):
+    rows = pd.DataFrame(chain(SHORT + 50).to_numpy())
+    rows.iloc[SHORT : SHORT + 5] = np.nan
+    skipping = of_an_array.predict(rows.iloc[SHORT + 5 :])
+    np.testing.assert_allclose(skipping, of_an_array.predict(rows).iloc[SHORT + 5 :], atol=1e-6)
 
 
 def test_gaps_in_rows_without_times_are_not_filled_from_the_start_of_the_record(of_an_array):

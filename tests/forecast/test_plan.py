@@ -166,11 +166,11 @@ def test_too_many_values_are_refused(monkeypatch):
         history_for(on_axis(chain(41)))
 
 
-def waves_of(times, period, first=0):
+def waves_of(times, period, first=0, **reading):
     """Those found if a cycle runs from the step `first` on."""
     steps = np.arange(len(times))
     data = chain(len(times)).set_axis(times).add(3 * np.cos(2 * np.pi * steps / period) * (steps >= first), axis=0)
-    panel = on_axis(data)
+    panel = on_axis(data, **reading)
     return with_waves(PLAN, history_for(panel), panel).waves
 
 
@@ -182,6 +182,9 @@ def test_a_cycle_of_the_calendar_gets_its_exact_frequency(freq, period):
 def test_no_wave_comes_from_the_second_half_or_from_uneven_steps():
     assert waves_of(pd.date_range("2000", periods=1000), 7, first=500) == ()
     assert waves_of(pd.bdate_range("2000", periods=1000), 5) == ()
+    hours = pd.date_range("2000", periods=3000, freq="h")
+    for calendar in ("trading", "rows"):
+        assert waves_of(hours[hours.hour < 8], 8, calendar=calendar) == ()
 
 
 @pytest.mark.parametrize("freq", ["15min", "D", "W", "MS", "QS"])

@@ -82,6 +82,8 @@ def test_the_warning_levels_are_of_all_targets(page_of):
         ["30%", "20", "50%", "25%"],
         ["50%", "20", "50%", "25%"],
     ]
+    assert "a chance of 20% is followed by an extreme 20% of the time" in section.pictures[0].caption
+    assert section.paragraphs[0].endswith("among those with an extreme ahead.")
     left, right = section.pictures[0].drawn()
     assert (left.get_xlabel(), right.get_xlabel()) == ("Chance given, on a calm step", "Warnings that were false")
     assert {ax.get_legend().get_texts()[0].get_text() for ax in (left, right)} == {"all targets"}

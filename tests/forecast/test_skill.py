@@ -103,3 +103,9 @@ def test_a_warning_is_given_from_its_level_on():
 def test_only_calm_steps_with_a_chance_and_an_outcome_are_verified(target, expected):
     chances, outcomes = by_hand().past.on_calm_steps(target)
     assert [len(chances), chances.sum(), outcomes.sum()] == pytest.approx(expected)
+
+
+def test_chances_of_exactly_0_and_1_can_be_scored():
+    found = scored(np.resize([0, 0.25, 0.75, 1, 0.25], 200), 0.5, 0.5, np.resize([0, 0, 1, 1, 1], 200))
+    assert found.skill == pytest.approx(1 - (2 * 0.25**2 + 0.75**2) / (5 * 0.25))
+    assert np.isfinite([found.slope, found.slope_error]).all()

@@ -257,7 +257,7 @@ def _of_events(findings: ForecastFindings, binned: Binned) -> Joined:
     steps, gaps = [], []
     for number, name in enumerate(findings.names):
         ages = findings.recent.loc[findings.recent["series"] == number, "age"].to_numpy()
-        earlier = np.sort(-distance - ages)  # the new data start at step 0, so their past has negative steps
+        earlier = -distance - ages  # the new data start at step 0, so their past has negative steps
         steps.append(np.append(earlier[earlier < 0], new_steps.get(name, nothing)))
         gaps.append(new_gaps.get(name, nothing))
     memory = windows_of(findings.plan)[-1]

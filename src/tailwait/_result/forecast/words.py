@@ -23,13 +23,12 @@ def story(result: ForecastFindings, top: int = 5) -> list[Part]:
     """The latest chances, how good such chances have been, what they are of, and the notes."""
     labels, known = short_labels(result), result.now["chance"].dropna()
     shown = [name for name in result.ranked if name in known.index][:top]
-    parts = [
+    return [
         Part("links", _opening(result, len(shown), len(known)), [chance_line(result, one, labels) for one in shown]),
         Part("testing", " ".join(filter(None, [_skill(result, labels), _others(result, labels), _warnings(result)]))),
         Part("setting", _setting(result)),
         *(Part("note", printable(without_folders(result, note))) for note in (*result.warnings_now, *result.notes)),
     ]
-    return [part for part in parts if part.text]
 
 
 def horizon(result: ForecastFindings) -> str:
