@@ -44,8 +44,12 @@ def _remedy(options: Options) -> str:
     if options.test == "welch":
         return "Leave out --test (in Python: test=), since the default test is calibrated."
     if not options.leaves_null_open:
-        chosen = next(name for name in ("trials", "timescale", "block", "null") if getattr(options, name))
-        return f"Leave out --{chosen} (in Python: {chosen}=), so that a null can be chosen that passes."
+        chosen = [name for name in ("trials", "timescale", "block") if getattr(options, name)]
+        if options.null != "auto":
+            chosen.append("null")
+        flags = " and ".join(f"--{name}" for name in chosen)
+        keywords = " and ".join(f"{name}=" for name in chosen)
+        return f"Leave out {flags} (in Python: {keywords}), so that a null can be chosen that passes."
     return (
         "No other null passed. If the series share a cycle, name it with --period (in Python: period=), or take it"
         " out of the values, as --seasonal (seasonal=True) does. If events come in bursts, keep only the first of each."
