@@ -1,7 +1,6 @@
 """A damaged checkpoint, or a cluster that is not as it should be, never changes the answer in silence."""
 
 import json
-import shutil
 import threading
 from functools import partial
 from pathlib import Path
@@ -51,14 +50,29 @@ def test_tiles_belong_to_their_seed_and_code(tmp_path, monkeypatch):
         open_checkpoint(tmp_path, {"seed": 3})
 
 
-def test_the_codes_checksum_sees_an_edit_but_not_line_endings(tmp_path):
-    package = Path(tw.__file__).parent
-    copy = shutil.copytree(package, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
-    path = copy / "_inference" / "paper" / "statistics.py"
-    path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
-    assert code.source_checksum(copy) == code.source_checksum(package)
-    path.write_bytes(path.read_bytes() + b"TIE = 2")
-    assert code.source_checksum(copy) != code.source_checksum(package)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "_engine/tasks.py",
+        "_inference/paper/statistics.py",
+        "_events/waits.py",
+        "_options/options.py",
+        "_axis.py",
+        "_jit.py",
+        "_packs.py",
+    ],
+)
+def test_the_codes_checksum_sees_an_edit_but_not_line_endings_or_hidden_copies(tmp_path, name):
+    assert (Path(tw.__file__).parent / name).is_file()
+    path = tmp_path / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(b"TIE = 1\n")
+    first = code.source_checksum(tmp_path)
+    path.write_bytes(b"TIE = 1\r\n")
+    path.with_name(f"._{path.name}").touch()
+    assert code.source_checksum(tmp_path) == first
+    path.write_bytes(b"TIE = 2\n")
+    assert code.source_checksum(tmp_path) != first
 
 
 @pytest.fixture

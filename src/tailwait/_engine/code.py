@@ -3,7 +3,15 @@
 import hashlib
 from pathlib import Path
 
-_COMPUTING = ("_engine/**/*.py", "_inference/**/*.py", "_events/**/*.py", "_options/*.py", "_jit.py", "_packs.py")
+_COMPUTING = (
+    "_engine/**/*.py",
+    "_inference/**/*.py",
+    "_events/**/*.py",
+    "_options/*.py",
+    "_axis.py",
+    "_jit.py",
+    "_packs.py",
+)
 
 
 def source_checksum(package: Path) -> str:
