@@ -7,6 +7,7 @@ from types import ModuleType
 
 import numba
 import pytest
+from numba.misc.appdirs import AppDirs
 
 from tailwait import _jit, _kernel_cache
 
@@ -52,6 +53,24 @@ def test_a_full_disk_is_done_without(start, monkeypatch, capsys):
     monkeypatch.setattr(_kernel_cache._Files, "_open_for_write", full)
     assert not halves_from_cache(start())
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_an_install_that_cannot_be_written_uses_the_users_cache_or_says_that_it_has_none(
+    start, tmp_path, monkeypatch, capsys
+):
+    # Files where the cache folders would go stop even the superuser, whom permissions do not.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+
+    def run(home):
+        monkeypatch.setattr(AppDirs, "user_cache_dir", str(tmp_path / home / "cache"))
+        _jit._say_once.cache_clear()
+        return halves_from_cache(start()), capsys.readouterr().err.splitlines()[:1]
+
+    assert run("home") == (False, [f"tailwait: {_jit._NOT_KEPT}"])
+    assert run("writable") == (False, [f"tailwait: {_jit._COMPILING}"])
+    assert run("writable") == (True, [])
 
 
 def test_two_that_compile_at_once_never_get_each_others_code(start, tmp_path):

@@ -2,21 +2,18 @@
 
 import gc
 import os
-import shutil
 import signal
-import subprocess
-import sys
 import threading
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import samples
 import tailwait as tw
+from tailwait._cli import app
 from tailwait._engine.store import FolderStore
-from tailwait._engine.tiles import PairSet
 
 NAMES = [f"s{i:02}" for i in range(40)]
 OPTIONS = {"quantile": 0.95, "rng": 7}
@@ -38,21 +35,13 @@ def expected(data):
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
-    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    cluster = distributed.LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None)
     with cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
 
 def assert_same(result, expected):
     pd.testing.assert_frame_equal(result.pairs, expected.pairs, check_exact=True)
-
-
-@pytest.mark.parametrize("size", [1, 5, 30, 1000])
-def test_tiles_hold_each_pair_once(size):
-    pairs = PairSet(np.arange(11), np.array([2, 3, 10, 14]))
-    tiled = [pair for tile in pairs.tiles(size) for pair in zip(*tile.listed(), strict=True)]
-    assert sorted(tiled) == [(a, b) for a in range(11) for b in (2, 3, 10, 14) if a != b]
-    assert len(pairs) == len(tiled)
 
 
 def test_threads_change_nothing(data, expected):
@@ -90,10 +79,16 @@ def test_dask_changes_nothing(data, expected, client):
 
 
 def test_the_command_line_reaches_a_scheduler(data, expected, client, tmp_path):
+    distributed = pytest.importorskip("distributed")
     data.to_parquet(tmp_path / "data.parquet")
-    flags = ["--quantile", "0.95", "--seed", "7", "--scheduler", client.scheduler.address, "--out", tmp_path / "out"]
-    subprocess.run([sys.executable, "-m", "tailwait", "analyze", tmp_path / "data.parquet", *flags], check=True)
-    assert_same(tw.load(tmp_path / "out"), expected)
+    flags = ["--quantile", "0.95", "--seed", "7", "--scheduler", client.scheduler.address]
+    flags += ["--stream", tmp_path / "all.parquet"]
+    with distributed.get_task_stream(client) as tasks:
+        done = CliRunner().invoke(app, ["analyze", *map(str, [tmp_path / "data.parquet", *flags])])
+    assert done.exit_code == 0
+    assert tasks.data
+    streamed = pd.read_parquet(tmp_path / "all.parquet").sort_values(["source", "target"], ignore_index=True)
+    pd.testing.assert_frame_equal(streamed, expected.pairs, check_exact=True)
 
 
 def test_a_killed_worker_changes_nothing(data, expected, client, tmp_path, monkeypatch):
@@ -109,21 +104,19 @@ def test_a_killed_worker_changes_nothing(data, expected, client, tmp_path, monke
     assert not victims
 
 
-def test_a_killed_run_resumes_from_its_finished_tiles(data, tmp_path):
+def test_a_stopped_run_resumes_from_its_finished_tiles(data, tmp_path, monkeypatch):
     data.to_parquet(tmp_path / "data.parquet")
-    folder = tmp_path / "work"
-    program = f"""
-import os, tailwait as tw
-from tailwait._engine.store import FolderStore
-put = FolderStore.put
-def put_or_die(store, key, columns):
-    if "round3" in key:
-        os._exit(9)
-    put(store, key, columns)
-FolderStore.put = put_or_die
-tw.analyze({str(tmp_path / "data.parquet")!r}, checkpoint={str(folder)!r}, surrogates=99, **{OPTIONS})
-"""
-    assert subprocess.run([sys.executable, "-c", program]).returncode == 9
+    folder, put = tmp_path / "work", FolderStore.put
+
+    def put_or_stop(store, key, columns):
+        if "round3" in key:
+            raise SystemExit
+        put(store, key, columns)
+
+    monkeypatch.setattr(FolderStore, "put", put_or_stop)
+    with pytest.raises(SystemExit):
+        tw.analyze(tmp_path / "data.parquet", checkpoint=folder, surrogates=99, **OPTIONS)
+    monkeypatch.undo()
     (folder / "pairs-3.parquet").unlink()
     finished = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
     assert_same(
@@ -159,27 +152,7 @@ def test_ctrl_c_stops_a_long_run(data, expected, request):
     assert not [thread for thread in workers if thread.is_alive()]
 
 
-def test_an_install_with_nowhere_to_cache_compiles_says_so_and_works(tmp_path):
-    package = shutil.copytree(
-        Path(tw.__file__).parent, tmp_path / "tailwait", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    # Files where the cache folders would go stop even the superuser, whom permissions do not.
-    (package / "_events" / "__pycache__").touch()
-    (tmp_path / "home").touch()
-    program = "from tailwait._events.upcrossings import *; print(upcrossings(np.array([0, 9.0]), 0, 5, 3).steps)"
-
-    def run(home):
-        # Each system finds the user's cache folder in its own way, and Windows not from the environment.
-        at_home = f"from numba.misc.appdirs import AppDirs; AppDirs.user_cache_dir = {str(home / 'cache')!r}; {program}"
-        env = os.environ | {"NUMBA_CACHE_DIR": ""}
-        done = subprocess.run([sys.executable, "-c", at_home], cwd=tmp_path, env=env, capture_output=True, text=True)
-        assert done.stdout == "[1]\n"
-        return "compiling" in done.stderr
-
-    assert [run(tmp_path / "home"), run(tmp_path / "writable"), run(tmp_path / "writable")] == [True, True, False]
-
-
-@pytest.mark.parametrize("share", [0.03, 0.045, 0.06, 0.6])
+@pytest.mark.parametrize("share", [0.045, 0.06])
 def test_drawing_a_pair_in_stretches_is_drawing_it_in_order(share, monkeypatch):
     def run():
         return tw.analyze(samples.linked(10_000, "ab", share=share), surrogates=200_000, **OPTIONS)

@@ -34,7 +34,7 @@ def test_tiles_that_were_sifted_too_finely_are_measured_again(monkeypatch):
 
 @pytest.mark.parametrize("test", ["scan", "welch"])
 def test_dropped_pairs_are_counted_but_not_stored(test, tmp_path):
-    data, options = samples.linked(1500, [f"s{i}" for i in range(100)], share=1), {"quantile": 0.95, "test": test}
+    data, options = samples.linked(1500, [f"s{i}" for i in range(40)], share=1), {"quantile": 0.95, "test": test}
     everything = tw.analyze(data, rng=0, **options)
     for _ in ("first", "resumed"):
         result = tw.analyze(data, keep="significant", checkpoint=tmp_path, rng=0, **options)

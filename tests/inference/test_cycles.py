@@ -13,7 +13,10 @@ from scipy import signal, stats
 import samples
 import tailwait as tw
 from tailwait._axis import TimeAxis
+from tailwait._events.record import Record
+from tailwait._events.upcrossings import upcrossings
 from tailwait._inference.nulls import combs
+from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.drawing import draw
 from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import LOCAL, Rate, make_plan
@@ -97,8 +100,10 @@ def test_a_brief_peak_of_any_period_is_found_and_kept(period, width, height, tre
 def test_a_large_table_keeps_its_brief_peak_in_nearly_every_pair(period, width, height):
     """Among many series, some show the peak only faintly. Without it, their pairs are false links."""
     data = peaked(period, width, height, n_series=100)
-    pairs = tw.analyze(data, quantile=0.975, surrogates=19, direct=False, rng=0).pairs
-    assert np.isclose(pairs["null_period"], period, rtol=0.01).mean() > 0.99
+    trains = [upcrossings(series, *np.quantile(series, [0.5, 0.975]), 3) for series in data.T]
+    chooser = Chooser.of(Options(), TimeAxis(len(data))).knowing(Record.of(len(data), trains))
+    nulls = chooser.choose(chooser.rhythms(trains), *np.triu_indices(len(trains), 1))
+    assert np.isclose(nulls.period, period, rtol=0.01).mean() > 0.99
 
 
 def test_series_with_few_peaks_take_the_brief_season_of_the_table():
@@ -160,7 +165,9 @@ def test_trials_come_from_a_file_and_are_saved_as_times(title, tmp_path):
     (tmp_path / "trials.tsv").write_text(
         title + "".join(f"{t / 1000}{chr(9) + '1' if 'dur' in title else ''}\n" for t in UNEVEN)
     )
-    tw.analyze(responses(UNEVEN), trials=tmp_path / "trials.tsv", surrogates=19, rng=0).save(tmp_path / "out")
+    options = {"surrogates": 19, "direct": False, "rng": 0}
+    events = tw.Events({"a": [1.0, 30.0], "c": [2.0, 50.0]}, step="1ms", start=0, stop=60)
+    tw.analyze(events, trials=tmp_path / "trials.tsv", **options).save(tmp_path / "out")
     assert tw.load(tmp_path / "out").options["trials"] == tuple(UNEVEN / 1000)
 
 

@@ -6,6 +6,7 @@ import awkward_worlds
 import bounds
 import numpy as np
 import pytest
+from event_trains import at_rate, make_tester, train
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -18,7 +19,10 @@ from tailwait._engine.workers import Workers
 from tailwait._inference.nulls.choice import Chooser
 from tailwait._inference.nulls.periods import slots_of
 from tailwait._inference.nulls.plans import EVEN, LOCAL, YEARS, Rate, make_plan, shared_runs
+from tailwait._inference.nulls.rules import Null
+from tailwait._inference.nulls.surrogates import plan_for
 from tailwait._inference.significance.hazard import hazards, null_counts
+from tailwait._inference.significance.scan import SIDES
 from tailwait._inference.significance.sequential import StoppingRule
 from tailwait._inference.significance.tilting import best_tilts, landings
 from tailwait._inference.significance.wait_table import ABSENT, wait_table_for
@@ -73,6 +77,41 @@ def test_a_bound_on_swapped_years_is_above_the_mean_over_all_orders(source, targ
     orders = map(np.array, permutations(plan.segments.start))
     mean = np.mean([np.exp(exponent(order[plan.events.segment] + plan.events.offset)) for order in orders], axis=0)
     assert (tilts.log_bound >= np.log(mean) - tilts.needed - 1e-3).all()
+
+
+@pytest.mark.parametrize("alternative", SIDES)
+@pytest.mark.parametrize("gaps", [(), (400, 520)])
+def test_a_pairs_tails_follow_from_its_tilts(alternative, gaps):
+    target = at_rate(0.15, 1000)
+    steps = np.union1d(np.setdiff1d(at_rate(0.06, 1000, seed=1).steps, target.steps), target.steps[5::6] - 2)
+    source = train(steps[np.searchsorted(gaps, steps, "right") != 1], gaps)
+    tester = make_tester([source, target], TimeAxis(1000), null="local", alternative=alternative, max_lag=6)
+    pair, table = (np.array([0]), np.array([1])), tester.wait_table(1)
+    score = tester.start(*pair, StoppingRule(1))["score"][0]
+    plan, n_bins = plan_for(tester.chooser, Null(LOCAL, 0.0, 30), source, target), len(table.windows.edges) - 1
+    chance = null_counts(plan, table, True)
+    hazard, usual = hazards(chance, n_bins), np.append(0, np.cumsum(chance[: 2 * n_bins : 2]))
+    landed = landings(plan, table.codes[0], n_bins)
+    tilts = best_tilts(plan, landed, table.windows, hazard, usual, SIDES[alternative], score)
+
+    # Each tilt has the t at which its window would just reach the score, on the side that is tested.
+    needed = score + table.windows.penalty[tilts.window]
+    expected = usual[table.windows.stop[tilts.window]] - usual[table.windows.first[tilts.window]]
+    scale = tilts.needed / needed
+    t = tilts.per_ended / scale
+    assert np.mean(np.sign(t)) == SIDES[alternative]
+    np.testing.assert_allclose(tilts.per_expected, scale * np.expm1(t))
+    np.testing.assert_allclose(
+        expected * (t * np.exp(t) - np.expm1(t)), np.minimum(needed, np.where(t < 0, expected, np.inf)), rtol=0.01
+    )
+
+    # Without any weighted surrogate, the estimate is the weight of the real alignment.
+    tails, bounds_of_tilts = tester.weigh(*pair, np.array([0])), np.exp(tilts.log_bound)
+    z_squared = -2 * tilts.log_bound
+    real = exponents(table.codes[0, source.steps].astype(int), table, hazard, tilts).sum(axis=0)
+    assert tails.bound[0] == pytest.approx(bounds_of_tilts.sum(), rel=1e-4)
+    assert tails.saddlepoint[0] == pytest.approx((bounds_of_tilts / np.sqrt(1 + 2 * np.pi * z_squared)).sum(), rel=1e-4)
+    assert tails.weighted[0] == pytest.approx(bounds_of_tilts.sum() / np.exp(real - tilts.needed).sum(), rel=1e-4)
 
 
 @pytest.mark.parametrize(("alternative", "clustered"), list(product(["sooner", "two-sided"], [False, True])))

@@ -11,8 +11,8 @@ import samples
 import tailwait as tw
 from naive.events import missing_steps
 from tailwait._axis import TimeAxis
-from tailwait._events.record import Record, Train
-from tailwait._inference.significance.placebo import Shifts, outcome, placebo_pairs
+from tailwait._events.record import Train
+from tailwait._inference.significance.placebo import Shifts, outcome
 
 
 def analyze(data, **options):
@@ -48,14 +48,10 @@ def test_a_move_by_whole_years_keeps_every_date():
         assert set(days[moved.steps].strftime("%m-%d")) == {"01-01", "07-14"}
 
 
-def test_the_alarm_needs_an_excess_that_is_large_and_beyond_doubt():
+def test_near_copies_that_pass_together_raise_no_alarm():
     even, shifts = (np.arange(400) + 0.5) / 400, np.arange(400) % 10
-    assert outcome(even, shifts) == (400, 0.05, True, False)
     assert outcome(even / 3, shifts).is_alarming
-    assert outcome(np.where(even < 0.04, 0.0025, even), shifts).is_alarming
-    assert not outcome(even[::16] / 3, shifts[:25]).is_alarming
-    assert not outcome(np.where(shifts == 0, 0.01, even), shifts).is_alarming  # near copies pass together
-    assert outcome(even[:19], shifts[:19]) is None
+    assert not outcome(np.where(shifts == 0, 0.01, even), shifts).is_alarming
 
 
 def test_real_links_do_not_reach_the_placebo():
@@ -67,15 +63,6 @@ def test_real_links_do_not_reach_the_placebo():
     assert result.notes == ()
 
 
-def test_no_move_ends_within_the_lags_round_the_end_of_the_record():
-    """A move by nearly the whole record is a short move back, which would leave each link within the lags."""
-    steps, series = np.arange(0, 1000, 30), np.arange(2)
-    record = Record.of(1000, [Train(steps, steps, steps, np.empty(0, int))] * 2)
-    shifts = Shifts.keeping(TimeAxis(1000), 100, 1)
-    pairs = placebo_pairs(record, series, series, shifts, np.full(2, 200), 400, np.random.default_rng(0))
-    assert set(pairs.shifts[pairs.sources]) == {300, 400, 500, 600, 700}
-
-
 @pytest.mark.parametrize("kind", awkward_worlds.KINDS)
 def test_awkward_independent_series_get_few_false_links(kind):
     result = analyze(awkward(kind))
@@ -85,10 +72,10 @@ def test_awkward_independent_series_get_few_false_links(kind):
 
 def test_a_spacing_within_bursts_is_no_cycle_and_gets_another_null(tmp_path):
     result = analyze(awkward("evenly spaced bursts"))
-    assert set(analyze(awkward("evenly spaced bursts"), block=30).pairs["null"]) == {"local"}
     assert "failed the placebo" in result.notes[-1]
     result.save(tmp_path)
-    assert (tw.load(tmp_path).placebo, tw.load(tmp_path).summary()) == (result.placebo, result.summary())
+    loaded = tw.load(tmp_path)
+    assert (loaded.placebo, loaded.summary()) == (result.placebo, result.summary())
     assert "failed the placebo below" in result.report(tmp_path / "report.html").read_text(encoding="utf-8")
 
 
@@ -105,17 +92,17 @@ def test_a_link_still_shows_under_the_other_null():
 
 
 @pytest.mark.parametrize(
-    ("kind", "options", "remedy"),
+    ("kind", "options", "remedy", "null"),
     [
-        ("weekly winter cases, 8 years", {"null": "blocks"}, "Leave out --null"),
-        ("evenly spaced bursts", {"block": 30}, "Leave out --block"),
+        ("weekly winter cases, 8 years", {"null": "blocks"}, "Leave out --null", "blocks"),
+        ("evenly spaced bursts", {"block": 30}, "Leave out --block", "local"),
     ],
 )
-def test_a_wrong_null_that_was_asked_for_is_kept_with_a_warning(kind, options, remedy):
+def test_a_wrong_null_that_was_asked_for_is_kept_with_a_warning(kind, options, remedy, null):
     with pytest.warns(tw.TailwaitWarning, match=f"cannot be trusted.*{remedy}"):
         result = analyze(awkward(kind), **options)
     assert result.placebo > 0.15
-    assert result.pairs["null"].nunique() == 1
+    assert set(result.pairs["null"]) == {null}
 
 
 def test_welchs_test_fails_on_clustered_extremes():

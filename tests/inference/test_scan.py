@@ -1,6 +1,7 @@
 """The surrogate kernels against naive twins."""
 
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
@@ -47,19 +48,30 @@ def first_round(tester, surrogates):
     }
 
 
-def orbit(source, target, null):
-    """The source events that take part, and every (place, weight) that they can be moved to."""
+def orbit(source, target, null, apart=0):
+    """The source events that take part, and every (place, weight) that they can be moved to.
+
+    Moves of under `apart` steps are left out, up to a quarter of a block each way.
+    """
     missing = naive.events.missing_steps(source) | naive.events.missing_steps(target)
     shared = [step for step in range(N) if step not in missing]
     if null["null"] == "years":
         years = {step // 12 for step in shared}
         steps = [step for step in source.steps if step // 12 in years]
-        return steps, [(12 * year + step % 12, 1) for step in steps for year in years]
+        return steps, [
+            (12 * year + step % 12, 1) for step in steps for year in years if not apart or year != step // 12
+        ]
     steps = [step for step in source.steps if step not in missing]
     if null["null"] == "blocks":
         return steps, [(step, 1) for step in shared]
     runs = np.split(shared, np.flatnonzero(np.diff(shared) > 1) + 1)
-    return steps, [(place, 1 / len(run)) for step in steps for run in runs if step in run for place in run]
+    places = []
+    for run in runs:
+        least = min(apart, len(run) // 4 + 1)
+        for step, place in product(np.intersect1d(run, steps), run):
+            if least <= abs(place - step) <= len(run) - least:
+                places.append((place, 1 / len(run)))
+    return steps, places
 
 
 @given(TRAINS, TRAINS)
@@ -107,6 +119,27 @@ def test_scan_matches_the_naive_twin(source, target, null, alternative, max_lag)
         return
     drawn = surrogates_of(tester, got, 8)
     assert got["hits"] == sum((score(moved) or [-np.inf])[0] >= best[0] - 1e-9 for moved in drawn)
+
+
+@given(TRAINS, TRAINS, NULLS, st.sampled_from(list(SIDES)), st.sampled_from([2, 10]))
+def test_the_ratio_leaves_out_the_real_alignment_as_the_naive_twin_does(source, target, null, alternative, hits):
+    tester = pair_tester(source, target, **null, alternative=alternative, max_lag=15)
+    got = tester.start(np.array([0]), np.array([1]), StoppingRule(1, hits))
+    assume(not np.isnan(got["score"][0]))
+    low, high = int(got["lag_low"][0]), int(got["lag_high"][0])
+    steps, places = orbit(source, target, null)
+    waits = [naive.scan.wait_from(step, target, N, 0, 15) for step in range(N)]
+
+    def in_window(places):
+        by_lag = naive.scan.counts_by_lag([waits[step] for step in steps], [(waits[at], w) for at, w in places], 15)
+        return [sum(counts[low : high + 1]) for counts in by_lag]
+
+    observed, expected = in_window(places)
+    if null["null"] != "blocks" and (hits == 10 or got["score"][0] > 2):
+        elsewhere = in_window(orbit(source, target, null, apart=high - low + 1)[1])[1]
+        overall = in_window([(step, 1) for step in range(N)])[1]
+        expected = max(elsewhere, min(expected, overall))
+    assert got["ratio"][0] == pytest.approx(observed / expected)
 
 
 @given(TRAINS, TRAINS, st.sampled_from([Null(BLOCKS, 0.0, 0), Null(LOCAL, 0.0, 12)]), st.integers(0, N))

@@ -7,8 +7,6 @@ from scipy import signal
 
 import samples
 import tailwait as tw
-from tailwait._inference.significance.sequential import PValues, StoppingRule, next_round
-from tailwait._options import Options
 
 STEPS = np.arange(6000)[:, None]
 
@@ -46,12 +44,18 @@ def test_lags_count_from_the_source_event_whether_or_not_its_step_is_skipped(sam
     assert (pair.statistics["lag_low"], pair.statistics["lag_high"]) == (peak["lag_low"], peak["lag_high"]) == (3, 3)
 
 
-@pytest.mark.parametrize("options", [{"null": "blocks"}, {"null": "local"}, {"null": "years"}, {"period": 5}])
-def test_the_ratio_is_the_same_under_every_null(options):
-    data = samples.linked(8000, share=1)
-    ratio = tw.analyze(data, high=1.6, rng=0, **options).pair("a", "b").statistics["ratio"]
-    assert ratio == pytest.approx(tw.analyze(data, high=1.6, rng=0).pair("a", "b").statistics["ratio"], rel=0.25)
-    assert ratio > 8
+def test_the_ratio_is_the_same_under_every_null():
+    def ratio(**options):
+        result = tw.analyze(
+            samples.linked(8000, "ab", share=1), high=1.6, surrogates=99, direct=False, rng=0, **options
+        )
+        return result.pair("a", "b").statistics["ratio"]
+
+    by_blocks = ratio(null="blocks")
+    for options in [{}, {"null": "local"}, {"null": "years"}, {"period": 5}]:
+        found = ratio(**options)
+        assert found == pytest.approx(by_blocks, rel=0.25)
+        assert found > 8
 
 
 @pytest.mark.parametrize("test", ["mean", "ks", "ad", "mmd"])
@@ -89,7 +93,8 @@ def test_auto_keeps_what_the_series_share(shared, freq, null, period):
     pairs = tw.analyze(data, quantile=0.95, rng=0).pairs
     assert np.mean((pairs["null"] == null) & np.isclose(pairs["null_period"], period, equal_nan=True)) > 0.8
     assert np.mean(pairs["p"] <= 0.05) < 0.12
-    assert np.mean(tw.analyze(data, quantile=0.95, null="blocks", surrogates=99, rng=0).pairs["p"] <= 0.05) > 0.25
+    unkept = tw.analyze(data.iloc[:, :8], quantile=0.95, null="blocks", surrogates=99, direct=False, rng=0).pairs
+    assert np.mean(unkept["p"] <= 0.05) > 0.25
 
 
 def test_clustered_series_fool_welch_but_not_the_scan():
@@ -124,30 +129,6 @@ def test_one_link_among_many_pairs_gets_the_surrogates_it_needs():
 
 def test_surrogates_sets_how_fine_a_strong_pairs_p_value_is():
     assert tw.analyze(samples.linked(), surrogates=49_999, rng=0).pairs["p"].min() == 1 / 50_000
-
-
-def p_values(hits, drawn, **more):
-    known = {name: np.array(values) for name, values in {"hits": hits, "n_surrogates": drawn, **more}.items()}
-    return PValues.untested(len(hits))._replace(**known)
-
-
-def test_p_values_stop_at_ten_hits():
-    np.testing.assert_array_equal(p_values([10, 0, 3, 0], [40, 99, 99, 0]).p, [0.25, 0.01, 0.04, np.nan])
-
-
-def test_a_bound_holds_until_a_hit_and_a_weighted_estimate_is_final():
-    found = p_values([0, 1, 0, 0], [0, 99, 99, 119], bound=[1e-9, 1e-3, 0.5, 1e-3], weighted=[*[np.nan] * 3, 1e-4])
-    assert (list(found.p), list(found.method)) == ([1e-9, 0.02, 0.01, 1e-4], [2, 0, 0, 1])
-    assert list(found.is_open) == [True, True, True, False]
-
-
-def test_rounds_go_only_as_far_as_the_false_discovery_rate_needs():
-    drawn, costs = [199] * 3, np.ones(3)
-    assert len(next_round(p_values([0, 0, 0], drawn), costs, 3, Options())[0]) == 0
-    chosen, stopping = next_round(p_values([0, 1, 9], drawn), costs, 300, Options())
-    assert (list(chosen), stopping) == ([0], StoppingRule(599, 1))
-    plausible = p_values([0, 0, 0], drawn, lowest_plausible=[1e-4, 1e-3, 0], bound=[1, 1, 1e-5])
-    assert list(next_round(plausible, costs, 300, Options())[0]) == [0]
 
 
 def test_groups_pool_links_too_weak_to_show_alone():

@@ -28,20 +28,26 @@ def wait_from(step, target, n_steps, first_lag, last_lag):
     return outcome
 
 
+def ended(waits, lag):
+    return sum(weight for wait, weight in waits if wait == (lag, True))
+
+
+def at_risk(waits, lag):
+    return sum(weight for wait, weight in waits if wait is not None and wait[0] >= lag)
+
+
+def counts_by_lag(observed, orbit, last_lag):
+    """O and E at each lag, for the observed waits against the (wait, weight) of a null."""
+    observed, lags = [(wait, 1) for wait in observed], range(last_lag + 1)
+    hazard = [ended(orbit, lag) / (at_risk(orbit, lag) or 1) for lag in lags]
+    return [ended(observed, lag) for lag in lags], [at_risk(observed, lag) * hazard[lag] for lag in lags]
+
+
 def best_window(observed, orbit, last_lag, side):
-    """The best (score, first lag, last lag) for the observed waits, against the (wait, weight) of a null."""
-
-    def ended(waits, lag):
-        return sum(weight for wait, weight in waits if wait == (lag, True))
-
-    def at_risk(waits, lag):
-        return sum(weight for wait, weight in waits if wait is not None and wait[0] >= lag)
-
-    observed, scores = [(wait, 1) for wait in observed], []
-    hazard = [ended(orbit, lag) / (at_risk(orbit, lag) or 1) for lag in range(last_lag + 1)]
+    """The best (score, first lag, last lag)."""
+    by_lag, scores = counts_by_lag(observed, orbit, last_lag), []
     for low, high, penalty in windows(last_lag):
-        o = sum(ended(observed, lag) for lag in range(low, high + 1))
-        e = sum(at_risk(observed, lag) * hazard[lag] for lag in range(low, high + 1))
+        o, e = (sum(counts[low : high + 1]) for counts in by_lag)
         if abs(o - e) > 1e-9 and side * (o - e) >= 0:
             scores.append(((o * np.log(o / e) if o else 0) - (o - e) - penalty, low, high))
     return max(scores, default=None)
