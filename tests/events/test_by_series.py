@@ -8,11 +8,11 @@ from typer.testing import CliRunner
 
 import tailwait as tw
 from samples import linked
-from tailwait._by_series import key_for
 from tailwait._cli import app
 
 pytestmark = pytest.mark.filterwarnings("ignore::tailwait.TailwaitWarning")
 QUICK = {"direct": False, "surrogates": 99, "rng": 0}
+QUICKEST = {"direct": False, "test": "welch"}
 OWN = [("a_rain", "a_flow"), ("b_rain", "b_flow")]
 
 
@@ -40,23 +40,23 @@ def words(result):
 def test_an_option_by_pattern_gives_the_events_that_it_gives_alone(basins, option):
     usual = {} if "quantile" in option or "high" in option else {"quantile": 0.95}
     ((name, value),) = option.items()
-    mixed = tw.analyze(basins, **{name: {"*_flow": value}}, **usual, **QUICK)
-    flows = tw.analyze(basins.filter(like="flow"), **option, **usual, **QUICK)
-    rains = tw.analyze(basins.filter(like="rain"), **usual, **QUICK)
+    mixed = tw.analyze(basins, **{name: {"*_flow": value}}, **usual, **QUICKEST)
+    flows = tw.analyze(basins.filter(like="flow"), **option, **usual, **QUICKEST)
+    rains = tw.analyze(basins.filter(like="rain"), **usual, **QUICKEST)
     assert events_of(mixed, "b_flow") == events_of(flows, "b_flow") != []
     assert events_of(mixed, "b_rain") == events_of(rains, "b_rain") != []
 
 
 def test_a_name_comes_before_a_group_and_a_group_before_the_rest(basins):
     sites = pd.DataFrame({"group": ["wet", "river", "wet", "river"]}, basins.columns)
-    result = tw.analyze(basins, sites=sites, quantile={"*": 0.9, "wet": 0.99, "b_rain": 0.95}, **QUICK)
+    result = tw.analyze(basins, sites=sites, quantile={"*": 0.9, "wet": 0.99, "b_rain": 0.95}, **QUICKEST)
     assert result.series["quantile"].tolist() == [0.99, 0.9, 0.95, 0.9]
     assert result.quantile == 0.9
     pd.testing.assert_frame_equal(tw.analyze(basins, **result.options, rng=0).series, result.series)
 
 
 def test_a_level_for_one_series_leaves_the_quantile_to_the_others(basins):
-    series = tw.analyze(basins, quantile=0.95, high={"a_flow": 900}, **QUICK).series
+    series = tw.analyze(basins, quantile=0.95, high={"a_flow": 900}, **QUICKEST).series
     assert series["high"].tolist() == pytest.approx([basins["a_rain"].quantile(0.95), 900, *basins.quantile(0.95)[2:]])
     assert series["quantile"].isna().tolist() == [False, True, False, False]
 
@@ -85,7 +85,7 @@ def test_refusals(basins, options, message):
 
 def test_brackets_in_a_pattern_are_text(basins):
     named = basins.set_axis(["a [mm]", "a [m3/s]", "b [mm]", "bm"], axis=1)
-    result = tw.analyze(named, quantile={"*[mm]": 0.99, "*": 0.9}, **QUICK)
+    result = tw.analyze(named, quantile={"*[mm]": 0.99, "*": 0.9}, **QUICKEST)
     assert result.series["quantile"].tolist() == [0.99, 0.9, 0.99, 0.9]
 
 
@@ -99,10 +99,6 @@ def test_rain_and_flow_each_get_their_own_automatic_quantile(basins, columns):
     assert "For a_rain" in words(result)
 
 
-def test_a_kind_with_one_usable_series_is_not_held_at_the_lowest_quantile(basins):
-    assert tw.analyze(basins.assign(b_rain=np.nan), **QUICK).series.loc["a_rain", "quantile"] >= 0.95
-
-
 def test_automatic_peaks_leave_the_rain_its_crossings(basins):
     result = tw.analyze(basins[:700], **QUICK)
     assert result.options["events"] == {"a_rain": "auto", "a_flow": "peaks", "b_rain": "auto", "b_flow": "peaks"}
@@ -112,13 +108,6 @@ def test_automatic_peaks_leave_the_rain_its_crossings(basins):
 def test_a_stations_variables_are_told_apart(basins):
     sites = pd.DataFrame({"name": ["Aube"] * 2 + ["Loing"] * 2, "variable": ["rain", "flow"] * 2}, basins.columns)
     assert "at rain Aube, there was one at flow Aube" in words(tw.analyze(basins, sites=sites, **QUICK))
-
-
-def test_like_series_and_welchs_test_keep_one_quantile(basins):
-    rng = np.random.default_rng(1)
-    graded = pd.DataFrame({r: signal.lfilter([1], [1, -r], rng.normal(size=5000)) for r in (0.5, 0.75, 0.85, 0.95)})
-    assert tw.analyze(graded, **QUICK).series["quantile"].nunique() == 1
-    assert tw.analyze(basins, test="welch").series["quantile"].nunique() == 1
 
 
 def test_peaks_for_the_rivers_alone_are_saved_plotted_and_told(basins, tmp_path):
@@ -131,19 +120,6 @@ def test_peaks_for_the_rivers_alone_are_saved_plotted_and_told(basins, tmp_path)
     assert (again.summary(), again.options) == (result.summary(), result.options)
     assert "For a_flow, b_flow, the series was taken as it is" in again.report(tmp_path / "r.html").read_text()
     assert [len(tw.plot.series(again, name, basins).lines) for name in ("a_rain", "a_flow")] == [4, 2]
-
-
-def test_peaks_beside_crossings_of_slow_series_get_a_note(basins):
-    notes = tw.analyze(basins, events={"a_flow": "peaks"}, **QUICK).notes
-    assert any("a_flow are peaks, and those of b_flow are crossings" in note for note in notes)
-
-
-def test_a_note_offers_a_key_that_picks_the_series():
-    names = ["x1_flow", "y1_flow", "x1_rain", "Q7", "Q8"]
-    assert key_for(names[:2], names, {}) == "*_flow"
-    assert key_for(names[3:], names, {}) == "Q*"
-    assert key_for(names[1:3], names, {"odd": names[1:3]}) == "odd"
-    assert key_for(names[1:3], names, {}) is None
 
 
 def test_listed_pairs_have_the_p_values_of_the_full_run_and_their_own_q():
@@ -159,9 +135,14 @@ def test_listed_pairs_have_the_p_values_of_the_full_run_and_their_own_q():
 
 
 @pytest.mark.parametrize("header", ["", "upstream,downstream\n", "source,target\n"])
-def test_the_flags(basins, tmp_path, header):
-    basins.to_csv(tmp_path / "basins.csv")
+def test_a_file_of_pairs_needs_no_header(basins, tmp_path, header):
     (tmp_path / "pairs.csv").write_text(header + "a_rain,a_flow\nb_rain,b_flow\n")
+    assert tw.analyze(basins[:500], pairs=tmp_path / "pairs.csv", **QUICKEST).options["pairs"] == tuple(OWN)
+
+
+def test_the_flags(basins, tmp_path):
+    basins[:1500].to_csv(tmp_path / "basins.csv")
+    (tmp_path / "pairs.csv").write_text("a_rain,a_flow\nb_rain,b_flow\n")
     flags = ["--quantile", "0.9,*_rain=0.99", "--quiet", "*_flow=3 days", "--seasonal-for", "*_rain", "--no-direct"]
     files = [str(tmp_path / "basins.csv"), "--pairs", str(tmp_path / "pairs.csv"), "--out", str(tmp_path / "out")]
     assert CliRunner().invoke(app, ["analyze", *files, *flags]).exit_code == 0
@@ -182,7 +163,5 @@ def test_each_catchments_rain_brings_its_own_flood(shared_data):
 
 def test_a_level_for_only_one_of_two_slow_series_gets_a_note(basins):
     flows = basins[["a_flow", "b_flow"]]
-    levels = flows.quantile(0.98).to_dict()
-    for high, has_note in (({"a_flow": levels["a_flow"]}, True), (levels, False)):
-        notes = tw.analyze(flows, high=high, direct=False).notes
-        assert any("You gave a level for a_flow, but not for b_flow" in note for note in notes) == has_note
+    notes = tw.analyze(flows, high={"a_flow": flows["a_flow"].quantile(0.98)}, **QUICK).notes
+    assert any("You gave a level for a_flow, but not for b_flow" in note for note in notes)

@@ -69,6 +69,7 @@ def test_a_price_wanders_however_many_events_it_has(options):
     ],
     ids=["transformed", "reaches zero", "too short", "noise", "often at its median", "constant"],
 )
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_other_series_do_not_wander(values, options):
     assert not found_in(values, 0.8, **options).checks.wanders
 
@@ -225,3 +226,17 @@ def test_a_rounded_crest_or_a_short_run_does_not_pass_for_a_stuck_value():
     assert found_in(values, 0.6).checks.stuck is None
     values[400:420] = 5
     assert found_in(values, 0.6).checks.stuck == (400, 419)
+
+
+def test_only_runs_that_are_long_enough_count_however_unlikely():
+    repeats = np.r_[11:16, 31:37, 51:59]
+    assert checks._unlikely_runs(repeats, 10**6, 7) == [(50, 58), (30, 36)]
+
+
+@pytest.mark.parametrize(
+    ("season", "options", "is_held"),
+    [(9, {}, True), (9, {"tail": "lower"}, True), (0, {}, False), (9, {"quiet": 3}, False)],
+)
+def test_a_season_holds_only_a_series_that_must_return_to_a_level(season, options, is_held):
+    values = noise(1461) + season * np.sin(2 * np.pi * np.arange(1461) / 365.25)
+    assert found_in(values, 0.9, freq="D", **options).checks.held_by_season == is_held

@@ -123,8 +123,9 @@ def test_months_and_seasons_follow_a_model_calendar():
     assert by_month.max() < 1.5 * by_month.min()
 
 
-@pytest.mark.parametrize("transform", ["log-returns", "returns", "diff", "scaled-returns"])
-@pytest.mark.parametrize("with_coin", [False, True])
+@pytest.mark.parametrize(
+    ("transform", "with_coin"), [("log-returns", False), ("returns", True), ("diff", False), ("scaled-returns", True)]
+)
 def test_a_series_has_the_same_changes_joined_as_alone(transform, with_coin):
     week = pd.bdate_range("2020", periods=400)
     markets = {

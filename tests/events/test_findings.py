@@ -193,3 +193,15 @@ def test_event_times_refuse_each_option_for_values(name, value):
 def test_a_series_without_values_shows_the_given_low_and_no_threshold():
     found = found_in(np.full(9, np.nan), low=2, high=5)
     np.testing.assert_equal((found.low, found.high), (2, np.nan))
+
+
+@pytest.mark.parametrize("seasonal", [False, True])
+def test_a_table_without_values_has_no_events(seasonal):
+    panel = panel_of({"a": noise(400), "b": 1}, "D")
+    empty = SimpleNamespace(**vars(panel) | {"blocks": lambda series: [np.full((len(series), 400), np.nan)]})
+    found = Detector(empty, Options(seasonal=seasonal)).detect([0.9, 0.9])
+    assert [one.note for one in found.series] == ["no events: all values are missing"] * 2
+
+
+def test_a_series_with_nothing_beyond_its_median_still_shows_that():
+    assert found_in([5, 5, 5, 5, 2], 0.9).low == 5

@@ -90,9 +90,9 @@ def test_a_large_table_needs_no_room_and_no_column_order(monkeypatch):
 
 def test_a_season_that_hides_the_extremes_gets_a_note():
     heat = samples.heat()
-    for data in (heat, heat + 273.15):
-        assert "The season holds 0, 1, 2 above their median" in notes(data)
-        assert "prices" not in notes(data)
+    for text in (notes(heat), notes(heat + 273.15)):
+        assert "The season holds 0, 1, 2 above their median" in text
+        assert "prices" not in text
     assert "below their median" in notes(heat, tail="lower")
     assert "Most of the largest values of 0, 1, 2" in notes(heat.to_numpy())
 
@@ -183,7 +183,7 @@ def test_the_danube_is_not_dragged_down_and_the_others_keep_their_quantiles(shar
 def test_every_dow_stock_falls_as_the_vix_rises(shared_data):
     data = tw.read([shared_data / "djia30_2000_2014.csv", shared_data / "raw" / "VIXCLS.csv"], start="2000", end="2014")
     tails = {"VIXCLS": "upper", "*": "lower"}
-    pairs = tw.analyze(data, transform="log-returns", tail=tails, targets="VIXCLS", rng=0).pairs
+    pairs = tw.analyze(data, transform="log-returns", tail=tails, targets="VIXCLS", direct=False, rng=0).pairs
     assert len(pairs) == 30
     assert pairs["significant"].all()
     assert (pairs["lag_high"] == 0).all()

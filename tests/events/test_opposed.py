@@ -45,12 +45,12 @@ def test_series_without_enough_of_a_sample_are_passed_over(n_observed, named):
 
 
 def test_the_scores_give_rank_correlations_and_their_first_principal_component():
-    rows = np.exp(3 * samples([-0.7, 0.9, 0.8, 0.5]))
+    rows = np.exp(3 * samples([-0.99, -0.95, 0.6, 0.5, 0.5]))
     scores = opposed._rank_scores(rows)
     correlations = stats.spearmanr(rows, axis=1).statistic
     np.testing.assert_allclose(scores @ scores.T, correlations)
     component = np.linalg.eigh(correlations)[1][:, -1]
-    np.testing.assert_allclose(opposed._first_component(scores), component * np.sign(component[1]), atol=1e-6)
+    np.testing.assert_allclose(opposed._first_component(scores), component * np.sign(component[2]), atol=1e-6)
 
 
 def test_a_missing_value_and_a_constant_series_score_zero():

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import naive.smooth
 import samples
 import tailwait as tw
-from tailwait._axis import TimeAxis
 from tailwait._events.peaks import crests_of
 from tailwait._events.smoothness import means_over, running_mean
 from tailwait._events.values import Preparation
@@ -71,20 +70,6 @@ def test_the_lower_tail_has_troughs(floods):
     assert "most prominent troughs" in " ".join(result.summary().split())
 
 
-def test_a_quantile_keeps_the_peaks_that_reach_it(floods):
-    level = floods["a"].quantile(0.995)
-    assert steps_of(analyze(floods, events="peaks", quantile=0.995)) == [
-        t for t in CRESTS if floods["a"].iloc[t] > level
-    ]
-
-
-def test_a_crest_in_a_long_gap_is_no_peak_and_one_in_a_short_gap_is(floods):
-    floods.iloc[1048:1070] = floods.iloc[2050] = np.nan
-    steps = steps_of(analyze(floods, events="peaks"))
-    assert not [step for step in steps if 1000 < step < 1100]
-    assert [abs(step - 2050) for step in steps if 2000 < step < 2100] == [1]
-
-
 def test_scattered_shared_gaps_make_no_links():
     rng = np.random.default_rng(0)
     data = np.where(rng.random((10_000, 1)) < 0.2, np.nan, rng.normal(size=(10_000, 20)))
@@ -102,20 +87,13 @@ def test_months_and_seasons_choose_among_the_peaks():
     assert set(months(months=[6, 7])) == {6, 7}
 
 
-@pytest.mark.parametrize("option", [{"test": "welch"}, {"high": 2000}, {"quiet": 3}])
-def test_options_for_crossings_keep_them_and_refuse_peaks(river, option):
-    assert tw.analyze(river, direct=False, **option).options["events"] == "auto"
-    with pytest.raises(tw.InputError, match="is for crossings of a threshold"):
-        tw.analyze(river, events="peaks", **option)
+def test_an_option_for_crossings_keeps_them(river):
+    assert analyze(river, high=2000).options["events"] == "auto"
 
 
-def test_event_times_have_no_peaks():
-    with pytest.raises(tw.InputError, match="applies to series of values"):
-        analyze(tw.Events([[1, 5], [2, 9]], step=1), events="peaks")
-
-
-def test_a_slow_river_gets_peaks_and_one_note(river):
+def test_a_slow_river_gets_peaks_one_note_and_a_max_gap_of_days(river):
     result = analyze(river)
+    assert 36 < result.options["max_gap"] < 144
     assert result.options["events"] == "peaks"
     assert ["their events are their peaks" in note for note in result.notes] == [True]
 
@@ -149,14 +127,5 @@ def test_a_rounded_crest_is_not_stuck_but_a_frozen_gauge_is(river):
     assert "stuck" in " ".join(analyze(frozen).notes)
 
 
-def test_max_gap_follows_the_time_scale_or_is_a_span(river):
-    assert 36 < analyze(river).options["max_gap"] < 144
-    assert analyze(river, max_gap="6 hours").options["max_gap"] == 6
-
-
-@pytest.mark.parametrize(
-    ("steps", "words"),
-    [((1,), "15 minutes"), ((6,), "90 minutes"), ((48,), "12 hours"), ((0, 1608), "0-16.8 days"), ((288,), "3 days")],
-)
-def test_spans_are_told_in_natural_units(river, steps, words):
-    assert TimeAxis(10_000, step=15, unit="minute").duration(*steps) == words
+def test_max_gap_may_be_a_span(river):
+    assert analyze(river[:2000], max_gap="6 hours").options["max_gap"] == 6

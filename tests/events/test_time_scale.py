@@ -118,7 +118,7 @@ def test_a_series_is_smooth_from_a_memory_of_one_step():
 
 
 def test_a_gauges_noise_makes_no_crossings_and_crossings_are_of_the_top_fifth():
-    heights = np.repeat([1, 0.3, 1, 0.85, 1, 1, 0.3, 1, 1, 1], 2000)
+    heights = np.repeat([1, 0.3, 1, 0.82, 1, 1, 0.55, 1, 1, 1], 2000)
     river = heights * (1 + triangle(20_000, 2000)) + 0.25 * noise(20_000)
     assert survey(panel_of({"a": river, "b": river}), Options()).smoothness.crossings == 8
 

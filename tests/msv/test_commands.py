@@ -1,3 +1,6 @@
+import inspect
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,10 @@ import tailwait as tw
 from tailwait import msv
 from tailwait._cli import app, simulate
 from tailwait._cli.storms import storms
+
+FIT_DEFAULTS = {
+    name: one.default for name, one in inspect.signature(msv.fit).parameters.items() if one.kind == one.KEYWORD_ONLY
+}
 
 
 @pytest.fixture(autouse=True)
@@ -20,18 +27,91 @@ def run(line):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.parquet"])
-def test_simulated_files_go_into_analyze_and_fit(name):
-    assert run(f"simulate --preset east --steps 4000 --dt 0.5 --seed 1 --out {name}").exit_code == 0
+def test_simulated_files_go_into_analyze(name):
+    assert run(f"simulate --preset east --steps 400 --dt 0.5 --seed 1 --out {name}").exit_code == 0
     study = msv.preset("east")
-    expected = study.model.simulate(study.sites, steps=4000, dt=0.5, rng=1)
+    expected = study.model.simulate(study.sites, steps=400, dt=0.5, rng=1)
     np.testing.assert_array_equal(tw.read(name), expected)
     assert run(f"analyze {name} --sites a_sites.csv --test welch").exit_code == 0
-    done = run(f"fit {name} --sites a_sites.csv --lags 0,4,8 --replicates 10 --out fit")
-    assert done.exit_code == 0
-    assert "velocity_x" in done.stdout
-    direct = msv.fit(expected, study.sites, lags=[0, 4, 8], replicates=10)
+
+
+@pytest.fixture(scope="module")
+def east():
+    """Half-hourly storms that move east, their sites, and their fit."""
+    study = msv.preset("east")
+    data = study.model.simulate(study.sites, steps=4000, dt=0.5, rng=1)
+    return data, study.sites, msv.fit(data, study.sites, lags=[0, 4, 8], replicates=0)
+
+
+def test_the_fit_of_a_simulated_file_is_that_of_its_data(east):
+    *_, direct = east
+    assert run("simulate --preset east --steps 4000 --dt 0.5 --seed 1 --out a.csv").exit_code == 0
+    done = run("fit a.csv --sites a_sites.csv --lags 0,4,8 --replicates 0 --out fit")
+    assert (done.exit_code, done.stdout) == (0, replace(direct, _time_unit="time unit").summary() + "\n")
     pd.testing.assert_frame_equal(pd.read_csv("fit/parameters.csv", index_col=0), direct.parameters)
-    assert len(pd.read_csv("fit/check.csv")) == len(direct.check)
+    pd.testing.assert_frame_equal(pd.read_csv("fit/check.csv"), direct.check)
+
+
+@pytest.fixture
+def fits(monkeypatch, east):
+    """The keywords of each call of `msv.fit`, which is not run. The data are in a.csv, every 30 minutes."""
+    (data, sites, fitted), calls = east, []
+    data[:200].set_axis(pd.date_range("2001", periods=200, freq="30min", name="time")).to_csv("a.csv")
+    sites.to_csv("sites.csv")
+    monkeypatch.setattr(msv, "fit", lambda *_, **keywords: calls.append(keywords) or replace(fitted, notes=("Look.",)))
+    return calls
+
+
+def test_the_fit_has_the_defaults_of_the_function_and_the_files_unit_of_time(fits):
+    done = run("fit a.csv --sites sites.csv")
+    assert fits == [FIT_DEFAULTS | {"dt": 30, "progress": True}]
+    assert "per minute" in done.stdout
+    assert "Look." not in done.stdout
+
+
+def test_every_flag_reaches_the_fit(fits):
+    flags = "--dt 2 --margins ranks --quantile 0.8 --lags 0,3 --max-distance 50 --replicates 12 --jobs 3 --seed 7"
+    assert "per unit of time" in run(f"fit a.csv --sites sites.csv {flags} --no-progress").stdout
+    keywords = {"dt": 2, "margins": "ranks", "quantile": 0.8, "lags": [0, 3], "max_distance": 50, "replicates": 12}
+    assert fits == [keywords | {"jobs": 3, "rng": 7, "progress": False}]
+
+
+def test_a_saved_fit_is_replaced_only_by_force(fits):
+    lines = [f"fit a.csv --sites sites.csv --out fit {force}" for force in ("", "", "--force")]
+    assert [run(line).exit_code for line in lines] == [0, 2, 0]
+    assert len(fits) == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "preset", "changes", "keywords"),
+    [
+        ("", "paper", {}, {}),
+        ("--preset east --velocity 5,1", "east", {"velocity": [5, 1]}, {}),
+        ("--preset east --shape 2,1,1,3 --floor 4", "east", {"shape": [[2, 1], [1, 3]]}, {"floor": 4}),
+        ("--angle-rate 2 --method truncated", "paper", {"angle_rate": 2}, {"method": "truncated", "box": (0, 10)}),
+        (
+            "--method truncated --box 1,4 --min-size 3",
+            "paper",
+            {},
+            {"method": "truncated", "box": [1, 4], "min_size": 3},
+        ),
+        ("--dt 2 --no-progress", "paper", {}, {"dt": 2, "progress": False}),
+    ],
+)
+def test_a_simulation_is_the_presets_but_for_the_flags(monkeypatch, flags, preset, changes, keywords):
+    study, calls = msv.preset(preset), []
+
+    def noted(model, sites, **given):
+        calls.append((model, given))
+        return pd.DataFrame(1.0, [0], sites.index)
+
+    monkeypatch.setattr(msv.Model, "simulate", noted)
+    done = run(f"simulate --out a.csv {flags}")
+    ((model, given),) = calls
+    assert f"The seed was {given.pop('rng')}." in done.stderr
+    assert model == replace(study.model, attributes=replace(study.model.attributes, **changes))
+    usual = {"steps": study.steps, "dt": 1, "method": "exact", "floor": None, "box": None, "min_size": None}
+    assert given == usual | {"progress": True} | keywords
 
 
 def test_flags_change_the_model_and_the_sites(folder):

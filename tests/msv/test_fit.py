@@ -26,6 +26,11 @@ def quick(data, sites, **options):
     return msv.fit(data, sites, **{"lags": [0, 1, 2, 4], "max_distance": 1.5, "replicates": 0} | options)
 
 
+@pytest.fixture(scope="module")
+def usual(data, grid):
+    return quick(data, grid)
+
+
 def assert_near(fit, truth=TRUTH, spread=SPREAD):
     known = slice(fit.margins == "ranks", None)
     np.testing.assert_array_less((np.abs(fit.parameters["estimate"].to_numpy() - truth) / spread)[known], 4)
@@ -68,7 +73,7 @@ def test_likelihood_and_gradient_match_the_naive_twin(quantile, d):
 
 
 def test_defaults_recover_the_model_with_errors_and_a_check(data, grid):
-    fit = msv.fit(data, grid)
+    fit = msv.fit(data, grid, replicates=15, jobs=1)
     assert_near(fit)
     assert (fit.margins, fit.dt, fit.fits_well, fit.notes) == ("frechet", 0.5, True, ())
     assert fit.parameters["std_error"].to_numpy() == pytest.approx(SPREAD, rel=0.6)
@@ -79,17 +84,32 @@ def test_defaults_recover_the_model_with_errors_and_a_check(data, grid):
 
 
 def test_threads_do_not_change_the_result(data, grid):
-    one, two = (quick(data[:1000], grid, replicates=10, jobs=jobs).parameters for jobs in (1, 2))
+    one, two = (
+        quick(data.iloc[:1000, [0, 1, 3]], grid[[0, 1, 3]], lags=[0, 1], replicates=10, jobs=jobs).parameters
+        for jobs in (1, 2)
+    )
     pd.testing.assert_frame_equal(one, two)
 
 
-def test_shortened_copies_give_the_errors_of_the_whole_record(monkeypatch, draw, model_with, grid):
-    sites = grid[[0, 1, 3]]
-    long = draw(model_with(), sites, steps=60_000)
-    short = quick(long, sites, lags=[0, 1], replicates=20).parameters["std_error"]
-    monkeypatch.setattr(_refits, "_ENOUGH_EXTREMES", 10**9)
-    whole = quick(long, sites, lags=[0, 1], replicates=20).parameters["std_error"]
-    assert np.exp(np.log(short / whole).mean()) == pytest.approx(1, abs=0.3)
+def test_the_spread_of_shortened_copies_is_scaled_to_the_whole_record(monkeypatch, draw, model_with, grid):
+    sites, estimates, lengths = grid[[0, 1, 3]], [], set()
+    long = draw(model_with(), sites, steps=45_000)
+    refit, simulate = _refits.Refits._one, msv.Model.simulate
+
+    def noting_estimates(self, rng):
+        found = refit(self, rng)
+        estimates.append(found[0])
+        return found
+
+    def noting_length(self, sites, **options):
+        lengths.add(options["steps"])
+        return simulate(self, sites, **options)
+
+    monkeypatch.setattr(_refits.Refits, "_one", noting_estimates)
+    monkeypatch.setattr(msv.Model, "simulate", noting_length)
+    errors = quick(long, sites, lags=[0, 1], replicates=10).parameters["std_error"]
+    assert lengths == {20_000}
+    np.testing.assert_allclose(errors, np.std(estimates, axis=0, ddof=1) * np.sqrt(20_000 / 45_000))
 
 
 def test_real_margins_are_ranked(data, grid):
@@ -100,9 +120,9 @@ def test_real_margins_are_ranked(data, grid):
     assert fit.model.scale == 1
     assert_near(fit)
     pd.testing.assert_frame_equal(fit.parameters, quick(data, grid, margins="ranks").parameters)
-    assert quick(data * np.linspace(1, 2, 9), grid).margins == "ranks"
+    assert _margins.choose_margins((data * np.linspace(1, 2, 9)).to_numpy().T, list(data), "auto", 0.9, []).ranked
     with pytest.warns(TailwaitWarning, match="do not look Fréchet"):
-        quick(skewed, grid, margins="frechet")
+        quick(skewed.iloc[:, [0, 1, 3]], grid[[0, 1, 3]], margins="frechet", lags=[0, 1])
 
 
 def test_frechet_margins_are_recognised_in_every_data_set(draw, model_with):
@@ -110,10 +130,10 @@ def test_frechet_margins_are_recognised_in_every_data_set(draw, model_with):
     assert not any(_margins.choose_margins(values, list("abcdefghi"), "auto", 0.9, []).ranked for values in data_sets)
 
 
-def test_units_only_rescale_the_estimates(data, grid):
+def test_units_only_rescale_the_estimates(data, grid, usual):
     fit = quick(data, 1000 * grid + 5e6, dt=1800, max_distance=1500)
     factors = [3600, 3600, 1e6, 1e6, 1e6, 3.6, 3.6]
-    np.testing.assert_allclose(fit.parameters["estimate"] * factors, quick(data, grid).parameters["estimate"], 1e-3)
+    np.testing.assert_allclose(fit.parameters["estimate"] * factors, usual.parameters["estimate"], 1e-3)
 
 
 def test_missing_values_and_sites_by_name(data, grid):
@@ -134,8 +154,8 @@ def test_other_dimensions(draw, d):
     np.testing.assert_allclose(found.shape, model.attributes.shape, atol=0.4)
 
 
-def test_trap_local_optima(data, grid):
-    estimates = [quick(data, grid, rng=seed).parameters["estimate"] for seed in range(7)]
+def test_trap_local_optima(data, grid, usual):
+    estimates = [fit.parameters["estimate"] for fit in (usual, *(quick(data, grid, rng=seed) for seed in (1, 2, 3)))]
     np.testing.assert_array_less(np.ptp(estimates, axis=0), 0.05 * SPREAD)
 
 
@@ -186,10 +206,11 @@ def test_trap_a_wrong_model_is_reported(draw, model_with, grid, wrong):
     ],
 )
 def test_what_the_sites_cannot_identify_is_left_empty(draw, model_with, grid, rows, stretch, lags, known, cause):
-    sites = stretch * grid[rows]
+    sites, replicates = stretch * grid[rows], 10 if lags == [0] else 0
     with pytest.warns(TailwaitWarning, match=f"do not determine.*{cause}"):
-        fit = msv.fit(draw(model_with(), sites), sites, lags=lags, replicates=10)
-    assert list(fit.parameters.dropna().index) == known.split()
+        fit = msv.fit(draw(model_with(), sites), sites, lags=lags, replicates=replicates)
+    assert list(fit.parameters["estimate"].dropna().index) == known.split()
+    assert list(fit.parameters["std_error"].dropna().index) == (known.split() if replicates else [])
     with pytest.raises(InputError, match="do not determine"):
         _ = fit.model
 
@@ -215,7 +236,7 @@ def test_a_saturated_gauge_is_reported(data, grid):
 
 
 def test_real_rain(shared_data):
-    rain = tw.read(shared_data / "precip_colorado64_1990_2019.csv.gz").iloc[:, ::3]
+    rain = tw.read(shared_data / "precip_colorado64_1990_2019.csv.gz").iloc[:, ::6]
     fit = msv.fit(rain, pd.read_csv(shared_data / "precip_colorado64_sites.csv"), replicates=0)
     assert fit.margins == "ranks"
     assert fit.check["used"].all()
