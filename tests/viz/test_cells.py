@@ -77,6 +77,8 @@ def test_a_small_table_has_the_columns_that_hold_something():
     first = {"Source": "Alder", "Target": "b", "Linked": "direct, source leads", "Lag": "12-18 hours"}
     first |= {"Events followed": "1,600 of 2,000", "Share followed": "80% (70-90%)", "Usually": "10%"}
     assert page.pair_rows(made(), ranked(), {"a": "Alder"})[0] == first | {"Ratio": "8", "q": "< 2e-05"}
+    format_1 = ranked().drop(columns=["n_followed", "follows", "usually"])
+    assert list(page.pair_rows(made(), format_1, {})[0])[2:] == ["Linked", "Lag", "Ratio", "q"]
     assert "Events followed" not in page.pair_rows(made(), ranked()[9:], {})[0]
     assert page.pair_rows(after_welch(), after_welch().pairs, {})[0] == {
         **{"Source": "a", "Target": "b", "Linked": "yes"},

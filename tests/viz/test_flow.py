@@ -122,6 +122,11 @@ def test_parts_that_no_link_joins_start_level_and_lie_side_by_side_with_the_larg
     }
 
 
+def test_a_part_starts_beside_the_widest_layer_of_the_last():
+    across = places_in_layers(np.array([(0, 1), (0, 2), (0, 3), (4, 5)]), np.array([0, 1, 1, 1, 0, 1]))
+    assert list(across[[0, 4, 5]]) == pytest.approx([1, 3, 3])
+
+
 def test_a_link_bows_only_as_far_as_it_must_to_pass_a_series():
     def bow(obstacle, usual=0.0):
         return flow._bow(np.array([(0, 0), (0, 2), obstacle], float), np.array([0, 1]), usual)
@@ -129,6 +134,8 @@ def test_a_link_bows_only_as_far_as_it_must_to_pass_a_series():
     # The middle of this link moves to the right by its bow, and must keep 0.22 from the series.
     assert [bow((x, 1)) for x in (0.25, 0.15, -0.15, -0.05, 0)] == [0, -0.12, 0.12, 0.2, 0.3]
     assert bow((1, 1), usual=0.08) == 0.08
+    # So it does wherever the link lies.
+    assert flow._bow(np.array([(5, 3), (5, 5), (5.15, 4)]), np.array([0, 1]), 0) == -0.12
     assert bow((0.15, 1), usual=0.12) == 0.42
 
 
@@ -146,9 +153,9 @@ def test_a_link_that_did_not_shape_the_flow_keeps_its_own_bow():
 
 
 def test_a_long_link_gets_a_node_in_each_layer_that_it_passes():
-    graph = rows._with_dummy_nodes(np.array([(1, 0), (0, 2)]), np.array([0, 3, 1]))
-    assert dict(graph.nodes(data="layer")) == {0: 0, 1: 3, 2: 1, 3: 1, 4: 2}
-    assert sorted(map(sorted, graph.edges)) == [[0, 2], [0, 3], [1, 4], [3, 4]]
+    graph = rows._with_dummy_nodes(np.array([(0, 1), (1, 2)]), np.array([3, 0, 1]))
+    assert dict(graph.nodes(data="layer")) == {0: 3, 1: 0, 2: 1, 3: 1, 4: 2}
+    assert sorted(map(sorted, graph.edges)) == [[0, 4], [1, 2], [1, 3], [3, 4]]
 
 
 def test_crossings_are_counted_between_layers_and_within_one():

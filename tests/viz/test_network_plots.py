@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib.patches import ArrowStyle
 from viz.artists import curve, end_points, legend_of, lines_of, point_names, texts_of
-from viz.by_hand import LABELS, ends, made, with_sites
+from viz.by_hand import ends, made, with_sites
 
 from tailwait import plot
 from tailwait._api.result import findings_of, result_of
@@ -108,12 +108,12 @@ def test_only_a_link_on_the_globe_goes_round_the_back():
 
 
 def test_series_in_a_heap_get_the_flow_unless_a_map_is_asked_for():
-    heap = made(sites=made().sites.assign(lat=1.0, lon=[2.0] * 5 + [3]))
+    heap = made(sites=made().sites.assign(lat=1.0, lon=[2.0] * 5 + [3]).replace("Elm", "$Elm$"))
     flow, ax = Flow.of(heap), network(heap)
     upright = flow.xy * [1, -1]
     np.testing.assert_allclose(end_points(ax), between(upright, "ab", "bc", "cd", "de", "ed", "ae"), atol=1e-9)
     assert [line.get_connectionstyle().rad for line in lines_of(ax)] == [-bow for bow in flow.bows.values()]
-    assert point_names(ax) == list(LABELS.values())
+    assert point_names(ax) == ["Alder", "Birch", "Cedar", "Damson", r"\$Elm\$", "f"]
     assert "from top to bottom" in ax.get_xlabel()
     assert (ax.dataLim.min < upright.min()).all()
     assert (ax.dataLim.max > upright.max()).all()

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from viz.artists import end_points
-from viz.by_hand import after_welch
+from viz.by_hand import NAMES, after_welch, with_sites
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
@@ -138,6 +138,19 @@ def test_names_are_drawn_as_typed(hostile, hostile_data):
 @pytest.mark.parametrize("draw", [plot.matrix, plot.sites, plot.network, plot.distance])
 def test_crowded_labels_neither_overlap_nor_leave_the_figure(crowded, draw):
     assert_legible(draw(crowded))
+
+
+def test_long_names_on_a_ring_stay_inside_the_figure():
+    ax = plot.network(result_of(with_sites(name={name: name * 30 for name in NAMES})), layout="ring")
+    assert_legible(ax)
+
+
+def test_a_shared_name_is_drawn_beside_its_disc(paired):
+    ax = plot.sites(paired, basemap=False)
+    box = dict(drawn_text(ax))["Upper Ulm"]
+    x, y = ax.transData.transform((10, 48.4))
+    assert box.containsy(y)
+    assert 11 < (box.x0 - x) * 72 / ax.figure.dpi < 20
 
 
 def test_small_axes_get_fewer_labels_and_a_note(crowded):
