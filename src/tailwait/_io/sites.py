@@ -71,7 +71,7 @@ def _key(sheet: Sheet, names: Sequence[str], unnamed_index: bool) -> tuple[int, 
     for column, title in enumerate(sheet.header):
         if column_titles.site_field(title) in _COORDINATES or (scores and title.startswith(grid.PREFIX)):
             continue
-        words = [word if word in exact else loose.get(folded(word), word) for word in sheet.words(column)]
+        words = [loose.get(folded(word), word) for word in sheet.words(column)]
         if n_matched := len(exact.intersection(words)):
             wins_a_tie = not (unnamed_index and column == 0)
             labels[column], scores[column] = words, (n_matched, wins_a_tie)

@@ -31,12 +31,12 @@ def _is_total(series: np.ndarray, low: float) -> bool:
         return False
     changes, is_rise = after - before, (after > before) & (before > low)
     rises, fewest = changes[is_rise], _FEWEST_RISES if n_falls else 5 * _FEWEST_RISES
+    if len(rises) < fewest or rises.max() < 2 * rises.min():
+        return False
     # A population, or the sun's azimuth, rises by about as much as it did in the step before.
     is_abrupt = np.abs(np.diff(changes, prepend=0))[is_rise] > rises / 4
-    if len(rises) < fewest or rises.max() < 2 * rises.min() or is_abrupt.mean() < 1 / 3:
-        return False
     restarts = np.count_nonzero(after[falls] <= before[falls] / 2)
-    return bool(n_falls - restarts <= 0.3 * restarts + 0.01 * len(rises))
+    return bool(is_abrupt.mean() >= 1 / 3 and n_falls - restarts <= 0.3 * restarts + 0.01 * len(rises))
 
 
 def notes(names: list[str]) -> list[str]:

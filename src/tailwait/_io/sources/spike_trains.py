@@ -78,8 +78,7 @@ def event_lists(source: Any) -> EventLists | None:
     if not trains or not all(map(_is_train, trains)):
         return None
     named = dict(zip(names or _own_names(trains), trains, strict=True))
-    times = {name: times_of(train) for name, train in named.items()}
-    return EventLists(times, observed=observed_times(named, getattr(source, "time_support", None)))
+    return EventLists(named, observed=observed_times(named, getattr(source, "time_support", None)))
 
 
 def observed_times(trains: Mapping[str, Any], group_support: Any = None) -> dict[str, np.ndarray]:
@@ -92,10 +91,8 @@ def observed_times(trains: Mapping[str, Any], group_support: Any = None) -> dict
         elif _is_train(train) and hasattr(train, "time_support"):
             is_groups = group_support is not None and np.array_equal(_spans(train.time_support), _spans(group_support))
             own = None if is_groups else _stated_support(train.time_support, [train])
-            if own is not None and shared is not None:
-                found[name] = stretches.without(own, stretches.complement(shared, -np.inf, np.inf))
-            elif own is not None or shared is not None:
-                found[name] = shared if own is None else own
+            if unseen := [stretches.complement(one, -np.inf, np.inf) for one in (own, shared) if one is not None]:
+                found[name] = stretches.complement(np.vstack(unseen), -np.inf, np.inf)
     return found
 
 
