@@ -68,6 +68,15 @@ def test_a_flag_is_left_out_by_its_number_or_its_meaning(missing, rows):
     assert not notes
 
 
+def test_each_meaning_is_noted_once():
+    (note,) = noted(flagged([0, 1, 3, 2], flag_masks=[1, 2], flag_meanings="iced moved"))[1]
+    assert note.startswith("Kept the values that 'qc' flags as iced, moved. ")
+
+
+def test_numbers_that_declare_no_flags_are_a_variable_even_if_they_are_listed():
+    assert "2 variables: v, qc" in refusal(flagged([0, 4]))
+
+
 def test_flags_on_absent_values_are_not_counted():
     source = flagged([0, 4, 4, 7], **GOOD_OR_BAD)
     source["v"].values[[1, 3], 0] = np.nan
@@ -253,3 +262,21 @@ def test_stations_are_named_by_their_identifier_before_their_index():
     source = stations().assign_coords(town=("station", ["x", "y"]))
     assert list(tw.read(source)) == ["a", "b"]
     assert list(tw.read(source.assign(code=("station", [7, 8], {"cf_role": "timeseries_id"})))) == ["7", "8"]
+
+
+@pytest.mark.parametrize(("station", "names"), [(0, ["x", "y"]), ("a", ["a"])])
+def test_a_file_s_only_station_takes_the_file_s_name_unless_it_has_one(tmp_path, station, names):
+    one = stations().isel(station=[0]).assign_coords(station=[station])
+    for name, part in (("x", one[{"time": slice(20)}]), ("y", one[{"time": slice(10, N)}])):
+        part.to_netcdf(tmp_path / f"{name}.nc")
+    assert list(tw.read(tmp_path)) == names
+
+
+def test_a_lone_variable_keeps_the_place_of_its_station():
+    panel = open_input(stations().isel(station=0, drop=True).assign_coords(lat=1.5, lon=2.5), may_be_one=True)
+    assert panel.sites.to_dict("index") == {"v": {"lat": 1.5, "lon": 2.5}}
+
+
+def test_an_undecoded_array_keeps_its_name():
+    array = stations(scale_factor=2.0)["v"].isel(station=0, drop=True).rename("flow")
+    holds(tw.read(array), {"flow": 2 * A})

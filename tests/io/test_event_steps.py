@@ -177,9 +177,25 @@ def test_the_first_series_may_be_empty_and_the_times_far_from_zero():
 
 def test_dates_keep_their_nanoseconds():
     times = pd.to_datetime(10**18 + np.array([0, 300, 2000]))
-    assert plain(prepare(tw.Events([times, []], step="100ns")).steps) == [[0, 3, 20], []]
+    assert plain(prepare(tw.Events([times, times[:1]], step="100ns")).steps) == [[0, 3, 20], [0]]
 
 
 def test_a_series_that_is_not_chosen_does_not_stretch_the_record():
     lists = listed({"a": [2.5], "b": [4.5], "c": [1.5]}, {"c": [[0, 100]]})
     assert prepare(events_from_lists(lists, ReadOptions(columns=["a", "b"], step=1))).axis.n_steps == 3
+
+
+@pytest.mark.parametrize(("step", "monday"), [("1day", 7), ("12h", 14)])
+def test_dates_on_a_stated_step_keep_their_weekends(step, monday):
+    assert prepare(tw.Events([pd.bdate_range("2020-01-06", periods=61), []], step=step)).steps[0][5] == monday
+
+
+def test_the_days_are_those_of_the_first_series_zone():
+    night = pd.to_datetime(["2020-01-02 00:30"]).tz_localize("Europe/Berlin")
+    assert plain(prepare(tw.Events([night, night.tz_convert("UTC")], step="1day")).steps) == [[0], [0]]
+
+
+def test_intervals_that_all_but_touch_lose_no_event():
+    spans = np.array([[-3000, -2000 - 1e-10], [-2000, -1000]])
+    times = pd.Index([-3000 - 1e-10, -2000, -1000, -999.9])
+    assert observed.while_observed(times, spans).tolist() == times[:3].tolist()

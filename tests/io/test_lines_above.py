@@ -59,6 +59,12 @@ HEADED = {
     "no title over a flag beside years": ("year,a\n", lines("{n},{a},E", n=range(1990, 2020)), "year,a,flag"),
     "no title over a flag beside numbers": ("a,b\n", lines("7,{a},E"), "a,b,flag"),
     "no title over a flag beside fractions": ("a,b\n", lines("{k}.5,{a},E"), "a,b,flag"),
+    "a date over a title that names the time": ("2019-05-01,2019-05-30,5\nsite,date,a\n", NAMED, "site,date,a"),
+    "a long list of facts": ("".join(f"fact {c},1,2\n" for c in "abcdefghijkl") + "date,a,b\n", DATED, "date,a,b"),
+    "a short fact over the header": ("height,120\nwhen,a,b\nsome,words\n", DATED, "when,a,b"),
+    "names and facts in rows of their own length": ("Rivers\ndate,a,b\nArea,120\n", DATED, "date,a,b"),
+    "a comment with a title too many": ("# x,y,z,w\nwhen,a,b\n", DATED, "when,a,b"),
+    "a first row with no values": ("when,a,b\n", "2019-04-29,,\nlost\n" + DATED, "when,a,b"),
     "a lone word that names a time": ("Date\nwhen,a,b\n", DATED, "when,a,b"),
     "words with a colon under names": ("Gauge,101\nValues:,now\n", PAIRS, "Gauge,101"),
     "numbers beside a word": ("when,101,205\n", DATED, "when,101,205"),
@@ -93,6 +99,11 @@ HEADLESS = {
     "equal whole numbers first": ("", "100,100,300\n" + BARE),
     "whole numbers here and there": ("", "101,205,307\n" + BARE + "1.5,-2,2.5\n"),
     "whole numbers over few rows": ("", "101,205,307\n" + "".join(BARE.splitlines(True)[:9])),
+    "a whole number beside fractions": ("", "101,20.5,30.5\n" + BARE),
+    "a date with few values first": ("", "2019-04-30,,,,,\n" + lines("{t:%F}" + ",{a}" * 5)),
+    "a dated fact in the first line": ("1980-01-01,161.5\nmoved\nValues\n", PAIRS),
+    "a comment that is too long": ("# x,y,z,w\n", DATED),
+    "some short whole numbers first": ("", "120,7,300\n" + BARE),
     "one whole number": ("", "101\n" + lines("{a}")),
     "a first row that lacks a value": ("", "1,2.5\n" + lines("{n},{a},{b}", n=range(2, N + 2))),
     "first cells that are often empty": ("", ",7,3\n,8,4\n" + lines("{k},5,{k}")),
@@ -160,6 +171,7 @@ STATED = {
     # name: the lines above the data, the data, header_line, the titles
     "a comment": ("x,y,z\n# when,a,b\n", DATED, 2, "when,a,b"),
     "units and a comment below": ("when,a,b\n# 1,2,3\n-,mm,mm\n-,x,y\n", DATED, 1, "when,a,b"),
+    "a damaged first row": ("when,a,b\n", "3O.4.19,1.5,2.5\n" + DATED, 1, "when,a,b"),
     "words as data": ("p,q\n", lines("x,y"), 1, "p,q"),
     "a first row with no values": ("a,b,c\n", "NA,NA,NA\n" + BARE, 1, "a,b,c"),
     "a line that announces the data": ("Inn\nValues:\n", DATED, 2, "column 1,column 2,column 3"),
@@ -216,3 +228,45 @@ def test_a_first_value_in_words_leaves_its_row_as_data():
 def test_a_header_of_several_rows_is_told_by_a_title_that_is_left_out():
     assert titles_over("date,a,\n,flow,level\n", DATED) == "date,flow,level"
     assert titles_over("date,a,\n,mm,\n", lines("{t:%F},{a},")) == "date,a,"
+
+
+def test_a_table_of_words_has_its_header_in_the_first_full_line():
+    assert titles_over("Rivers\nname,land,sea\n", lines("Inn,Tirol,Black")) == "name,land,sea"
+
+
+@pytest.mark.parametrize("top", ["a,b\ndate,Q,Q\n", "date,Q,Q\na,b\n", "date,Q,Q\n,a,b\n"])
+def test_a_row_of_names_stands_over_the_values(top):
+    assert titles_over(top, DATED) == "date,a,b"
+
+
+def test_a_header_of_several_rows_begins_at_its_first():
+    assert sheet_of("one\n,a,b\ndate,Q,Q\n" + DATED).preamble == "one\n"
+
+
+def test_a_short_table_is_not_judged_by_a_longer_one_below():
+    assert sheet_of("date,a,b\n" + DATED + "\nyear,n,m,s\n" + lines("{k},1,2,3") * 3).header == ["date", "a", "b"]
+
+
+def test_a_point_may_part_thousands_only_among_semicolons():
+    rows = lines("{t:%F};1.234")
+    assert sheet_of("date,a\n" + rows.replace(";", ",")).dot_is_decimal
+    assert not sheet_of("date;a\n" + rows).dot_is_decimal
+
+
+def test_a_comment_under_the_data_is_no_header():
+    assert sheet_of(DATED + "# date,x,y\n").header == ["column 1", "column 2", "column 3"]
+
+
+def test_a_short_line_above_a_header_of_several_rows_is_no_part_of_it():
+    assert titles_over("By,Ann\n,a,b,c\ndate,Q,Q,Q\n", lines("{t:%F},{a},{b},{a}")) == "date,a,b,c"
+
+
+def test_a_stated_delimiter_and_decimal_mark_overrule_what_the_text_suggests():
+    assert sheet_of("date:a\n" + lines("{t:%F}:{a}"), delimiter=":").header == ["date", "a"]
+    assert sheet_of("date;a\n" + lines("{t:%F};1,234"), decimal=",").numbers(1, ReadOptions())[0] == 1.234
+
+
+@pytest.mark.parametrize(("n_later", "first"), [(15, "2019-05-01"), (14, "1980-01-01")])
+def test_dated_facts_need_three_times_as_many_rows_of_data(n_later, first):
+    text = "Station\n" + "1980-01-01,161.5\n" * 5 + "moved\nValues\n" + "".join(PAIRS.splitlines(True)[:n_later])
+    assert sheet_of(text).words(0)[0] == first

@@ -51,6 +51,8 @@ def test_footnotes_are_skipped_with_a_note(table, below, said):
     ("table", "last"),
     [
         (DATED, "31 Mayo,1,2"),
+        (DATED, "31st,1,2"),
+        (BARE, "3.5 m,,"),
         (DATED, "Q2 19,1,2"),
         (DATED, "NA,1,2"),
         (DATED, ",,"),
@@ -85,6 +87,8 @@ def test_a_last_line_that_is_cut_short_is_no_footnote(table, last):
         (DATED, "\nx,y,z\nwhen,p,q\nmore,words\n", 33, 34),
         (DATED, "\nh,mm,cm\n-,in,in\n", 33, 33),
         (DATED, "\np,q\n", 33, 33),
+        (DATED, "\nLevels\nwhen,,q\n", 33, 34),
+        ("a (m),b,c\n" + lines("{t:%F},{a},{b}"), "a (m),b,c\n", 32, 32),
         (DATED, "Levels\ndate,a,b\n", 32, 33),
         (DATED, "date,a,b\ndate,a,b\n", 32, 33),
         (DATED, "date,a,b\n", 32, 32),
@@ -106,6 +110,7 @@ def test_a_second_table_is_left_with_a_note_on_where_it_is(table, between, start
         (DATED, "power,was,lost\n" + OTHER, N + 1),
         (LONG, "site,date,a,b\n" + lines("Isar,{t:%F},{b},{a}"), N),
         (LONG, "site,date,a,b\n" + lines("Inn,{t:%F},{b},{a}", DAYS + N * DAYS.freq), N),
+        ("date,river,a\n" + lines("{t:%F},Inn,{a}"), "date,river,a\n" + lines("{t:%F},Isar,{b}"), N),
         ("date,depth,a\n" + lines("{t:%F},5,{a}"), "date,depth,a\n" + lines("{t:%F},50,{b}"), N),
     ],
 )
@@ -133,10 +138,10 @@ def test_a_short_first_table_gives_way_to_a_far_longer_one(n_first, n_second, op
 
 
 def test_rows_that_are_commented_out_get_a_note_but_other_comments_none():
-    text = "".join(["# x,y,z\ndate,a,b\n#first,1,2\n", *ROWS[:5], "# checked, twice\n#later,3,4\n", *ROWS[5:]])
+    text = "".join(["\n# x,y,z\ndate,a,b\n#first,1,2\n", *ROWS[:5], "# checked, twice\n#later,3,4\n", *ROWS[5:]])
     sheet = sheet_of(text)
     assert (sheet.n_rows, sheet.notes) == (N, ["Skipped 2 rows marked with #, from '#first,1,2'."])
-    assert [sheet.place(row) for row in (0, 4, 5)] == ["line 4", "line 8", "line 11"]
+    assert [sheet.place(row) for row in (0, 4, 5)] == ["line 5", "line 9", "line 12"]
     assert not sheet_of(text.replace(",", " ")).notes[1:]
     assert not sheet_of("a\n1.5\n# checked\n2.5\n").notes
 
@@ -154,10 +159,12 @@ def test_short_lines_lack_their_last_cells():
     ("text", "message"),
     [
         ("date a b\n2019-04-30 1\n" + BODY.replace(",", " "), "line 2 has 2 cells but the header has 3"),
+        ("date,a\n" + lines("{t:%F},{a},,5"), "line 2 has 4 cells"),
         (DATED + "2019-05-31,1,2,5\n", "line 32 has 4 cells"),
         (DATED + "2019-05-31,1,2,E,5\n", "line 32 has 5 cells"),
         (DATED + "2019-05-31,1,2,2019-06-01\n", "line 32 has 4 cells"),
         ("date,a,site\n" + lines("{t:%F},{a},Inn") + "2019-05-31,1,Inn,Tirol\n", "line 32 has 4 cells"),
+        ("date,a,site\n" + lines("{t:%F},{a},{s}", s=but(["Inn"] * N, 8, '"Inn')), "line 10 opens a quote"),
         ('date,a,b\n2019-04-29,1,2\n2019-04-30,"1,2\n' + BODY, "line 3 opens a quote"),
     ],
 )
@@ -224,3 +231,26 @@ def test_a_workbook_s_header_may_be_stated_or_come_again(tmp_path):
     data, notes = noted(path, header_line=2)
     holds(data, {"a": A, "b": B})
     assert notes == [second_table(33, 33)]
+
+
+def test_quoted_cells_after_padding():
+    sheet = sheet_of("date, site, a\n" + lines('{t:%F}, "Inn, Tirol", "{a}"'))
+    assert [sheet.words(column)[0] for column in (1, 2)] == ["Inn, Tirol", str(A[0])]
+    assert sheet_of("date, a\n" + lines('{t:%F}, "{a}"')).words(1)[0] == str(A[0])
+
+
+def test_sheets_that_are_hidden_or_have_one_row_are_no_rivals(tmp_path):
+    book = openpyxl.load_workbook(path := workbook(tmp_path, DATED.replace(",a,", ", a ,")))
+    book.copy_worksheet(book.active).sheet_state = "hidden"
+    book.create_sheet("Totals").append(range(9))
+    book.save(path)
+    holds(tw.read(path), {"a": A, "b": B})
+
+
+def test_a_comment_among_tabs_leaves_the_cells_as_they_are():
+    sheet = sheet_of("date\ta\tsite\n# checked\n" + lines("{t:%F}\t\tInn  Tirol"))
+    assert [sheet.words(column)[0] for column in (1, 2)] == ["", "Inn  Tirol"]
+
+
+def test_a_workbook_whose_first_column_is_numbers(tmp_path):
+    holds(tw.read(workbook(tmp_path, "a,b\n" + lines("{a},{b}"))), {"a": A, "b": B}, range(N))

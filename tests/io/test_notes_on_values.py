@@ -163,7 +163,7 @@ def test_series_are_refused_only_if_all_skip_rows_and_share_none():
 
 
 def test_a_sum_that_is_spelled_like_a_code_is_no_gap():
-    frame = pd.DataFrame({"a": but(A, [3, 4, 5], 499.5), "b": B}, DAYS)
+    frame = pd.DataFrame({"a": but(A, [4, 5], 499.5), "b": B}, DAYS)
     assert open_input(frame, missing="none", resample="2day", aggregate="sum").gaps == "No value is missing."
 
 
@@ -172,3 +172,8 @@ def test_series_that_never_meet_are_read_if_each_row_is_a_step():
     assert "never meet" in refusal(frame)
     holds(tw.read(frame, calendar="rows"), frame.to_dict("list"))
     assert not noted(frame, resample="2day")[1]
+
+
+def test_a_listed_code_counts_as_missing_in_the_account():
+    panel = open_input(pd.DataFrame({"a": but(A, [1, 2, 3], -5), "b": B}, DAYS), missing=-5)
+    assert (panel.gaps, panel.notes) == ("5.0% of values are missing.", [])

@@ -132,18 +132,18 @@ def test_neo_s_start_and_stop_bound_each_train():
     assert (on_axis(events), notes) == ({"0": [], "1": [7, 290, 500, 571]}, [])
 
 
-TRIALS = np.arange(200) * 5 + np.random.default_rng(0).uniform(0, 2, 200)
+TRIALS = np.arange(100) * 5 + np.random.default_rng(0).uniform(0, 2, 100)
 EPOCHS = {
     "trials": lambda unit: np.c_[TRIALS, TRIALS + 2],
     "staggered trials": lambda unit: np.c_[TRIALS, TRIALS + 2] + 0.2 * unit,
-    "different": lambda unit: [[100 * unit, 100 * unit + 250]],
+    "different": lambda unit: [[50 * unit, 50 * unit + 125]],
 }
 
 
 def recording(epochs, chain=0.0, n_units=5):
     """With `chain`, unit 0 fires unit 1, and that fires unit 2, so often."""
     rng = np.random.default_rng(1)
-    trains = [rng.uniform(0, 1000, 6000) for _ in range(n_units)]
+    trains = [rng.uniform(0, 500, 3000) for _ in range(n_units)]
     for unit in (0, 1):
         passed = trains[unit][rng.random(len(trains[unit])) < chain]
         trains[unit + 1] = np.append(trains[unit + 1], passed + rng.uniform(0.002, 0.004, len(passed)))
@@ -167,7 +167,7 @@ def test_shared_epochs_are_no_links_and_hide_none(epochs, timescale):
 
 @pytest.mark.parametrize("timescale", [None, "10ms"])
 def test_a_relay_that_is_half_observed_leaves_no_shortcut(timescale):
-    events = recording(lambda unit: [[0, 500 if unit == 1 else 1001]], chain=0.4, n_units=3)
+    events = recording(lambda unit: [[0, 250 if unit == 1 else 501]], chain=0.4, n_units=3)
     assert links(tw.analyze(events, timescale=timescale, rng=0)) == ["01", "12"]
 
 
@@ -188,7 +188,7 @@ def test_the_unit_that_is_observed_first_does_not_lead():
 
 
 def test_intervals_rest_on_the_observed_time_however_little_of_the_axis_it_is():
-    result = tw.analyze(recording(lambda unit: [[0, 60], [5000, 5001]], chain=0.3, n_units=3), rng=0)
+    result = tw.analyze(recording(lambda unit: [[0, 30], [2500, 2501]], chain=0.3, n_units=3), rng=0)
     bounds = result.pair("0", "1").intervals().loc[["ratio", "lead"]]
     assert ((bounds["low"] < bounds["estimate"]) & (bounds["estimate"] < bounds["high"])).all()
     assert result.pair("0", "1").statistics["leads"]

@@ -29,7 +29,7 @@ def test_a_code_page_is_noted_with_a_word_to_check():
         ],
     )
     assert decoded("€;Łódź".encode("cp1250"), encoding="cp1250") == ("€;Łódź", [])
-    assert decoded("€;b".encode("cp1252"))[0] == "€;b"
+    assert decoded(b"\x80;\x81;b")[0] == "€;\N{REPLACEMENT CHARACTER};b"
 
 
 def test_a_stated_encoding_that_fails_says_where():

@@ -73,3 +73,8 @@ def test_sites_in_other_formats(tmp_path, save):
 def test_rows_of_words_amid_the_sites_are_sites(tmp_path):
     (tmp_path / "sites.csv").write_text("site,region,p,q\na,west,1,2\n\nb,east,far,off\nc,east,3,4\n")
     assert read_sites(tmp_path / "sites.csv", list("abc"))[0]["group"].tolist() == ["west", "east", "east"]
+
+
+def test_a_later_column_that_matches_fewer_names_is_not_the_key():
+    frame = pd.DataFrame({"site": ["a", "b"], "next": ["b", "sea"]}, pd.Index([7, 8], name="number"))
+    assert read_sites(frame, ["a", "b"])[0].to_dict("list") == {"number": [7, 8], "next": ["b", "sea"]}

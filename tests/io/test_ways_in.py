@@ -66,7 +66,9 @@ def test_the_notes_on_a_piped_archive_are_given(monkeypatch):
         archive.writestr("a.csv", WIDE)
         archive.writestr("README", "")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed.getvalue())))
-    assert noted("-")[1] == ["In standard input, did not read README."]
+    data, notes = noted("-", variable="a,b")
+    holds(data, {"a": A, "b": B})
+    assert notes == ["a, b: In standard input, did not read README."]
 
 
 def test_a_lone_series_is_accepted_only_on_request(write):
@@ -123,12 +125,13 @@ def test_a_saved_result_opens_only_as_what_it_is(folder, kind, function):
 
 
 def test_an_option_of_reading_is_sent_to_read():
-    with pytest.raises(TypeError, match=r"tw\.read"):
+    with pytest.raises(TypeError, match=r"tw\.read\(.*resample"):
         tw.analyze("a.csv", resample="1day")
 
 
 def test_a_refusal_names_its_file_once(write):
     path = write("date,a\n" + lines("{t:%F},wet"))
+    assert refusal(path.with_name("absent.csv")).count("absent.csv") == 1
     assert refusal([path, write(WIDE, "b.csv")], columns="c").count(path.name) == 1
     assert refusal(pd.DataFrame({"a": A}), columns="c").startswith("There is no series 'c'")
 
