@@ -22,6 +22,11 @@ def test_a_kernel_frees_the_gil_and_divides_as_numpy_does(decorator, own):
     assert {name: options[name] for name in ("_nrt", "fastmath") if name in options} == own
 
 
+def test_the_form_for_other_kernels_has_the_same_settings():
+    compiled = _jit.leaf(half)
+    assert compiled._for_kernels.targetoptions == compiled.for_python.targetoptions | {"no_cpython_wrapper": True}
+
+
 def test_an_inlined_function_has_the_same_settings():
     options = _jit.inlined(half).targetoptions
     assert (options["inline"], options["nogil"], options["error_model"]) == ("always", True, "numpy")

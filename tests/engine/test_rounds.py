@@ -105,6 +105,13 @@ def test_hopeless_pairs_draw_what_was_asked_for_unless_they_are_to_be_dropped(as
     assert dict(zip(state["source"], state["n_surrogates"], strict=True)) == drawn
 
 
+def test_the_candidates_come_by_target_and_then_by_source():
+    runner = Runner(Workers(1), MemoryStore(), False)
+    runner.store.put("tile", state_of([10] * 4, [200, 999, 199, 999], source=[1, 3, 0, 2], target=[2, 1, 1, 1]))
+    found = rounds._candidates(runner, FirstPass(["tile"], Census(), 0.05, None), Options())
+    assert (found["source"].tolist(), found["target"].tolist()) == ([2, 3, 1], [1, 1, 2])
+
+
 def test_a_close_call_is_bounded_and_then_weighted_by_how_near_the_cutoff_it_is():
     # The cutoff is about 0.001. Pair 4 has its bound already, and pair 5 cannot be weighted.
     script = Script(bounds={1: 1e-6, 2: 0.002, 3: 0.01, 4: 0.008})

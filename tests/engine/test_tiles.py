@@ -67,7 +67,7 @@ def test_a_total_counts_each_source_once_for_each_of_its_pairs():
 
 @pytest.mark.parametrize(
     ("n_series", "n_events", "rule"),
-    [(3, 100, (9999, 10)), (12, 100, (9999, 10)), (40, 1800, (99, 10)), (900, 100, (39, 2))],
+    [(3, 100, (9999, 10)), (12, 100, (9999, 10)), (40, 1800, (99, 10)), (900, 100, (39, 2)), (900, 1999, (39, 2))],
 )
 def test_tiles_take_under_a_second_and_are_enough_for_all_workers_if_they_are_worth_a_task(n_series, n_events, rule):
     one = make_tester([train(range(n_events)), train([1])], TimeAxis(2000), null="blocks")

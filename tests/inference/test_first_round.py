@@ -6,7 +6,7 @@ from event_trains import at_rate, make_tester, train
 
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record
-from tailwait._inference.nulls.choice import Nulls
+from tailwait._inference.nulls.choice import Chooser, Nulls
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL, PHASED, YEARS
 from tailwait._inference.nulls.rules import Null
 from tailwait._inference.significance import far_tail
@@ -121,12 +121,13 @@ def test_a_batch_has_one_target_and_one_family_and_a_target_without_events_has_n
     assert batches[0].keys.tolist() == (tester.keys[[2, 3], 0] ^ tester.keys[0, 1]).tolist()
 
 
-def test_a_phased_pair_is_weighted_by_the_rate_of_its_source():
-    tester = panel()
-    pairs = tester._pairs(SOURCES[4:5], TARGETS[4:5])
-    (batch,) = tester.batches(*pairs)
-    expected = panel().chooser.realignment(pairs.nulls, tester.record.train(SOURCES[4]), 0)
-    np.testing.assert_equal(batch.realignment.rate, expected.rate)
+def test_each_phased_pair_is_weighted_by_the_rate_of_its_own_source():
+    trains = [at_rate(0.03, N, seed) for seed in range(3)]
+    tester = make_tester(trains, TimeAxis(N), [SHOWN[PHASED]] * 3)
+    pairs = tester._pairs(np.array([1, 2]), np.array([0, 0]))
+    for source, batch in zip(trains[1:], tester.batches(*pairs), strict=True):
+        expected = Chooser.of(Options(), TimeAxis(N)).realignment(pairs.nulls, source, 0)
+        np.testing.assert_equal(batch.realignment.rate, expected.rate)
 
 
 def test_the_mmd_takes_the_users_bandwidth():

@@ -142,6 +142,16 @@ def test_cycles_are_read_in_slots_so_holidays_do_not_hide_the_week():
     assert chooser.rhythms([fridays])[0].period == pytest.approx(5, abs=0.01)
 
 
+def test_the_table_shows_a_cycle_that_each_series_has_too_few_events_for():
+    rate = np.where(np.arange(3000) % 150 < 5, 0.02, 0.0001)
+    trains = [at_rate(rate, seed=seed) for seed in range(100)]
+    chooser = Chooser.of(Options(), TimeAxis(3000))
+    assert not any(rhythm.period for rhythm in chooser.rhythms(trains[:2]))
+    chooser = chooser.knowing(Record.of(3000, trains))
+    period = chooser.choose(chooser.rhythms(trains[:2]), np.array([0]), np.array([1])).period[0]
+    assert period in range(150, 751, 150)  # any multiple that recurs four times keeps the cycle
+
+
 def test_gaps_are_read_in_slots_too():
     """A gap that was out of place would look like a drift."""
     axis = trading_days(2000, tuple((step, 1) for step in range(3, 2000, 3)))

@@ -39,6 +39,11 @@ def test_a_move_counts_holidays_and_an_event_that_lands_on_one_takes_the_next_st
     assert (moved.ends.tolist(), len(moved.baseline_waits)) == ([2, 7, 12], 0)
 
 
+def test_a_gap_is_cut_at_the_end_of_the_circle_and_joins_the_part_that_wraps_round():
+    moved = Shifts.keeping(TimeAxis(45), 10, 1).rolled(train([7, 20], (0, 3, 28, 33, 37, 44)), 10, 45)
+    assert (moved.steps.tolist(), moved.gaps.tolist()) == ([17, 30], [0, 3, 7, 13, 38, 45])
+
+
 def test_an_event_that_a_holiday_pushes_into_a_gap_is_dropped():
     shifts = Shifts.keeping(trading_days(19, ((7, 1),)), 5, 1)
     moved = shifts.rolled(train([1, 2], (3, 5)), 5, 19)

@@ -74,7 +74,7 @@ def test_a_record_of_under_eight_blocks_is_assumed_to_drift(read):
 def test_fast_and_strong_cycles_give_a_period_and_other_slow_ones_a_drift(read, lines, comb, period, drifts):
     found = read(*lines, comb=comb)
     assert (found.period, np.isinf(found.drift), found.trend) == (pytest.approx(period), drifts, 0.5)
-    assert (found.limit < N) <= drifts
+    assert drifts or found.limit == N
 
 
 def test_fast_and_slow_are_judged_on_the_series_own_time_scale(read):

@@ -66,11 +66,12 @@ def test_drift_is_the_best_of_four_f_tests_and_trend_the_best_of_two(block, n_sl
     np.testing.assert_allclose(Spectrum(3000, power, 1.0, power, power, power, trend).drift(block), expected)
 
 
-def test_coherence_is_the_f_test_that_the_stretches_share_a_phase():
-    steps = at_rate(0.2, 2000).steps[: 32 * 9]
-    coefficients = np.exp(2j * np.pi * 0.13 * steps).reshape(32, 9).sum(axis=1)
-    f = 32 * abs(coefficients.mean()) ** 2 / coefficients.var(ddof=1)
-    assert spectrum._coherence(steps, np.array([0.13]))[0] == pytest.approx(-stats.f.logsf(f, 2, 62))
+@pytest.mark.parametrize(("n_stretches", "each"), [(32, 9), (20, 1)])
+def test_coherence_is_the_f_test_that_the_stretches_share_a_phase(n_stretches, each):
+    steps, frequencies = at_rate(0.2, 2000).steps[: n_stretches * each], np.array([0.13, 0.31])
+    coefficients = np.exp(2j * np.pi * np.outer(frequencies, steps)).reshape(2, n_stretches, each).sum(axis=2)
+    f = n_stretches * abs(coefficients.mean(axis=1)) ** 2 / coefficients.var(axis=1, ddof=1)
+    assert spectrum._coherence(steps, frequencies) == pytest.approx(-stats.f.logsf(f, 2, 2 * n_stretches - 2))
 
 
 @pytest.mark.parametrize(
