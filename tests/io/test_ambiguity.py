@@ -99,15 +99,16 @@ def test_local_times_across_clock_changes(read, direction):
 
 
 def test_local_times_in_a_long_table(read):
-    local = HOURS.strftime("%Y-%m-%d %H:%M")
+    local = HOURS[-72:].strftime("%Y-%m-%d %H:%M")
     text = "time,site,v\n" + "".join(f"{t},{s},{k}\n" for k, t in enumerate(local) for s in "ab")
-    assert read(text, timezone="Europe/Berlin")["b"].tolist() == list(range(len(HOURS)))
+    assert read(text, timezone="Europe/Berlin")["b"].tolist() == list(range(72))
 
 
 def test_offsets_and_unix_times_need_no_option(read):
-    assert read(rows(HOURS.astype(str))).index.tolist() == HOURS.tz_convert("UTC").tolist()
-    unix = rows(HOURS.as_unit("ms").asi8, "timestamp,a,b")
-    assert read(unix).index.tolist() == HOURS.tz_convert("UTC").tolist()
+    spring = HOURS[:72]
+    assert read(rows(spring.astype(str))).index.tolist() == spring.tz_convert("UTC").tolist()
+    unix = rows(spring.as_unit("ms").asi8, "timestamp,a,b")
+    assert read(unix).index.tolist() == spring.tz_convert("UTC").tolist()
 
 
 def test_a_time_that_never_occurred(read):

@@ -156,3 +156,4 @@ def test_an_identifier_names_series_better_than_a_name_or_a_group_does():
 def test_prices_have_an_open_a_high_and_a_low():
     assert column_titles.are_prices(["Open", "High", "Low"])
     assert not column_titles.are_prices(["High", "Low", "Close"])
+    assert not column_titles.are_prices(["Open", "High", "Close"])

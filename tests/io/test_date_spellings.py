@@ -234,6 +234,7 @@ def test_epidemiological_weeks_start_on_sunday(title):
 
 def test_the_weeks_that_leave_no_gap_are_preferred_to_the_title_s():
     assert read([201452, 201501], "epiweek")[0].equals(times("2014-12-22", "2014-12-29"))
+    assert read([201452, 201453], "week")[0].equals(times("2014-12-21", "2014-12-28"))
 
 
 def test_a_stated_pattern_overrules_weeks():
@@ -263,6 +264,9 @@ def test_numbers_are_unix_times_only_if_all_of_them_can_be():
         ([1.0, -5e18], {}, "row 2: .* is not a time"),
         (times("2020-01-01", "NaT"), {}, "row 2: 'NaT' is not a time"),
         (["13/01/2020", "14/01/2020", "01/15/2020"], {}, "row 3: '01/15/2020' is not a day-month-year date"),
+        (["2020-01-01", "2020-01-01", "soon"], {}, "row 3: 'soon' is not a date"),
+        (["soon", "late"], {}, "row 1: 'soon' is not a date"),
+        (["2018-W01", "2018-W02", "unknown"], {}, "row 3: 'unknown' is not a year and a week"),
         (["2020-01-01", ""], {}, "row 2: '' is not a time"),
         (["2020_001", "2020-002"], {"date_format": "%Y_%j"}, "row 2: '2020-002' does not fit"),
         ([40_000, -700_000], {"date_format": "spreadsheet"}, "row 2: '-700000' is not a spreadsheet date"),

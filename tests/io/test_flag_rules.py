@@ -31,6 +31,7 @@ IS_FLAG = {
     "words about a column": ({"pump": NOISE}, "pump status", TEXT, True),
     "nothing under a doubtful title": ({}, "status", [""] * N, False),
     "words under another title": ({}, "sky", TEXT, False),
+    "codes under a long title with a q": ({"uantity": NOISE}, "quantity", COUNTS, False),
     "days in a total": ({}, "days of accumulation", ROWS, True),
     "two answers": ({}, "outlier", ROWS % 2, True),
     "a count of outliers": ({}, "outlier", COUNTS, False),
@@ -63,7 +64,7 @@ def test_a_titled_flag(others, title, cells, expected):
 
 
 def test_a_column_that_the_layout_attaches_is_a_flag_unless_it_is_measured():
-    sheet = sheet_of({"a": NOISE, "p": TEXT, "q": COUNTS, "r": NOISE}, flag_of=dict.fromkeys("pqr", "a"))
+    sheet = sheet_of({"a": NOISE, "p": cycle("<", "e"), "q": COUNTS, "r": NOISE}, flag_of=dict.fromkeys("pqr", "a"))
     assert flags.find(sheet, sheet.every) == [1, 2]
 
 
@@ -215,3 +216,13 @@ def test_the_words_that_declare_a_code():
     words = f"{words},Fehlwert,Fehlkennung,fehlend,manquant".split(",")
     found = {word: declared_codes.find(sheet_of({"a": [1]}, preamble=f"{word}: -77"), [0]) for word in words}
     assert {word: set(codes.get(0, ())) for word, codes in found.items()} == {word: {-77} for word in words}
+
+
+def test_a_flag_without_a_header_is_about_the_column_before_it():
+    sheet = sheet_of([NOISE, TEXT, NOISE, TEXT])
+    assert [flags.of(sheet, column, [1, 3], [0, 2]) for column in (0, 2)] == [[1], [3]]
+
+
+def test_flags_after_all_the_values_are_about_the_whole_row():
+    sheet = sheet_of([NOISE, NOISE, TEXT, TEXT])
+    assert flags.of(sheet, 0, [2, 3], [0, 1]) == [2, 3]

@@ -9,7 +9,7 @@ from sheets import DAYS, gaps_of
 
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import join
-from tailwait._io.tables.table import EventLists, Table, with_unit
+from tailwait._io.tables.table import EventLists, Table, stated_units, with_unit
 
 
 def table(origin, index=DAYS, **fields):
@@ -56,3 +56,8 @@ def test_the_unit_of_a_whole_source_goes_to_each_series():
     two, events = replace(table("a.csv", units={"v": "K"}), names=["v", "w"]), EventLists({})
     assert (with_unit(two, "mV").units, with_unit(two, None).units) == ({"v": "mV", "w": "mV"}, {"v": "K"})
     assert with_unit(events, "mV") is events
+
+
+def test_words_that_mean_no_unit():
+    words = [None, "", "1", 1, "-", "None", "N/A", "na", "unknown", "Dimensionless", "unitless", " mm "]
+    assert stated_units((str(word), word) for word in words) == {" mm ": "mm"}

@@ -8,7 +8,7 @@ from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, interpret, series_of, s
 from tailwait import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import repeats, series_column
-from tailwait._io.tables.table import EventLists, stated_units
+from tailwait._io.tables.table import EventLists
 
 PAIRS = DAYS[ROWS // 2]
 
@@ -21,6 +21,7 @@ def long(**columns):
     ("columns", "options", "account"),
     [
         (long(v=NOISE), {}, "v by site"),
+        (long(v=NOISE, owner=cycle("Ann")), {}, "v by site (not used: owner)"),
         (long(v=NOISE, w=NOISE, w_flag=cycle("A")), {"variable": "v"}, "v by site (not used: w, w_flag)"),
         (long(v=NOISE, v_flag=cycle("A"), lat=cycle(1.5, 2), lon=cycle(3.5, 4)), {}, "v by site"),
         (long(v=NOISE, w=but_one("1.5", "2*")), {"variable": "v"}, "v by site (not used: w)"),
@@ -48,11 +49,6 @@ def test_the_account_of_a_long_table(columns, options, account):
 )
 def test_the_units_of_a_long_table(columns, options, units):
     assert interpret(columns, **options).units == units
-
-
-def test_words_that_mean_no_unit():
-    words = [None, "", "1", 1, "-", "None", "N/A", "na", "unknown", "Dimensionless", "unitless", " mm "]
-    assert stated_units((str(word), word) for word in words) == {" mm ": "mm"}
 
 
 def test_the_likeliest_column_of_values_is_offered():
@@ -140,3 +136,26 @@ def test_two_groupings_of_events_need_a_choice():
 def test_a_coordinate_that_is_not_a_number_throughout_stays_text():
     sheet = sheet_of([["1.5", "2", "high"]])
     assert (sheet.natural(0), np.isnan(sheet.numbers_or_nan(0)).tolist()) == (["1.5", "2", "high"], [True] * 3)
+
+
+def test_a_flag_that_changes_is_no_change_of_what_is_measured():
+    notes = interpret(long(v=NOISE, quality=but_one("G", "Y"))).notes
+    assert [note.partition(".")[0] for note in notes] == ["Kept the values that 'quality' flags as Y"]
+
+
+def test_counts_are_values_too_and_choose_no_rows():
+    columns = long(v=NOISE, count=ROWS % 3)
+    with pytest.raises(InputError, match="there are 2 variables: v, count"):
+        interpret(columns)
+    with pytest.raises(InputError, match="there is no variable '2'"):
+        interpret(long(v=NOISE, w=NOISE, count=ROWS % 3), variable="2")
+
+
+def test_words_in_place_of_values_are_refused():
+    with pytest.raises(InputError, match="column 'v' holds text, not values"):
+        interpret(long(v=cycle("dry", "wet", "wet")))
+
+
+def test_many_names_may_recur():
+    names = [f"s{row % 25}" for row in range(50)]
+    assert interpret({"date": DAYS[np.arange(50) // 25], "site": names, "v": np.ones(50)}).names == names[:25]

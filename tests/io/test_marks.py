@@ -52,7 +52,7 @@ def test_letters_that_multiply_or_pass_for_digits_are_no_marks():
         ("STAID", ["1A", "1", "2"], {}, {}, False),
         ("unit", ["1A", "1", "2"], {}, {}, False),
         ("time", ["1*", "1", "2"], {}, {}, False),
-        ("month", ["1*", "1", "2"], {}, {}, False),
+        ("dd", ["1*", "1", "2"], {}, {}, False),
         ("lat", ["1.5N", "1", "2"], {}, {}, False),
         ("flag", ["1*", "1", "2"], {}, {}, False),
         ("a", ["1*", "1", "2"], {"time": 0}, {}, False),
@@ -71,5 +71,9 @@ def test_a_marked_cell_is_missing_if_it_is_listed_in_either_case():
 
 
 def test_a_mark_is_about_its_own_column():
-    table = interpret({"date": DAYS, "a": first("1.5", "2.5e"), "b": first("1", "2", "3e"), "c": NOISE}, missing="e")
+    table = interpret({"date": DAYS, "a": first("1.5", "2.5e"), "c": NOISE, "b": first("1", "2", "3e")}, missing="e")
     assert gaps_of(table) == {"a": [1], "b": [2], "c": []}
+
+
+def test_a_mark_is_found_far_down_a_column():
+    assert split({"a": ["1.5"] * 99 + ["2*"]})["a mark"] == [""] * 99 + ["*"]

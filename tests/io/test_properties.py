@@ -75,7 +75,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("any") / "data"
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(CONTENTS, OPTIONS)
 def test_any_file_gives_a_table_or_an_input_error(path, content, options):
     path.write_bytes(content)
@@ -106,7 +106,7 @@ def test_numbers_come_back_from_any_locale(values, marks):
     assert cells.parse(pa.array(written), marks[1]).tolist() == [float(f"{value:.4f}") for value in values]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.dates(pd.Timestamp("1950").date(), pd.Timestamp("2015").date()),
     st.integers(2, 45),

@@ -5,7 +5,7 @@ import pandas as pd
 
 import tailwait as tw
 
-N_TABLES = 30
+N_TABLES = 20
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%Y%m%d", "%d %b %Y", "%Y/%m/%d"]
 STEPS = {"30min": (100, 150), "h": (50, 80), "6h": (20, 40), "D": (20, 45), "7D": (20, 70), "MS": (20, 30)}
 

@@ -29,6 +29,7 @@ SECOND = {
     "packed dates six years before": ("p", packed(NEXT) - 60_000, DAYS, False),
     "packed dates beside plain numbers": ("p", packed(NEXT), pd.Index(ROWS), False),
     "packed weeks": ("p", cycle(202051, 202053), DAYS, True),
+    "packed weeks over a new year": ("p", cycle(202053, 202101), DAYS, True),
     "counts of six digits": ("p", cycle(202051, 202054), DAYS, False),
     "counts of six digits, far apart": ("p", cycle(202051, 302051), DAYS, False),
     "counts of five digits": ("p", cycle(20201, 20202), DAYS, False),
@@ -59,6 +60,7 @@ SECOND = {
     "a label for each hour": ("opr_hr", HOURS.hour * 11 % 24, HOURS, True),
     "an untitled label for each hour": ("column 2", HOURS.hour * 11 % 24, HOURS, True),
     "an untitled label for each day": ("column 2", HOURS.day_of_year, HOURS, True),
+    "hours beside plain numbers": ("opr_hr", HOURS.hour * 11 % 24, pd.RangeIndex(72), False),
     "a fraction for each hour": ("opr_hr", HOURS.hour * 11 % 24 + 0.5, HOURS, False),
     "as many labels, but not by the hour": ("opr_hr", np.random.default_rng(0).permutation(HOURS.hour), HOURS, False),
 }
@@ -118,6 +120,7 @@ def beside(second, title="q", first=DAYS):
 
 
 IN_THE_DAY = pd.to_timedelta(SHUFFLED * 30 + 10, "min")
+BROKEN = DAYS.where(ROWS < 30, DAYS + 400 * DAY)
 OWN = {
     # name: the columns, the options, the series that are read on their own times
     "other dates": (beside(NEXT), {}, "a b"),
@@ -134,14 +137,20 @@ OWN = {
     "ends": (beside(NEXT, "end"), {}, None),
     "one date": (beside([NEXT[0]] * N), {}, None),
     "dates that recur": (beside(NEXT[ROWS // 3 * 3] + 9 * DAY), {}, None),
+    "dates that recur once": (beside(NEXT[ROWS // 2 * 2] + 9 * DAY), {"resample": "1day"}, "a b"),
     "a few other dates": (beside(NEXT.where(ROWS < 9)) | {"b": np.where(ROWS < 9, 1.5, np.nan)}, {}, "a b"),
     "a fixed hour of each date": (beside(DAYS + DAY / 2), {}, None),
     "times within the day before": (beside(DAYS - IN_THE_DAY), {}, None),
     "times within the day before, newest first": (beside((DAYS - IN_THE_DAY)[::-1], first=DAYS[::-1]), {}, None),
     "times further off": (beside(DAYS - DAY - IN_THE_DAY), {}, "a b"),
+    "times further off, beside a long break": (
+        beside(BROKEN - DAY - IN_THE_DAY, first=BROKEN),
+        {},
+        "a b",
+    ),
     "a steady lag": (beside(DAYS - DAY / 2), {}, "a b"),
     "dates that skip a day": (beside(DAYS.where(ROWS < 20, NEXT)), {}, "a b"),
-    "another zone": (beside(DAYS - DAY / 2, "local"), {}, None),
+    "another zone": (beside(DAYS - DAY / 2, "Local"), {}, None),
     "a long table": (beside(NEXT, first=DAYS[ROWS // 2]) | {"site": cycle("x", "y")}, {}, None),
     "words beside distinct times": (beside(NEXT) | {"site": cycle("x", "y")}, {}, "a b site"),
     "a label at the front": ({"site": ["x"] * N} | beside(NEXT), {}, "a site b"),
@@ -154,6 +163,9 @@ OWN = {
     "only times": ({"p": DAYS, "q": NEXT}, {}, None),
     "numbers under one title": ({"time": ROWS, "a": NOISE, "time|2": ROWS + 0.5, "b": NOISE}, {}, "a b"),
     "numbers that fall": (beside(-ROWS - 1, first=-ROWS), {}, "a b"),
+    "uneven numbers": (beside((ROWS + 1) ** 2, first=ROWS**2), {}, "a b"),
+    "numbers that stay the same": (beside([5] * N, first=ROWS), {}, None),
+    "numbers that pause": (beside(ROWS // 2, first=ROWS), {}, None),
     "numbers unlike the first": (beside(ROWS + 20, first=ROWS), {}, None),
     "numbers that turn back": (beside(np.where(ROWS < 30, ROWS, 0), first=ROWS), {}, None),
     "numbers like the row numbers": ({"n": ROWS, "a": NOISE, "q": ROWS + 1, "b": NOISE}, {}, None),

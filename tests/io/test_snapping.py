@@ -70,7 +70,7 @@ def test_nine_stamps_in_ten_must_be_near_the_step():
         (HOURLY + 7, {}),
         (3000 * np.arange(20) + JITTER, {}),
         (moved(moved(DAY * np.arange(20), 4, -60), 9, -1), {}),
-        (np.zeros(6), {}),
+        (np.full(6, 7.0), {}),
     ],
     ids=["rows as steps", "too few", "even already", "no round step", "days stamped exactly", "one time"],
 )
@@ -92,7 +92,7 @@ def test_two_rows_of_one_series_never_move_onto_one_time():
 def test_the_step_is_that_of_each_series_in_whatever_order_the_rows_come():
     seconds = np.column_stack([HOURLY + JITTER, HOURLY - JITTER]).ravel()[::-1]
     assert snap(seconds, [0, 1] * 20)[0] == np.repeat(HOURLY, 2)[::-1].tolist()
-    assert snap(np.repeat(HOURLY + JITTER, 3))[1] == []
+    assert snap([*np.repeat(HOURLY, 3), 20 * 3600 + 9])[0][-1] == 20 * 3600
 
 
 def test_days_stay_if_each_series_has_its_own_exact_stamp():

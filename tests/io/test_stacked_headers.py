@@ -81,6 +81,10 @@ STACKED = {
         (",x,x,y,y\n,v,v,v,v\ndate,,at,,at", [DAYS, NOISE, DAYS, NOISE, DAYS]),
         ("date,x,at,y,at", {}, "", None),
     ),
+    "a flag is no variable": (
+        (",x,x,y,y\ndate,v,flag,v,flag", [DAYS, NOISE, ROWS, NOISE, ROWS]),
+        ("date,x,x flag,y,y flag", {"x flag": "x", "y flag": "y"}, "", None),
+    ),
     "no values": ((",x\ndate,v", [DAYS, WORDS]), ("date,v", {}, "", None)),
     "a variable that needs fewer rows": (
         (",N,N,S\n,x,y,z\ndate,v,w,v", [DAYS, NOISE, NOISE, NOISE], "v"),

@@ -151,10 +151,8 @@ def test_a_trading_day_lasts_its_share_of_the_record():
 
 
 def test_a_trading_calendar_can_be_stated():
-    assert (build(WORKING[:5]).steps.tolist(), build(WORKING[:5], "trading").steps.tolist()) == (
-        [0, 1, 2, 5, 6],
-        [0, 1, 2, 3, 4],
-    )
+    assert build(WORKING[2:7]).steps.tolist() == [0, 3, 4, 5, 6]
+    assert build(WORKING[2:7], "trading").unit == "trading day"
     assert build(pd.date_range("2021-03-03", periods=9, freq="7D"), "trading").unit == "week"
 
 
@@ -231,3 +229,18 @@ def test_stretches_match_sets_of_steps():
         assert steps(rest) == steps(one) - steps(other)
         assert all(a < b for found in (merged, left, rest) for a, b in itertools.pairwise(found.ravel()))
         assert set(np.flatnonzero(stretches.holds(merged, np.arange(13)))) == steps(one)
+
+
+def test_an_absent_day_is_filled_in_at_local_midnight():
+    days = pd.date_range("2021-03-25", periods=9, tz="Europe/Berlin")
+    assert build(days.delete(5)).index.tolist() == days.tolist()
+
+
+def test_a_stated_trading_calendar_closes_at_weekends_in_a_long_break():
+    assert build(WORKING[:20].delete(range(3, 18)), "trading").index.tolist() == WORKING[:20].tolist()
+
+
+def test_weeks_with_a_stray_row_are_offered_weeks_and_are_no_months():
+    with pytest.raises(InputError, match="--resample 1week "):
+        build(after(DAY * np.array(sorted([*range(0, 140, 7), 50]))))
+    assert build(after(DAY * np.cumsum([0] + [28] * 14))).unit == "week"

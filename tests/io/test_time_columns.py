@@ -40,6 +40,7 @@ CHOSEN = {
     "not a season": ({"p": cycle("1999/00", "2000/01"), "end": DAYS}, {}, "end"),
     "months that are no seasons": ({"p": MONTHS.strftime("%Y-%m").str.replace("2015", "2010"), "end": DAYS}, {}, "p"),
     "packed weeks before a publication": ({"updated": DAYS} | parts(WEEKS, year="%G", week="%G%V"), {}, "week"),
+    "one date for all rows": ({"a": NOISE, "p": [DAYS[0]] * N}, {}, "p"),
     "the stated one": ({"date": DAYS, "p": LATER}, {"time_column": "P"}, "p"),
     "none, as stated": ({"date": DAYS}, {"time_column": "none"}, None),
     "dates before their parts": (parts(LATER, year="%Y", month="%m") | {"p": DAYS}, {}, "p"),
@@ -97,6 +98,7 @@ def test_a_guess_at_the_time_gets_a_note():
 
 WORKING = pd.bdate_range("2020-03-16", periods=N)
 SECONDS = pd.date_range("2020-01-13 22:58:30", periods=N, freq="10s")
+MINUTES = pd.date_range("2020-01-13", periods=216, freq="20min")
 MADE = {
     # name: the columns, their times
     "a day of the year too": (parts(DAYS, year="%Y", doy="%j", month="%m", day="%d"), DAYS),
@@ -118,8 +120,14 @@ MADE = {
     "untitled working days": (spelled(WORKING, "%Y %m %d"), WORKING),
     "untitled, newest first": (spelled(HOURS[::-1], "%Y %m %d %H"), HOURS[::-1]),
     "untitled, down to the second": (spelled(SECONDS, "%Y %j %H %M %S"), SECONDS),
-    "untitled, through one midnight": (spelled(HOURS[12:36], "%Y %m %d %H"), HOURS[12:36]),
+    "untitled, through one midnight": (spelled(HOURS[12:36], "%Y %j %H"), HOURS[12:36]),
     "untitled hours with a word": ([HOURS.date, HOURS.strftime("%H o'clock")], HOURS),
+    "an untitled day beside titled parts": (parts(HOURS, year="%Y", month="%m", p="%d", hour="%H"), HOURS),
+    "untitled days, and titled periods": (
+        parts(HOURS[::6], p="%Y", q="%m", r="%d") | {"period": cycle(1, 2, 3, 4, n=12)},
+        HOURS[::6],
+    ),
+    "untitled hours with fractions": ([MINUTES.date, np.round(MINUTES.hour + MINUTES.minute / 60, 4)], MINUTES),
     "untitled half hours": ([HALVES.date, cycle(*range(1, 49), n=96)], HALVES),
     "an untitled year after titled parts": (parts(MONTHS, month="%m", day="%d", p="%Y"), MONTHS),
     "an untitled year after the day and month": (parts(MONTHS, day="%d", month="%m", p="%Y"), MONTHS),
@@ -146,6 +154,7 @@ UNDATED = {
     "a year that is not whole throughout": [np.where(ROWS == 5, 0.5, MONTHS.year), MONTHS.month],
     "years out of range": [MONTHS.year + 400, MONTHS.month],
     "stations' numbers": {"p": MONTHS.year, "station": MONTHS.month},
+    "weeks out of order": [[2001] * N, ROWS**2 % 52 + 1 + 51 * (ROWS == 0)],
     "days beyond the year": [[2001] * N, ROWS + 327],
     "a day of the year that disagrees": [DAYS.year, ROWS**2 % 300 + 1, DAYS.month, DAYS.day],
     "words after a year": [MONTHS.year, MONTHS.strftime("M%m")],
@@ -181,7 +190,7 @@ PARTLY = {
     "stated names that pass for months": (parts(MONTHS, year="%Y", p="%m"), {"series_column": "p"}, 1),
     "stated names that are months": (parts(MONTHS, year="%Y", month="%m"), {"series_column": "month"}, 1),
     "a time before untitled parts": ({"seconds": ROWS} | parts(MONTHS, p="%Y", q="%m"), {}, 1),
-    "periods beside a year and a month": (parts(MONTHS, year="%Y", month="%m") | {"period": ROWS % 4 + 1}, {}, 2),
+    "periods beside a year and a month": (parts(MONTHS, year="%Y", month="%m") | {"period": ROWS % 12 + 1}, {}, 2),
     "the week of a month": (parts(MONTHS, year="%Y", month="%m") | {"week": ROWS % 6 + 1}, {}, 2),
 }
 
@@ -247,7 +256,7 @@ def test_times_in_text_take_the_decimal_mark_of_the_table():
     [
         ({"HR": [1, 2], "hour": [3, 4]}, {"hour": 1}),
         ({"hour": [1, 2], "Stunde": [3, 4]}, {"hour": 0}),
-        ({"MM": [1, 2], "hh": [1, 2], "mm": [0, 30]}, {"month": 0, "hour": 1, "minute": 2}),
+        ({"mm": [1, 2], "hh": [1, 2], "MM": [0, 30]}, {"month": 0, "hour": 1, "minute": 2}),
         ({"hh": [1, 2], "a": [1, 2], "mm": [1, 2]}, {"hour": 0, "month": 2}),
         ({"MO": [12, 13], "DD": [31, 0], "HR": [26, 27], "min": [0.5, 1.5]}, {"month": 0, "day": 1}),
         ({"MO": [3, None, None], "minute": [70, 80, 90]}, {"month": 0, "minute": 1}),
@@ -283,3 +292,10 @@ def test_the_account_names_the_parts_and_what_repeats_them():
     for options in ({"columns": ["weekday"]}, {"variable": "weekday"}, {"series_column": "weekday"}):
         assert (timing(columns, **options).sheet.form, timing(columns, **options).rest) == ("DataFrame", [1, 2])
     assert timing(parts(MONTHS, year="%Y", month="%m")).sheet.form == "DataFrame, time from year, month"
+
+
+def test_the_times_keep_the_title_of_their_column():
+    assert [timing(columns).index.name for columns in ({"t (ms)": ROWS}, {"year": [2001], "doy": [9]})] == [
+        "t (ms)",
+        "time",
+    ]

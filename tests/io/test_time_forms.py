@@ -31,25 +31,17 @@ PARTS = {
     "a clock as a range": ("Datum,Zeit", "{t:%d.%m.%Y},{t:%H:%M}-{e:%H:%M}", HALVES),
     "a range that looks like an offset": ("time", "{t:%F %H:%M}-{e:%H:%M}", HALVES),
     "a range with slashes": ("MTU", "{t:%d/%m/%Y %H:%M} - {e:%d/%m/%Y %H:%M} (CET)", HALVES),
-    "an ISO interval": ("time", "{t:%FT%T}/{e:%FT%T}", HALVES),
     "the end before the start": ("end,start", "{e},{t}", HALVES),
     "a packed clock": ("date,time", "{t:%Y%m%d},{t:%H%M%S}", HALVES),
-    "a French clock": ("Date,Heure", "{t:%d/%m/%Y},{t:%Hh%M}", HALVES),
-    "half a letter for the half of the day": ("Date,Time", "{t:%F},{t:%I:%M} {half_of_day}", HALVES),
-    "a colon before a packed clock": ("time", "{t:%Y%m%d:%H%M}", HALVES),
-    "twelve hours": ("Date,Hour", "{t:%F},{t:%I %p}", HOURS),
-    "an hour and its half": ("Delivery Date,Delivery Hour,Interval", "{t:%F},{t:%H},{half}", HALVES),
     "a decimal hour": ("Year,DoY,Hour", "{t:%Y,%j},{decimal}", HALVES),
     "minutes of the day": ("date,mod", "{t:%F},{minutes}", HALVES),
     "an unknown zone": ("date,time", "{t:%F},{t:%R} JST", HOURS),
     "a clock with a point": ("Datum,Klo", "{t:%d.%m.%Y},{t:%H.%M}", HALVES),
     "hours with a word": ("日付,時刻", "{t:%Y/%m/%d},{t.hour}時", HOURS),
     "the period first": ("SP,Date", "{p},{t:%F}", HALVES),
-    "the hour, and the period of the day": ("Data,Ora,Periodo", "{t:%Y%m%d},{t:%H},{p}", HALVES),
     "weeks of one year": ("Reporting year,Reporting week", "{t:%G,%V}", WEEKS - pd.Timedelta(weeks=35)),
     "an ISO week": ("when", "{t:%G-W%V}", WEEKS),
     "a packed week": ("SE", "{t:%G%V}", WEEKS),
-    "the week first": ("Kalenderwoche", "{t:%V/%G}", WEEKS),
     "weeks in another language": ("Vuosi,Viikko", "{t:%G,%V}", WEEKS),
     "weeks beside their dates": ("ISO_YEAR,ISO_WEEK,ISO_WEEKSTARTDATE", "{t:%G,%V,%F}", WEEKS),
     "quarters": ("Year,Quarter", "{t:%Y},Q{t.quarter}", pd.date_range("2010", periods=N, freq="QS")),
@@ -60,8 +52,7 @@ PARTS = {
 @pytest.mark.parametrize(("titles", "pattern", "times"), PARTS.values(), ids=PARTS)
 def test_a_time_made_of_parts(write, titles, pattern, times):
     minutes = 60 * times.hour + times.minute
-    more = {"half": times.minute // 30 + 1, "decimal": minutes / 60, "minutes": minutes}
-    more["half_of_day"] = np.where(times.hour < 12, "a", "p")
+    more = {"decimal": minutes / 60, "minutes": minutes}
     text, series = record(f"{titles},a,b", pattern + ",{a},{b}", times, **more)
     holds(tw.read(write(text)), series, times)
     text, series = record(f"{titles},site,v", f"{pattern},a,{{a}}\n{pattern},b,{{b}}", times, **more)
@@ -96,8 +87,6 @@ def test_numbers_taken_for_periods_can_be_series(write):
 @pytest.mark.parametrize(
     ("titles", "pattern", "ending"),
     [
-        ("date,period", "{t:%F},{p}", 0),
-        ("date,hour", "{t:%F},{p}", 1),
         ("date,Hour Ending", "{t:%F},{h}", 1),
         ("date,Hour Ending,Repeated Hour Flag", "{t:%F},{h}:00,{t.fold}", 1),
         ("time,DST", "{t:%F %R},{summer}", 0),

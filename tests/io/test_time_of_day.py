@@ -32,6 +32,9 @@ def numbered(index, step=HOUR):
         ([36, 63000, 240000], [0.01, 6.5, 24]),
         ([11.3, 12, 12.3, 13], [11.5, 12, 12.5, 13]),
         ([11.5, 12, 12.5, 13], [11.5, 12, 12.5, 13]),
+        ([0.5, 1.5, 2.5], [0.5, 1.5, 2.5]),
+        ([0, 0.5], [0, 12]),
+        ([1.1, 1.15, 1.2], [70 / 60, 75 / 60, 80 / 60]),
         ([0, 0.25, 0.75, 1], [0, 6, 18, 24]),
         ([0, 0.017, 0.033, 23.983], [0, 1 / 60, 2 / 60, 24 - 1 / 60]),
         ([0, 0.0025, 23.75], [0, 0.0025, 23.75]),
@@ -102,6 +105,11 @@ def test_the_periods_of_an_hour_that_is_numbered_by_its_end_lie_before_it():
     assert local(columns) == halves.tolist()
 
 
+@pytest.mark.parametrize("hours", [100 * PLAIN.hour + 30, PLAIN.hour + 0.5])
+def test_an_hour_may_hold_its_minutes(hours):
+    assert local({"date": PLAIN.date, "hour": hours}) == (PLAIN + HOUR / 2).tolist()
+
+
 def test_the_start_of_an_interval_is_its_clock():
     columns = {"date": PLAIN.date, "end": (PLAIN + HOUR).strftime("%R"), "start": PLAIN.strftime("%R")}
     assert local(columns) == PLAIN.tolist()
@@ -153,8 +161,12 @@ def test_a_day_of_25_hours_needs_a_zone():
 )
 def test_a_sunday_that_lacks_just_its_last_hour_gets_a_note(absent, is_noted):
     index = PLAIN.delete(absent)
-    notes = timing({"date": index.date, "hour": index.hour}).sheet.notes
-    assert [note.partition(".")[0] for note in notes] == ["'hour' counts 23 hours on 2021-06-06"] * is_noted
+    when = timing({"date": index.date, "hour": index.hour})
+    note = (
+        "'hour' counts 23 hours on 2021-06-06. If the clocks changed then, name the zone, as in "
+        "--timezone Europe/Berlin (tw.read: timezone='Europe/Berlin')."
+    )
+    assert (when.index.tolist(), when.sheet.notes) == (index.tolist(), [note] * is_noted)
 
 
 SUMMER = np.array([bool(time.dst()) for time in AUTUMN])
@@ -218,7 +230,9 @@ def test_a_measured_period_does_not_divide_the_day(periods):
 
 def test_periods_of_the_day_overrule_the_hour_beside_them():
     halves = pd.date_range("2021-06-05", periods=96, freq="30min")
-    assert local(numbered(halves, HOUR / 2) | {"hour": halves.hour}) == halves.tolist()
+    when = timing({"hour": halves.hour} | numbered(halves, HOUR / 2))
+    assert when.index.tolist() == halves.tolist()
+    assert when.sheet.notes == ["Read 'period' as 48 equal periods of a day, each dated by its start."]
 
 
 def test_periods_that_only_number_the_hours_add_nothing():
@@ -240,3 +254,18 @@ def test_each_series_has_its_own_earlier_row_in_the_repeated_hour(direction):
     index, series = AUTUMN.repeat(2)[::direction], np.arange(146) % 2
     found = timing({"time": index.tz_localize(None)}).local(ReadOptions(timezone=BERLIN), series)
     assert found.tolist() == index.tolist()
+
+
+def test_a_record_may_stop_at_eleven_on_a_sunday_night():
+    index = pd.date_range(end="2021-06-06 22:00", periods=71, freq="h")
+    assert timing({"date": index.date, "hour": index.hour}).sheet.notes == []
+
+
+def test_a_flag_that_stays_set_all_summer_serves_in_a_record_that_starts_in_winter():
+    index = pd.DatetimeIndex(["2021-01-01"], tz=BERLIN).append(AUTUMN[SWAPPED])
+    when = timing({"time": index.tz_localize(None), "DST": [False, *SUMMER[SWAPPED]]}, timezone=BERLIN)
+    assert when.index.tolist() == index.tolist()
+
+
+def test_a_zone_leaves_plain_numbers_alone():
+    assert local({"time": [1, 2, 3]}, timezone=BERLIN) == [1, 2, 3]

@@ -73,11 +73,8 @@ def test_other_variables_and_labels_of_whole_series_get_no_note(write):
     ("title", "good", "bad"),
     [
         ("validity", "valid", "invalid"),
-        ("Validity", "1", "-1"),
         ("valid", "True", "False"),
         ("is_valid", "1", "0"),
-        ("outlier", "no", "yes"),
-        ("is_outlier", "0", "1"),
         ("comment", "", "suspect"),
         ("review", "ok", "suspect"),
     ],

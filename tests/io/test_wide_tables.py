@@ -95,13 +95,17 @@ def test_one_or_two_dates_may_be_titles():
     [("{}:00", 24, True), ("HE {}", 25, True), ("hour_{}", 23, False), ("h{}a", 24, False)],
 )
 def test_hours_across_the_columns_get_a_note(pattern, count, is_noted):
-    table = interpret({"date": DAYS} | {pattern.format(hour): NOISE for hour in range(count)})
-    assert ["hours of one series" in note for note in table.notes] == [True] * is_noted
+    table = interpret({"date": DAYS, "depth": [2] * N} | {pattern.format(hour): NOISE for hour in range(count)})
+    assert [note for note in table.notes if not note.startswith("Left out depth")] == [
+        "The columns seem to be the hours of one series, but each was read as a series. Give each hour a row; or if "
+        "you mean to compare the hours, say --layout wide (tw.read: layout='wide')."
+    ] * is_noted
 
 
 def test_only_an_empty_column_without_a_title_is_padding():
     empty = [np.nan] * N
     assert interpret(wide(b=empty) | {"": empty, "|2": NOISE}).names == ["a", "b", "column 4"]
+    assert interpret(wide(b=empty)).names == ["a", "b"]
     assert interpret([DAYS, empty, NOISE, empty]).names == ["column 2", "column 3"]
 
 
@@ -174,12 +178,14 @@ def test_a_row_without_values_goes_only_if_it_holds_a_remark():
 
 
 def test_the_wide_layout_keeps_constants_and_numbers_repeated_titles():
-    table = interpret(wide(b=[0] * N, station=[7] * N) | {"a|2": NOISE}, layout="wide")
+    table = interpret(wide(b=[0] * N, cell=[0] * N) | {"a|2": NOISE}, layout="wide")
     assert table.names == ["a (column 2)", "b", "a (column 5)"]
 
 
-def test_even_times_in_any_order_are_no_events():
-    assert interpret({"time": NOISE.argsort(), "a": NOISE, "sky": cycle("sun", "fog")}).names == ["a", "sky"]
+def test_even_times_in_any_order_and_with_a_gap_are_no_events():
+    assert interpret(
+        {"time": np.where(ROWS < 9, ROWS, ROWS + 5)[NOISE.argsort()], "a": NOISE, "sky": cycle("sun", "fog")}
+    ).names == ["a", "sky"]
 
 
 def test_stated_names_of_events_are_not_guessed_again():
@@ -187,3 +193,12 @@ def test_stated_names_of_events_are_not_guessed_again():
     assert interpret(columns, layout="events").times["2"].tolist() == NOISE[1::2].tolist()
     with pytest.raises(InputError, match="no column holds times"):
         interpret(columns, layout="events", series_column="p")
+
+
+def test_fractions_that_rise_by_one_are_no_counter():
+    assert interpret(wide(record=ROWS + 0.5)).names == ["a", "record"]
+
+
+def test_untitled_events_need_times_and_may_have_any_names():
+    assert list(interpret({"p": NOISE, "q": cycle("u.1", "u 2")}, layout="events").times) == ["u 2", "u.1"]
+    assert interpret({"date": DAYS, "q": cycle(1, 2)}).names == ["q"]

@@ -128,7 +128,9 @@ def _owners(sheet: Sheet, flag: int, flags: list[int], values: list[int]) -> lis
     if len(alike) > 1 and values and alike[0] < values[0]:  # Here each flag comes before its value.
         return [c for c in values if c > flag][:1]
     of_rows = column_titles.verdict(title) is not None or column_titles.names_remarks(title)
-    alone = len(alike) == 1 and (of_rows or not any(c > flag for c in values))
+    # Without a header, a flag amid the values shows that each has its own.
+    follows_one = column_titles.is_placeholder(title) and before and any(before[0] < c < before[-1] for c in flags)
+    alone = len(alike) == 1 and (of_rows or not (follows_one or any(c > flag for c in values)))
     return values if not before or (alone and not counts_days) else before[-1:]
 
 

@@ -30,7 +30,6 @@ _MOST_TIED_TIMES = 0.5
 """Event times are mostly distinct: no more than this share repeat an earlier one."""
 _FEWEST_REPEATED_NAMES = 0.8
 """Each unit has many events, so over this share of a column of units' numbers repeat an earlier one."""
-_TRANSPOSED = "the table looks transposed: its columns are {}. Put time down the rows."
 _IF_EVENTS = f"If each row is an event, say {option('layout', 'events')}"
 
 
@@ -38,7 +37,7 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Table | EventLists:
     if not sheet.n_rows:
         raise InputError("there are no rows of data.")
     if len(sheet.header) > _DATE_TITLES and all(map(date_text.is_date, sheet.header[-_DATE_TITLES:])):
-        raise InputError(_TRANSPOSED.format("dates"))
+        raise InputError("the table looks transposed: its columns are dates. Put time down the rows.")
     sheet = marks.split(sheet.keep_columns([c for c in sheet.every if not _is_padding(sheet, c)]), options)
     if options.layout == "events" and not options.series_column and (pair := _times_and_names(sheet)):
         sheet, options = replace(sheet, time=pair[0]), replace(options, series_column=sheet.header[pair[1]])
@@ -133,7 +132,7 @@ def _check_shape(when: Timing, values: list[int], options: ReadOptions) -> list[
         )
     words = [c for c in values if sheet.kind(c) == "text"]
     if words and not when.used and _ends_in_years(sheet):
-        raise InputError(_TRANSPOSED.format("years"))
+        raise InputError("the table looks transposed: its columns are years. Put time down the rows.")
     if words and when.used and options.variable is None and _are_irregular(when.index):
         raise InputError(
             f"the times are irregular and {sheet.titles(words)} hold text, as in a list of events. {_IF_EVENTS}; "

@@ -52,8 +52,7 @@ def _follows(sheet: Sheet, column: int, times: pd.DatetimeIndex, parts: set[str]
     """Whether the column has one label for each value that one of these parts takes, and both vary and recur."""
     for part in parts.difference(["week", "period"]):
         true = getattr(times, "day_of_year" if part == "doy" else part)
-        n_values = true.nunique()
-        if 1 < n_values == sheet.n_distinct(column) <= len(times) / 2:
+        if 1 < true.nunique() == sheet.n_distinct(column) <= len(times) / 2:
             return sheet.repeats(true, sheet.columns[column]) == sheet.repeats(true)
     return False
 

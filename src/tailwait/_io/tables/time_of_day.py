@@ -146,8 +146,6 @@ def at_clock_changes(sheet: Sheet, times: pd.DatetimeIndex, used: list[int], opt
     if flag is None:
         return times
     used.append(flag)
-    if options.timezone is None or times.tz is not None:
-        return times
     marks = pd.Series(pd.factorize(sheet.columns[flag])[0], times)
     by_time = marks.groupby(level=0).agg(["min", "max"])
     before = by_time["min"].where(by_time["min"] == by_time["max"]).ffill().fillna(marks.iloc[0])

@@ -141,8 +141,8 @@ def periods(values: np.ndarray, groups: np.ndarray, span: float = DAY) -> tuple[
     if not 0 <= distinct[0] < distinct[-1] <= 240_000:
         return None
     hundreds = np.rint(100 * distinct)
-    if (distinct % 1).any() and (hundreds % 100 < 60).all() and len(set(np.diff(hundreds - hundreds // 100 * 40))) == 1:
-        values, distinct = np.rint(100 * values), hundreds  # Steps are even if 12.30 is half past twelve.
+    if (hundreds % 25).any() and (hundreds % 100 < 60).all() and np.ptp(np.diff(hundreds - hundreds // 100 * 40)) == 0:
+        values, distinct = np.rint(100 * values), hundreds  # Steps are even if 12.30 is half past twelve. 12.5 is too.
     is_whole, gap = not (distinct % 1).any(), np.diff(distinct).min()
     if is_whole and distinct[-1] >= 100 and (distinct % 100 < 60).all():
         clock = values if distinct[-1] > 2400 else 100 * values

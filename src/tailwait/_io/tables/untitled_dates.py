@@ -75,8 +75,6 @@ def _is_a_calendar(sheet: Sheet, found: Parts) -> bool:
     year, days, months = read["year"], dates.astype(np.int64), dates.astype("M8[M]").astype(np.int64)
     if "doy" in read and not np.array_equal(read["doy"], pd.DatetimeIndex(dates).day_of_year):
         return False
-    if not _repeats(year):
-        return False
     if np.ptp(days) <= 1:  # Within a day or two, only the clock has steps to show.
         return bool(read.keys() & {"day", "doy"}) and bool(clock(sheet, max(found.values()) + 1, days))
     if "week" in read:
