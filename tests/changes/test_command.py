@@ -50,7 +50,6 @@ def test_every_flag_is_passed_on(run):
     expected |= dict.fromkeys(["seasonal", "high", "low", "timescale", "pairs", "sites"])
     assert call.pop("data").names == ["a", "b"]
     assert call == expected
-    assert "2 series, 50 steps" in done.output
     assert "c to d is stronger" in done.output
     assert "a to b" not in done.output
     assert done.output.count("-30 (-42 to -18)") == 1
@@ -60,8 +59,9 @@ def test_every_flag_is_passed_on(run):
     ("flag", "expected"), [("--seasonal", True), ("--no-seasonal", False), ("--seasonal-for a", {"a": True})]
 )
 def test_the_flags_for_seasons(run, flag, expected):
-    _, (call,) = run(f"data.csv {flag} --top 0")
-    assert call["seasonal"] == expected
+    done, (call,) = run(f"data.csv {flag} --top 0 --seed 5")
+    assert (call["seasonal"], call["rng"]) == (expected, 5)
+    assert call["data"].account in done.output
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from tailwait._inference.change.ratios import Ratio
 from tailwait._inference.change.tallies import Tallies
 from tailwait._inference.change.windows import Windows
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 IS_FIRST = np.arange(20) < 6
 FIRST_AGAINST_REST = [(IS_FIRST, ~IS_FIRST)]
 ONES = np.ones((1, 20))
@@ -158,11 +159,9 @@ def test_a_set_of_steady_blocks_gets_wilsons_interval(followed):
 
 
 def test_blocks_that_scatter_count_as_fewer_events():
-    """The squared residuals, times 6 / 5, are 720 where 150 are expected. So 600 events count as 125."""
-    found = described(tallies(50 + np.resize([10.0, -10], (1, 20))))
-    pull = stats.norm.isf(0.025) ** 2
-    reach = np.sqrt(pull / (125 + pull)) / 2
-    assert (found["low"], found["high"]) == pytest.approx((0.5 - reach, 0.5 + reach))
+    """The squared residuals, times 6 / 5, are 720 where 96 are expected. So 600 events count as 80."""
+    found = described(tallies(20 + np.resize([10.0, -10], (1, 20))))
+    assert (found["low"], found["high"]) == pytest.approx(wilson(16, 80))
 
 
 @pytest.mark.parametrize(

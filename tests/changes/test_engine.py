@@ -105,7 +105,8 @@ def test_longer_spells_bring_in_the_share_of_all_extreme_steps_matched_at_the_pe
     starts = np.r_[SOURCE[:160], SOURCE[160::2]]
     steps = np.r_[starts, SOURCE[160::2] + 1]
     data = replace(
-        blocked(starts, starts + 2), extremes=Record.of(N, [train(steps), train(np.r_[starts + 2, SOURCE[161::2] + 3])])
+        blocked(starts, starts + 2),
+        extremes=Record.of(N, [train(steps), train(np.r_[starts + 2, SOURCE[160::4] + 1, SOURCE[162::4] + 4])]),
     )
     linked = linked_in(data)
     wide = linked._replace(windows=linked.windows._replace(low=np.array([0]), high=np.array([4]), centre=np.array([1])))

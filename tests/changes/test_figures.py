@@ -120,6 +120,7 @@ def test_all_pairs_over_time_with_the_date_and_its_interval():
     np.testing.assert_allclose(level_after.get_xydata(), [[times[4], 0.2], [times[7], 0.2]])
     assert (date.get_xydata()[0, 0], *shaded(right)) == pytest.approx(date2num(DATES["time"]))
     assert legend_of(right) == [BEFORE, AFTER, "likeliest date"]
+    assert before.get_color() == level_before.get_color() != after.get_color() == level_after.get_color()
     assert (legend_of(left), right.get_ylabel()) == (
         ["no clear change (1)", "all pairs"],
         "Strength of all compared pairs",

@@ -55,7 +55,8 @@ def layout_of(lengths, division="dates", natural_step=1):
     ],
 )
 def test_the_number_of_blocks_in_each_set(lengths, division, natural_step, n_blocks):
-    assert np.bincount(layout_of(lengths, division, natural_step).set_of_block).tolist() == n_blocks
+    layout = layout_of(lengths, division, natural_step)
+    assert (np.bincount(layout.set_of_block).tolist(), layout.notes) == (n_blocks, [])
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,7 @@ def test_event_times_are_not_ranked():
 
 def test_a_season_is_taken_out_once_whether_it_was_asked_for_or_found():
     data = linked(2200, "ab")
-    data["b"] += 3 * np.cos(2 * np.pi * np.arange(2200) / 365.25)
-    asked, found = (tw.changes(data, "2003", quantile=0.9, seasonal=one)._findings for one in ({"b": True}, None))
-    assert asked.series["season_removed"].tolist() == found.series["season_removed"].tolist() == [False, True]
+    data["a"] += 3 * np.cos(2 * np.pi * np.arange(2200) / 365.25)
+    asked, found = (tw.changes(data, "2003", quantile=0.9, seasonal=one)._findings for one in ({"a": True}, None))
+    assert asked.series["season_removed"].tolist() == found.series["season_removed"].tolist() == [True, False]
     assert asked.record.steps.tolist() == found.record.steps.tolist()

@@ -72,7 +72,7 @@ def test_a_clear_change_is_split_at_its_block():
 def test_the_search_is_repeated_in_every_permutation_and_every_resample(monkeypatch):
     monkeypatch.setattr(network, "PERMUTATIONS", 39)
     monkeypatch.setattr(network, "_RESAMPLES", 101)
-    blocks, rng, draws = points(16, 0.8, 7), np.random.default_rng(0), []
+    blocks, rng, draws = points(16, 0.25, 7, n_rows=40), np.random.default_rng(0), []
 
     def noted(draw):
         return lambda *arguments, **keywords: draws.append(draw(*arguments, **keywords)) or draws[-1]

@@ -233,3 +233,10 @@ def test_the_room_for_the_pairs_is_checked_first(monkeypatch):
     monkeypatch.setattr(pipeline, "check_room", check_room)
     with pytest.raises(tw.InputError, match="No room for 6 pairs"):
         tw.changes(linked(100))
+
+
+def test_a_linked_pair_that_one_set_lacks_gets_a_note_and_no_p_value():
+    source = np.arange(50, 24_000, 100)
+    found = tw.changes(tw.Events({"a": source[:165], "b": source + 2}), 16_000, sources="a", max_lag=9)
+    assert found.notes[-1].startswith("1 linked pair could not be compared, chiefly of a, b: ")
+    assert np.isnan([found.p, *found.pairs["p"]]).all()

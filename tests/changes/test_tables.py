@@ -80,6 +80,11 @@ def test_pairs_whose_measures_agree_count_by_their_own_p_values_and_never_depend
     assert table([0.9, 0.001, 0.9, 0.9], p_any=[0.02, 0.5, 0.9, 0.9])["change"][0] == "depends on the measure"
 
 
+def test_a_pair_s_test_of_timing_counts_in_the_adjustment_for_any_measure():
+    pairs = table([0.9] * 4, [NAN, 0.02, NAN, NAN], p_any=[0.021, 0.9, 0.9, 0.9])
+    assert pairs["change"].tolist() == ["depends on the measure", "", "", "", "", ""]
+
+
 def test_sets_has_a_row_for_each_compared_pair_and_set():
     by_set = [{"n_events": np.array([1, 2, 3, 4])}, {"n_events": np.array([5, 6, 7, 8])}]
     comparison = Comparison({"p": np.array([NAN, 0.1, NAN, 1])}, by_set, None, None)

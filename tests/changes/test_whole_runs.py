@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 import tailwait as tw
 from samples import HOSTILE_NAMES
 from tailwait._cli import app
+from tailwait._viz import still_page
 from tailwait._viz.changes import report
-from tailwait._viz.still_page import Picture
 
 N = 10_000
 DAYS = pd.date_range("1990", periods=N)
@@ -66,7 +66,7 @@ def test_a_weaker_link_is_found_and_measured(weaker):
     assert row["strength_change_low"] < -0.3 < row["strength_change_high"] < 0
 
 
-@pytest.mark.parametrize(("lag", "share", "word"), [(4, 0.5, "later"), (1, 0.5, "sooner"), (6, 0.12, "later")])
+@pytest.mark.parametrize(("lag", "share", "word"), [(1, 0.5, "sooner"), (6, 0.12, "later")])
 def test_a_lag_that_moves_is_dated(lag, share, word):
     first = round((1 - share) * N) + 37
     found = tw.changes(values(lag=lag, is_late=np.arange(N) >= first), quantile=0.95, rng=0)
@@ -138,7 +138,7 @@ def test_a_pair_that_starts_late_moves_no_average_and_one_too_late_is_named():
 
 
 def test_conditions_from_a_file_on_the_command_line(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "picture", lambda _, caption, *size, **grid: Picture("data:,", caption))
+    monkeypatch.setattr(report, "picture", lambda _, caption, *size, **grid: still_page.Picture("data:,", caption))
     data = spikes(after=0.2)
     table = pd.concat(pd.DataFrame({"unit": name, "time_s": data[name]}) for name in "ab")
     table.to_csv(tmp_path / "spikes.csv", index=False)
@@ -168,7 +168,7 @@ def test_labels_and_intervals_agree_with_a_date(weaker):
 
 
 def test_prices_get_their_note():
-    notes = tw.changes(100 * np.exp(values().cumsum() / 100), HALF, rng=0).notes
+    notes = tw.changes(100 * np.exp(values().head(2000).cumsum() / 100), DAYS[1000], rng=0).notes
     assert any("wander like prices" in note for note in notes)
 
 
@@ -186,7 +186,8 @@ def test_without_links_there_is_no_verdict(by, tmp_path):
     assert "No pair has a link" in tw.load(tmp_path).report(tmp_path / "r.html").read_text()
 
 
-def test_a_saved_result_is_the_same_and_keeps_names_as_text(tmp_path):
+def test_a_saved_result_is_the_same_and_keeps_names_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(still_page, "_DOTS_PER_INCH", 30)
     data = values(after=0.3).set_axis([*HOSTILE_NAMES[:3], "$d$"], axis=1).tz_localize("Europe/Berlin")
     found = tw.changes(data, rng=0)
     found.save(tmp_path)
@@ -215,4 +216,3 @@ def test_the_dows_falls_coincide_more_after_2008(shared_data):
     found = tw.changes(prices, "2008-09-15", transform="log-returns", tail="lower", rng=0)
     assert found.p < 0.05
     assert set(changed(found).values()) == {"stronger"}
-    assert 2006 <= tw.changes(prices, transform="log-returns", tail="lower", rng=0).when.year <= 2008

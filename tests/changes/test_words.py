@@ -178,6 +178,7 @@ def test_the_times_covered_and_the_lags_searched():
     options = Options(months=[6, 7], same_step="skip")
     result = findings(SAME, options=options, axis=HALF_HOURS, longest_lags=(3, 12))
     assert words._data(result).endswith(" 07:30. The comparison covers only June and July.")
+    assert words._data(findings()).endswith("2004-05-18.")
     assert words._lags(result) == "Lags of 30-90 minutes were searched, and up to 6 hours for some targets."
 
 
@@ -222,4 +223,5 @@ def test_series_of_unlike_kinds_are_told_apart():
         " highest 1% of the values within each 250 days. The season was first taken out of 2 series. There are 20 to"
         " 1,500 per series."
     )
+    assert "taken out of every series." in words._events(findings(series=series(season_removed=True)))
     assert words._events(findings(window=0)) == "The input is event times. There are 80 per series."

@@ -95,3 +95,12 @@ def test_each_set_has_its_own_likeliest_lag():
     windows = Windows(*(np.array([lag]) for lag in (2, 5, 5, 4)), np.zeros(1))
     labelled = Labelled(record, block_of[record.steps])
     assert tally(labelled, FIRST, SECOND, windows, Flanks(3), np.array([1, 0, 1]))[1].tolist() == [[3, 5]]
+
+
+@pytest.mark.parametrize(("first_lag", "n_lags"), [(0, 11), (1, 10)])
+def test_a_window_s_p_value_allows_for_twice_the_lags_searched(first_lag, n_lags):
+    source = np.arange(100, 600, 100)
+    record = Record.of(700, [train(source), train(source + 2)])
+    found = find_windows((record, record), FIRST, SECOND, first_lag, np.array([30, 10]), 5)
+    score = 2 * (np.sqrt(5 + 3 / 8) - np.sqrt(3 / 8)) / np.sqrt(1 + 1 / 10)
+    assert found.p[0] == pytest.approx(2 * n_lags * special.ndtr(-score))

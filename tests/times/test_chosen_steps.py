@@ -77,6 +77,8 @@ MINUTES = [[0, 60_000], [120_000, 180_000]]
         (SPIKES, [(2, 3), (0, 2.5), (1, 1.5)], [[0, 3000]]),
         (TENTHS, [True, np.True_] + [False] * 98, [[0, 2]]),
         (TENTHS, pd.array([None, True] + [False] * 98, "boolean"), [[1, 2]]),
+        (TENTHS, (True,) * 3 + (False,) * 97, [[0, 3]]),
+        (TENTHS, pd.Index(np.arange(100) < 3), [[0, 3]]),
         (TENTHS, (9.9, None), [[99, 100]]),
         (DAILY, pd.Series(DATES.year == 2001, DATES.astype(str)), [[366, 731]]),
         (BERLIN, pd.Series(np.arange(96) < 27, BERLIN.index.tz_convert("UTC")), [[0, 27]]),
@@ -111,6 +113,12 @@ def test_a_file_of_intervals(tmp_path, text):
     path.write_text(text)
     assert chosen_steps(path, SPIKES)[0].tolist() == MINUTES
     assert list(labelled_steps(str(path), SPIKES)) == ["rest", "run"]
+
+
+@pytest.mark.parametrize("intervals", [IntervalSet(), TimeIntervals()])
+def test_other_libraries_intervals_are_in_seconds_whatever_the_data_s_unit(intervals):
+    minutes = panel(pd.Index(np.arange(10), name="time_min"))
+    assert chosen_steps(intervals, minutes)[1] == ((0, 1), (2, 3))
 
 
 def test_a_series_may_lack_the_steps_that_have_no_row():

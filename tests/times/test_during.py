@@ -9,7 +9,7 @@ import tailwait as tw
 from samples import heat, linked
 from tailwait._cli import app
 
-QUICK = {"quantile": 0.95, "direct": False, "surrogates": 99, "rng": 0}
+QUICK = {"quantile": 0.95, "test": "welch"}
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def test_a_mask_a_file_and_the_saved_options_agree(data, tmp_path):
     by_mask = tw.analyze(data, during=mask, **QUICK)
     assert set(by_mask.events["time"].dt.year) == {2001, 2002, 2009, 2010, 2011}
     (tmp_path / "times.csv").write_text("start,stop\n2001,2002\n2009-01-01,2011-12-31\n")
-    by_file = tw.analyze(data, during=tmp_path / "times.csv", quantile=0.95, test="welch")
+    by_file = tw.analyze(data, during=tmp_path / "times.csv", **QUICK)
     assert by_file.events["step"].equals(by_mask.events["step"])
     by_file.save(tmp_path / "out")
     assert tw.analyze(data, **tw.load(tmp_path / "out").options).events["step"].equals(by_mask.events["step"])
@@ -44,8 +44,8 @@ def test_the_flag_takes_intervals_as_text(tmp_path):
 
 
 def test_other_years_do_not_set_the_season():
-    warming = heat().add(np.where(heat().index.year >= heat().index.year[0] + 15, 20, 0), axis=0)
-    early = (None, str(warming.index.year[0] + 14))
+    steady, early = heat(stations=2), (None, "1994")
+    warming = steady.add(np.where(steady.index.year > 1994, 20, 0), axis=0)
     result = tw.analyze(warming, during=early, seasonal=True, **QUICK)
     assert result.series["high"].to_numpy() == pytest.approx(
         tw.analyze(warming[: early[1]], seasonal=True, **QUICK).series["high"], abs=0.2

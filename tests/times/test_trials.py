@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,8 @@ TENTHS = prepare(tw.Events({"a": [0.5, 1], "b": [2, 2.5]}, step="100ms", start=-
     ],
 )
 def test_trials_and_their_plain_form(source, trials, expected):
-    onsets, plain = trial_steps(trials, source)
+    with warnings.catch_warnings(action="error"):
+        onsets, plain = trial_steps(trials, source)
     assert onsets == trial_steps(json.loads(json.dumps(plain, default=int)), source)[0] == expected
 
 
