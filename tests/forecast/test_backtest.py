@@ -9,6 +9,7 @@ from forecasts import chain, fit, spikes
 from scipy import signal
 
 import tailwait as tw
+from tailwait._api.forecast.result import findings_of
 from tailwait._engine.forecast import fold_edges, walk_forward
 from tailwait._engine.workers import Workers
 from tailwait._events.record import Train
@@ -40,6 +41,23 @@ def test_a_fold_is_fitted_on_nothing_of_its_own():
     changed.iloc[HALF + 1 :: 7] += 9  # a weekly cycle
     before, after = (fit(one, 4, targets="b").backtest.iloc[0] for one in (data, changed))
     assert after.equals(before)
+
+
+def test_the_time_scale_is_that_of_the_first_half():
+    noise = chain(LENGTH)["a"]
+    smooth = 50 * signal.fftconvolve(noise, signal.windows.hann(80), "same")
+    plan = findings_of(fit(noise.where(np.arange(LENGTH) < HALF, smooth), high=1)).plan
+    assert (plan.natural_step, plan.carry) == (1, 3)
+
+
+def test_the_last_fit_is_on_the_whole_record():
+    """b follows a only in the last part of the backtest, so no earlier fit can know."""
+    data = chain(LENGTH)
+    data.iloc[:1250, 1] = data["c"][:1250]
+    data.iloc[1250:, 1] = 3 * data["a"].shift()[1250:]
+    found = fit(data[["a", "b"]], targets="b", high=2)
+    assert found.skill.loc["b", "uses"] == "a"
+    assert found.skill.loc["b", "skill"] == found.skill.loc["b", "skill_alone"]
 
 
 def test_no_forecast_depends_on_later_events(fitted_on_events):

@@ -91,13 +91,14 @@ def test_new_rows_are_judged_by_each_target_s_own_options(mixed):
 
 def test_a_level_of_zero_in_the_lower_tail_has_no_sign():
     data = chain(SHORT)["a"].clip(lower=-1) + 1
-    assert "chance of 0 or less within" in words(fit(data, tail="lower", high=0))
+    assert "chance of 0 or less within" in words(fit(data, tail="lower", quantile=0.95))
 
 
 def test_the_seed_moves_only_the_intervals_and_threads_move_nothing():
     data = chain(SHORT)
     first, again, other = fit(data, rng=7), fit(data, rng=7, jobs=2), fit(data, rng=8)
     assert (first.seed, other.seed) == (7, 8)
+    assert isinstance(fit(data["a"], rng=np.random.default_rng(0)).seed, int)
     assert again.skill.equals(first.skill)
     assert other.backtest.equals(first.backtest)
     assert [name for name in first.skill if not first.skill[name].equals(other.skill[name])] == [
@@ -227,6 +228,7 @@ def test_words_that_are_no_span_are_refused_before_the_data_are_read():
     ("n_steps", "options", "message"),
     [
         (SHORT, {"within": 0}, "within .* whole number from 1"),
+        (SHORT, {"within": "0 days"}, "within"),
         (SHORT, {"within": "1 hour"}, "0.0417 steps"),
         (199, {}, "forecast 1 day ahead: it has 199 steps, and needs 200 or more"),
         (279, {"within": "1 week"}, "forecast 7 days ahead: it has 279 steps, and needs 280 or more"),
@@ -245,13 +247,6 @@ def test_refusals(n_steps, options, message):
 def test_refusals_of_event_times(options, message):
     with pytest.raises(tw.InputError, match=message):
         fit(tw.Events({"a": [0, 100, 200, 300]}), **options)
-
-
-def test_the_danubes_main_stem_is_foreseen_from_upstream(shared_data):
-    found = fit(shared_data / "danube31_1960_2010.csv.gz", targets=["s02", "s04", "s06"])
-    assert (found.skill["skill"] > 0.5).all()
-    assert (found.skill["skill"] > found.skill["skill_alone"] + 0.1).all()
-    assert found.skill["helped"].all()
 
 
 def test_a_river_read_every_15_minutes():

@@ -12,6 +12,8 @@ import tailwait as tw
 from samples import HOSTILE_NAMES
 from tailwait._api.forecast.result import findings_of
 from tailwait._cli import app
+from tailwait._cli.forecast import _applied
+from tailwait._cli.reading import ReadFlags
 from tailwait._viz.forecast import report
 from tailwait._viz.still_page import Picture
 
@@ -81,10 +83,9 @@ def test_the_morning_command_keeps_the_new_rows_only_with_out(first, tmp_path):
     assert chance > 0.6
     assert told in run(today, "--model", model).said
     assert tw.load(model).now.equals(before.now)
-    for _ in range(2):  # the same rows may come twice
-        done = run(today, "--model", model, "--out", model)
-        assert done.code == 0
-        assert "after 2001-08-23." in done.said
+    done = run(written(tmp_path, DATA[SHORT - 1 : SHORT + 1]), "--model", model, "--out", model)
+    assert done.code == 0
+    assert "after 2001-08-23." in done.said
     after = tw.load(model)
     assert after.now["chance"].iloc[1] == pytest.approx(chance)
     pd.testing.assert_frame_equal(after.predict(DATA[SHORT + 1 :]), before.predict(DATA[SHORT:])[1:], check_freq=False)
@@ -95,6 +96,8 @@ def test_older_rows_may_be_applied_but_not_saved(first, tmp_path):
     assert "Forecast for the 2 days after 2001-08-21." in run(older, "--model", first.model).said
     assert "would lose later rows" in run(older, "--model", first.model, "--out", tmp_path / "new").said
     assert not (tmp_path / "new" / "result.json").exists()
+    last_again = written(tmp_path, DATA[SHORT - 1 : SHORT])
+    assert _applied(first.model, [str(last_again)], ReadFlags(), is_kept=True).time[0] == DATA.index[SHORT - 1]
 
 
 @pytest.mark.parametrize(("code", "flags"), [(8, []), (7, ["--missing", "7"])])

@@ -113,3 +113,15 @@ def test_events_on_working_days_go_on_across_the_weekend(week):
         assert chances.index.tolist() == days[first:stop].tolist()
         expected = found.predict(tw.Events(whole, start=days[0]))
         pd.testing.assert_frame_equal(chances[after_the_fit], expected[after_the_fit])
+
+
+def test_a_weekend_day_with_an_event_is_a_step_and_monday_follows_it():
+    days = pd.bdate_range("2000-01-03", periods=305)
+    found = findings_of(fit(tw.Events(events_at(days, 0, 300), start=days[0]), targets="b"))
+    saturday = days[304] + pd.Timedelta(days=1)
+    week = {"a": days[[300, 302]].append(pd.DatetimeIndex([saturday])), "b": days[[304]]}
+    monday = pd.DatetimeIndex([saturday + pd.Timedelta(days=2)])
+    together = forecast_of(found).predict(tw.Events({name: own.append(monday) for name, own in week.items()}))
+    assert together.index.day_name().str[:2].tolist() == ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Mo"]
+    moved = forecast_of(up_to_date(found, tw.Events(week)))
+    np.testing.assert_allclose(moved.predict(tw.Events({"a": monday, "b": monday})), together[-1:])
