@@ -188,6 +188,8 @@ def test_a_possible_lead_of_a_rough_source_is_checked_on_the_values(changes, is_
     assert score < -3
     got = revised((rough, smooth), (CRESTS, CRESTS), lead_lag_low=1, lead_lag_high=3, **changes)
     assert got == (*FROM_EVENTS, changes.get("lead_z", 2.5), score if is_checked else changes.get("lead_check", 2))
+    apart = revised((rough, smooth), (CRESTS, CRESTS + 2), lead_lag_low=1, lead_lag_high=3, **changes)
+    assert apart[4] == changes.get("lead_check", 2)  # series that do not rise together need no check
 
 
 def test_the_lag_is_the_one_in_the_window_that_is_nearest_to_the_delay():

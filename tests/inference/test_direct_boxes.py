@@ -75,7 +75,8 @@ def test_no_box_rests_on_one_count_or_on_a_lag_that_was_not_observed():
     box, nothing, single = Box(2, 3, 9, 1, 0), Box(2, 3, 0, 0, 1), 1.0 * (BINS == 2)
     assert not list(FINDER.boxes(single, EVEN, PENALTY, 1))
     assert FINDER.tested(box, single, EVEN, PENALTY) == nothing
-    assert FINDER.tested(box, 2 * single, EVEN, PENALTY).observed == 2
+    lone = FINDER.tested(box, 2 * single, EVEN, PENALTY)
+    assert (lone.observed, lone.expected) == pytest.approx((2, 2 * 0.5 / len(BINS)))  # half a count over all lags
     assert FINDER.tested(box, correlogram() * (BINS != 3), EVEN * (BINS != 3), PENALTY) == nothing
 
 

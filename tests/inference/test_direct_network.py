@@ -51,8 +51,9 @@ def test_an_unchecked_link_must_pass_its_test_but_has_no_q():
     assert (link[:2], link.basis, np.isnan(link.q)) == ((0, 1), "unchecked", True)
 
 
-def test_in_the_same_step_the_larger_p_value_and_the_mean_correlation_count():
-    evidence = {(0, 1): adds(0.5, 0.001, lag=0), (1, 0): adds(0.25, 0.01, lag=0)}
+@pytest.mark.parametrize(("forth", "back"), [(0.001, 0.01), (0.01, 0.001)])
+def test_in_the_same_step_the_larger_p_value_and_the_mean_correlation_count(forth, back):
+    evidence = {(0, 1): adds(0.5, forth, lag=0), (1, 0): adds(0.25, back, lag=0)}
     assert network(evidence, {(0, 1): found(0, leads=False)}) == [Link(0, 1, False, 0, 1, 0.375, 0.01, "tested")]
 
 
@@ -206,6 +207,11 @@ def test_series_that_go_together_are_joined_by_their_closest_couples():
         (2, 3, False, 0, -1, 0.0, "nearest"),
     ]
     assert [np.isnan(link.q) for link in links] == [True, False, True, True]
+
+
+def test_series_that_a_path_joins_need_no_further_link():
+    evidence = {(0, 1): adds(0.5), (0, 2): adds(0.4), (0, 3): adds(0.3)}
+    assert ends(network(evidence, plain={(1, 2): 0.9, (1, 3): 0.9})) == list(evidence)
 
 
 def test_a_shortfall_that_only_joins_the_network_has_no_arrow():

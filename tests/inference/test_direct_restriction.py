@@ -30,6 +30,11 @@ def test_the_clearest_window_is_scored_against_the_rate_of_the_target_where_it_i
     assert window == (lags[0], lags[-1], pytest.approx(2 * score))
 
 
+def test_the_clearest_window_is_sought_as_far_as_the_scan_looks_for_that_target():
+    frequent, rare = STEPS[STEPS % 500 < 4], np.arange(160, N, 500)
+    assert event_data([train(frequent), train(rare)], N).clearest_window(0, 1).last >= 157
+
+
 def test_the_clearest_window_may_be_a_shortfall():
     target = np.setdiff1d(STEPS, CLOCK[:, None] + [2, 3])
     assert event_data([train(CLOCK), train(target)], N, max_lag=7).clearest_window(0, 1)[:2] == (2, 3)
@@ -199,3 +204,17 @@ def test_a_source_whose_every_window_is_taken_adds_nothing(chain):
     model = models.of(2)
     assert [source for source in (0, 1) if model.evidence[source] is None] == list(model.explained)
     assert len(model.explained) == 1
+
+
+def test_a_rival_needs_only_a_quarter_of_the_steps_at_which_the_source_is_observed(chain):
+    other = np.arange(8500, N - 10, 20)
+    trains = [train(chain[1], (0, 7000)), train(other, (0, 8500)), train([*chain[2], *(other + 5)])]
+    models = models_of(trains, {(0, 2): pair(1), (1, 2): pair(5), (0, 1): pair(4)})
+    assert models.of(2).evidence[0].is_checked
+
+
+def test_a_rare_source_is_tested_although_some_surrogates_fall_wholly_on_steps_that_are_left_out():
+    rare, other = 9020 + np.cumsum(np.arange(1, 17)), np.arange(7010, N - 10, 200)
+    trains = [train(rare), train(other, (0, 7000)), train([*(rare + 1), *(other + 5)])]
+    models = models_of(trains, {(0, 2): pair(1), (1, 2): pair(5), (0, 1): pair(4)})
+    assert models.of(2).evidence[0] == evidence(models, 0, 2, (STEPS >= 7000) & ~after(other, 5, 5), 1)

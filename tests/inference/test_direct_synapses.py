@@ -7,8 +7,9 @@ from scipy import stats
 
 from tailwait._engine.direct import Search
 from tailwait._engine.workers import Workers
+from tailwait._inference.direct.boxes import Box, BoxFinder
 from tailwait._inference.direct.evidence import Pairwise
-from tailwait._inference.direct.synapses import Synapses
+from tailwait._inference.direct.synapses import Feature, Synapses
 
 FLAT = 40
 CLOCK = 300 * np.arange(1, 401)
@@ -90,6 +91,11 @@ def test_a_fainter_peak_or_a_dip_at_lag_0_does_not_hide_two_equal_features(centr
     assert outlines(features(centre | {5: 110, -5: 110})) == {(0, 1): (5, 5, 5, 1), (1, 0): (5, 5, 5, 1)}
 
 
+def test_a_series_without_events_hides_no_couple():
+    synapses = synapses_of([train([]), train(CLOCK), train(with_counts({3: 80}))])
+    assert (list(synapses.features_with(1)), synapses.features_with(2)) == ([(1, 2)], {})
+
+
 def test_short_spells_of_observation_make_no_feature():
     """The target is observed at lags 3 and 4 from every source event, and otherwise only from half of them."""
     gaps = (CLOCK[::2, None] + [-50, 3, 5, 50]).ravel()
@@ -97,17 +103,14 @@ def test_short_spells_of_observation_make_no_feature():
     assert synapses_of([train(CLOCK), train(target, gaps)]).features_with(0) == {}
 
 
-def test_the_penalty_comes_from_the_couples_of_the_series_that_have_events():
-    humps = [{lag: round(FLAT + 100 * np.exp(-((lag / width) ** 2))) for lag in range(-45, 46)} for width in (6, 40)]
-    penalties = []
-    for counts in humps:
-        trains = [train([]), train(CLOCK), train(with_counts(counts)), train(CLOCK + 1)]
-        synapses = Synapses(event_data(trains, N, timescale=10, n_outside=1))
-        planted = np.array([counts[lag] for lag in range(-40, 41)], float)
-        assert synapses.series == [1, 2]
-        assert synapses.penalty == synapses._finder.best_penalty([planted], [np.ones(81)])
-        penalties.append(synapses.penalty)
-    assert penalties[0] < penalties[1]
+@pytest.mark.parametrize(("bin_width", "hump_width"), [(1, 6), (1, 40), (3, 18)])
+def test_the_penalty_comes_from_the_couples_of_the_series_that_have_events(bin_width, hump_width):
+    reach = 40 * bin_width + bin_width // 2
+    counts = {lag: round(FLAT + 100 * np.exp(-((lag / hump_width) ** 2))) for lag in range(-reach, reach + 1)}
+    trains = [train([]), train(CLOCK), train(with_counts(counts, reach=reach)), train(CLOCK + 1)]
+    synapses = Synapses(event_data(trains, N, timescale=10 * bin_width, n_outside=1))
+    planted = np.reshape(list(counts.values()), (81, bin_width)).sum(axis=1).astype(float)
+    assert (synapses.series, synapses.penalty) == ([1, 2], BoxFinder(10).best_penalty([planted], [np.ones(81)]))
 
 
 def model(synapses, target, linked=()):
@@ -119,7 +122,7 @@ def model(synapses, target, linked=()):
 @pytest.mark.parametrize(("counts", "sign", "lag", "excess"), [({3: 80, 4: 90}, 1, 4, 90), ({3: 2, 4: 8}, -1, 3, 70)])
 def test_the_correlation_of_a_feature_is_its_excess_over_the_root_of_its_steps_and_events(counts, sign, lag, excess):
     """The peak on the other side must not bend the curve. Events while the other series is missing do not count."""
-    target = with_counts(counts | {-6: 250}, CLOCK[10:-20])
+    target = with_counts(counts | {-6: 250, -7: 250}, CLOCK[10:-20])
     trains = [train(CLOCK, (0, 2000)), train([*target, *range(1000)], (CLOCK[-20] - 100, N)), train([])]
     found, _ = model(synapses_of(trains, alternative="two-sided"), 1, linked=[2])
     n_sources = np.count_nonzero(CLOCK[:-20] >= 2000)
@@ -131,11 +134,12 @@ def test_the_correlation_of_a_feature_is_its_excess_over_the_root_of_its_steps_a
 
 
 def test_the_larger_of_the_two_p_values_counts():
-    synapses = synapses_of([train(CLOCK), train(with_counts({3: 80}))])
+    synapses = synapses_of([train(CLOCK), train(with_counts({3: 75}))])
     feature = synapses.features_with(0)[0, 1]
     for first_p, expected in ((0.04, 0.04), (0, feature.box.p)):
         changed = feature._replace(box=feature.box._replace(p=first_p))
-        assert synapses.model_of(1, {0: changed}, []).evidence[0].p == pytest.approx(expected)
+        found = synapses.model_of(1, {0: changed}, [])
+        assert (found.evidence[0].p, found.explained) == (pytest.approx(expected), set())
 
 
 N_CHAIN = 30_000
@@ -160,6 +164,18 @@ def test_the_middle_of_a_chain_explains_the_feature_between_its_ends(chain):
     assert found.explained == {0}
 
 
+@pytest.mark.parametrize(("share", "is_explained"), [(0.3, False), (0.7, True)])
+@pytest.mark.parametrize("n_at_lag_3", [200, 0])
+def test_a_feature_is_explained_if_a_clearer_one_takes_over_half_of_it(share, is_explained, n_at_lag_3):
+    """The third series reaches the target at lags 2 and 3. It follows this `share` of the source's events."""
+    third = CLOCK[: round(share * len(CLOCK))] + 1
+    target = np.union1d(with_counts({3: n_at_lag_3}), third + 3)
+    synapses = synapses_of([train(CLOCK), train(target), train(third)], alternative="two-sided")
+    feature = features({3: n_at_lag_3}, alternative="two-sided")[0, 1]
+    clearer = Feature(2, 3, 3, 9.0, Box(2, 3, 0, 0, 0.0), ())
+    assert (0 in synapses.model_of(1, {0: feature, 2: clearer}, []).explained) == is_explained
+
+
 def test_a_driver_keeps_its_feature_however_faint(chain):
     found, _ = model(synapses_of([*map(train, chain)], N_CHAIN, drivers=[0]), 2)
     assert (passed(found), found.drivers) == ({0: True, 1: True}, [0])
@@ -169,6 +185,7 @@ def test_an_outside_driver_explains_a_feature(chain):
     a, b, c = map(train, chain)
     found, _ = model(synapses_of([a, c, b], N_CHAIN, drivers=[2], n_outside=1), 1)
     assert (passed(found), found.explained, found.drivers) == ({}, {0}, [2])
+    assert list(found.evidence) == [0]
 
 
 @pytest.mark.parametrize("order", [[0, 1, 2], [1, 0, 2]])
@@ -194,3 +211,9 @@ def test_sharp_links_are_arrows_and_each_two_series_with_events_are_one_test():
     [link], evidence = network.links, network.models[0].evidence[2]
     assert link == (2, 0, True, 3, 1, evidence.partial_correlation, pytest.approx(6 * evidence.p), "tested")
     assert (outlines(network.features), network.models[4].evidence) == ({(2, 0): (3, 3, 3, 1)}, {3: None})
+
+
+def test_a_rival_needs_only_a_quarter_of_the_steps_at_which_the_source_is_observed(chain):
+    other = np.random.default_rng(1).integers(25_000, N_CHAIN - 10, 200)
+    trains = [train(chain[1], (0, 20_000)), train(other, (0, 25_000)), train([*chain[2], *(other + 5)])]
+    assert passed(model(synapses_of(trains, N_CHAIN, drivers=[1]), 2)[0]) == {0: True, 1: True}

@@ -102,6 +102,14 @@ def test_copies_add_nothing():
     assert (fit.chosen, fit.gain(1), fit.plain_correlation(1)) == ([], 0, None)
 
 
+@pytest.mark.parametrize(("difference", "n_chosen"), [(0.005, 1), (0.02, 2)])
+def test_a_near_copy_of_a_chosen_series_is_not_added(difference, n_chosen):
+    rows = noise(3)
+    rows[0] += rows[1] + rows[2]
+    rows[2] = rows[1] + difference * rows[2]
+    assert len(Regression(design_of(rows, signs=(0, 0, 0)), EVERY_STEP).chosen) == 2 + n_chosen
+
+
 def test_a_peak_term_is_the_excess_of_its_term_over_2():
     design, terms = design_of(noise(), signs=(0, 1, 1, -1)), np.array([11, 4, 5])
     more = design.with_peaks_of(terms)
@@ -116,6 +124,13 @@ def test_peaks_are_offered_if_two_series_were_chosen(second_source, are_offered)
     rows[0] += 20 * np.maximum(later(rows[1], 1) - 2, 0) + second_source * 0.5 * rows[2]
     design = design_of(rows)
     assert (max(fitted(design, EVERY_STEP).chosen) >= len(design.row)) == are_offered
+
+
+def test_the_lag_is_that_of_the_term_that_explains_most_and_not_of_the_largest_coefficient():
+    rows = noise(2)
+    rows[0] += 0.8 * later(rows[1], 1) + 5 * np.maximum(later(rows[1], 2) - 2, 0)
+    fit = Regression(design_of(rows).with_peaks_of(np.array([5])), EVERY_STEP)
+    assert (fit.chosen, fit.evidence(1, 1, 0).lag) == ([1, 2, 4, 6], 1)
 
 
 def models_of(shocks, significant, **changes):

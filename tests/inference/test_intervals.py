@@ -67,14 +67,14 @@ def test_a_long_gap_in_one_series_changes_no_interval_of_a_lead():
     rng = np.random.default_rng(0)
     source = CLOCKWORK - 9
     target = source + rng.integers(-3, 7, 100)
-    expected = bootstrap(train(source), train(target)).lead(1, 8)
+    expected = bootstrap(train(source), train(target)).lead(1, 12)
     source, target = (steps + 5000 * (steps >= 1000) for steps in (source, target))
     unseen = np.arange(1000, 6000, 7)
     for a, b in (
         (link_parts.train([*source, *unseen]), link_parts.train(target, (1000, 6000))),
         (link_parts.train(source, (1000, 6000)), link_parts.train([*target, *unseen])),
     ):
-        assert bootstrap(a, b, 7000).lead(1, 8) == expected
+        assert bootstrap(a, b, 7000).lead(1, 12) == expected
 
 
 @pytest.mark.parametrize(("n_shared", "has_interval"), [(4, False), (5, True)])
@@ -89,21 +89,29 @@ def test_the_number_of_stretches_follows_the_series_with_fewer_events():
     assert [bootstrap(*pair)._n_stretches for pair in ((many, train(CLOCKWORK)), (train(CLOCKWORK), many))] == [20, 20]
 
 
-@pytest.mark.parametrize("lags", [np.resize([2, 9], 100), np.repeat([2, 9], 50)])
+@pytest.mark.parametrize("lags", [np.resize([2, 9, 3, 9], 100), np.repeat([2, 3, 9, 9], 25)])
 def test_the_spread_of_a_ratio_comes_from_where_its_coincidences_lie(lags):
-    """Half of the source's events are followed at lag 2: in every stretch alike, or all in the first half."""
+    """Half of the source's events are followed at lag 2 or 3: in every stretch alike, or all in the first half."""
     source, target = train(CLOCKWORK - lags), train(CLOCKWORK)
     scan = PairScan(source, target, TimeAxis(2000), Options(), Null(BLOCKS), 1)
-    low, high = bootstrap(source, target).ratio(scan, 2, 2, estimate=10)
-    departures = np.bincount(source.steps // 101, (lags == 2) - 0.5)  # in each of the 20 stretches
-    margin = stats.t.ppf(0.975, 19) * 20 * stats.sem(departures) / 50
+    low, high = bootstrap(source, target).ratio(scan, 2, 3, estimate=10)
+    # The log of the ratio moves with the 50 waits that end, and against the 175 times that a wait reaches those lags.
+    departures = np.bincount(source.steps // 101, (lags <= 3) / 50 - (1 + (lags > 2)) / 175)  # in 20 stretches
+    margin = stats.t.ppf(0.975, 19) * 20 * stats.sem(departures)
     assert np.log([10 / low, high / 10]) == pytest.approx([margin, margin], rel=0.15)
 
 
 def test_a_profile_reaches_30_natural_steps_to_either_side():
-    how = train(CLOCKWORK - 3), train(CLOCKWORK), TimeAxis(2000, natural_step=3), Options(), Null(BLOCKS), 1
+    how = train(CLOCKWORK - 3), train(CLOCKWORK), TimeAxis(2000, natural_step=3), Options(test="welch"), Null(BLOCKS), 1
     assert lag_profile(PairScan(*how), np.uint64(1), 2, 0.9)["lag_high"][-1] == 90
     assert profile_before(PairScan(*how, back=True), np.uint64(1), 2, 0.9)["lag_low"][0] == -90
+
+
+def test_a_profiles_surrogates_keep_out_of_the_gaps_of_the_target():
+    target = link_parts.train(CLOCKWORK, (500, 1500))
+    scan = PairScan(train(CLOCKWORK - 3), target, TimeAxis(2000), Options(), Null(BLOCKS), 1)
+    steps = np.vstack([scan.steps, scan.surrogates(np.uint64(1), 5)])
+    assert (steps.shape, np.any((steps >= 500) & (steps < 1500))) == ((6, 50), False)
 
 
 def test_a_profiles_band_holds_the_middle_of_the_surrogates():

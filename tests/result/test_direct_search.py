@@ -177,12 +177,14 @@ def test_event_times_are_numbered_by_name_with_the_outside_drivers_last(searches
 @pytest.mark.parametrize("chosen", [{}, {"sources": "a"}])
 def test_a_driver_with_under_a_quarter_of_the_longest_record_is_warned_of(table, chosen):
     steps = np.arange(len(table))
-    data = table[["a", "b"]].where(steps[:, None] < [800, 800])
+    data = table[["a", "b"]].assign(flat=1.0)
+    data[steps >= 800] = np.nan
     drivers = pd.DataFrame({"long": table["c"].where(steps < 200), "short": table["d"].where(steps < 199)})
     with pytest.warns(tw.TailwaitWarning) as warned:
         notes = tw.analyze(data, given=drivers, **chosen, **QUICK).notes
     assert notes[-1].startswith("Of the drivers given, short is observed for too little")
-    assert [str(warning.message) for warning in warned].count(notes[-1]) == notes.count(notes[-1]) == 1
+    assert [str(warning.message) for warning in warned].count(notes[-1]) == 1
+    assert len(set(notes)) == len(notes) > 1  # the constant series has a note too
 
 
 def test_one_series_with_events_has_no_sharp_links():

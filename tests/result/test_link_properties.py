@@ -39,7 +39,7 @@ def test_simulated_networks(kind, n_steps, has_gaps, role):
 
 @pytest.mark.parametrize("options", [{}, {"timescale": "10ms", "alternative": "two-sided"}])
 def test_simulated_neurons(options):
-    spikes, _ = networks.neurons(np.random.default_rng(0), 4, 200)
+    spikes, _ = networks.neurons(np.random.default_rng(0), 4, 100)
     whole = tw.analyze(spikes, surrogates=499, rng=0, **options)
     assert len(whole.links)
     assert_consistent(whole)

@@ -31,7 +31,8 @@ def plain():
     events = tw.Events({"d": d, "c": np.union1d(c, passed_on(rng, b, 0.7, 1)), "a": a, "b": b}, step=1, start=0)
     found = findings_of(tw.analyze(events, timescale=10, surrogates=199, fdr=0.03, direct=False, rng=0))
     assert chosen(found.pairs, "significant") == ["ab", "ac", "bc"]
-    return found
+    is_later = found.pairs["source"] + found.pairs["target"] != "db"  # so that a link can have the first row
+    return replace(found, pairs=pd.concat([found.pairs[~is_later], found.pairs[is_later]]))
 
 
 def chosen(table, column=None):
@@ -164,11 +165,11 @@ def test_a_chosen_pair_that_is_not_significant_is_not_explained(plain, whole):
 def test_a_chosen_pair_takes_the_row_of_its_sharp_link_but_keeps_its_own_welch_q(plain, timescale, is_taken):
     whole = with_feature(plain, D, B, 6, 8, 3.0)
     whole = replace(whole, options=replace(whole.options, timescale=timescale))
-    before = part(plain, ["da", "db", "dc"], sources=["d"])
+    before = part(plain, ["db", "da", "dc"], sources=["d"])
     before = replace(before, pairs=before.pairs.assign(welch_q=0.123, q=0.9))
     result = selected_from(whole, before)
     changed = changes(before, result, "db")
-    assert result.pairs["q"].tolist() == [0.9, 0.002 if is_taken else 0.9, 0.9]
+    assert result.pairs["q"].tolist() == [0.002 if is_taken else 0.9, 0.9, 0.9]
     assert (result.pairs["welch_q"] == 0.123).all()
     assert (changed.get("ratio"), result.totals.significant) == ((3, 1) if is_taken else (None, 0))
 

@@ -29,7 +29,7 @@ def words(thing):
 
 @pytest.mark.parametrize(("lag", "null"), [(2, "blocks"), (8, "local"), (16, "years"), (25, "blocks")])
 def test_a_delayed_copy_has_exactly_its_lag(rng, lag, null):
-    result = tw.analyze(worlds.delayed_copy(rng, lag, 0), quantile=0.975, null=null, rng=0)
+    result = tw.analyze(worlds.delayed_copy(rng, lag, 0), quantile=0.975, null=null, direct=False, rng=0)
     pair = result.pair("a", "b")
     row, interval = pair.statistics, pair.intervals(resamples=99).loc["ratio"]
     assert (row["lag"], row["lag_low"], row["lag_high"], row["leads"]) == (lag, lag, lag, True)
@@ -45,7 +45,7 @@ def test_a_delayed_copy_has_exactly_its_lag(rng, lag, null):
 def test_the_ratio_is_that_of_the_trimmed_window(rng, null, same_step):
     data = worlds.delayed_copy(rng, 12, 0.1)
     data.iloc[1000:1100, 1] = np.nan
-    pair = tw.analyze(data, quantile=0.95, null=null, same_step=same_step, rng=0).pair("a", "b")
+    pair = tw.analyze(data, quantile=0.95, null=null, same_step=same_step, direct=False, rng=0).pair("a", "b")
     assert pair.statistics["ratio"] == pytest.approx(pair.profile(surrogates=2).set_index("lag_low").loc[12, "ratio"])
 
 
@@ -121,8 +121,8 @@ def test_suppression_reads_as_a_shortfall(rng):
 
 def test_broad_swings_get_a_note_unless_a_timescale_is_set(rng):
     spikes = worlds.rhythmic_neurons(rng, 4)
-    assert "broad shared swings" in " ".join(tw.analyze(spikes, rng=0).notes)
-    assert "broad" not in " ".join(tw.analyze(spikes, timescale="10ms", rng=0).notes)
+    assert "broad shared swings" in " ".join(tw.analyze(spikes, direct=False, surrogates=199, rng=0).notes)
+    assert "broad" not in " ".join(tw.analyze(spikes, timescale="10ms", direct=False, surrogates=199, rng=0).notes)
 
 
 def test_the_summary_states_the_lags_searched():
@@ -156,7 +156,7 @@ def test_a_result_in_format_1_gives_chances_and_peaks():
 def test_the_sweep_tells_a_copy_from_gaussian_dependence(rng):
     a, own = rng.standard_normal((2, 40_000))
     tables = (
-        tw.sweep(worlds.daily(a, b), quantiles=[0.9, 0.995], sources="a", surrogates=199, rng=0)
+        tw.sweep(worlds.daily(a, b), quantiles=[0.9, 0.995], sources="a", direct=False, surrogates=199, rng=0)
         for b in (a, a + 1.7 * own)
     )
     assert list(map(tail_verdict, tables)) == ["holds", "fades"]
