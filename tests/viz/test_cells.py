@@ -58,6 +58,10 @@ def test_a_cell_has_its_unit_its_interval_and_its_bound(name, linked, unlinked, 
     assert (texts["ab"], texts["ba"], texts["af"]) == (linked, unlinked, untested)
 
 
+def test_a_cell_with_a_missing_part_is_empty():
+    assert column("delay", pairs=ranked().assign(delay_low=np.nan))["ab"] == ""
+
+
 def test_older_formats_have_no_intervals_and_no_bounds():
     pairs = ranked().drop(columns=["follows_low", "follows_high", "p_bound"])
     assert (column("follows", pairs=pairs)["ab"], column("q", pairs=pairs)["ab"]) == ("80%", "2e-05")
@@ -158,6 +162,21 @@ def test_equal_values_keep_their_own_texts():
     about, (codes,) = columns._coded("q", values, texts)
     assert [about["values"][code] for code in codes] == [2, 1, 1, 2, None]
     assert [about["texts"][code] for code in codes] == list(texts)
+
+
+def test_values_that_differ_are_never_merged_for_their_texts():
+    values, texts = np.array([1.0, 1, 2, 3]), np.array(["x", "y", "x", "x"], object)
+    assert columns._coded("q", np.append(values[::-1], 0), np.append(texts[::-1], "y"))[0]["values"] == [0, 1, 1, 2, 3]
+
+
+def test_names_are_no_formulas_in_a_download_and_hold_no_control_characters_in_a_table():
+    assert "'=1" in small_tables.downloads(with_series(note="=1"))["series"][1]
+    assert page.pair_rows(made(), ranked()[:1], {"a": "x\ty"})[0]["Source"] == r"x\ty"
+
+
+def test_a_table_of_series_from_format_2_has_no_earliness():
+    rows = small_tables.shown_series(made(series=made().series.drop(columns="earliness")), None)
+    assert "Earliness (hours)" not in rows[0]
 
 
 def test_the_table_of_series_gives_levels_units_and_gaps():

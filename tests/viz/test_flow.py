@@ -94,6 +94,12 @@ def test_earliness_places_a_line_unless_it_is_a_near_tie():
         assert flow_of("ab", "c-b", earliness={"a": 10, "b": 0, "c": earliness}).xy["y"]["c"] == layer
 
 
+@pytest.mark.parametrize("line", [(2, 3), (3, 2)])
+def test_a_line_without_order_stays_in_one_layer(line):
+    ends, directed = np.array([(0, 1), (1, 2), line]), np.array([True, True, False])
+    assert list(layers_of(ends, directed, np.full(4, np.nan))) == [0, 1, 2, 2]
+
+
 def test_series_without_links_come_below_in_rows():
     below = flow_of("ab", "bc", others="uvwxy").xy[3:]
     assert list(below.index) == list("uvwxy")
@@ -108,7 +114,9 @@ def test_without_direct_links_the_linked_pairs_shape_the_flow():
 
 def test_a_large_flow_keeps_the_series_of_the_surest_links(monkeypatch):
     monkeypatch.setattr(flow, "_MOST_SERIES", 4)
-    assert list(flow_of("de", "cd", "bc", "ab", others="z").xy.index) == list("decb")
+    cut = flow_of("de", "cd", "bc", "ab", others="z")
+    assert cut.xy["y"].to_dict() == {"b": 0, "c": 1, "d": 2, "e": 3}
+    assert len(cut.bows) == 3
     assert list(flow_of("de", "cd", others="z").xy.index) == list("decz")
 
 
@@ -134,6 +142,7 @@ def test_a_link_bows_only_as_far_as_it_must_to_pass_a_series():
     # The middle of this link moves to the right by its bow, and must keep 0.22 from the series.
     assert [bow((x, 1)) for x in (0.25, 0.15, -0.15, -0.05, 0)] == [0, -0.12, 0.12, 0.2, 0.3]
     assert bow((1, 1), usual=0.08) == 0.08
+    assert flow._bow(np.array([(0, 0), (2, 0), (1, 0.15)]), np.array([0, 1]), 0) == 0.12
     # So it does wherever the link lies.
     assert flow._bow(np.array([(5, 3), (5, 5), (5.15, 4)]), np.array([0, 1]), 0) == -0.12
     assert bow((0.15, 1), usual=0.12) == 0.42

@@ -183,6 +183,7 @@ def test_series_of_one_place_lie_around_it_on_a_disc_under_one_name(paired):
     assert 0.005 < lengths[0] / 4 < 0.05
     assert (legend_of(ax), point_names(ax)) == (["series at one place"], [])
     ax = plot.sites(paired, basemap=False)
+    np.testing.assert_allclose(ax.collections[0].get_offsets(), [(10, 48.4), (14.3, 48.3)])
     assert (legend_of(ax), point_names(ax)) == (["flow", "rain", "series at one place"], ["Upper Ulm", "Linz"])
 
 
@@ -200,6 +201,7 @@ def test_only_the_map_of_earliness_has_the_arrow_and_tiles_have_no_names(grid):
 def test_the_arrow_of_travel_lies_inside_its_corner_and_turns_clockwise_from_north(heading, corner):
     ax = canvas.axes(None)
     ground.draw_travel(ax, Arrow(heading, corner, ""))
+    assert ax.texts[0].arrow_patch is not None
     tip, tail = np.array(ax.texts[0].xy), np.array(ax.texts[0].xyann)
     assert np.degrees(np.arctan2(*(tip - tail))) % 360 == pytest.approx(heading)
     assert (np.sign([tip, tail]) == np.where(corner, -1, 1)).all()

@@ -66,6 +66,13 @@ def test_the_default_statistic_is_the_one_that_shows_the_links():
     assert [scales.chosen_column(pairs, None) for pairs in tables] == ["strength", "score", "ad"]
 
 
+def test_a_column_without_a_title_goes_by_its_name():
+    assert [scales.describe(made(), name).title for name in ("strength", "n_surrogates")] == [
+        "Strength",
+        "n_surrogates",
+    ]
+
+
 def test_only_strength_is_approximate_after_welchs_test():
     titles = [scales.describe(after_welch(), name).title for name in ("strength", "t")]
     assert titles == ["Approximate strength", "Welch's t"]
