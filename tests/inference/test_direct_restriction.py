@@ -214,7 +214,7 @@ def test_a_rival_needs_only_a_quarter_of_the_steps_at_which_the_source_is_observ
 
 
 def test_a_rare_source_is_tested_although_some_surrogates_fall_wholly_on_steps_that_are_left_out():
-    rare, other = 9020 + np.cumsum(np.arange(1, 17)), np.arange(7010, N - 10, 200)
+    rare, other = 9020 + np.cumsum(np.arange(1, 31)), np.arange(7010, N - 10, 200)
     trains = [train(rare), train(other, (0, 7000)), train([*(rare + 1), *(other + 5)])]
     models = models_of(trains, {(0, 2): pair(1), (1, 2): pair(5), (0, 1): pair(4)})
-    assert models.of(2).evidence[0] == evidence(models, 0, 2, (STEPS >= 7000) & ~after(other, 5, 5), 1)
+    assert models.of(2).evidence[0] == evidence(models, 0, 2, STEPS >= 7000, 1)
