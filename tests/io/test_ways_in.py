@@ -39,6 +39,12 @@ def test_files_with_numbers_as_endings_continue_each_other(write, tmp_path):
     holds(tw.read(tmp_path), {"a": A, "b": B})
 
 
+def test_files_that_differ_only_in_their_endings_are_named_with_them(write, tmp_path):
+    for name, values in (("gauge.1", A), ("gauge.2", B)):
+        write(pd.DataFrame({"date": DAYS, "flow": values}).to_csv(index=False), name)
+    holds(tw.read(tmp_path), {"gauge.1": A, "gauge.2": B})
+
+
 def test_a_compressed_file_may_unpack_to_a_multiple_of_its_own_size(tmp_path, monkeypatch):
     packed = gzip.compress(WIDE.encode())
     (tmp_path / "a.gz").write_bytes(packed)

@@ -1,8 +1,9 @@
 """What is left out of a wide table, what its series are called, and what the account and the notes say."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, gaps_of, interpret, sheet_of
+from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, gaps_of, interpret, sheet_of, timing
 
 from reading import lines, refusal
 from tailwait import InputError
@@ -24,7 +25,6 @@ def wide(**columns):
         (wide(n=ROWS + 1), "n (counter)"),
         (wide(owner=["Ann"] * N), "owner (label)"),
         (wide(owner=["3rd floor"] * N), "owner (label)"),
-        (wide(currency=["USD"] * N), "currency (label)"),
         (wide(unit=["mm"] * N), "unit (label)"),
         (wide(row_id=[f"{row}-x-{row}" for row in ROWS]), "row_id (label)"),
         (wide(event=but_one("", "door open")), "event (remarks)"),
@@ -66,11 +66,16 @@ def test_the_coordinates_of_a_lone_series_are_its_site():
     assert interpret(wide(b=NOISE, **place)).sites is None
 
 
-def test_a_currency_is_no_name_of_the_series_beside_it():
-    assert interpret(wide(currency=["USD"] * N, b=NOISE)).names == ["a", "b"]
-    assert interpret({"date": DAYS, "CURRENCY": ["USD"] * N, "OBS_VALUE": NOISE}).names == ["USD"]
+def test_a_currency_names_its_rate():
+    assert interpret({"date": DAYS, "currency": ["USD"] * N, "rate": NOISE}).names == ["USD"]
     assert interpret({"date": DAYS[ROWS // 2], "currency": cycle("USD", "JPY"), "rate": NOISE}).names == ["USD", "JPY"]
-    assert interpret(wide(city=["Bern"] * N)).names == interpret(wide(currency=["Bern"] * N), layout="long").names
+
+
+@pytest.mark.parametrize("order", [["day", "month"], ["month", "day"]])
+def test_titles_tell_the_day_from_the_month_beside_a_year_without_one(order):
+    firsts = pd.date_range("2001", periods=12, freq="MS")
+    columns = {part: getattr(firsts, part) for part in order} | {"n": firsts.year, "a": NOISE[:12]}
+    assert timing(columns).index.tolist() == firsts.tolist()
 
 
 @pytest.mark.parametrize("titles", ["country,2017,2018,2019", ",1899,1900,1901", "name,X2017,Y2018,2019 [YR2019]"])

@@ -45,10 +45,11 @@ def _notes(parts: list[Table | EventLists]) -> list[str]:
 
 
 def _stems(origins: list[str]) -> list[str]:
-    """File names without their endings, or with their folders where that is all that differs."""
+    """File names without their endings, or with their folders or endings where that is all that differs."""
     paths = [PurePath(origin) for origin in origins]
     paths = [path.with_suffix("") if path.suffix.lower() in _PACKED else path for path in paths]
-    for stems in ([path.stem for path in paths], [f"{path.parent.name}/{path.stem}" for path in paths]):
+    with_folders = [f"{path.parent.name}/{path.stem}" for path in paths]
+    for stems in ([path.stem for path in paths], with_folders, [path.name for path in paths]):
         if len(set(stems)) == len(set(origins)):
             return stems
     return origins

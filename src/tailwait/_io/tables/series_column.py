@@ -127,10 +127,8 @@ def _plainly_names_series(sheet: Sheet, column: int, alone: bool) -> bool:
     title, is_text, n_names = sheet.header[column], sheet.kind(column) == "text", sheet.n_distinct(column)
     if column_titles.series_rank(title) is None:
         return alone and not sheet.has_figures(column) and 1 < n_names <= sheet.n_rows / _ROWS_PER_NAME
-    # A currency is the unit of prices. Only in SDMX, as the ECB writes it, does it name a series.
-    is_currency = column_titles.plain(title) == "currency" and "OBS_VALUE" not in sheet.header
-    is_unit = is_text and (is_currency or column_titles.names_unit(title)) and len(sheet.distinct(column, 3)) == 1
-    return alone or ((is_text or n_names == 1) and not is_unit)
+    is_unit_of_measure = is_text and column_titles.names_unit(title) and len(sheet.distinct(column, 3)) == 1
+    return alone or ((is_text or n_names == 1) and not is_unit_of_measure)
 
 
 class _Doubts(NamedTuple):

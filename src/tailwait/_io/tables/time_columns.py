@@ -61,7 +61,7 @@ def find(sheet: Sheet, options: ReadOptions) -> Timing:
     is_free = column is None and options.layout != "events" and options.date_format is None
     is_of_parts = _make_a_date(parts) and column in (None, parts["year"], parts.get("week"))
     may_lack_titles = is_free and not {"year", "month", "day"} <= parts.keys()
-    found = untitled_dates.parts(sheet, options.date_order) if may_lack_titles else {}
+    found = untitled_dates.parts(sheet, options.date_order or _titled_order(parts)) if may_lack_titles else {}
     if _says_more(sheet, found, parts if is_of_parts else {}, options):
         names = ", ".join(part.replace("doy", "day of the year") for part in found)
         sheet.notes.append(f"Read {sheet.titles(list(found.values()))} as {names}. If they are series, {_SAY_NONE}")
@@ -96,6 +96,10 @@ def _make_a_date(parts: Parts) -> bool:
 def _packs_weeks(sheet: Sheet, parts: Parts) -> bool:
     """As in 201850."""
     return "week" in parts and np.nanmax(time_parts.numbers(sheet, parts["week"]), initial=0) > 1e5
+
+
+def _titled_order(parts: Parts) -> str | None:
+    return ("dmy" if parts["day"] < parts["month"] else "mdy") if {"day", "month"} <= parts.keys() else None
 
 
 def _says_more(sheet: Sheet, found: Parts, titled: Parts, options: ReadOptions) -> bool:
