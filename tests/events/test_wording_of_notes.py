@@ -29,9 +29,10 @@ ONE_EVENT = (
 ALL_PEAKS = '--events peaks (in Python: events="peaks")'
 
 
-def notes(*series, names="abcdefgh", smooth=(), natural_step=1, **options):
+def notes(*series, names="abcdefgh", smooth=(), natural_step=1, memories=None, **options):
     names = list(names[: len(series)])
-    surveyed = Survey(Smoothness(natural_step), dict.fromkeys(range(len(names)), 1), frozenset(smooth))
+    memories = dict(enumerate(memories or [natural_step] * len(names)))
+    surveyed = Survey(Smoothness(natural_step), memories, frozenset(smooth))
     key = partial(key_for, names=names, groups={})
     return notes_on_events(names, detected(*series), Options(**options), surveyed, key)
 
@@ -155,6 +156,11 @@ def test_peaks_are_offered_to_the_slow_series_alone(names, slow, who, flag, keyw
     series = [series_with(quantile=0.85 if number in slow else 0.99) for number in range(3)]
     expected = f"{who} {ONE_EVENT} --events {flag} (in Python: events={keyword})."
     assert notes(*series, names=names, smooth=slow) == [expected]
+
+
+def test_rain_that_shares_a_rivers_quantile_is_not_called_slow():
+    (note,) = notes(*[series_with(quantile=0.85)] * 3, smooth=[0, 2], natural_step=6, memories=[30, 1.5, 30])
+    assert note.startswith("a, c change slowly")
 
 
 def test_a_long_list_of_slow_series_is_cut_short_and_says_so():

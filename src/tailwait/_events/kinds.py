@@ -23,7 +23,7 @@ from tailwait._events.values import Preparation
 from tailwait._io import Panel
 from tailwait._options import Options
 
-_BRIEF, _LASTING = 1 / 3, 1.0
+BRIEF, _LASTING = 1 / 3, 1.0
 """The limits of a brief and of a lasting memory, in natural steps. Daily rain has a memory of under a quarter of a day,
 and few rivers have one of under a day."""
 _MOST_BETWEEN = 0.1
@@ -58,12 +58,12 @@ def _brief(panel: Panel, options: Options, surveyed: Survey, series: list[int]) 
     others = np.array([number for number in series if number not in memories], int)
     for number, values in numbered_values(panel, Preparation(panel, options), others):
         memories[number] = memory_of(values.turned)
-    border = np.sqrt(_BRIEF * _LASTING)  # halfway between the classes, on a log scale
+    border = np.sqrt(BRIEF * _LASTING)  # halfway between the classes, on a log scale
     return {number for number, memory in memories.items() if memory / step < border}
 
 
 def _are_two_classes(memories: Iterable[float]) -> bool:
     """Whether some memories are brief, some lasting, and few between."""
     known = np.array([memory for memory in memories if memory > 0])  # 0 stands for a constant or very short series
-    is_brief, is_lasting = known <= _BRIEF, known >= _LASTING
+    is_brief, is_lasting = known <= BRIEF, known >= _LASTING
     return bool(is_brief.any() and is_lasting.any() and np.mean(~is_brief & ~is_lasting) <= _MOST_BETWEEN)

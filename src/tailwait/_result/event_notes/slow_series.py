@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tailwait._events.detect import Detected, Series
+from tailwait._events.kinds import BRIEF
 from tailwait._events.smoothness import Smoothness
 from tailwait._events.survey import Survey
 from tailwait._options import Options
@@ -36,7 +37,10 @@ def note_on_peaks(smoothness: Smoothness, taken: list[str], n_series: int) -> st
 def slow_with_few_crossings(names: list[str], found: Detected, options: Options, surveyed: Survey) -> list[str]:
     """The smooth series that kept their crossings, although those are few."""
     by_quantile: dict[float, list[int]] = {}
+    brief = BRIEF * surveyed.smoothness.natural_step
     for number, (name, one) in enumerate(zip(names, found.series, strict=True)):
+        if surveyed.memories.get(number, np.inf) <= brief:  # rain can share a river's quantile
+            continue
         rule = options.rule_of(name)
         if rule.events == "auto" and not options.option_for_crossings(rule) and one.quantile is not None:
             by_quantile.setdefault(one.quantile, []).append(number)
