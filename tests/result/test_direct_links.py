@@ -260,7 +260,7 @@ def test_a_link_that_only_joins_the_network_says_so(tmp_path):
     untested = result.links.query("basis != 'tested'")
     assert (untested["basis"].tolist(), untested["q"].isna().all()) == (["nearest"], True)
     words = " ".join(result.summary().split())
-    assert "Of these, 1 passed no test" in words
+    assert "Of the direct links, 1 passed no test" in words
     assert "It passed no test as a direct link" in words
     assert "Possibly a shared driver." in words
     assert "not shown to be direct" in [text.get_text() for text in tw.plot.network(result).get_legend().get_texts()]

@@ -59,7 +59,7 @@ def test_the_headline_says_why_there_are_no_links_only_if_the_user_may_wonder():
     assert link_notes.headline(replace(findings(links_with([])), totals=Totals(tested=2))) == ""
 
 
-NO_TEST = "Of these, {} passed no test: {} the closest series of two parts of the network."
+NO_TEST = "Of the direct links, {} passed no test: {} the closest series of two parts of the network."
 NO_CHECK = "{} could not be checked: a series that could explain {} was not observed at the time."
 
 

@@ -101,7 +101,9 @@ def _untested(result: Findings, links: pd.DataFrame) -> list[str]:
     sentences = []
     if n := int(counts.get(NEAREST, 0)):
         does = "it only joins" if n == 1 else "they only join"
-        sentences.append(f"Of these, {n:,} passed no test: {does} the closest series of two parts of the network.")
+        sentences.append(
+            f"Of the direct links, {n:,} passed no test: {does} the closest series of two parts of the network."
+        )
     if n := int(counts.get(UNCHECKED, 0)):
         them = "it" if n == 1 else "them"
         sentences.append(
