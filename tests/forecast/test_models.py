@@ -156,6 +156,19 @@ def test_the_scores_are_raos_with_the_larger_of_two_variances():
         np.testing.assert_allclose(found[1], [expected[0][1], expected[1][1], 0], rtol=0.1)
 
 
+def test_the_terms_that_help_are_found_among_hundreds():
+    rng = np.random.default_rng(0)
+    candidates = rng.standard_normal((800, 250), np.float32)
+    outcomes = rng.random(800) < special.expit(candidates[:, [240, 3]] @ [2, -1])
+    sample = Sample(np.ones((800, 1), np.float32), outcomes.astype(np.float32), np.ones(800, np.float32))
+    assert selection.select(sample, candidates, np.ones(250, bool), 1, logistic.fit(sample, 1))[0][:2] == [240, 3]
+
+
+def test_a_fit_that_starts_close_still_takes_its_last_step():
+    sample = Sample(np.ones((40, 1), np.float32), np.resize(np.float32([1, 0, 0, 0]), 40), np.ones(40, np.float32))
+    assert logistic.fit(sample, 1, np.array([-1.05])) == pytest.approx([-np.log(3)], abs=0.002)
+
+
 def test_a_fit_recovers_from_a_start_at_which_a_whole_step_overshoots():
     terms = np.column_stack([np.ones(400), np.random.default_rng(0).normal(size=400)]).astype(np.float32)
     outcomes = (np.arange(400) % 4 == 0) | (terms[:, 1] > 1)

@@ -195,6 +195,13 @@ def test_the_clock_counts_steps_from_an_origin_that_later_rows_share(freq):
     np.testing.assert_allclose(preparing._clock(later, Calendar(later)), clock[33:], rtol=1e-12)
 
 
+def test_the_clock_of_a_climate_model_counts_its_own_days():
+    cftime = pytest.importorskip("cftime")
+    days = cftime.num2date(np.arange(340, 380), "days since 2000-01-01", "360_day")
+    panel = on_axis(chain(40).set_axis(pd.Index(days)))
+    np.testing.assert_allclose(preparing._clock(panel, Calendar(panel)), 2000 * 360 + np.arange(340, 380), rtol=1e-12)
+
+
 def test_a_wave_keeps_its_phase_within_chosen_steps():
     panel = on_axis(chain(40).set_axis(pd.Index(100 + np.arange(40) / 2, name="time")))
     season = history_for(panel, PLAN._replace(waves=(1 / 7,)), range(5, 30)).season

@@ -109,3 +109,7 @@ def test_chances_of_exactly_0_and_1_can_be_scored():
     found = scored(np.resize([0, 0.25, 0.75, 1, 0.25], 200), 0.5, 0.5, np.resize([0, 0, 1, 1, 1], 200))
     assert found.skill == pytest.approx(1 - (2 * 0.25**2 + 0.75**2) / (5 * 0.25))
     assert np.isfinite([found.slope, found.slope_error]).all()
+
+
+def test_ruling_out_an_extreme_that_came_costs_much_but_not_infinitely_much():
+    assert scored(0.5, 0, 0.3, np.resize([0, 1], 40)).helped

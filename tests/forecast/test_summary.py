@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import as_event_times, by_hand, only, past_of, unfitted, with_columns
+from forecasts import TIMES, as_event_times, by_hand, only, past_of, unfitted, with_columns
 
 from tailwait._api.forecast.result import forecast_of
 from tailwait._options import Options
 from tailwait._result.forecast import words
+from tailwait._result.forecast.findings import Past
 
 FOUND = by_hand()
 BACKTEST = "A backtest from 2020-03-01 to 2020-03-30 18:00:00 took each chance from earlier data alone."
@@ -68,6 +69,16 @@ def test_series_are_called_by_the_names_of_their_sites():
     assert "The model for Linz uses Passau, Ulm." in part(found, "testing").text
     cells = words.target_cells(found, ["mid"])[0]
     assert (cells["target"], cells["uses"]) == ("Passau", "Ulm, Alps*")
+
+
+def test_midnight_is_told_as_a_date():
+    found = by_hand(time=TIMES[-4:-3], past=Past(*(table[:-3] for table in FOUND.past)))
+    assert part(found, "links").text == "Forecast for the 12 hours after 2020-03-30."
+    assert part(found, "testing").text.startswith("A backtest from 2020-03-01 to 2020-03-30 took")
+
+
+def test_a_note_holds_no_control_character():
+    assert "\x1b" not in part(by_hand(notes=("A gap in \x1b[2Jup.",)), "note").text
 
 
 def test_a_note_names_no_folder():
