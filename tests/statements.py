@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pages import prose, unpacked
 
+from pages import prose, unpacked
 from tailwait._api.result import findings_of
 from tailwait._axis import SECONDS
 from tailwait._result import story

@@ -65,6 +65,8 @@ class TimeAxis:
             return _with_unit(f"{round(self.step, 9):,.10g}", self.unit)
         ends = [low] if high is None else [low, high]
         unit = self.unit_for(max(map(abs, ends)))
+        if high is not None and low > 0 and high * self.unit_for(low).per_step < 100:
+            unit = self.unit_for(low)  # "32-61 hours", not "1.33-2.54 days"
         if high is not None and 0 < low * unit.per_step < 1 and self.unit_for(low) != unit:
             return f"{self.duration(low)} to {self.duration(high)}"
         numbers = [three_figures(end * unit.per_step) for end in ends]

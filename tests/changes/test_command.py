@@ -4,10 +4,10 @@ import sys
 
 import pytest
 import typer
-from change_samples import findings, pair, series
 from typer.testing import CliRunner
 
 import tailwait as tw
+from change_samples import findings, pair, series
 from tailwait._api.changes.result import changes_of, findings_of
 from tailwait._cli import changes as module
 from tailwait._cli.command import command

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from change_samples import NO_GAPS, equal_blocks, train
 
+from change_samples import NO_GAPS, equal_blocks, train
 from tailwait._engine import changes as engine
 from tailwait._engine.tiles import PairSet
 from tailwait._engine.workers import Workers

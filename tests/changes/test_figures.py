@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from change_samples import AFTER, BEFORE, DATES, HALF_HOURS, SEARCHED, STATES, findings, in_set, named, pair, train
 from matplotlib import pyplot as plt
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 import tailwait as tw
+from change_samples import AFTER, BEFORE, DATES, HALF_HOURS, SEARCHED, STATES, findings, in_set, named, pair, train
 from tailwait._api.changes.result import changes_of
 from tailwait._events.record import Record
 from tailwait._result.changes.findings import DEPENDS

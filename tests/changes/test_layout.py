@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from change_samples import equal_blocks, event_times, study_of, train
 from scipy import signal
 
 import tailwait as tw
+from change_samples import equal_blocks, event_times, study_of, train
 from samples import linked
 from tailwait._api.changes import layout as module
 from tailwait._api.changes.layout import Layout, events_in

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from change_samples import NO_GAPS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from change_samples import NO_GAPS
 from tailwait._events.partition import NO_PART, Partition
 
 

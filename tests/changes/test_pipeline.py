@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from change_samples import NO_GAPS, equal_blocks, event_times, study_of, train
 
 import tailwait as tw
+from change_samples import NO_GAPS, equal_blocks, event_times, study_of, train
 from samples import linked
 from tailwait._api.changes import pipeline
 from tailwait._api.changes.layout import Layout

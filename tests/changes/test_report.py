@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from change_samples import AFTER, BEFORE, HALF_HOURS, SEARCHED, SEASONS, STATES, findings, in_set, named, pair, series
 
+from change_samples import AFTER, BEFORE, HALF_HOURS, SEARCHED, SEASONS, STATES, findings, in_set, named, pair, series
 from tailwait._api.changes.result import changes_of
 from tailwait._events.thresholds import BINARY
 from tailwait._options import Options

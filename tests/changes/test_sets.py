@@ -86,6 +86,7 @@ def test_a_season_holds_the_steps_of_its_three_months(index):
         (DAILY, "winter", "no file 'winter'"),
         (DAILY, [("2000", "2001")], "expected a label for each step"),
         (BARE, np.arange(100) % 25, "has 25 different labels, and at most 24 sets"),
+        (BARE, ",".join(map(str, range(1, 25))), "has 24 dates, and at most 24 sets"),
         (BARE, list(range(1, 25)), "it has 24 entries"),
         (BARE, "season", "needs dates within the year"),
         (panel(pd.date_range("1950", periods=50, freq="YS")), "season", "needs dates within the year"),

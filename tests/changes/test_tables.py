@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from change_samples import SEARCHED, findings, in_set, pair, train
 from scipy import stats
 
 import tailwait as tw
+from change_samples import SEARCHED, findings, in_set, pair, train
 from tailwait._api.changes.result import changes_of, findings_of
 from tailwait._engine.changes import Comparison, Linked
 from tailwait._engine.tiles import PairSet

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from change_samples import HALF_HOURS, SEARCHED, SEASONS, STATES, findings, in_set, named, pair, series
 
 import tailwait as tw
+from change_samples import HALF_HOURS, SEARCHED, SEASONS, STATES, findings, in_set, named, pair, series
 from samples import linked
 from tailwait._api.changes.result import changes_of
 from tailwait._events.thresholds import BINARY, TIED

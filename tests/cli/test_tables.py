@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import NO_LINK, QUARTER_HOURS, SAME_STEP, findings, link, pair
 
+from made_findings import NO_LINK, QUARTER_HOURS, SAME_STEP, findings, link, pair
 from tailwait._cli import table
 from tailwait._result.pairs.tail import tail_verdict
 

@@ -5,8 +5,8 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from event_trains import at_rate, dated, make_tester, train
 
+from event_trains import at_rate, dated, make_tester, train
 from tailwait._axis import TimeAxis
 from tailwait._engine import placebo as running
 from tailwait._engine.placebo import Placebo

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from event_trains import at_rate, make_tester, train
 from scipy import stats
 
+from event_trains import at_rate, make_tester, train
 from tailwait._axis import TimeAxis
 from tailwait._engine import first_pass as passes
 from tailwait._engine import tasks

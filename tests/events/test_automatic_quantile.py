@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from event_samples import detected, series_with, train_of
 
+from event_samples import detected, series_with, train_of
 from tailwait._axis import TimeAxis
 from tailwait._events.quantile import detect_by_kind
 from tailwait._options import Options

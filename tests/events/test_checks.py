@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from event_samples import calendar_of, found_in, noise, persistent, train_of
 
+from event_samples import calendar_of, found_in, noise, persistent, train_of
 from tailwait._events import checks
 
 PRICE = 50 * np.exp(noise(2000).cumsum() / 100)

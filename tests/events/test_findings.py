@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from event_samples import detected, found_in, noise, panel_of, series_with
 
 import tailwait as tw
+from event_samples import detected, found_in, noise, panel_of, series_with
 from tailwait._axis import TimeAxis
 from tailwait._events.detect import Detector, each_values
 from tailwait._events.event_times import check_no_options_for_values, from_event_times

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from event_samples import noise, panel_of
 from scipy import stats
 
+from event_samples import noise, panel_of
 from tailwait._events.detect import Detector
 from tailwait._events.local import LocalRanks
 from tailwait._events.partition import Partition

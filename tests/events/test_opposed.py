@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from event_samples import detected, noise, series_with
 from scipy import stats
 
+from event_samples import detected, noise, series_with
 from tailwait._events import opposed
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from event_samples import found_in, noise, panel_of, train_of
 
+from event_samples import found_in, noise, panel_of, train_of
 from tailwait._events import peaks
 from tailwait._events.peaks import Crests
 from tailwait._events.values import Preparation

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from event_samples import calendar_of, noise
 from scipy import stats
 
+from event_samples import calendar_of, noise
 from tailwait._events import season_check
 from tailwait._events.season_check import Cycle, cycles_of, has_season
 from tailwait._events.seasons import Seasons, Windows, quantile_by_window

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from event_samples import noise, panel_of, persistent, triangle
 from scipy import stats
 
+from event_samples import noise, panel_of, persistent, triangle
 from tailwait._events.kinds import kinds_of
 from tailwait._events.smoothness import Smoothness, means_over, memory_of, running_mean, sample_by_name
 from tailwait._events.survey import Survey, survey, with_automatic_peaks

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 import pytest
-from event_samples import detected, noise, series_with
 
+from event_samples import detected, noise, series_with
 from tailwait._by_series import key_for
 from tailwait._events.quantile import Choice
 from tailwait._events.smoothness import Smoothness

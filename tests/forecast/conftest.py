@@ -1,4 +1,5 @@
 import pytest
+
 from forecasts import N, chain, fit, spikes
 
 

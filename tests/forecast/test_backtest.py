@@ -5,10 +5,10 @@ from contextlib import nullcontext
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import chain, fit, spikes
 from scipy import signal
 
 import tailwait as tw
+from forecasts import chain, fit, spikes
 from tailwait._api.forecast.result import findings_of
 from tailwait._engine.forecast import fold_edges, walk_forward
 from tailwait._engine.workers import Workers

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import SHORT, N, chain, fit, spikes, with_notes, words
 from scipy import signal, stats
 
 import tailwait as tw
+from forecasts import SHORT, N, chain, fit, spikes, with_notes, words
 from samples import heat
 from tailwait._api.forecast.pipeline import checked_horizon
 from tailwait._api.forecast.result import findings_of

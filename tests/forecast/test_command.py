@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from forecasts import SHORT, chain, fit
 from typer.testing import CliRunner
 
 import tailwait as tw
+from forecasts import SHORT, chain, fit
 from samples import HOSTILE_NAMES
 from tailwait._api.forecast.result import findings_of
 from tailwait._cli import app

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import TIMES, as_event_times, by_hand, only, past_of, unfitted, with_columns
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 from scipy import stats
 
 import tailwait as tw
+from forecasts import TIMES, as_event_times, by_hand, only, past_of, unfitted, with_columns
 from tailwait._api.forecast.result import forecast_of
 from tailwait._options import Options
 from tailwait._viz.figures.labels import PointLabels

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import chain, firing, fit, spikes, with_notes
 
 import tailwait as tw
+from forecasts import chain, firing, fit, spikes, with_notes
 from tailwait._api.forecast.history import history_of
 from tailwait._api.forecast.latest import latest
 from tailwait._api.forecast.new_rows import recent_of
@@ -49,6 +49,14 @@ def test_after_a_quiet_spell_the_latest_event_may_be_given_again(fitted_on_event
     again = tw.Events({name: old[name][old[name] == last] for name in "ab"}, stop=8300)
     whole = tw.Events({name: old[name] for name in "ab"}, start=0, stop=8300)
     pd.testing.assert_frame_equal(fitted_on_events.predict(again).loc[8000:], fitted_on_events.predict(whole)[8000:])
+
+
+def test_a_spell_without_any_event_can_be_forecast_but_not_analysed(fitted_on_events):
+    old, quiet = spikes(0, 8000), tw.Events({"a": [], "b": []}, step=1, start=8000, stop=8300)
+    whole = tw.Events({name: old[name] for name in "ab"}, start=0, stop=8300)
+    pd.testing.assert_frame_equal(fitted_on_events.predict(quiet), fitted_on_events.predict(whole).loc[8000:])
+    with pytest.raises(tw.InputError, match="there are no events"):
+        tw.analyze(quiet)
 
 
 @pytest.mark.parametrize(("start", "covered"), [(8265, None), (8266, 255), (9000, 10), (7732, 255), (100, 10)])

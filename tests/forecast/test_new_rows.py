@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import SHORT, N, chain, fit, with_notes
 from scipy import stats
 
 import tailwait as tw
+from forecasts import SHORT, N, chain, fit, with_notes
 from tailwait._api.forecast.new_rows import recent_of
 from tailwait._api.forecast.result import findings_of, forecast_of, up_to_date
 from tailwait._inference.forecast.terms import Plan
+from tailwait._inference.forecast.values import Definition, ValueHistory
 from tailwait._io.entry import on_axis
 
 LENGTH = 1500
@@ -270,3 +271,17 @@ def test_rows_in_a_climate_model_s_calendar_stand_alone():
     chances, notes = with_notes(fit(data[:300], targets="b").predict, data[300:])
     assert chances.dropna().index.tolist() == [f"2000-11-0{day}" for day in range(1, 6)]
     assert "cover only 5 days of that" in notes[0]
+
+
+def test_a_few_morning_rows_have_the_seasonal_levels_that_they_have_in_a_whole_day():
+    plan = Plan(1, 1, 1, 3, 10, ("year", "day"), (6, 4))
+    phases = np.array([np.full(24, 0.4), np.arange(24) / 24])
+    definitions = [Definition(0.9, np.nan, True, 3, np.nan, False)]
+
+    def levels_of(n_rows):
+        history = ValueHistory(np.zeros((1, n_rows)), phases[:, :n_rows], np.zeros(n_rows), definitions, plan)
+        return history.level_at(0, np.arange(24.0), 3)
+
+    # These rows lie 0.4 of the way from the year's node 2 to node 3, and 0, 1/6 and 2/6 from the day's node 0 to 1.
+    assert levels_of(3) == pytest.approx(2.4 * 4 + np.arange(3) / 6)
+    assert levels_of(24) == pytest.approx(levels_of(3))

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import TIMES, by_hand, unfitted, with_columns
 
+from forecasts import TIMES, by_hand, unfitted, with_columns
 from tailwait._options import Options
 from tailwait._result.forecast import notes
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import chain, spikes
 from scipy import signal
 
 import tailwait as tw
+from forecasts import chain, spikes
 from tailwait._api.forecast import history as preparing
 from tailwait._api.forecast.history import history_of, natural_step_of, plan_for, quantiles_of, with_waves
 from tailwait._events.calendar import Calendar

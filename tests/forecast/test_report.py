@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import TIMES, as_event_times, by_hand, only, unfitted
 from matplotlib.figure import Figure
 
+from forecasts import TIMES, as_event_times, by_hand, only, unfitted
 from tailwait._api.forecast.result import forecast_of
 from tailwait._options import Options
 from tailwait._result.forecast import words

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from forecasts import SHORT, chain, fit, spikes
 
 import tailwait as tw
+from forecasts import SHORT, chain, fit, spikes
 from tailwait._api.forecast.result import findings_of
 from tailwait._result.forecast import storage
 

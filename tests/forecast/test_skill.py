@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from forecasts import by_hand
 from scipy import special, stats
 
+from forecasts import by_hand
 from naive import forecast as naive
 from tailwait._inference.forecast.skill import Backtest, skill_of
 from tailwait._result.forecast.verification import reliability, warning_levels

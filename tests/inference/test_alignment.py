@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from link_parts import bells, train
 from scipy import signal, stats
 
 import naive.direct
+from link_parts import bells, train
 from tailwait._events.record import Record
 from tailwait._inference.lead.alignment import Scale, aligned_delay, curve_of, is_sharp, lead_score, onset_score
 from tailwait._inference.lead.values import course_of, support

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from change_samples import train
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special
 
+from change_samples import train
 from naive import changes as naive
 from samples import trains
 from tailwait._events.local import _GOLDEN, _rank_in_windows

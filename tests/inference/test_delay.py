@@ -6,12 +6,12 @@ import pytest
 import river_worlds
 from hypothesis import given
 from hypothesis import strategies as st
-from link_parts import train
 from scipy import stats
 
 import naive.smooth
 import samples
 import tailwait as tw
+from link_parts import train
 from tailwait._events.record import Record
 from tailwait._inference.lead.alignment import best_lags
 from tailwait._inference.links.delay import delays

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from link_parts import event_data, passed_on, train
 from scipy import special, stats
 
 import naive.direct
+from link_parts import event_data, passed_on, train
 from tailwait._inference.direct.evidence import Pairwise
 from tailwait._inference.direct.restriction import EventModels
 from tailwait._inference.nulls.plans import BLOCKS, LOCAL

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from link_parts import event_data, passed_on, train
 from scipy import stats
 
+from link_parts import event_data, passed_on, train
 from tailwait._engine.direct import Search
 from tailwait._engine.workers import Workers
 from tailwait._inference.direct.boxes import Box, BoxFinder

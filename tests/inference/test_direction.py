@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from link_parts import train
 from scipy import stats
 
 import naive.direction
 import samples
 import tailwait as tw
+from link_parts import train
 from tailwait._events.record import Record, Train
 from tailwait._events.upcrossings import upcrossings
 from tailwait._inference.lead.correlogram import correlogram

@@ -6,12 +6,12 @@ import awkward_worlds
 import bounds
 import numpy as np
 import pytest
-from event_trains import at_rate, make_tester, train
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import samples
 import tailwait as tw
+from event_trains import at_rate, make_tester, train
 from tailwait._api.result import findings_of
 from tailwait._axis import TimeAxis
 from tailwait._engine.jobs import series_job

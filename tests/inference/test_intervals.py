@@ -1,11 +1,11 @@
 """Intervals and bands hold the share that they claim."""
 
-import link_parts
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+import link_parts
 import samples
 import tailwait as tw
 from tailwait._axis import TimeAxis

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from link_parts import train
 
 import naive.direction
 import naive.links
 import samples
+from link_parts import train
 from tailwait._events.record import Record, Train
 from tailwait._inference.lead.chances import chance_columns
 from tailwait._inference.lead.outline import outline

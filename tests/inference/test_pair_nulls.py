@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from event_trains import at_rate, dated, steady, trading_days, train
 
+from event_trains import at_rate, dated, steady, trading_days, train
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record
 from tailwait._inference.nulls import choice

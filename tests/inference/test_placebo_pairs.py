@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from event_trains import at_rate, dated, trading_days, train
 from scipy import stats
 
+from event_trains import at_rate, dated, trading_days, train
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record
 from tailwait._inference.significance.placebo import Shifts, outcome, placebo_pairs

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from event_trains import at_rate, train
 
+from event_trains import at_rate, train
 from tailwait._inference.nulls import rhythm
 from tailwait._inference.nulls.combs import Comb
 from tailwait._inference.nulls.lengths import Lengths

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from event_trains import at_rate, make_tester, train
 
+from event_trains import at_rate, make_tester, train
 from tailwait._axis import TimeAxis
 from tailwait._events.record import Record
 from tailwait._inference.nulls.choice import Nulls

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from event_trains import dated, trading_days
 
+from event_trains import dated, trading_days
 from tailwait._axis import TimeAxis
 from tailwait._errors import InputError
 from tailwait._inference.nulls import phases

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from event_trains import at_rate, train
 from scipy import stats
 
+from event_trains import at_rate, train
 from tailwait._inference.nulls import combs, spectrum
 from tailwait._inference.nulls.combs import Comb, sharp_cycle
 from tailwait._inference.nulls.spectrum import Spectrum, spectra

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from sheets import times
 
+from sheets import times
 from tailwait import InputError
 from tailwait._io.cells import BadCell
 from tailwait._io.options import ReadOptions

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, first, sheet_of
 
+from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, first, sheet_of
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import declared_codes, flags
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import DAYS, gaps_of
 
+from sheets import DAYS, gaps_of
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import join
 from tailwait._io.tables.table import EventLists, Table, stated_units, with_unit

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, interpret, series_of, sheet_of, timing
 
+from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, interpret, series_of, sheet_of, timing
 from tailwait import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import repeats, series_column

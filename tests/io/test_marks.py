@@ -1,8 +1,8 @@
 """Numbers that carry a mark."""
 
 import pytest
-from sheets import DAYS, NOISE, first, gaps_of, interpret, sheet_of
 
+from sheets import DAYS, NOISE, first, gaps_of, interpret, sheet_of
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import marks
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, cycle, gaps_of, interpret, series_of, sheet_of, times
 
+from sheets import DAYS, NOISE, ROWS, N, cycle, gaps_of, interpret, series_of, sheet_of, times
 from tailwait import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import other_times, own_times

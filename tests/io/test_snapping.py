@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from sheets import after, moved
 
+from sheets import after, moved
 from tailwait._io.options import ReadOptions
 from tailwait._io.time import snapping
 

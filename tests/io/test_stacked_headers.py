@@ -1,8 +1,8 @@
 """The titles that a header of several rows gives its columns."""
 
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, cycle, sheet_of
 
+from sheets import DAYS, NOISE, ROWS, N, cycle, sheet_of
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import stacked
 

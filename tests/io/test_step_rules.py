@@ -6,8 +6,8 @@ import cftime
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import after, moved, times
 
+from sheets import after, moved, times
 from tailwait import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.time import even_steps, event_bins, row_selection, step_size, stretches

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import timing
 
+from sheets import timing
 from tailwait import InputError
 from tailwait._io.options import ReadOptions
 from tailwait._io.tables import time_parts

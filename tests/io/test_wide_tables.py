@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, gaps_of, interpret, sheet_of, timing
 
 from reading import lines, refusal
+from sheets import DAYS, NOISE, ROWS, N, but_one, cycle, gaps_of, interpret, sheet_of, timing
 from tailwait import InputError
 
 TO_KEEP = "To keep a column of numbers, list the series with --columns (tw.read: columns=)."

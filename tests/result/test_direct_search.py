@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from link_parts import passed_on
 
 import tailwait as tw
+from link_parts import passed_on
 from tailwait._api import direct
 from tailwait._api.given import Given
 from tailwait._axis import TimeAxis

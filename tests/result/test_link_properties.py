@@ -5,9 +5,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from link_rules import assert_consistent
 
 import tailwait as tw
+from link_rules import assert_consistent
 
 
 def assert_only_selects(data, whole, role, names, **options):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from link_parts import passed_on
 
 import naive.links
 import tailwait as tw
+from link_parts import passed_on
 from tailwait._api.result import findings_of
 from tailwait._engine.direct import Network
 from tailwait._inference.direct.boxes import Box

@@ -2,10 +2,10 @@
 
 import pandas as pd
 import pytest
-from link_rules import assert_consistent
-from statements import check_statements
 
 import tailwait as tw
+from link_rules import assert_consistent
+from statements import check_statements
 
 FALLS = {"transform": "log-returns", "tail": "lower"}
 REAL = {

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import findings, pair, train
 
 import samples
 import tailwait as tw
+from made_findings import findings, pair, train
 from tailwait._api import analysis
 from tailwait._api.result import findings_of, result_of
 from tailwait._cli.table import print_pair, print_sizes

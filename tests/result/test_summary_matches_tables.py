@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from statements import check_statements
 
 import tailwait as tw
+from statements import check_statements
 
 
 def ragged(rng):

@@ -4,6 +4,7 @@ import re
 from contextlib import contextmanager
 
 import numpy as np
+
 from viz.by_hand import page_of
 
 _PLOTLYS_STYLE = """() => [...document.querySelectorAll("style[id^=plotly]")]

@@ -16,8 +16,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from pages import unpacked
 
+from pages import unpacked
 from tailwait._axis import TimeAxis
 from tailwait._engine.census import Totals
 from tailwait._events.record import Record, Train

@@ -5,12 +5,12 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from viz.browsing import Window
-from viz.by_hand import made, page_of
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
 from tailwait._viz import basemap
+from viz.browsing import Window
+from viz.by_hand import made, page_of
 
 matplotlib.use("Agg")
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from viz.by_hand import made, with_sites
 
 from tailwait._viz import arrange, basemap, land, spots
 from tailwait._viz.arrange import Places
+from viz.by_hand import made, with_sites
 
 
 def places(*points):

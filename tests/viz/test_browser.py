@@ -7,6 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+
+import tailwait as tw
+from samples import HOSTILE_NAMES, linked
+from tailwait._api.result import findings_of
+from tailwait._text import spreadsheet_safe
+from tailwait._viz.report import selection
 from viz.browsing import (
     assert_on_first_screen,
     boxes,
@@ -23,12 +29,6 @@ from viz.browsing import (
     texts,
 )
 from viz.by_hand import NAMES, RANKED, ends, made
-
-import tailwait as tw
-from samples import HOSTILE_NAMES, linked
-from tailwait._api.result import findings_of
-from tailwait._text import spreadsheet_safe
-from tailwait._viz.report import selection
 
 DIRECT = ["ab leads >b", "bc leads >c", "cd untested", "de leads >e", "ed leads >d", "ae suppresses >e"]
 ADVICE = "Click a line to read about it, or a point to see only its links."

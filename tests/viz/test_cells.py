@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from viz.by_hand import DAILY, NAMES, RANKED, after_welch, facts_of, made, ranked, with_series, with_sites, without
 
 from tailwait._viz import cells, fields, names, notebook, page
 from tailwait._viz.report import columns, small_tables
+from viz.by_hand import DAILY, NAMES, RANKED, after_welch, facts_of, made, ranked, with_series, with_sites, without
 
 
 def column(name, result=None, pairs=None):

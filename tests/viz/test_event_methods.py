@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from viz.by_hand import DAILY, made, with_series
 
 from tailwait._events.thresholds import BINARY
 from tailwait._result.event_notes import ACROSS_CLOSURES
 from tailwait._viz.report.event_methods import events
+from viz.by_hand import DAILY, made, with_series
 
 USUAL = "An event was the first value at or above its 0.95 quantile after a series had been at or below its median."
 AUTOMATIC = {"quantile": "auto"}

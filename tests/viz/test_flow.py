@@ -7,13 +7,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from viz.by_hand import made
 
 from tailwait._api.result import findings_of
 from tailwait._viz import flow
 from tailwait._viz.flow import Flow, rows
 from tailwait._viz.flow.layers import layers_of
 from tailwait._viz.flow.rows import places_in_layers
+from viz.by_hand import made
 
 
 @pytest.mark.parametrize("seed", range(5))

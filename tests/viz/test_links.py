@@ -2,9 +2,9 @@
 
 import pandas as pd
 import pytest
-from viz.by_hand import RANKED, after_welch, ends, made, ranked
 
 from tailwait._viz import links
+from viz.by_hand import RANKED, after_welch, ends, made, ranked
 
 
 def kinds(lines):

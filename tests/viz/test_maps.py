@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.path import Path
-from viz.artists import end_points
-from viz.by_hand import made, page_of
 
 import tailwait as tw
 from tailwait import plot
@@ -16,6 +14,8 @@ from tailwait._viz import basemap
 from tailwait._viz.arrange import Places
 from tailwait._viz.basemap import Basemap, thinned
 from tailwait._viz.spots import spots
+from viz.artists import end_points
+from viz.by_hand import made, page_of
 
 
 def places(points, geographic=True):

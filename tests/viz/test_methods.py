@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from viz.by_hand import DAILY, after_welch, made, without
 
 from tailwait._engine.placebo import Placebo
 from tailwait._viz.report import link_methods, methods
+from viz.by_hand import DAILY, after_welch, made, without
 
 NO_LINKS = replace(made().totals, significant=0)
 CHOSEN = "The null was chosen for each pair from the cycles and drift in each series' own events."

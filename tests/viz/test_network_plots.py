@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.patches import ArrowStyle
-from viz.artists import curve, end_points, legend_of, lines_of, point_names, texts_of
-from viz.by_hand import ends, made, with_sites
 
 from tailwait import plot
 from tailwait._api.result import findings_of, result_of
@@ -15,6 +13,8 @@ from tailwait._viz.arrange import Places
 from tailwait._viz.figures import canvas, ground, layouts, lines, places
 from tailwait._viz.flow import Flow
 from tailwait._viz.spots import Arrow
+from viz.artists import curve, end_points, legend_of, lines_of, point_names, texts_of
+from viz.by_hand import ends, made, with_sites
 
 WHERE = made().sites[["lon", "lat"]]
 

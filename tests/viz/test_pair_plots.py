@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from viz.artists import legend_of, texts_of, tick_texts
-from viz.by_hand import EVENTS, LABELS, NAMES, after_welch, made, with_sites
 
 import tailwait as tw
 from samples import linked
 from tailwait import plot
 from tailwait._api.result import result_of
+from viz.artists import legend_of, texts_of, tick_texts
+from viz.by_hand import EVENTS, LABELS, NAMES, after_welch, made, with_sites
 
 
 def pair(ends="ab", options=None):

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from pages import prose
-from viz.by_hand import NAMES, RANKED, after_welch, ends, facts_of, made, page_of, ranked, with_series, with_sites
 
+from pages import prose
 from tailwait._api.result import findings_of
 from tailwait._viz import names, page
 from tailwait._viz.basemap import Basemap
 from tailwait._viz.report import maps, network, payload, selection
 from tailwait._viz.report.selection import Selection
+from viz.by_hand import NAMES, RANKED, after_welch, ends, facts_of, made, page_of, ranked, with_series, with_sites
 
 
 def named(numbers):

@@ -6,8 +6,6 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from viz.artists import end_points
-from viz.by_hand import NAMES, after_welch, with_sites
 
 import tailwait as tw
 from samples import HOSTILE_NAMES, linked
@@ -16,6 +14,8 @@ from tailwait._api.result import findings_of, result_of
 from tailwait._viz.arrange import Places, by_cluster
 from tailwait._viz.names import labels
 from tailwait._viz.scales import STATISTICS, WARPS, Scale
+from viz.artists import end_points
+from viz.by_hand import NAMES, after_welch, with_sites
 
 SOURCE, TARGET = HOSTILE_NAMES[:2]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

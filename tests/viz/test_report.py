@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import typer
-from pages import prose, unpacked
 from typer.testing import CliRunner
-from viz.by_hand import facts_of, page_of
 
 import tailwait as tw
+from pages import prose, unpacked
 from samples import linked
 from tailwait._api.result import findings_of
 from tailwait._cli.command import command
@@ -21,6 +20,7 @@ from tailwait._result.story import story
 from tailwait._result.story.couples import couples
 from tailwait._viz import cells, links
 from tailwait._viz.report import methods, report_html, selection
+from viz.by_hand import facts_of, page_of
 
 
 def test_the_page_holds_every_pair_to_three_digits(crowded, monkeypatch):

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from viz.by_hand import DAILY, after_welch, made, ranked, with_series
 
 import tailwait as tw
 from tailwait._axis import TimeAxis
@@ -12,6 +11,7 @@ from tailwait._viz import fields, levels, scales
 from tailwait._viz.figures import canvas
 from tailwait._viz.palette import DIVERGING, SEQUENTIAL
 from tailwait._viz.scales import STATISTICS, Scale
+from viz.by_hand import DAILY, after_welch, made, ranked, with_series
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ import re
 
 import pytest
 from matplotlib.image import imread
-from pages import prose
-from viz.by_hand import made
 
 import tailwait as tw
+from pages import prose
 from tailwait._result.story import Part
 from tailwait._viz.still_page import Picture, Section, picture, write_page
+from viz.by_hand import made
 
 
 def test_a_picture_is_a_png_of_the_shape_and_the_axes_asked_for():

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import DAYS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, link, pair
 
+from made_findings import DAYS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, link, pair
 from tailwait._result.pairs.sentences import Sentences, only_just_passed
 
 HOW_OFTEN = "After 60 of 100 extremes at a, there was one at b 2-3 days later (60%, 50-69%; usually 4%)."

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from made_findings import DAYS, HOURS, findings, train
 
+from made_findings import DAYS, HOURS, findings, train
 from tailwait._axis import TimeAxis
 from tailwait._events.thresholds import BINARY, TIED
 from tailwait._result import story

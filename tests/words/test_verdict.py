@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import DAYS, HOURS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, link, pair, train
 
+from made_findings import DAYS, HOURS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, link, pair, train
 from tailwait._engine.census import Totals
 from tailwait._result import story, summary, tables
 from tailwait._result.story import parts

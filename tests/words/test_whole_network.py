@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import DAYS, HOURS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, pair, train
 
+from made_findings import DAYS, HOURS, NO_LINK, QUARTER_HOURS, SAME_STEP, SUPPRESSED, findings, pair, train
 from tailwait._axis import TimeAxis
 from tailwait._inference.links.shape import Shapes
 from tailwait._options import Options

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made_findings import DAYS, HOURS, QUARTER_HOURS, findings, pair
 
+from made_findings import DAYS, HOURS, QUARTER_HOURS, findings, pair
 from tailwait._axis import TimeAxis
 from tailwait._result.pairs import wording
 

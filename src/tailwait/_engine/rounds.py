@@ -124,7 +124,7 @@ def _in_stretches(runner: Runner, this_round: _Round) -> None:
     hits, drawn = this_round.state["hits"], this_round.state["n_surrogates"]
     stopping = this_round.stopping
     stretches = []
-    for pair in this_round.chosen:
+    for pair in this_round.chosen.tolist():
         edges = np.linspace(drawn[pair], stopping.surrogates, _STRETCHES + 1).astype(int)
         stretches += [_Stretch(pair, start, stop, hits[pair]) for start, stop in pairwise(edges)]
 

@@ -48,8 +48,9 @@ class Windows(NamedTuple):
     def n_windows(self) -> int:
         return int(self.numbers.max()) + 1
 
-    def crossed(self, other: Windows) -> Windows:
-        numbers = self.numbers[:, :, None] * other.n_windows + other.numbers[:, None, :]
+    def crossed(self, other: Windows, n_others: int | None = None) -> Windows:
+        """A window for each pair of windows. Give `n_others` if the numbers must be the same for any other steps."""
+        numbers = self.numbers[:, :, None] * (n_others or other.n_windows) + other.numbers[:, None, :]
         weights = self.weights[:, :, None] * other.weights[:, None, :]
         return Windows(numbers.reshape(len(numbers), -1), weights.reshape(len(numbers), -1))
 

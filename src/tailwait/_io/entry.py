@@ -162,6 +162,8 @@ def prepare(data: Any, timescale: Any = None, *, may_be_one: bool = False) -> Pa
         for note in data.notes:
             warn(note)
     with naming(data.origin):
+        if isinstance(data, Binned) and not any(map(len, data.steps)):
+            raise InputError("there are no events.")
         if len(data.names) < 2 and not may_be_one:
             raise InputError(
                 f"there is only one series, {quoted(data.names[0])}, and waits run from one series to "

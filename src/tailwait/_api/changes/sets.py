@@ -37,6 +37,8 @@ def sets_of(by: Any, source: Panel | Binned) -> tuple[Sets, Division]:
         return _seasons(source), "seasons"
     if _are_dates(by):
         dates = [date.strip() for date in by.split(",")] if isinstance(by, str) else by
+        if np.ndim(dates) and len(dates) >= MOST_SETS:
+            raise InputError(f"{option('by')} has {len(dates):,} dates, and at most {MOST_SETS} sets can be compared.")
         return periods(_steps_of_dates(dates, source), source), "dates"
     sets = labelled_steps(by, source)
     if len(sets) > MOST_SETS:

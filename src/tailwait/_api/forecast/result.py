@@ -101,8 +101,8 @@ class Forecast:
         is shorter than the record. To go on from a record of n steps, give
         ``pd.DataFrame(rows, index=range(n, n + len(rows)))``.
 
-        Event times end at their last event, unless `Events` is given a `stop`. They must hold at least one event. So
-        after a quiet spell, give the latest event again, with the present as `stop`.
+        Event times end at their last event, unless `Events` is given a `stop`. For a spell without any event,
+        give `Events` an empty list for each series, with `step`, `start` and `stop`.
         """
         findings, source, history, first = _applied(self._findings, data)
         chances = chances_by(history, findings.fitted, findings.target_numbers, slice(first, None))[0]

@@ -97,7 +97,8 @@ class ValueHistory:
         self.season = np.hstack([harmonics, wave_terms(clock, plan.waves)])
         self._windows = None
         if max(plan.nodes) > 1:
-            self._windows = Windows.around(phases[0], plan.nodes[0]).crossed(Windows.around(phases[1], plan.nodes[1]))
+            in_year, in_day = map(Windows.around, phases, plan.nodes)
+            self._windows = in_year.crossed(in_day, plan.nodes[1])
 
     def learn(self, n_rows: int, each: Callable[..., Iterable[Any]] = map) -> list[Basis]:
         """From the first `n_rows` alone."""

@@ -116,6 +116,7 @@ class Events:
         events.
     start, stop : number, str or datetime, optional
         When observation began and ended. By default as such an object states, or else at the first and the last event.
+        With both, and a `step`, a mapping may hold no event at all: a quiet spell, for `Forecast.predict`.
 
     See Also
     --------
@@ -137,6 +138,9 @@ class Events:
 
     def __init__(self, times: Any, *, step: Any = None, start: Any = None, stop: Any = None) -> None:
         with naming(""):
+            if _is_quiet_spell(times, step, start, stop):
+                self._times, self._on_axis = _quiet_spell(times, step, start, stop)
+                return
             lists = _collect(times)
             length = None if step is None else parse_length(step, option("step"))
             lists = _at_rate(lists, length)
@@ -154,6 +158,19 @@ class Events:
 
     def __repr__(self) -> str:
         return f"<{self._on_axis.account}>"
+
+
+def _is_quiet_spell(times: Any, *stated: Any) -> bool:
+    if not isinstance(times, Mapping) or not times or any(one is None for one in stated):
+        return False
+    return all(isinstance(own, Sized) and not len(own) for own in times.values())
+
+
+def _quiet_spell(names: Iterable[Any], step: Any, start: Any, stop: Any) -> tuple[dict[str, pd.Index], Binned]:
+    """Lay the steps out around an event at the start, and take that away again."""
+    marked = Events({name: [start] for name in names}, step=step, start=start, stop=stop)
+    binned = binned_events(marked)
+    return {name: marked[name][:0] for name in marked.names}, replace(binned, steps=[own[:0] for own in binned.steps])
 
 
 def binned_events(events: Events) -> Binned:
