@@ -6,7 +6,7 @@ import pytest
 
 import tailwait as tw
 
-CRASHES = {"transform": "log-returns", "tail": "lower", "test": "welch"}
+CRASHES = {"transform": "log-returns", "tail": "lower", "test": "welch", "direct": False}
 COLUMNS = ["n_waits", "n_baseline", "mean_wait", "mean_baseline", "ad", "ks", "mmd", "t", "welch_p"]
 
 
@@ -60,7 +60,7 @@ def test_currencies(shared_data):
 
 def test_us_rain_runs_through_its_gaps(shared_data):
     sites = shared_data / "precip_us22_sites.csv"
-    result = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", sites=sites, test="welch")
+    result = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", sites=sites, test="welch", direct=False)
     assert result.quantile == 0.975
     assert result.series["n_gaps"].sum() > 0
     new_york_to_boston = result.pair("USW00094728", "USW00014739").statistics
@@ -68,7 +68,7 @@ def test_us_rain_runs_through_its_gaps(shared_data):
 
 
 def test_us_rain_links_neighbouring_cities(shared_data):
-    found = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", rng=0).matrix("significant")
+    found = tw.analyze(shared_data / "precip_us22_1940_2014.csv.gz", direct=False, rng=0).matrix("significant")
     baltimore, philadelphia, new_york, boston = "USW00093721", "USW00013739", "USW00094728", "USW00014739"
     madison, milwaukee = "USW00014837", "USW00014839"
     for pair in [(baltimore, philadelphia), (philadelphia, new_york), (new_york, boston), (madison, milwaukee)]:
@@ -76,7 +76,7 @@ def test_us_rain_links_neighbouring_cities(shared_data):
 
 
 def test_floods_on_the_danube_lead_downstream(shared_data):
-    leads = tw.analyze(shared_data / "danube31_1960_2010.csv.gz", quantile=0.95, rng=0).matrix("leads")
+    leads = tw.analyze(shared_data / "danube31_1960_2010.csv.gz", quantile=0.95, direct=False, rng=0).matrix("leads")
     flows = nx.transitive_closure(nx.DiGraph(pd.read_csv(shared_data / "danube31_edges.csv").to_numpy().tolist())).edges
     assert len(flows) == 156
     assert sum(leads.loc[up, down] for up, down in flows) >= 110

@@ -1,6 +1,7 @@
 """`tailwait forecast`: fitting once, and applying the fit each morning."""
 
 import shutil
+import sys
 from types import SimpleNamespace
 
 import pandas as pd
@@ -40,7 +41,8 @@ def run(*arguments):
     """The reports have no pictures, which take long to draw."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(report, "picture", lambda draw, caption, *_, **__: Picture("", caption))
-        done = CliRunner().invoke(app, ["forecast", *map(str, arguments)])
+        patch.setattr(sys, "argv", ["tailwait", "forecast", *map(str, arguments)])
+        done = CliRunner().invoke(app, sys.argv[1:])
     return SimpleNamespace(code=done.exit_code, said=" ".join(done.output.split()))
 
 
@@ -65,7 +67,7 @@ def test_the_command_fits_as_python_does_and_prints_the_top_targets(first):
     assert " ".join(saved.account.split()) in first.said
     assert "Forecast for the 2 days after 2001-08-22. The highest of 3 chances:" in first.said
     assert first.said.count("chance of 1 or more within 2 days") == 2
-    assert findings_of(saved).command.startswith("tailwait ")
+    assert findings_of(saved).command.startswith("tailwait forecast ")
 
 
 def test_the_report_shows_names_as_text_and_no_folder(first):

@@ -55,7 +55,7 @@ def test_a_spell_without_any_event_can_be_forecast_but_not_analysed(fitted_on_ev
     old, quiet = spikes(0, 8000), tw.Events({"a": [], "b": []}, step=1, start=8000, stop=8300)
     whole = tw.Events({name: old[name] for name in "ab"}, start=0, stop=8300)
     pd.testing.assert_frame_equal(fitted_on_events.predict(quiet), fitted_on_events.predict(whole).loc[8000:])
-    with pytest.raises(tw.InputError, match="there are no events"):
+    with pytest.raises(tw.InputError, match="There are no events"):
         tw.analyze(quiet)
 
 

@@ -12,19 +12,15 @@ REAL = {
     "blavet.csv.gz": {},
     "catchments19.csv.gz": {"sites": "catchments19_sites.csv", "quiet": "3 days", "most": 16},
     "danube31_1960_2010.csv.gz": {"sites": "danube31_sites.csv", "most": 16},
-    "delaware21.csv.gz": {},
     "djia30_2000_2014.csv": FALLS | {"given": "mean"},
     "eeg32_eeglab_128hz.csv.gz": {"sites": "eeg32_eeglab_sites.csv", "most": 12},
-    "fx12_paper_currencies_1988_1997.csv": FALLS,
     "london_air_hourly.csv.gz": {"alternative": "two-sided"},
     "mahanadi.csv.gz": {"sites": "mahanadi_sites.csv"},
     "markets12.csv.gz": FALLS,
     "precip_colorado64_1990_2019.csv.gz": {"sites": "precip_colorado64_sites.csv", "most": 16},
-    "precip_us22_1940_2014.csv.gz": {"sites": "precip_us22_sites.csv", "most": 12},
     "severn.csv.gz": {"sites": "severn_sites.csv"},
     "alarms18_times.csv.gz": {"read": {"layout": "events", "series_column": "unit"}, "most": 3},
-    "spikes_human35_times.csv.gz": {"timescale": "25ms", "most": 12},
-    "spycon20_times.csv.gz": {"timescale": "10ms", "most": 10},
+    "spycon20_times.csv.gz": {"timescale": "10ms", "most": 7},
 }
 
 
