@@ -72,11 +72,17 @@ def test_a_local_bound_matches_the_naive_twin(source, target, side, unit, phased
 
 @settings(max_examples=30)
 @given(samples.trains(N), samples.trains(N))
-def test_a_bound_on_swapped_years_is_above_the_mean_over_all_orders(source, target):
+def test_a_bound_on_swapped_years_is_from_root_mean_squares_and_above_the_mean_over_all_orders(source, target):
     plan, tilts, exponent = tilts_of(source, target, (YEARS, 24.0, 0), 1)
     orders = map(np.array, permutations(plan.segments.start))
     mean = np.mean([np.exp(exponent(order[plan.events.segment] + plan.events.offset)) for order in orders], axis=0)
     assert (tilts.log_bound >= np.log(mean) - tilts.needed - 1e-3).all()
+    log_roots = 0
+    for year in range(len(plan.segments.start)):
+        offsets = plan.events.offset[plan.events.segment == year]
+        squares = [np.exp(2 * exponent(start + offsets)) for start in plan.segments.start]
+        log_roots += np.log(np.mean(squares, axis=0)) / 2
+    np.testing.assert_allclose(tilts.log_bound, log_roots - tilts.needed, atol=1e-3)
 
 
 @pytest.mark.parametrize("alternative", SIDES)

@@ -56,6 +56,12 @@ def test_compare_uses_each_series_own_quantile(result, data):
     assert chi["a", "b"] == pytest.approx(beyond["b"].shift(-2)[beyond["a"]].mean(), abs=0.01)
 
 
+def test_compare_takes_the_top_twentieth_of_a_series_without_a_quantile(data):
+    levels = tw.analyze(data, high=1.0, test="welch", direct=False)
+    chi = levels.compare(data, lag=2).set_index(["source", "target"])["chi"]
+    assert chi["a", "b"] == tw.chi(data, lag=2, quantile=0.95).loc["a", "b"] > 0
+
+
 def test_listed_pairs_have_no_groups_and_a_matrix_of_their_own_series(data):
     listed = tw.analyze(data, sites=SITES, pairs=[("c", "b"), ("a", "b")], direct=False, rng=0, jobs=1)
     assert listed.groups is None
