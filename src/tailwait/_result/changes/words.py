@@ -26,8 +26,6 @@ from tailwait._text import counted, listed, printable
 KINDS = ("stronger", "weaker", "sooner", "later")
 _MOST_HINTED = 3
 _CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
-_TIED = TIED.partition(":")[0]
-"""Older results have other words after the colon."""
 _NO_MECHANISM = (
     "Strength is only how often the {what}s go together. A shared driver that grows or fades changes it too, so it"
     " does not show that one series acts more, or less, on the other."
@@ -240,7 +238,7 @@ def _extremes(result: ChangeFindings, name: str) -> str:
         return f"the {values} are 0 or 1, and each {int(rule.is_upper)} is an extreme"
     if np.isnan(quantile):
         return f"extremes are {values} at or {beyond} the given level"
-    if note.startswith(_TIED):
+    if note == TIED:
         no_level = f"so many {values} are equal that quantile {quantile:g} sets no level"
         return f"{no_level}: extremes are all those {beyond} {'the given low level' if rule.has_low else 'the median'}"
     share = f"the {'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}% of the {values}"
