@@ -172,6 +172,7 @@ def test_the_times_covered(how, words):
         (DAYS, 2, "1 in 5 years"),
         (replace(DAYS, n_steps=36_600), 100, "1 a year"),
         (replace(DAYS, n_steps=250), 20, "1 in 12 days"),
+        (replace(HOURS, n_steps=8320), 16, "1 in 22 days"),
         (TimeAxis(1234), 10, "1 in 120 steps"),
     ],
 )

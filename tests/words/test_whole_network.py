@@ -22,7 +22,7 @@ FRONT = story.Travel(88.6, 4.2, 614.0, 551.0, 707.0, "km", 0.9, False)
 def test_travel_is_called_an_apparent_speed():
     assert words.travel_words(findings(), FRONT) == (
         "Extremes travel east at about 610 km a day (95% interval 550 to 710; heading 89 +/- 5 degrees). That is an"
-        " apparent speed: whatever causes them may move more slowly."
+        " apparent speed, which can differ from that of their cause."
     )
 
 

@@ -158,7 +158,9 @@ def _how_often(result: Findings, series: list[int]) -> str:
             return f"{times} {'an' if unit == 'hour' else 'a'} {unit}"
     if axis.step_seconds and (years := axis.step_seconds / per_step / SECONDS["year"]) > 1:
         return "1 a year" if _rounded(years) == "1" else f"1 in {_rounded(years)} years"
-    return f"1 in {axis.duration(float(f'{1 / per_step:.2g}'))}"
+    in_unit = axis.unit_for(1 / per_step).per_step
+    rounded = float(f"{in_unit / per_step:.2g}")
+    return f"1 in {axis.duration(rounded / in_unit)}"
 
 
 def _events_per_step(result: Findings, series: int) -> float:

@@ -43,7 +43,7 @@ def travel_words(result: Findings, found: Travel | None) -> str:
     )
     if found.in_line:
         line += " The sites lie on a line, so only movement along it shows."
-    return f"{line} That is an apparent speed: whatever causes them may move more slowly."
+    return f"{line} That is an apparent speed, which can differ from that of their cause."
 
 
 def _axis_way(heading: float) -> str:
