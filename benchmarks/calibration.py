@@ -80,8 +80,8 @@ REAL = {
 
 
 def null_pairs(make, rng, n_panels, quantile=QUANTILE, **options):
-    tables = [analyze(make(rng, 12), quantile=quantile, rng=rng, **options).pairs for _ in range(n_panels)]
-    return pd.concat(tables).dropna(subset="p")
+    results = (analyze(make(rng, 12), quantile=quantile, rng=rng, **options) for _ in range(n_panels))
+    return pd.concat(result.pairs.assign(has_note=bool(result.notes)) for result in results).dropna(subset="p")
 
 
 def alarms():
@@ -91,6 +91,8 @@ def alarms():
         rng, options = generator(label), {"quantile": QUANTILE} | OPTIONS.get(label, {})
         quantile = options["quantile"]
         pairs = null_pairs(make, rng, 300 if label in STATIONARY else 75, **options)
+        if "with a note" in label:
+            print(f"{label}: {percent(pairs['has_note'], 0)} of the runs had one.", file=sys.stderr)
         peer = np.concatenate([coincidence_p(make(rng, 12), quantile)[~np.eye(12, dtype=bool)] for _ in range(8)])
         rates = percent(pairs["p"] <= 0.05), percent(pairs["p"] <= 0.001, 2), percent(pairs["null"] != "blocks", 0)
         return label, f"{len(pairs):,}", *rates, percent(pairs["welch_p"] <= 0.05), percent(peer <= 0.05, 0)

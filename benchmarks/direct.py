@@ -196,6 +196,10 @@ def events(folder):
 
     rows = [row(name, timescale="10ms") for name in ("spycon20", "spycon20_tiny")]
     print_table(SCORED, [*rows, row("tspe100", timescale="25ms", alternative="two-sided"), row("alarms18")])
+    alarms = tw.read(folder / "alarms18_times.csv.gz", layout="events", series_column="unit")
+    significant = tw.analyze(alarms, direct=False, rng=0).matrix("significant")
+    found = [significant.loc[ends] for ends in true_links(folder, "alarms18")]
+    print(f"\nOf the {len(found)} true links of alarms18, {sum(found)} are significant pairs.")
 
 
 def timed_grid(rows, columns):

@@ -165,4 +165,6 @@ if __name__ == "__main__":
             kind: world for kind, world in kinds.items() if not kind.startswith(("the same, at", "the same, with"))
         }
         header = ["independent series", "fits", "with another series in the model", "said to be helped"]
-        print_table(header, on_all_cores(alarms, kinds.items()))
+        rows = list(on_all_cores(alarms, kinds.items()))
+        totals = np.sum([counts for _, *counts in rows], axis=0)
+        print_table(header, [*rows, (f"all {len(rows)} kinds", *totals)])

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import print_table
 
 import tailwait as tw
 
@@ -63,10 +64,12 @@ def main():
         result.pair("s000", "s001").profile()  # compiling is no part of the time
         start = time.process_time()
         path = result.report(Path(folder) / "report.html")
-        print(f"| size | {path.stat().st_size / 1e6:.1f} MB |\n| write (CPU) | {time.process_time() - start:.1f} s |")
+        cells = {"size": f"{path.stat().st_size / 1e6:.1f} MB"}
+        cells["CPU time to write"] = f"{time.process_time() - start:.1f} s"
         browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
         for name, seconds in in_browser(path, browser) if browser else []:
-            print(f"| {name} | {seconds:.1f} s |")
+            cells[f"to {name}"] = f"{seconds:.1f} s"
+    print_table(cells, [cells.values()])
 
 
 if __name__ == "__main__":

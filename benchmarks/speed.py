@@ -209,7 +209,7 @@ def baselines():
         if name.startswith("tailwait"):
             return name, f"{words(median)} (slowest {words(longest)})", f"{peak:,.0f} MB", ""
         ratio = median / (paper if name.startswith("(a)") else default)
-        return name, f"~{words(median)}", f"{peak:,.0f} MB", f"{ratio:,.0f}"
+        return name, f"~{words(median)}", f"{peak:,.0f} MB", f"{float(f'{ratio:.2g}'):,.0f}"
 
     print_table([label(REFERENCE), "time", "peak memory", "times ours"], map(row, sorted(runs)))
 

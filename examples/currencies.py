@@ -23,6 +23,8 @@ count_links(pairs, "All pairs")
 european = pairs["source"].isin(EUROPE).astype(int) + pairs["target"].isin(EUROPE)
 for n, title in ((2, "Within Europe"), (1, "Europe and the rest"), (0, "Among the rest")):
     count_links(pairs[european == n], title)
+as_printed = tw.analyze(rates[EUROPE], transform="log-returns", tail="lower", same_step="skip", direct=False, rng=0)
+count_links(as_printed.pairs, "Within Europe, same day skipped")
 for role in ("source", "target"):
     krona = pairs[(european == 2) & (pairs[role] == "SEK")]
     count_links(krona, f"SEK as {role} in Europe, mean AD {krona['ad'].mean():.0f}")
