@@ -21,12 +21,12 @@ pictures: $(VENV)/installed-dev
 	PYTHONPATH=docs $(BIN)/python docs/images/redraw.py
 
 # Several tests start Python anew. Where it may not write bytecode itself, each would compile the whole source.
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m pytest $(ON_ALL_CORES)
 
 # The kernels' tests with every index checked. Such kernels are compiled apart, into a cache of their own.
-test-bounds: $(VENV)/installed-dev
+test-bounds: $(VENV)/installed-test
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(VENV)/checked-kernels $(BIN)/python -m pytest $(ON_ALL_CORES) $(KERNEL_TESTS)
 
 # The suite on the oldest version of each dependency that pyproject.toml allows, which pip cannot choose.

@@ -1,6 +1,6 @@
 """Redraw the manual's pictures: `make pictures`. It needs the real records, and Chromium on the PATH.
 
-Name some pages, such as `rivers gallery`, to redraw only theirs. `benchmarks/msv_study.py` draws the storm study.
+Name some pages, such as `rivers gallery`, to redraw only theirs. `examples/storm_study.py` draws the storm study.
 """
 
 import contextlib
