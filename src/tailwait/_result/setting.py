@@ -9,14 +9,12 @@ import pandas as pd
 
 from tailwait._axis import SECONDS
 from tailwait._events.thresholds import TIED
-from tailwait._options import Rule
 from tailwait._result.findings import Findings
 from tailwait._result.kinds import Kind, are_unlike, kinds
 from tailwait._result.outcome import Outcome
-from tailwait._result.pairs.wording import peak_words
+from tailwait._result.pairs.wording import beyond_word, low_level_words, peak_words, tied_words, values_noun
 from tailwait._text import counted, listed, printable
 
-_VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _MOST_NAMED = 3
 _TIED = TIED.partition(":")[0]
 """Older results have other words after the colon."""
@@ -80,11 +78,7 @@ def _spells(result: Findings, alike: list[Kind]) -> str:
         return "Every one of them counts."
     if rule.quiet is not None:
         return f"A spell of them counts once, and ends after {result.axis.duration(rule.quiet)} without one."
-    return f"A spell of them counts once, and ends when the series returns to {_low_level(rule)}."
-
-
-def _low_level(rule: Rule) -> str:
-    return "the given low level" if rule.has_low else "the median"
+    return f"A spell of them counts once, and ends when the series returns to {low_level_words(rule)}."
 
 
 def _events_per_series(result: Findings, series: list[int]) -> str:
@@ -112,17 +106,15 @@ def _binary(result: Findings, kind: Kind, series: list[int]) -> str:
 
 def _extremes(result: Findings, kind: Kind, series: list[int], tells_quantile: bool) -> str:
     rule, quantile = kind.rule, kind.quantile
-    values = _VALUES.get(rule.transform, rule.transform)
+    values = values_noun(rule)
     for_the_season = " for their season" if rule.seasonal else ""
     if rule.has_peaks and quantile is None:
         peaks = "peaks" if rule.is_upper else "troughs"
         return f"extremes are the most prominent {peaks} of the {values}{for_the_season}"
-    beyond = "above" if rule.is_upper else "below"
     if quantile is None:
-        return f"extremes are {values} at or {beyond} the given level"
+        return f"extremes are {values} at or {beyond_word(rule)} the given level"
     if 2 * result.series["note"].iloc[series].str.startswith(_TIED).sum() > len(series):
-        no_level = f"so many {values} are equal that quantile {quantile:g} sets no level"
-        return f"{no_level}: extremes are all those {beyond} {_low_level(rule)}"
+        return tied_words(rule, quantile)
     share = f"{'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}%"
     words = f"extremes are the {share} of each series' {values}{for_the_season}"
     if tells_quantile:

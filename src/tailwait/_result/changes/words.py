@@ -9,13 +9,16 @@ from tailwait._events.thresholds import BINARY, TIED
 from tailwait._inference.change.network import DATE_LEVEL, PERMUTATIONS
 from tailwait._result.changes.findings import DEPENDS, ChangeFindings
 from tailwait._result.pairs.wording import (
+    beyond_word,
     delay_figures,
     event_noun,
     lag_words,
     percent,
     percent_range,
     q_words,
+    tied_words,
     time_words,
+    values_noun,
 )
 from tailwait._result.setting import times_covered
 from tailwait._result.story.names import short_labels
@@ -25,7 +28,6 @@ from tailwait._text import counted, listed, printable
 
 KINDS = ("stronger", "weaker", "sooner", "later")
 _MOST_HINTED = 3
-_CHANGES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 _NO_MECHANISM = (
     "Strength is only how often the {what}s go together. A shared driver that grows or fades changes it too, so it"
     " does not show that one series acts more, or less, on the other."
@@ -233,14 +235,13 @@ def _events(result: ChangeFindings) -> str:
 def _extremes(result: ChangeFindings, name: str) -> str:
     rule, quantile = result.options.rule_of(name), result.series.loc[name, "quantile"]
     note = str(result.series.loc[name, "note"])
-    values, beyond = _CHANGES.get(rule.transform, rule.transform), "above" if rule.is_upper else "below"
+    values = values_noun(rule)
     if note == BINARY:
         return f"the {values} are 0 or 1, and each {int(rule.is_upper)} is an extreme"
     if np.isnan(quantile):
-        return f"extremes are {values} at or {beyond} the given level"
+        return f"extremes are {values} at or {beyond_word(rule)} the given level"
     if note == TIED:
-        no_level = f"so many {values} are equal that quantile {quantile:g} sets no level"
-        return f"{no_level}: extremes are all those {beyond} {'the given low level' if rule.has_low else 'the median'}"
+        return tied_words(rule, quantile)
     share = f"the {'highest' if rule.is_upper else 'lowest'} {(1 - quantile) * 100:.6g}% of the {values}"
     rounded_window = float(f"{result.window:.2g}")
     within = "" if rule.has_low else f" within each {result.axis.duration(rounded_window)}"

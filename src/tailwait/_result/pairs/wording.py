@@ -9,15 +9,36 @@ import numpy as np
 import pandas as pd
 
 from tailwait._inference.links.delay import DELAY_COLUMNS
+from tailwait._options import Rule
 from tailwait._result.findings import Findings
 from tailwait._result.outcome import Outcome
 from tailwait._text import printable, shown_q
 
 Row: TypeAlias = pd.Series | Mapping[Any, Any]
+_VALUES = {None: "values", "diff": "changes", "scaled-returns": "scaled returns"}
 
 
 def event_noun(result: Outcome) -> str:
     return "event" if result.is_event_times else "extreme"
+
+
+def values_noun(rule: Rule) -> str:
+    """What a series holds after its transform."""
+    return _VALUES.get(rule.transform, str(rule.transform))
+
+
+def beyond_word(rule: Rule) -> str:
+    return "above" if rule.is_upper else "below"
+
+
+def low_level_words(rule: Rule) -> str:
+    return "the given low level" if rule.has_low else "the median"
+
+
+def tied_words(rule: Rule, quantile: float) -> str:
+    """What an extreme is where ties leave the quantile at the low level."""
+    no_level = f"so many {values_noun(rule)} are equal that quantile {quantile:g} sets no level"
+    return f"{no_level}: extremes are all those {beyond_word(rule)} {low_level_words(rule)}"
 
 
 def percent(share: float) -> str:
