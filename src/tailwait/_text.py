@@ -29,6 +29,11 @@ def spreadsheet_safe(cell: str) -> str:
     return "'" + cell if risky else cell
 
 
+def prose(*sentences: str) -> str:
+    """The sentences in a row, without the empty ones."""
+    return " ".join(filter(None, sentences))
+
+
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     """'1 pair', '2,000 pairs'."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -9,7 +9,7 @@ import pandas as pd
 from tailwait._inference.direct.coverage import FEWEST_KEPT
 from tailwait._inference.direct.network import NEAREST, TESTED, UNCHECKED
 from tailwait._result.findings import Findings
-from tailwait._text import counted, listed
+from tailwait._text import counted, listed, prose
 
 _DENSE = 2
 """Links for each linked series. A river has under one, and few real networks of causes have more than two."""
@@ -76,7 +76,7 @@ def headline(result: Findings) -> str:
         if result.options.direct != "auto":
             return ""
         return "Direct links were not sought, as the data are large. Use --direct (in Python: direct=True)."
-    return " ".join(filter(None, [_count(result, result.links), *_untested(result, result.links)]))
+    return prose(_count(result, result.links), *_untested(result, result.links))
 
 
 def _count(result: Findings, links: pd.DataFrame) -> str:

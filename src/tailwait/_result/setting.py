@@ -13,7 +13,7 @@ from tailwait._result.findings import Findings
 from tailwait._result.kinds import Kind, are_unlike, kinds
 from tailwait._result.outcome import Outcome
 from tailwait._result.pairs.wording import beyond_word, low_level_words, peak_words, tied_words, values_noun
-from tailwait._text import counted, listed, printable
+from tailwait._text import counted, listed, printable, prose
 
 _MOST_NAMED = 3
 _TIED = TIED.partition(":")[0]
@@ -48,7 +48,7 @@ def setting(result: Findings, labels: pd.Series, named: list[str]) -> str:
         parts.append(f"The series table has the thresholds of the other {n_untold:,}.")
     if not unlike:
         parts += [_spells(result, list(found)), _events_per_series(result, everyone)]
-    return " ".join(filter(None, parts))
+    return prose(*parts)
 
 
 def times_covered(result: Outcome) -> str:

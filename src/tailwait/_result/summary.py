@@ -7,7 +7,8 @@ import numpy as np
 from tailwait._events.record import Train
 from tailwait._inference.significance.wait_table import longest_lag
 from tailwait._result.findings import Findings
-from tailwait._text import counted
+from tailwait._result.pairs.wording import lags_searched_words
+from tailwait._text import counted, prose
 
 WELCH_CAUTION = (
     "Welch's test can be far off when extremes cluster in time, as they do in markets and weather:"
@@ -60,7 +61,7 @@ def scope(result: Findings) -> str:
         sentences.append(f"{counted(totals.pairs - totals.tested, 'pair')} had too few events to test.")
     if result.options.keep == "significant":
         sentences.append("Only the significant pairs are kept.")
-    return " ".join(filter(None, sentences))
+    return prose(*sentences)
 
 
 def _lags_searched(result: Findings) -> str:
@@ -77,8 +78,7 @@ def _lags_searched(result: Findings) -> str:
     reaches = [longest_lag([train], axis.n_steps, options, axis.natural_step) for train in targets]
     if not reaches:
         return ""
-    further = f", and up to {axis.duration(max(reaches))} for some targets" if max(reaches) > min(reaches) else ""
-    searched = f"Lags of {axis.duration(options.first_lag, min(reaches))} were searched{further}."
+    searched = lags_searched_words(result, min(reaches), max(reaches))
     # A wait ends at the target's next event, so a lag is seen only in the spells without one that are longer.
     longest = [_spells(train)[-_FEWEST_LONG_SPELLS:] for train in targets]
     seen = [spells[0] for spells in longest if len(spells) == _FEWEST_LONG_SPELLS]

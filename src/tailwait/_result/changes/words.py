@@ -13,6 +13,7 @@ from tailwait._result.pairs.wording import (
     delay_figures,
     event_noun,
     lag_words,
+    lags_searched_words,
     percent,
     percent_range,
     q_words,
@@ -24,7 +25,7 @@ from tailwait._result.setting import times_covered
 from tailwait._result.story.names import short_labels
 from tailwait._result.story.parts import Part
 from tailwait._result.story.paths import without_folders
-from tailwait._text import counted, listed, printable
+from tailwait._text import counted, listed, printable, prose
 
 KINDS = ("stronger", "weaker", "sooner", "later")
 _MOST_HINTED = 3
@@ -39,19 +40,15 @@ def story(result: ChangeFindings, top: int = 5) -> list[Part]:
     changed, labels = result.top(top).query("changed"), short_labels(result)
     strength_changed = result.pairs["change"].str.contains("stronger|weaker").any()
     parts = [
-        Part("links", _joined(_verdict(result), _date(result), _on_average(result), _counts(result)), _by_set(result)),
+        Part("links", prose(_verdict(result), _date(result), _on_average(result), _counts(result)), _by_set(result)),
         Part("groups", _opening(result, changed), [_line(result, row, labels) for _, row in changed.iterrows()]),
-        Part("testing", _joined(_what_could_be_missed(result), _on_measures(result))),
-        Part("setting", _joined(_data(result), _events(result), _lags(result))),
+        Part("testing", prose(_what_could_be_missed(result), _on_measures(result))),
+        Part("setting", prose(_data(result), _events(result), _lags(result))),
         Part("caution", _NO_MECHANISM.format(what=event_noun(result)) if strength_changed else ""),
         Part("caution", _on_the_date(result)),
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
     ]
     return [part for part in parts if part.text]
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
 
 
 def p_words(p: float) -> str:
@@ -206,7 +203,7 @@ def _on_measures(result: ChangeFindings) -> str:
 
 def _data(result: ChangeFindings) -> str:
     covered = times_covered(result)
-    return _joined(
+    return prose(
         f"The data are {len(result.series):,} series: {result.axis.describe()}.",
         f"The comparison covers only {covered}." if covered else "",
     )
@@ -229,7 +226,7 @@ def _events(result: ChangeFindings) -> str:
     n_seasonal = int(result.series["season_removed"].sum())
     whose = "every" if n_seasonal == len(counts) else f"{n_seasonal:,}"
     season = f"The season was first taken out of {whose} series." if n_seasonal else ""
-    return _joined(*definitions, season, per_series)
+    return prose(*definitions, season, per_series)
 
 
 def _extremes(result: ChangeFindings, name: str) -> str:
@@ -250,9 +247,7 @@ def _extremes(result: ChangeFindings, name: str) -> str:
 
 
 def _lags(result: ChangeFindings) -> str:
-    shortest, longest = result.longest_lags
-    further = f", and up to {result.axis.duration(longest)} for some targets" if longest > shortest else ""
-    return f"Lags of {result.axis.duration(result.options.first_lag, shortest)} were searched{further}."
+    return lags_searched_words(result, *result.longest_lags)
 
 
 def _on_the_date(result: ChangeFindings) -> str:

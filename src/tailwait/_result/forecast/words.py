@@ -12,7 +12,7 @@ from tailwait._result.setting import times_covered
 from tailwait._result.story.names import short_labels
 from tailwait._result.story.parts import Part
 from tailwait._result.story.paths import without_folders
-from tailwait._text import counted, listed, printable
+from tailwait._text import counted, listed, printable, prose
 
 _MOVES = {"diff": "a change", "returns": "a return", "log-returns": "a log return", "scaled-returns": "a scaled return"}
 _TOLD_WARNINGS = (0.5, 0.2, 0.1)
@@ -25,7 +25,7 @@ def story(result: ForecastFindings, top: int = 5) -> list[Part]:
     shown = [name for name in result.ranked if name in known.index][:top]
     return [
         Part("links", _opening(result, len(shown), len(known)), [chance_line(result, one, labels) for one in shown]),
-        Part("testing", " ".join(filter(None, [_skill(result, labels), _others(result, labels), _warnings(result)]))),
+        Part("testing", prose(_skill(result, labels), _others(result, labels), _warnings(result))),
         Part("setting", _setting(result)),
         *(Part("note", printable(without_folders(result, note))) for note in (*result.warnings_now, *result.notes)),
     ]

@@ -22,7 +22,7 @@ from tailwait._result.pairs.wording import (
     q_words,
     tells_delay,
 )
-from tailwait._text import counted, printable
+from tailwait._text import counted, printable, prose
 
 _OVERSTATED = 1.5
 """If `follows` is this much further from `usually` than from the null, the sentence gives the null's figure too."""
@@ -68,7 +68,7 @@ class Sentences:
         sentences = [self._how_often(row), self._beside_the_null(row), self._how_soon(row), self._direction(row)]
         if only_just_passed(self._result, row):
             sentences.append("It only just passed the test, so it is probably weaker than this.")
-        return " ".join(filter(None, sentences))
+        return prose(*sentences)
 
     def explained(self, row: Row) -> str:
         """Whether the link is direct; empty if that is not known."""

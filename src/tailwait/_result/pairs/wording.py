@@ -107,6 +107,12 @@ def lag_words(result: Outcome, low: float, high: float) -> str:
     return f"{axis.duration(low, high)} later"
 
 
+def lags_searched_words(result: Outcome, shortest: int, longest: int) -> str:
+    """`shortest` and `longest` are the extremes, over the targets, of the last lag that was searched."""
+    further = f", and up to {result.axis.duration(longest)} for some targets" if longest > shortest else ""
+    return f"Lags of {result.axis.duration(result.options.first_lag, shortest)} were searched{further}."
+
+
 def time_words(time: Any) -> str:
     if isinstance(time, pd.Timestamp):
         return str(time.tz_localize(None)).removesuffix(" 00:00:00")

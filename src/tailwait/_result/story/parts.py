@@ -17,7 +17,7 @@ from tailwait._result.story.link_lines import link_lines, rows_to_tell
 from tailwait._result.story.names import short_labels
 from tailwait._result.story.paths import without_folders
 from tailwait._result.story.words import community_words, earliness_words, travel_words
-from tailwait._text import printable
+from tailwait._text import printable, prose
 
 Kind = Literal["links", "travel", "earliness", "communities", "groups", "setting", "testing", "caution", "note"]
 _MOST_GROUP_PAIRS = 2
@@ -51,7 +51,7 @@ def story(result: Findings, top: int = 5) -> list[Part]:
         Part("communities", *community_words(result, labels)),
         Part("groups", summary.group_verdict(result), _group_lines(result, min(top, _MOST_GROUP_PAIRS))),
         Part("setting", setting(result, labels, first_named)),
-        Part("testing", _joined(summary.scope(result), placebo.sentence(result.placebo))),
+        Part("testing", prose(summary.scope(result), placebo.sentence(result.placebo))),
         *(Part("caution", line) for line in summary.cautions(result)),
         *(Part("note", printable(without_folders(result, note))) for note in result.notes),
     ]
@@ -72,7 +72,7 @@ def _headline(result: Findings, rows: pd.DataFrame, top: int) -> str:
     has_links = result.links is not None and len(result.links) > 0
     leaders = "" if has_links else summary.leaders(result)
     selection = "Here are some of the surest." if 0 < len(rows) == top else ""
-    return _joined(summary.verdict(result), leaders, link_notes.headline(result), selection, _legend(result, rows))
+    return prose(summary.verdict(result), leaders, link_notes.headline(result), selection, _legend(result, rows))
 
 
 def _legend(result: Findings, rows: pd.DataFrame) -> str:
@@ -89,7 +89,3 @@ def _group_lines(result: Findings, top: int) -> list[str]:
         return []
     sentences = Sentences(result, result.groups)
     return [sentences.finding(row) for row in rows_to_tell(result, result.groups, top).to_dict("records")]
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))

@@ -16,7 +16,7 @@ from tailwait._options import USUAL_MAX_GAP
 from tailwait._result import placebo
 from tailwait._result.findings import Findings
 from tailwait._result.story import command_line, without_folders
-from tailwait._text import counted, printable
+from tailwait._text import counted, printable, prose
 from tailwait._viz.report import event_methods, link_methods
 
 _LISTS = {"trials": "times", "during": "intervals", "pairs": "pairs"}
@@ -56,7 +56,7 @@ def paragraph(result: Findings, told: Collection[str] = ()) -> str:
         )
     describing = [link_methods.description(result), link_methods.direction(result)]
     network = [link_methods.direct_links(result), link_methods.summaries(result, told)]
-    return "\n".join(" ".join(filter(None, stage)) for stage in (data, testing, describing, network) if any(stage))
+    return "\n".join(prose(*stage) for stage in (data, testing, describing, network) if any(stage))
 
 
 def _welch() -> str:
