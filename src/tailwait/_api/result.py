@@ -80,8 +80,8 @@ class Result:
     - `directed`: whether a test supports that order. If not, do not quote the order.
     - `lag`: the likeliest lag.
     - `sign`: 1, or -1 for suppression.
-    - `partial_correlation`: the correlation that is left once the other series are allowed for, from 0 to 1. The older
-      column `strength` holds the same numbers.
+    - `partial_correlation`: the correlation that is left once the other series are allowed for, from 0 to 1. In this
+      table alone, the column `strength` is another name for it.
     - `q`: the link's adjusted p-value; NaN unless it was tested.
     - `basis`: "tested"; "nearest" if it passed no test and only keeps the network joined; or "unchecked" if a series
       that could explain it was not observed.
