@@ -186,7 +186,7 @@ def test_a_step_in_a_repeated_hour_is_the_earlier_and_in_a_skipped_one_moves_on(
 
 def test_days_are_resampled_by_the_local_clock():
     index = times("2021-06-01 00:30", zone="Asia/Tokyo")
-    assert row_selection.bins(index, even_steps.Length(1, "day")).equals(times("2021-06-01", zone="Asia/Tokyo"))
+    assert list(row_selection.bins(index, even_steps.Length(1, "day"))) == [pd.Timestamp("2021-06-01", tz="Asia/Tokyo")]
 
 
 def test_a_range_in_a_model_s_calendar():

@@ -56,7 +56,7 @@ def test_the_fit_of_a_simulated_file_is_that_of_its_data(east):
 def fits(monkeypatch, east):
     """The keywords of each call of `msv.fit`, which is not run. The data are in a.csv, every 30 minutes."""
     (data, sites, fitted), calls = east, []
-    data[:200].set_axis(pd.date_range("2001", periods=200, freq="30min", name="time")).to_csv("a.csv")
+    data.head(200).set_axis(pd.date_range("2001", periods=200, freq="30min", name="time")).to_csv("a.csv")
     sites.to_csv("sites.csv")
     monkeypatch.setattr(msv, "fit", lambda *_, **keywords: calls.append(keywords) or replace(fitted, notes=("Look.",)))
     return calls
