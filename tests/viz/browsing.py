@@ -177,6 +177,8 @@ def assert_on_first_screen(page, picture):
 def cell(page, source, target):
     """Where a reader would point in the matrix: level with one name, and above the other."""
     page.evaluate("document.getElementById('matrix').scrollIntoView({ block: 'center' })")
+    # Scrolling hides the tip, and the page hears of it only with the next frame. That must come before any pointing.
+    page.evaluate("new Promise(requestAnimationFrame)")
     rows, columns = "#matrix .ytick text", "#matrix .xtick text"
     x = centres(page, columns)[texts(page, columns).index(target), 0]
     y = centres(page, rows)[texts(page, rows).index(source), 1]
