@@ -48,8 +48,8 @@ def test_new_rows_alone_get_the_chances_that_the_whole_record_would(times, optio
 def test_the_rows_kept_end_with_the_chosen_steps_and_cover_the_memory_and_a_transform():
     data, plan = chain(900), Plan(1, 1, 1, 3, 20, (), (1, 1))  # it looks back 45 steps
     kept = recent_of(on_axis(data), plan, range(10, 800))
-    assert list(kept.index) == list(data.index[255:800])
-    np.testing.assert_array_equal(kept, data[255:800])
+    expected = data.set_axis(data.index.as_unit("us"))[255:800]
+    pd.testing.assert_frame_equal(kept, expected, check_freq=False, check_names=False)
 
 
 def test_a_forecast_that_is_brought_up_to_date_goes_on_from_the_new_rows(fitted):
